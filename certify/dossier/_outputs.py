@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from certify._errors import InputError
+from certify._threads import serial_blas
 from certify.documents import Pages, data_files, html_documents, pdf_documents
 from certify.evaluation import Progress, Results, silent
 from certify.study import COPIES, PathLike, Sources, Study, stamp
@@ -29,6 +30,7 @@ from ._manifest import (
 _ATTACHED = (RESULTS, "tables/covariance.csv", "certificate.xml")
 
 
+@serial_blas()
 def write_outputs(
     results: Results,
     out: PathLike,

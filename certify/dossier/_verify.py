@@ -6,6 +6,7 @@ from pathlib import Path
 
 from certify._checks import listing
 from certify._errors import InputError
+from certify._threads import serial_blas
 from certify.evaluation import Progress, silent
 from certify.study import COPIES, PathLike, load_study
 
@@ -31,6 +32,7 @@ _UNSIGNED = (
 )
 
 
+@serial_blas()
 def verify(
     path: PathLike,
     *,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, cast
 
+from certify._threads import serial_blas
 from certify.polymer import Distribution, measured_distribution
 from certify.study import Study, canonical
 
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from .analyses.sec import SecResult
 
 
+@serial_blas()
 def evaluate(study: Study, progress: Progress | None = None) -> Results:
     """Read the study's data and compute its results. Writes nothing; raises InputError."""
     progress = progress or silent

@@ -8,6 +8,7 @@ import numpy as np
 
 from certify._arrays import Floats
 from certify._errors import InputError
+from certify._threads import serial_blas
 
 from ._propagation import Arrays, Influence, Model
 from ._shapes import draw
@@ -42,6 +43,7 @@ class MonteCarlo:
         return only
 
 
+@serial_blas()
 def monte_carlo(
     model: Model,
     inputs: Arrays,
