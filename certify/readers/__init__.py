@@ -11,6 +11,7 @@ from ._ranges import check_range
 from ._result_forms import FormLayout, read_forms
 from ._result_merge import merge_observations
 from ._result_table import observations_from_rows, read_observations
+from ._scan import Processing
 from ._spectrum import MAX_MZ, RawSpectrum, SpectrumKind, read_spectrum, spots_in
 from ._table import Row, column_key, read_table
 from ._text import decode, read_bytes, read_text
@@ -24,6 +25,7 @@ __all__ = [
     "Measurement",
     "Measurements",
     "Observations",
+    "Processing",
     "Purpose",
     "RawSpectrum",
     "Reading",

@@ -10,6 +10,7 @@ import numpy as np
 from certify._arrays import Floats
 
 from ._asdf import ordinates
+from ._processing import accepted_processing, steps_in_words
 from ._scan import CENTROIDS, NO_TIME_UNIT, Axis, Entry, FormatError, Scan, ion_notes, point_count
 
 Labels = Mapping[str, str]
@@ -90,9 +91,10 @@ def _scan(labels: Labels, key: str, table: str) -> Scan:
     notes += ion_notes(
         electrospray="ESI" in mode, negative=mode.endswith("-") or "NEG" in mode, fragments=False
     )
+    processing = accepted_processing(steps_in_words(labels.get("DATAPROCESSING", "")))
     if key == "PEAKTABLE" or form.endswith("PEAKS"):
-        return Scan(x, y, False, axis, notes=(*notes, CENTROIDS))
-    return Scan(x, y, True if _EVEN.match(form) else None, axis, notes=notes)
+        return Scan(x, y, False, axis, notes=(*notes, CENTROIDS), processing=processing)
+    return Scan(x, y, True if _EVEN.match(form) else None, axis, notes=notes, processing=processing)
 
 
 def _of_variables(labels: Labels) -> dict[str, str]:

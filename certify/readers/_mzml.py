@@ -7,10 +7,12 @@ import numpy as np
 
 from certify._arrays import Floats
 
+from ._processing import Step, accepted_processing, steps_of_operations, steps_of_terms
 from ._scan import CENTROIDS, Entry, FormatError, Scan, ion_notes, point_count
 from ._xml import Element, decode_array
 
 Terms = dict[str, dict[str, str]]
+Methods = dict[str | None, set[Step]]  # by the id of a dataProcessing
 
 _MZ, _INTENSITY, _TIME = "MS:1000514", "MS:1000515", "MS:1000595"
 _PROFILE, _CENTROID = "MS:1000128", "MS:1000127"
@@ -29,8 +31,9 @@ def mzml_entries(root: Element) -> list[Entry]:
     }
     sources = [_terms(source, groups) for source in root.below("source")]
     sprayed = bool(sources) and all(_SPRAYS & source.keys() for source in sources)
+    methods = _processing_methods(root, groups)
     return [
-        Entry(spectrum.attributes.get("id", ""), partial(_scan, spectrum, groups, sprayed))
+        Entry(spectrum.attributes.get("id", ""), partial(_scan, spectrum, groups, methods, sprayed))
         for spectrum in root.below("spectrum")
     ]
 
@@ -47,7 +50,33 @@ def _terms(element: Element, groups: Mapping[str, Terms]) -> Terms:
     return terms | {term.get("accession", ""): term for term in own}
 
 
-def _scan(spectrum: Element, groups: Mapping[str, Terms], sprayed: bool) -> Scan:
+def _steps(processing: Element, groups: Mapping[str, Terms]) -> set[Step]:
+    terms = (
+        (accession, term.get("value", ""))
+        for method in processing.below("processingMethod")
+        for accession, term in _terms(method, groups).items()
+    )
+    # OpenMS lists every setting of a program, used or not, as "parameter: …".
+    operations = (
+        operation.attributes
+        for operation in processing.below("userParam")
+        if not operation.attributes.get("name", "").startswith("parameter")
+    )
+    return steps_of_terms(terms) | steps_of_operations(operations)
+
+
+def _processing_methods(root: Element, groups: Mapping[str, Terms]) -> Methods:
+    """Under None is the list's default or, if it names none, all that the file declares."""
+    methods: Methods = {
+        processing.attributes.get("id", ""): _steps(processing, groups)
+        for processing in root.below("dataProcessing")
+    }
+    spectra = next(root.below("spectrumList"), root)
+    default = spectra.attributes.get("defaultDataProcessingRef")
+    return methods | {None: methods.get(default, set().union(*methods.values()))}
+
+
+def _scan(spectrum: Element, groups: Mapping[str, Terms], methods: Methods, sprayed: bool) -> Scan:
     count = point_count(spectrum.attributes.get("defaultArrayLength"), "defaultArrayLength")
     arrays = {}
     for array in spectrum.below("binaryDataArray"):
@@ -68,9 +97,16 @@ def _scan(spectrum: Element, groups: Mapping[str, Terms], sprayed: bool) -> Scan
         negative=_NEGATIVE in terms,
         fragments=terms.get(_LEVEL, {}).get("value", "1").strip() != "1",
     ) + (CENTROIDS,) * (is_profile is False)
+    steps = methods.get(spectrum.attributes.get("dataProcessingRef"), methods[None])
+    for array, _ in arrays.values():
+        if reference := array.attributes.get("dataProcessingRef"):
+            steps = steps | methods.get(reference, set())
+    processing = accepted_processing(steps)
     intensity = _values(*arrays[_INTENSITY], count)
     if _MZ in arrays:
-        return Scan(_values(*arrays[_MZ], count), intensity, is_profile, notes=notes)
+        return Scan(
+            _values(*arrays[_MZ], count), intensity, is_profile, notes=notes, processing=processing
+        )
     factor = _NANOSECONDS.get(arrays[_TIME][1][_TIME].get("unitAccession", ""))
     if factor is None:
         raise FormatError(
@@ -79,7 +115,7 @@ def _scan(spectrum: Element, groups: Mapping[str, Terms], sprayed: bool) -> Scan
         )
     with np.errstate(over="ignore", invalid="ignore"):
         time = _values(*arrays[_TIME], count) * factor
-    return Scan(time, intensity, is_profile, "time", notes=notes)
+    return Scan(time, intensity, is_profile, "time", notes=notes, processing=processing)
 
 
 def _values(array: Element, terms: Terms, count: int) -> Floats:

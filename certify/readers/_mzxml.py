@@ -1,11 +1,18 @@
 """mzXML 2 and 3."""
 
+from collections.abc import Mapping
 from functools import partial
 
+from ._processing import Step, accepted_processing, is_switched_on, steps_of_operations
 from ._scan import CENTROIDS, NO_TIME_UNIT, Entry, FormatError, Scan, ion_notes, point_count
 from ._xml import Element, decode_array
 
 _TRUE = ("1", "true")
+_FLAGS: dict[str, Step] = {
+    "deisotoped": "deisotoped",
+    "chargeDeconvoluted": "deconvoluted",
+    "intensityCutoff": "thresholded",
+}
 
 
 def mzxml_entries(root: Element) -> list[Entry]:
@@ -13,13 +20,35 @@ def mzxml_entries(root: Element) -> list[Entry]:
     sprayed = bool(sources) and all(s in ("esi", "nsi") or "spray" in s for s in sources)
     steps = [e.attributes.get("centroided") for e in root.below("dataProcessing")]
     centroided = "1" if any(step in _TRUE for step in steps) else next(filter(None, steps), None)
+    declared = _declared_steps(root)
     return [
-        Entry(f"scan={scan.attributes.get('num', '')}", partial(_scan, scan, centroided, sprayed))
+        Entry(
+            f"scan={scan.attributes.get('num', '')}",
+            partial(_scan, scan, centroided, sprayed, declared),
+        )
         for scan in root.below("scan")
     ]
 
 
-def _scan(scan: Element, centroided: str | None, sprayed: bool) -> Scan:
+def _flags(attributes: Mapping[str, str]) -> dict[Step, bool]:
+    return {
+        step: is_switched_on(attributes[flag])
+        for flag, step in _FLAGS.items()
+        if attributes.get(flag)
+    }
+
+
+def _declared_steps(root: Element) -> dict[Step, bool]:
+    steps: set[Step] = set()
+    for processing in root.below("dataProcessing"):
+        steps |= {step for step, is_on in _flags(processing.attributes).items() if is_on}
+        steps |= steps_of_operations(e.attributes for e in processing.below("processingOperation"))
+    return dict.fromkeys(steps, True)
+
+
+def _scan(scan: Element, centroided: str | None, sprayed: bool, declared: dict[Step, bool]) -> Scan:
+    steps = declared | _flags(scan.attributes)  # a scan's word goes before the run's
+    processing = accepted_processing(step for step, is_on in steps.items() if is_on)
     count = point_count(scan.attributes.get("peaksCount"), "peaksCount")
     centroided = scan.attributes.get("centroided", centroided)
     is_profile = None if centroided is None else centroided not in _TRUE
@@ -33,7 +62,7 @@ def _scan(scan: Element, centroided: str | None, sprayed: bool) -> Scan:
     if "m/z-int" in arrays:
         pairs = arrays["m/z-int"]
         values = decode_array(pairs, _dtype(pairs), 2 * count, packed=_is_packed(pairs))
-        return Scan(values[::2], values[1::2], is_profile, notes=notes)
+        return Scan(values[::2], values[1::2], is_profile, notes=notes, processing=processing)
     axis = next((name for name in ("m/z", "TOF") if name in arrays), None)
     if axis is None or "intensity" not in arrays:
         raise FormatError(
@@ -45,8 +74,8 @@ def _scan(scan: Element, centroided: str | None, sprayed: bool) -> Scan:
         for array in (arrays[axis], arrays["intensity"])
     )
     if axis == "TOF":
-        return Scan(x, y, is_profile, "time", notes=(*notes, NO_TIME_UNIT))
-    return Scan(x, y, is_profile, notes=notes)
+        return Scan(x, y, is_profile, "time", notes=(*notes, NO_TIME_UNIT), processing=processing)
+    return Scan(x, y, is_profile, notes=notes, processing=processing)
 
 
 def _content(peaks: Element) -> str:

@@ -7,6 +7,7 @@ from typing import Literal
 from certify._arrays import Floats
 
 Axis = Literal["mz", "time"]
+Processing = Literal["smoothed", "baseline-corrected", "thresholded", "deisotoped"]
 
 MAX_POINTS = 5_000_000
 MAX_SCANS = 100_000
@@ -39,6 +40,7 @@ class Scan:
     time: Floats | None = None
     heights: bool = False
     notes: tuple[str, ...] = ()
+    processing: tuple[Processing, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from certify._errors import InputError
 
 from ._formats import entries_of
 from ._parts import EACH, pick
-from ._scan import MAX_POINTS, NO_TIME_UNIT, Axis, FormatError, Scan
+from ._scan import MAX_POINTS, NO_TIME_UNIT, Axis, FormatError, Processing, Scan
 from ._summing import add_scans
 
 SpectrumKind = Literal["auto", "profile", "peaks"]
@@ -36,7 +36,8 @@ class RawSpectrum:
     """In ascending order. Where `axis` is "time", `mz` holds flight times.
 
     Flight times are in ns, unless one of the `notes` says that the file names no unit. `time`
-    has those that the file gives beside m/z.
+    has those that the file gives beside m/z. `processing` is what the file declares to have been
+    done to the intensities, in a sum to those of any spectrum; most formats declare nothing.
     """
 
     mz: Floats
@@ -45,6 +46,7 @@ class RawSpectrum:
     axis: Axis = "mz"
     time: Floats | None = None
     notes: tuple[str, ...] = ()
+    processing: tuple[Processing, ...] = ()
 
 
 def read_spectrum(
@@ -71,7 +73,9 @@ def read_spectrum(
         notes += (f"The spectrum is the sum of spectra {picked[0] + 1} to {picked[-1] + 1}.",)
     if part in names and list(picked) != [names.index(part)]:
         notes += (f'#{part} was not taken as a name; "{part}" is #{names.index(part) + 1}.',)
-    return RawSpectrum(total.x, total.y, bool(total.is_profile), total.axis, total.time, notes)
+    return RawSpectrum(
+        total.x, total.y, bool(total.is_profile), total.axis, total.time, notes, total.processing
+    )
 
 
 def spots_in(path: Path, label: str, part: str) -> dict[str, range]:

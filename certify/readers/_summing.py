@@ -6,6 +6,7 @@ import numpy as np
 
 from certify._arrays import Floats
 
+from ._processing import accepted_processing
 from ._scan import FRAGMENTS, NEGATIVE, FormatError, Scan
 
 _RANGES_WITHIN = 0.02  # of the span
@@ -20,6 +21,7 @@ def add_scans(total: Scan, scan: Scan) -> Scan:
             f"the spectra differ in kind, axis, polarity or MS level, and have no sum. {_REMEDY}"
         )
     notes = tuple(dict.fromkeys(total.notes + scan.notes))
+    total = replace(total, processing=accepted_processing(total.processing + scan.processing))
     if np.array_equal(total.x, scan.x):
         return replace(total, y=total.y + scan.y, notes=notes)
     if not total.is_profile:
