@@ -7,6 +7,7 @@ from typing import Any, Final
 ABSENT: Final = "(none)"
 _NAMES = ("id", "name", "source", "lab", "measurand", "material", "n")
 _LIKE_U = ("value", "u", "u_a", "u_b", "U")
+_OF_QUANTITY = (*_LIKE_U, "dof", "k")
 # Statistics that are printed to few digits, and can be zero but for rounding.
 _WITHOUT_UNIT = ("dof", "h", "k", "p", "z", "z_prime", "zeta", "en", "misfit", "d_percent", "pa")
 _MOST_PEERS = 100
@@ -14,13 +15,17 @@ _MOST_PEERS = 100
 
 @dataclass(frozen=True)
 class Change:
-    """`u` is a number's uncertainty, and `scale` the largest of its kind nearby."""
+    """`u` is a number's uncertainty, and `scale` the largest of its kind nearby.
+
+    `quantity` is the change of the value with its U that the number is a part of.
+    """
 
     path: str
     before: Any
     after: Any
     u: float = 0.0
     scale: float = 0.0
+    quantity: "Change | None" = None
 
     @property
     def is_rounding(self) -> bool:
@@ -54,14 +59,22 @@ def _changes(at: Change, peers: Sequence[Any]) -> Iterator[Change]:
                 u = before["u"] if key in _LIKE_U and _is_number(before.get("u")) else 0.0
                 alike = [own.get(key) for own in peers[:_MOST_PEERS] if isinstance(own, dict)]
                 path = f"{at.path}.{key}" if at.path else key
-                yield from _changes(Change(path, old, new, u, _largest(alike)), ())
+                is_part = key in _OF_QUANTITY and _is_quantity(before) and _is_quantity(after)
+                change = Change(path, old, new, u, _largest(alike), at if is_part else None)
+                yield from _changes(change, ())
     elif isinstance(before, list) and isinstance(after, list):
-        olds, news, scale = _by_name(before), _by_name(after), _largest(before)
+        # A key that a later version adds must not give the entries other names.
+        keys = [k for k in _NAMES if any(isinstance(e, dict) and k in e for e in before or after)]
+        olds, news, scale = _by_name(before, keys), _by_name(after, keys), _largest(before)
         for key in {**olds, **news}:
             old, new = olds.get(key, ABSENT), news.get(key, ABSENT)
             yield from _changes(Change(f"{at.path}[{key}]", old, new, scale=scale), before)
     else:
         yield at
+
+
+def _is_quantity(entry: dict[str, Any]) -> bool:
+    return _is_number(entry.get("value")) and _is_number(entry.get("U"))
 
 
 def _largest(entries: Sequence[Any]) -> float:
@@ -76,12 +89,12 @@ def shown(value: Any) -> str:
     return text if len(text) <= 80 else f"{text[:79]}…"
 
 
-def _by_name(entries: list[Any]) -> dict[str, Any]:
+def _by_name(entries: list[Any], keys: Sequence[str]) -> dict[str, Any]:
     """By the entries' own names if those tell them apart, else by position."""
     if all(isinstance(entry, dict) for entry in entries):
         for count in (1, 2):
             names = [
-                ", ".join([str(e[key]) for key in _NAMES if e.get(key) is not None][:count])
+                ", ".join([str(e[key]) for key in keys if e.get(key) is not None][:count])
                 for e in entries
             ]
             if all(names) and len(set(names)) == len(names):

@@ -12,40 +12,28 @@ from certify._errors import InputError
 from certify.documents import data_files, html_documents
 from certify.evaluation import Progress, Results, evaluate
 from certify.study import COPIES, load_copied_study
+from certify.study._recorded import as_recorded
 
-from ._changes import ABSENT, changes, shown
+from ._changes import changes, shown
 from ._manifest import RESULTS, Manifest, exclusions_of, settings_in_force
 
-_MOST_LISTED = 40
-# Other software may word these otherwise, or draw other random numbers.
-_MAY_VARY = re.compile(r"^checks|monte_carlo|\.budgets?[.\[]")
 _IMAGE = re.compile(rb'"data:image/svg\+xml;base64,[^"]*"')
 
 
-def recompute(folder: Path, manifest: Manifest, progress: Progress) -> Results:
+def recompute(
+    folder: Path, manifest: Manifest, progress: Progress, *, same_software: bool
+) -> Results:
+    """With the manifest's settings, whatever this version's defaults are."""
     name = manifest.study.removeprefix(f"{COPIES}/")
     study = load_copied_study(folder / COPIES, name, manifest.redirects)
     if unlisted := [c for c in study.sources.used if f"{COPIES}/{c}" not in manifest.inputs]:
         raise InputError(f"{COPIES}/{unlisted[0]}: the study uses it, but the manifest lacks it.")
-    return evaluate(study, progress)
-
-
-def value_differences(stored: Any, results: Results, *, same_software: bool) -> list[str]:
-    """Keys that a later version adds are no difference."""
-    found = [
-        change
-        for change in changes(stored, results.content)
-        if not change.is_rounding
-        if same_software or not (change.before is ABSENT or _MAY_VARY.search(change.path))
-    ]
-    lines = [
-        f"{RESULTS}, {own.path}: stored {shown(own.before)}, recomputed {shown(own.after)}."
-        for own in found[:_MOST_LISTED]
-    ]
-    if more := found[_MOST_LISTED:]:
-        sections = dict.fromkeys(".".join(re.split(r"[.\[]", own.path)[:2]) for own in more)
-        lines.append(f"{RESULTS}: {len(more)} more values differ, in {', '.join(sections)}.")
-    return lines
+    if same_software:  # it arrives at the same settings, and a manifest with others was altered
+        return evaluate(study, progress)
+    study = as_recorded(study, manifest.settings)
+    results = evaluate(study, progress)
+    again = as_recorded(study, manifest.settings, settings_in_force(results))
+    return results if again is study else evaluate(again, progress)
 
 
 def derived_differences(

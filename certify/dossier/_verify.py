@@ -11,6 +11,7 @@ from certify.evaluation import Progress, silent
 from certify.study import COPIES, PathLike, load_study
 
 from ._archive import DamagedArchive, opened, regular_files
+from ._comparison import compare
 from ._manifest import (
     ARCHIVE,
     CALCULATING,
@@ -23,7 +24,7 @@ from ._manifest import (
     software_versions,
 )
 from ._pdf_check import check_pdf, is_pdf
-from ._recomputation import derived_differences, read_results, recompute, value_differences
+from ._recomputation import derived_differences, read_results, recompute
 from ._verification import Verification
 
 _UNSIGNED = (
@@ -120,16 +121,21 @@ def _recompute(
         versions = [f"{name} {v} (now {now.get(name, 'unused')})" for name, v in others.items()]
         notes.append(f"The run used other software: {', '.join(versions)}.")
     try:
-        results = recompute(folder, manifest, progress)
+        results = recompute(folder, manifest, progress, same_software=not calculating)
     except InputError as error:
         return Verification([f"It cannot be recomputed: {p}" for p in error.problems], notes)
 
     stored = read_results((folder / RESULTS).read_bytes())
     if stored is None:
         return Verification([f"{RESULTS}: it is no longer JSON."], notes)
-    differences = value_differences(stored, results, same_software=not calculating)
-    if differences:
+    version = manifest.software.get("certify", "")
+    comparison = compare(stored, results, version, same_software=not calculating)
+    differences = comparison.differences + comparison.shifts
+    notes += comparison.notes
+    if comparison.differences:
         notes.append(_cause(changed, manifest, calculating))
+    elif comparison.is_corrected:
+        notes.append("Every result was recomputed from the raw data; all others agree.")
     else:
         notes.append("Every result was recomputed from the raw data, and agrees.")
     if differences or changed:

@@ -1,0 +1,52 @@
+"""The corrections that move a number of an earlier version. docs/audit.md shows the same table."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ._changes import Change
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A plain error of `versions`, mended with no setting to bring it back.
+
+    `runs` tells a reader which runs it affects, and `marker` tells the program: a text that their
+    results.json holds. `values` are the paths in results.json at or under which quantities may
+    move, with * for any text. `derived` are those of numbers that follow from them and have no U
+    to be judged by.
+    """
+
+    name: str
+    versions: tuple[str, ...]
+    runs: str
+    values: tuple[str, ...]
+    derived: tuple[str, ...] = ()
+    marker: str = ""
+    uncertainty_only: bool = False
+
+    def covers(self, change: Change) -> bool:
+        if _is_under(change.path, self.derived):
+            return True
+        if change.quantity is None or not _is_under(change.quantity.path, self.values):
+            return False
+        return not (self.uncertainty_only and change.path.endswith(".value"))
+
+
+CORRECTIONS: tuple[Correction, ...] = ()
+
+
+def corrections_for(version: str, stored: Mapping[str, Any]) -> list[Correction]:
+    """Those that can affect the results `stored` by `version`, which may end in the code's hash."""
+    of_version = [c for c in CORRECTIONS if version.partition("+")[0] in c.versions]
+    text = json.dumps(stored, ensure_ascii=False) if of_version else ""
+    return [correction for correction in of_version if correction.marker in text]
+
+
+def _is_under(path: str, patterns: tuple[str, ...]) -> bool:
+    return any(
+        re.match(re.escape(pattern).replace(r"\*", ".*") + r"($|[.\[])", path)
+        for pattern in patterns
+    )

@@ -1,0 +1,191 @@
+"""Dossiers of earlier versions: their settings, their missing keys, and corrections since."""
+
+import hashlib
+import json
+import re
+import shutil
+from pathlib import Path
+from typing import get_args
+
+import pytest
+from pydantic import TypeAdapter
+
+import certify
+from certify.dossier import _corrections
+from certify.dossier._corrections import CORRECTIONS, Correction
+from certify.dossier._manifest import fingerprint_of
+from certify.study import Study, _recorded
+from certify.study._fields import Section
+
+LABS = "lab,value\nA,10.1\nA,10.3\nB,10.6\nB,10.4\nC,9.8\nC,9.9\nD,10.0\nD,10.9\n"
+ROBIN = 'format = 1\n[interlab]\nresults = "labs.csv"\n'
+MEAN = Correction("A mean", ("0.1.0",), "All", ("interlab.groups[*].consensus.reml",))
+
+
+def backdate(folder, *, results=None, settings=None, omit="", version="0.1.0+0123456789ab"):
+    """As if `version` had written the folder, with other results, settings or defaults."""
+    study = folder / "inputs/study.toml"
+    assert omit in study.read_text()
+    study.write_text(study.read_text().replace(omit, ""))
+    content, manifest = (
+        json.loads((folder / name).read_bytes()) for name in ("results.json", "manifest.json")
+    )
+    if results:
+        results(content)
+        (folder / "results.json").write_text(json.dumps(content))
+    if settings:
+        settings(manifest["settings"])
+    for part in ("inputs", "outputs"):
+        for name in manifest[part]:
+            manifest[part][name] = hashlib.sha256((folder / name).read_bytes()).hexdigest()
+    manifest["fingerprint"] = fingerprint_of(
+        manifest["outputs"]["results.json"], manifest["inputs"]
+    )
+    if version:
+        manifest["software"]["certify"] = version
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    return folder
+
+
+def run(study, out):
+    certify.write_outputs(certify.evaluate(certify.load_study(study)), out, pdf=False)
+    return out
+
+
+@pytest.fixture
+def robin(tmp_path, no_plots):
+    def write(keys=""):
+        (tmp_path / "labs.csv").write_text(LABS)
+        (tmp_path / "study.toml").write_text(ROBIN + keys)
+        return run(tmp_path, tmp_path / "out")
+
+    return write
+
+
+@pytest.mark.parametrize("line", ["averaged = 2\n", 'consensus = "mandel-paule"\n'])
+def test_an_earlier_default_or_choice_is_taken_from_the_manifest(robin, line):
+    out = backdate(robin(line), omit=line, version=None)
+    assert not certify.verify(out).ok  # this version would not have chosen so
+    assert certify.verify(backdate(out)).differences == []
+
+
+def test_the_study_files_word_goes_before_the_manifests(robin):
+    out = backdate(robin("averaged = 2\n"))
+    study = out / "inputs/study.toml"
+    study.write_text(study.read_text().replace("= 2", "= 3"))
+    assert not certify.verify(backdate(out)).ok
+
+
+def test_a_setting_that_the_version_lacked_does_what_it_did(robin, monkeypatch):
+    line = "averaged = 2\n"
+    out = backdate(robin(line), omit=line, settings=lambda s: s["interlab"].pop("averaged"))
+    assert not certify.verify(out).ok
+    monkeypatch.setitem(_recorded.BEFORE_THE_SETTING, "interlab.averaged", 2)
+    assert certify.verify(out).differences == []
+
+
+def test_settings_reach_named_sections_rows_and_auto(small_study, edit, monkeypatch):
+    file = small_study()
+    edit(file, "[maldi]\n", '[maldi]\nkind = "auto"\n')
+    file.write_text(re.sub(r"purity = .*\n", "", file.read_text()))
+    study = certify.load_study(file)
+    monkeypatch.setitem(_recorded.BEFORE_THE_SETTING, "gravimetric.series.mixtures.note", "old")
+    recorded = {"maldi": {"kind": "peaks"}, "polymers": {"butyl-6k": {"purity": 0.9}}}
+    earlier = _recorded.as_recorded(study, recorded)
+    assert earlier.maldi.kind == "peaks"
+    assert {n: p.purity for n, p in earlier.polymers.items()} == {"octyl-8k": 1, "butyl-6k": 0.9}
+    assert {mixture.note for mixture in earlier.gravimetric.series[0].used} == {"old"}
+    assert study == certify.load_study(file)
+
+
+def test_a_range_that_would_now_be_chosen_otherwise_is_kept(small_study, edit, tmp_path, no_plots):
+    file, line = small_study(), "oligomers = [68, 90]\n"
+    edit(file, 'end_groups = ["C8H17", "H"]\n', f'end_groups = ["C8H17", "H"]\n{line}')
+    assert certify.verify(backdate(run(file, tmp_path / "out"), omit=line)).differences == []
+
+
+@pytest.mark.parametrize(("key", "value"), [("averaged", -1), ("standard", "of tomorrow")])
+def test_an_unusable_setting_is_named(robin, key, value):
+    out = backdate(robin(), settings=lambda s: s["interlab"].update({key: value}))
+    (difference,) = certify.verify(out).differences
+    assert f"settings.interlab.{key}: this version of certify cannot use" in difference
+
+
+def section_in(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(section_in, get_args(annotation))), None)
+
+
+@pytest.mark.parametrize(("path", "value"), _recorded.BEFORE_THE_SETTING.items())
+def test_each_earlier_behaviour_is_a_value_of_a_setting(path, value):
+    annotation = Study
+    for key in path.split("."):
+        annotation = section_in(annotation).model_fields[key].annotation
+    assert TypeAdapter(annotation).validate_python(value) == value
+
+
+def test_new_keys_and_failing_new_checks_are_no_difference(small_study, edit, tmp_path, no_plots):
+    file = small_study()
+    shutil.copy(*(file.parent / "spectra" / f"light{i}_1.txt" for i in (1, 2)))
+
+    def without(content):
+        content["checks"] = [check for check in content["checks"] if check["id"] != "copies"]
+        del content["gravimetric"]["mz"]
+        for row in content["gravimetric"]["oligomers"]:
+            del row["n"]
+
+    verification = certify.verify(backdate(run(file, tmp_path / "out"), results=without))
+    assert verification.differences == []
+    assert "The check copies, which the run lacked, now fails" in " ".join(verification.notes)
+
+
+def moved(method="reml", value=0.0, expanded=1.0):
+    def change(content):
+        quantity = content["interlab"]["groups"][0]["consensus"][method]
+        quantity["U"] *= expanded
+        quantity["value"] -= value * quantity["U"]
+
+    return change
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "text"),
+    [
+        (moved(), 0, "moves none of its values"),
+        (moved(value=0.09), 0, "the value moves by +0.090 U and its U by +0.000 U"),
+        (moved(value=-0.11), 1, "the value moves by -0.110 U"),
+        (moved(expanded=1 / 1.05), 0, "its U by +0.050 U"),
+        (moved(expanded=1.25), 1, "its U by -0.200 U"),
+        (moved(expanded=0), 1, "its U by +inf U"),
+        (moved("mandel-paule", value=0.01), 1, "mandel-paule.value: stored"),
+    ],
+)
+def test_a_correction_may_move_its_values_by_a_tenth_of_u(
+    robin, cli, monkeypatch, change, status, text
+):
+    monkeypatch.setattr(_corrections, "CORRECTIONS", (MEAN,))
+    code, out, _ = cli("verify", backdate(robin(), results=change))
+    assert code == status
+    assert 'The correction "A mean"' in out
+    assert text in out
+
+
+@pytest.mark.parametrize(
+    "changes", [{"versions": ("0.0.9",)}, {"marker": "not there"}, {"uncertainty_only": True}]
+)
+def test_a_correction_excuses_nothing_else(robin, monkeypatch, changes):
+    monkeypatch.setattr(_corrections, "CORRECTIONS", (Correction(**vars(MEAN) | changes),))
+    assert not certify.verify(backdate(robin(), results=moved(value=0.01))).ok
+
+
+def test_the_manual_shows_the_table_of_corrections():
+    page = (Path(__file__).parents[2] / "docs/audit.md").read_text("utf-8")
+    section = page.partition("### Corrections")[2].partition("\n## ")[0]
+    rows = [line for line in section.splitlines() if line.startswith("| ")][1:]
+    assert rows == [
+        f"| {c.name} | {', '.join(c.versions)} | {c.runs} | "
+        f"{'U alone' if c.uncertainty_only else 'Values and U'} | "
+        f"{', '.join(f'`{path}`' for path in c.values)} |"
+        for c in CORRECTIONS
+    ]
