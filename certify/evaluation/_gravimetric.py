@@ -11,7 +11,7 @@ from certify.polymer import AVERAGES, Distribution, measured_distribution
 from certify.study import Gravimetric, Mixture, Series, Study
 from certify.uncertainty import Contribution, Terms
 
-from ._amounts import portion, stock_content
+from ._amounts import portion, stock_checks, stock_content
 from ._spectra import Spectra
 
 WeighedRatios = Mapping[tuple[str, str], Uncertain]
@@ -55,6 +55,7 @@ def evaluate_gravimetric(
     bench = Bench(section.balance_u_mg)
     weighed = _weighed_ratios(study, section, bench)
     checks = [gravimetry.check_weighings(bench.readings)]
+    checks += stock_checks(section, [(series, series.used) for series in section.series])
 
     design = _design(section, spectra, weighed)
     if design is None:

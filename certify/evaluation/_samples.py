@@ -7,7 +7,10 @@ from certify.study import DataFile, Study
 
 @dataclass(frozen=True)
 class Sample:
-    """`polymers` are in the sample; `windows` also names those that it is searched for."""
+    """`polymers` are in the sample; `windows` also names those that it is searched for.
+
+    A sample that `stands_in` for a pure polymer is a mixture that also holds that polymer's rival.
+    """
 
     name: str
     files: tuple[DataFile, ...]
@@ -15,6 +18,7 @@ class Sample:
     windows: tuple[str, ...]
     plotted: bool
     series: str | None = None
+    stands_in: bool = False
 
     @property
     def is_mixture(self) -> bool:
@@ -36,13 +40,18 @@ def rivals_of(study: Study) -> dict[str, list[str]]:
 
 def samples_of(study: Study) -> list[Sample]:
     rivals = rivals_of(study)
+    mixed = {mixture.files: mixture for mixture in study.mixed_samples}
     samples = [
-        Sample(name, polymer.spectra, (name,), (name, *rivals[name]), plotted=True)
-        for name, polymer in study.polymers.items()
+        Sample(name, p.spectra, (name,), (name, *rivals[name]), True, stands_in=p.spectra in mixed)
+        for name, p in study.polymers.items()
     ]
+    as_pure = {sample.files for sample in samples}
     samples += [
-        Sample(own.name, own.files, own.polymers, own.polymers, own.plotted, own.series)
-        for own in study.mixed_samples
+        Sample(
+            mixture.name, files, mixture.polymers, mixture.polymers, mixture.plotted, mixture.series
+        )
+        for files, mixture in mixed.items()
+        if files not in as_pure
     ]
     if study.maldi and study.maldi.blank:
         samples.append(Sample("blank", (study.maldi.blank,), (), tuple(study.polymers), False))

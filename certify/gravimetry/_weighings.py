@@ -19,6 +19,7 @@ Uncertain = Any  # a float, or a number of the uncertainties package
 
 _LEAST_MG = 25.0  # SP 960-21 section 4, step 3
 _WORST_RELATIVE_U = 0.001
+_OVERDRAWN = 3.0  # standard uncertainties
 PORTIONS = "Weighing and dosing"
 
 
@@ -26,6 +27,17 @@ PORTIONS = "Weighing and dosing"
 class Reading:
     what: str
     value: float
+    u: float
+    unit: Literal["mg", "mL"]
+
+
+@dataclass(frozen=True)
+class StockUse:
+    """How much of a stock solution was `made` and `taken`; `u` is that of the difference."""
+
+    name: str
+    made: float
+    taken: float
     u: float
     unit: Literal["mg", "mL"]
 
@@ -100,6 +112,24 @@ def check_weighings(readings: Sequence[Reading]) -> Check:
         f"(limits {_LEAST_MG:g} mg and {percent(_WORST_RELATIVE_U)}).",
         remedy="Weigh more, use a finer balance, or weigh out stock solutions "
         "(SP 960-21 section 4, step 3).",
+    )
+
+
+def check_stocks(stocks: Sequence[StockUse]) -> Check:
+    return verdict(
+        "stocks",
+        [
+            Finding(
+                "fail",
+                f"The mixtures take {s.taken:g} {s.unit} from stock {s.name}, of which "
+                f"{s.made:g} {s.unit} was made.",
+            )
+            for s in stocks
+            if s.taken - s.made > _OVERDRAWN * s.u and not math.isclose(s.taken, s.made)
+        ],
+        passed="The mixtures take no more from any stock solution than was made.",
+        remedy="One of these figures is wrong: check them and their units. Enter a stock that was "
+        "made twice as two stocks.",
     )
 
 

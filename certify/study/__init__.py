@@ -36,7 +36,7 @@ from ._sec_arguments import sec_study
 from ._sources import COPIES, Sources, leaves_folder, stamp
 from ._stability import SAME_TEMPERATURE, Stability
 from ._study import Study
-from ._weighings import ROLES, Mixture, Stock
+from ._weighings import ROLES, Mixture, Portions, Stock, WeighedPair
 
 __all__ = [
     "AVERAGE_KEYS",
@@ -61,6 +61,7 @@ __all__ = [
     "PathLike",
     "Planned",
     "Polymer",
+    "Portions",
     "Reference",
     "Roster",
     "Series",
@@ -70,6 +71,7 @@ __all__ = [
     "Study",
     "Submission",
     "TermEntry",
+    "WeighedPair",
     "candidate_groups",
     "canonical",
     "check_study",

@@ -19,7 +19,12 @@ Parsed = Mapping[str, Any]
 
 
 def reference_problems(data: Parsed, context: Context) -> list[str]:
-    return [*_sections(data), *_gravimetric(data, context), *_reused_files(context)]
+    return [
+        *_sections(data),
+        *_pure_spectra(data),
+        *_gravimetric(data, context),
+        *_reused_files(context),
+    ]
 
 
 def _sections(data: Parsed) -> Iterator[str]:
@@ -60,6 +65,19 @@ def _sections(data: Parsed) -> Iterator[str]:
             "certificate: a distribution cannot be certified unless its mass bias is known with a "
             "full budget. Add [gravimetric], or remove [certificate]."
         )
+
+
+def _pure_spectra(data: Parsed) -> Iterator[str]:
+    """Only a polymer that nothing but [ratio] uses can do without its pure spectra."""
+    keys = ("candidate", "partner", "polymer", "self_calibration")
+    listed = _table(data, "gravimetric").get("series")
+    users = [_table(data, name) for name in ("gravimetric", *ANALYSES) if name != "ratio"]
+    users += [s for s in listed if isinstance(s, dict)] if isinstance(listed, list) else []
+    optional = {_name(_table(data, "ratio").get(key)) for key in keys}
+    optional -= {_name(user.get(key)) for user in users for key in keys}
+    for name, polymer in _table(data, "polymers").items():
+        if isinstance(polymer, dict) and "spectra" not in polymer and name not in optional:
+            yield f"polymers.{name}.spectra: this is missing. Add it."
 
 
 def _gravimetric(data: Parsed, context: Context) -> Iterator[str]:
@@ -128,7 +146,8 @@ def _indistinguishable(place: str, candidate: str, partner: str, polymers: Parse
         return
     distance = min(own.distance_to(other), other.distance_to(own))
     apart = len(ranges) == 2 and ranges[0][1] + SAME_POSITION < ranges[1][0]
-    if distance < SAME_POSITION and not apart:
+    # With the same end groups, a range that is not stated follows from the pure spectra.
+    if distance < SAME_POSITION and not apart and (own != other or len(ranges) == 2):
         yield (
             f"{place}: {candidate} and {partner} cannot be told apart, as their end groups put "
             f"their peaks {distance:.1f} u from each other. Check the end groups; if the two "

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from certify._errors import suggest
+
+from ._analysis import AnalysisSection
 from ._excludable import Excludable
 from ._fields import Name, NonNegative, Positive, Section, Spectra
 
@@ -30,14 +33,15 @@ class Stock(Section):
         return self
 
 
-class Mixture(Excludable):
+class Portions(Excludable):
+    """What went into a mixture."""
+
     candidate_mg: Positive | None = None
     partner_mg: Positive | None = None
     candidate_solution_mg: Positive | None = None
     partner_solution_mg: Positive | None = None
     candidate_ml: Positive | None = None
     partner_ml: Positive | None = None
-    spectra: Spectra
 
     def portion(self, role: str) -> tuple[str, float]:
         """How the candidate or partner was measured out: its column's ending, and the reading."""
@@ -50,15 +54,57 @@ class Mixture(Excludable):
             )
         return filled[0]
 
+    @property
+    def reading_ratio(self) -> float:
+        """Candidate over partner, in whatever units they were measured out."""
+        return self.portion("candidate")[1] / self.portion("partner")[1]
+
     @model_validator(mode="after")
-    def _is_complete(self) -> "Mixture":
+    def _is_complete(self) -> "Portions":
         for role in ROLES:
             self.portion(role)
         return self
 
 
+class Mixture(Portions):
+    spectra: Spectra
+
+
+class WeighedPair(AnalysisSection):
+    """A section whose mixtures are all made of the same two polymers, dry or from stocks."""
+
+    candidate: Name
+    partner: Name
+    balance_u_mg: NonNegative
+    pipette_u_ml: NonNegative | None = None
+    stocks: dict[Name, Stock] = Field(default_factory=dict)
+    candidate_stock: Name | None = None
+    partner_stock: Name | None = None
+
+    @property
+    def pair(self) -> tuple[str, str]:
+        return self.candidate, self.partner
+
+    def stock_problems(self, section: str, mixtures: Sequence[Portions]) -> Iterator[str]:
+        for role, polymer in zip(ROLES, self.pair, strict=True):
+            name = getattr(self, f"{role}_stock")
+            if name and name not in self.stocks:
+                hint = suggest(name, self.stocks)
+                yield f'{section}.{role}_stock: there is no stock "{name}". {hint}'
+            yield from dosing_problems(
+                mixtures,
+                role,
+                polymer,
+                name,
+                stocks=self.stocks,
+                pipette_u_ml=self.pipette_u_ml,
+                section=section,
+                place=section,
+            )
+
+
 def dosing_problems(
-    mixtures: Sequence[Mixture],
+    mixtures: Sequence[Portions],
     role: str,
     polymer: str,
     stock_name: str | None,

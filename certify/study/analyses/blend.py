@@ -9,18 +9,16 @@ from pydantic import Field, model_validator
 from certify._checks import listing
 from certify._errors import suggest
 
-from .._analysis import AnalysisSection
-from .._excludable import Excludable
 from .._fields import (
     DataFile,
     Name,
-    NonNegative,
     Positive,
     Section,
     Spectra,
     rows_field,
     table_of,
 )
+from .._weighings import ROLES, Portions, WeighedPair
 
 if TYPE_CHECKING:
     from .._study import Study
@@ -30,18 +28,16 @@ _MOST_LOPSIDED = 1000
 Mass = Annotated[Positive, Field(ge=100, le=1e7)]
 
 
-class BlendMixture(Excludable):
-    candidate_mg: Positive
-    partner_mg: Positive
+class BlendMixture(Portions):
     spectra: Spectra | None = None
 
     @model_validator(mode="after")
     def _is_usable(self) -> "BlendMixture":
-        ratio = self.candidate_mg / self.partner_mg
-        if not self.excluded and max(ratio, 1 / ratio) > _MOST_LOPSIDED:
+        ratio, one_unit = self.reading_ratio, len({self.portion(role)[0] for role in ROLES}) == 1
+        if one_unit and not self.excluded and max(ratio, 1 / ratio) > _MOST_LOPSIDED:
             raise ValueError(
                 f"one portion is over {_MOST_LOPSIDED} times the other, which says nothing about "
-                "Q/k0. Check that both are in mg."
+                "Q/k0. Check that both are in the unit of their column."
             )
         return self
 
@@ -59,10 +55,7 @@ class SpotAverages(Section):
         return self
 
 
-class Blend(AnalysisSection):
-    candidate: Name
-    partner: Name
-    balance_u_mg: NonNegative
+class Blend(WeighedPair):
     m0: Annotated[Positive, Field(ge=100, le=200_000)] | None = None
     mixtures: Annotated[
         list[BlendMixture], Field(min_length=1, max_length=_MOST_MIXTURES), table_of(BlendMixture)
@@ -89,6 +82,7 @@ class Blend(AnalysisSection):
                 f"{len(self.used)} in use. Weigh {_LEAST_MIXTURES} mixtures or more (SP 960-21, "
                 "appendix B)."
             )
+        yield from self.stock_problems("blend", self.mixtures)
         yield from self._of_averages(names) if self.averages else self._of_spectra(study)
         if len(study.polymers) > 1 and not (study.gravimetric or study.ratio or study.molar_ratio):
             used = set() if self.averages else {self.candidate, self.partner}

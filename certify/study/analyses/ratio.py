@@ -10,12 +10,12 @@ from pydantic import Field
 from certify._errors import suggest
 from certify.maldi import SAME_POSITION
 
-from .._analysis import AnalysisSection, MixedSample
+from .._analysis import MixedSample
 from .._excludable import Excludable
-from .._fields import Name, NonNegative, Spectra, Text, rows_field, table_of
+from .._fields import Spectra, Text, rows_field, table_of
 from .._gravimetric import MAX_MIXTURES
 from .._maldi import Polymer
-from .._weighings import ROLES, Mixture, Stock, dosing_problems
+from .._weighings import ROLES, Mixture, WeighedPair
 
 if TYPE_CHECKING:
     from .._study import Study
@@ -27,14 +27,7 @@ class Unknown(Excludable):
     spectra: Spectra
 
 
-class Ratio(AnalysisSection):
-    candidate: Name
-    partner: Name
-    balance_u_mg: NonNegative
-    pipette_u_ml: NonNegative | None = None
-    stocks: dict[Name, Stock] = Field(default_factory=dict)
-    candidate_stock: Name | None = None
-    partner_stock: Name | None = None
+class Ratio(WeighedPair):
     weighting: Literal["relative", "none"] = "relative"
     mixtures: Annotated[list[Mixture], Field(max_length=MAX_MIXTURES), table_of(Mixture)]
     unknowns: Annotated[list[Unknown], table_of(Unknown)] = rows_field(100)
@@ -44,16 +37,18 @@ class Ratio(AnalysisSection):
     software: Text | None = None
 
     @property
-    def pair(self) -> tuple[str, str]:
-        return self.candidate, self.partner
-
-    @property
     def used(self) -> list[Mixture]:
         return [mixture for mixture in self.mixtures if not mixture.excluded]
 
     @property
     def used_unknowns(self) -> list[Unknown]:
         return [unknown for unknown in self.unknowns if not unknown.excluded]
+
+    def stand_ins(self, polymers: Mapping[str, Polymer]) -> dict[str, Mixture]:
+        """For each of the two that has no pure spectra, the standard that is richest in it."""
+        least, *_, most = sorted(self.used, key=lambda mixture: mixture.reading_ratio)
+        richest = zip(self.pair, (most, least), strict=True)
+        return {name: mixture for name, mixture in richest if not polymers[name].spectra}
 
     def mixed_samples(self) -> Sequence[MixedSample]:
         middle = len(self.used) // 2
@@ -69,7 +64,7 @@ class Ratio(AnalysisSection):
         for role, name in zip(ROLES, self.pair, strict=True):
             if name not in study.polymers:
                 yield f'ratio.{role}: there is no polymer "{name}". {suggest(name, study.polymers)}'
-            yield from self._dosing(role, name)
+        yield from self.stock_problems("ratio", self.mixtures)
         if self.candidate == self.partner:
             yield "ratio: the candidate is its own partner. Name another polymer."
         elif set(self.pair) <= set(study.polymers):
@@ -98,18 +93,3 @@ class Ratio(AnalysisSection):
                 f"groups put their peaks {distance:.1f} u from each other (ISO 19929, 6.7). Check "
                 "the end groups, or derivatise one polymer."
             )
-
-    def _dosing(self, role: str, polymer: str) -> Iterator[str]:
-        name = getattr(self, f"{role}_stock")
-        if name and name not in self.stocks:
-            yield f'ratio.{role}_stock: there is no stock "{name}". {suggest(name, self.stocks)}'
-        yield from dosing_problems(
-            self.mixtures,
-            role,
-            polymer,
-            name,
-            stocks=self.stocks,
-            pipette_u_ml=self.pipette_u_ml,
-            section="ratio",
-            place="ratio",
-        )

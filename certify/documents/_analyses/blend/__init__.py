@@ -8,7 +8,7 @@ from certify.evaluation.analyses.blend import BlendResult
 from ..._rows import Rows
 from .. import result_of
 from .._corrected import NO_TYPE_B, polymer_tables, value_lines
-from .._purities import purities
+from .._make_up import make_up
 
 
 def lines(results: Results) -> list[str]:
@@ -48,6 +48,5 @@ def view(results: Results) -> dict[str, Any]:
     from ._view import blend_view
 
     study, result = results.study, result_of(results, BlendResult)
-    pair = (result.section.candidate, result.section.partner)
     shown = blend_view(result, study.documents.rounding)
-    return shown | {"purities": purities(study, pair)}
+    return shown | make_up(study, result.section, result.section.used[0])

@@ -6,6 +6,7 @@ from typing import Any
 from certify.evaluation.analyses.blend import BlendResult
 from certify.gravimetry.blend import Corrected, Pure, Solution
 from certify.polymer import measured_distribution
+from certify.study import ROLES
 from certify.uncertainty import Quantity, Rounding
 
 from ..._cells import Cell, table
@@ -55,7 +56,7 @@ def _samples(result: BlendResult, found: Solution) -> list[list[Cell]]:
         [pure.name, None, None, share, len(pure.spots), fixed(mw, 1), None, None]
         for pure, share, mw in zip(design.pure, (1, 0), design.measured_mw[:2], strict=True)
     ]
-    readings = as_read([mg for m in used for mg in (m.candidate_mg, m.partner_mg)])
+    readings = as_read([m.portion(role)[1] for m in used for role in ROLES])
     curves = (found.theta_curve, found.q_curve)
     rows += [
         [

@@ -17,13 +17,12 @@ from certify.uncertainty import Rounding
 from ..._cells import table
 from ..._numbers import as_given, as_read, fixed, probability, significant, stated
 from .. import result_of
-from .._purities import purities
+from .._make_up import make_up
 from ._plain import limit_text
 
 _K10 = ("Slope of the calibration curve", "<i>k</i><sub>10</sub>")
 _RATIO = "<i>W</i><sub>1</sub>/<i>W</i><sub>0</sub>"
 _FRACTION = "<i>w</i><sub>1</sub>"
-_UNITS = {"mg": "mg", "solution_mg": "mg of solution", "ml": "mL"}
 
 
 def view(results: Results) -> dict[str, Any]:
@@ -43,15 +42,16 @@ def view(results: Results) -> dict[str, Any]:
         if u.mass_ratio and u.mass_fraction:
             values[f"Mass ratio in {u.sample.name}", _RATIO] = u.mass_ratio
             values[f"Mass fraction in {u.sample.name}", _FRACTION] = u.mass_fraction
-    samples = [("pure", result.pure), *((u.sample.name, u.distributions) for u in result.unknowns)]
+    samples: list[tuple[str, Mapping[str, Distribution]]] = [
+        (result.stand_ins.get(name, "pure"), {name: pure}) for name, pure in result.pure.items()
+    ]
+    samples += [(u.sample.name, u.distributions) for u in result.unknowns]
     return shown | {
         "values": values_table(values, policy),
         "limits": [(u.sample.name, limit_text(u)) for u in result.unknowns if not u.mass_ratio],
         "balance_u": as_given(section.balance_u_mg),
-        "pipette_u": as_given(section.pipette_u_ml),
-        "purities": purities(study, section.pair),
-        "stocks": [{"name": name} | stock.model_dump() for name, stock in section.stocks.items()],
-        "units": [_UNITS[section.used[0].portion(role)[0]] for role in ROLES],
+        **make_up(study, section, section.used[0]),
+        "stand_ins": list(result.stand_ins.items()),
         "mixtures": _mixtures(result, curve),
         "plot": plot_curve(curve, result.unknowns),
         "terms": table(

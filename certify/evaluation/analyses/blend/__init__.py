@@ -1,15 +1,13 @@
 """The section [blend]: weighings and spectra or averages, joined into a correction."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from certify._checks import Check, found, verdict
-from certify.gravimetry import Bench, Uncertain, check_weighings
 from certify.gravimetry.blend import Areas, Averages, Blend, Design, Pure, check_blend, solve
 from certify.polymer import Signal
 from certify.study import Study
 
+from ..._amounts import weigh_pair
 from .. import Inputs
 from ._common_range import measure_together
 from ._result import BlendResult
@@ -20,10 +18,9 @@ __all__ = ["BlendResult", "evaluate"]
 def evaluate(study: Study, inputs: Inputs) -> BlendResult:
     section = study.blend
     assert section is not None
-    bench = Bench(section.balance_u_mg)
-    ratios = _weighed_ratios(study, bench)
-    checks = [replace(check_weighings(bench.readings), id="blend-weighings")]
-    names = (section.candidate, section.partner)
+    weighed, checks = weigh_pair(study, section, section.used, "blend")
+    ratios = {mixture.name: ratio for mixture, ratio in zip(section.used, weighed, strict=True)}
+    names = section.pair
 
     observable: Areas | Averages
     signals: dict[str, Signal] = {}
@@ -45,21 +42,6 @@ def evaluate(study: Study, inputs: Inputs) -> BlendResult:
     mixtures = [Blend(name, ratio, spots[name]) for name, ratio in ratios.items()]
     solution = solve(Design(observable, candidate, partner, mixtures, section.m0))
     return BlendResult(section, solution, checks + check_blend(solution))
-
-
-def _weighed_ratios(study: Study, bench: Bench) -> dict[str, Uncertain]:
-    section = study.blend
-    assert section is not None
-    own, other = (
-        bench.purity(name, p.purity, p.purity_u) if (p := study.polymers.get(name)) else 1.0
-        for name in (section.candidate, section.partner)
-    )
-    return {
-        mixture.name: own
-        * bench.weigh(f"candidate in {mixture.name}", mixture.candidate_mg)
-        / (other * bench.weigh(f"partner in {mixture.name}", mixture.partner_mg))
-        for mixture in section.used
-    }
 
 
 def _check_rows(few: list[str]) -> Check:

@@ -1,18 +1,16 @@
 """Weighings and areas, joined into a calibration curve and the unknowns' mass ratios."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from certify._checks import Check
-from certify.gravimetry import Bench, Uncertain, check_weighings, ratio
+from certify._checks import NOT_TESTED, Check
+from certify.gravimetry import ratio
 from certify.maldi import Assignment, leak
 from certify.polymer import measured_distribution
-from certify.study import ROLES, Mixture, Study
-from certify.study.analyses.ratio import Ratio
+from certify.study import Study
 
-from ..._amounts import portion, stock_content
+from ..._amounts import weigh_pair
 from .. import Inputs
 from ._result import RatioResult
 from ._unknowns import check_peaks, sample_of, traces_of
@@ -22,9 +20,10 @@ def evaluate(study: Study, inputs: Inputs) -> RatioResult:
     section, spectra = study.ratio, inputs.spectra
     assert section is not None
     assert spectra is not None
-    bench = Bench(section.balance_u_mg)
-    weighed = _weighed_ratios(study, section, bench)
-    checks = [replace(check_weighings(bench.readings), id="ratio-weighings")]
+    weighed, checks = weigh_pair(study, section, section.used, "ratio")
+    stand_ins = {name: m.name for name, m in section.stand_ins(study.polymers).items()}
+    if stand_ins:
+        checks.append(_check_stand_ins(stand_ins))
 
     own, other = pair = [spectra.polymers[name] for name in section.pair]
     detected = [
@@ -44,33 +43,34 @@ def evaluate(study: Study, inputs: Inputs) -> RatioResult:
             for mixture, amounts, masses in zip(section.used, weighed, detected, strict=True)
         ],
         weighted=section.weighting == "relative",
-        leaks=(leak(other, own), leak(own, other)),
+        leaks=(
+            0.0 if other.name in stand_ins else leak(other, own),
+            0.0 if own.name in stand_ins else leak(own, other),
+        ),
         distortions=_distortions(pair),
     )
     pure = {signal.name: measured_distribution(signal) for signal in (own.signal, other.signal)}
     checks += ratio.check_curve(curve, pure)
     spots = {u.name: [spectra.integrations[f] for f in u.spectra] for u in section.used_unknowns}
     segmented = bool(study.maldi and study.maldi.integration == "segmentation")
-    samples = [sample_of(name, own, pair, segmented=segmented) for name, own in spots.items()]
+    samples = [sample_of(name, spots[name], pair, stand_ins, segmented=segmented) for name in spots]
     unknowns = [ratio.measure_unknown(curve, sample) for sample in samples]
     if unknowns:
         checks += [*ratio.check_unknowns(curve, unknowns, pure), check_peaks(unknowns, spots, pair)]
-    return RatioResult(section, checks, curve, pure, unknowns, traces_of(study, inputs, pair))
+    traces = traces_of(study, inputs, pair)
+    return RatioResult(section, checks, curve, pure, unknowns, traces, stand_ins)
 
 
-def _weighed_ratios(study: Study, section: Ratio, bench: Bench) -> list[Uncertain]:
-    """ISO 19929, formula (4), with the purities."""
-    content = {}
-    for role, name in zip(ROLES, section.pair, strict=True):
-        polymer = study.polymers[name]
-        content[role] = bench.purity(name, polymer.purity, polymer.purity_u)
-        if stock := getattr(section, f"{role}_stock"):
-            content[role] *= stock_content(bench, stock, section.stocks[stock])
-
-    def milligrams(mixture: Mixture, role: str) -> Uncertain:
-        return portion(bench, mixture, role, section.pipette_u_ml) * content[role]
-
-    return [milligrams(m, "candidate") / milligrams(m, "partner") for m in section.used]
+def _check_stand_ins(stand_ins: Mapping[str, str]) -> Check:
+    taken = " and ".join(f"{name} from standard {mixture}" for name, mixture in stand_ins.items())
+    return Check(
+        "ratio-pure-spectra",
+        "warn",
+        f"{NOT_TESTED} without pure spectra of {' and '.join(stand_ins)}, it is not known whether "
+        "one polymer holds the other or shows in its windows, and neither U nor a limit of "
+        f"detection allows for that. Windows, range and distribution are those of {taken}. "
+        "Record each polymer pure, above all for ratios beyond the standards'.",
+    )
 
 
 def _distortions(pair: Sequence[Assignment]) -> dict[str, float]:

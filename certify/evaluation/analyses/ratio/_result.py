@@ -13,7 +13,10 @@ from certify.uncertainty import Json, budget_json, quantity_json
 
 @dataclass(frozen=True)
 class RatioResult:
-    """Without peaks there is no `curve`. `pure` goes by polymer, and `traces` by unknown."""
+    """Without peaks there is no `curve`. `pure` goes by polymer, and `traces` by unknown.
+
+    `stand_ins` names, for a polymer without pure spectra, the standard that took their place.
+    """
 
     section: Ratio
     checks: Sequence[Check]
@@ -21,6 +24,7 @@ class RatioResult:
     pure: Mapping[str, Distribution] = field(default_factory=dict)
     unknowns: Sequence[Found] = ()
     traces: Mapping[str, Trace] = field(default_factory=dict)
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def excluded(self) -> list[Json]:

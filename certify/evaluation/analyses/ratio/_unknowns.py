@@ -1,10 +1,11 @@
 """The unknowns' spectra, which need not hold both polymers or share the standards' range."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 from scipy.ndimage import binary_opening
 
+from certify._arrays import Floats
 from certify._checks import Check, found, verdict
 from certify.gravimetry.ratio import Found, Peaks, Sample
 from certify.maldi import (
@@ -27,15 +28,24 @@ _MOST_UNRECORDED = 0.001
 
 
 def sample_of(
-    name: str, spots: Sequence[Integration], pair: Sequence[Assignment], *, segmented: bool
+    name: str,
+    spots: Sequence[Integration],
+    pair: Sequence[Assignment],
+    never_pure: Collection[str],
+    *,
+    segmented: bool,
 ) -> Sample:
-    own, other = pair
-    return Sample(name, _peaks(spots, own, other, segmented), _peaks(spots, other, own, segmented))
+    """Of a polymer that is `never_pure`, nothing is known to stray into the other's windows."""
+
+    def peaks(polymer: Assignment, other: Assignment) -> Peaks:
+        blanks = () if other.name in never_pure else other.pure
+        stray = [polymer.detected_mass(spot) / other.detected_mass(spot) for spot in blanks]
+        return _peaks(spots, polymer, np.array(stray or [0.0]), segmented)
+
+    return Sample(name, peaks(*pair), peaks(*reversed(pair)))
 
 
-def _peaks(
-    spots: Sequence[Integration], own: Assignment, other: Assignment, segmented: bool
-) -> Peaks:
+def _peaks(spots: Sequence[Integration], own: Assignment, stray: Floats, segmented: bool) -> Peaks:
     """Over the standards' range, widened to the runs of oligomers that stand out beyond it."""
     measured = [spot.polymers[own.name] for spot in spots]
     areas = np.array([spot.area - own.subtracted for spot in measured])
@@ -58,7 +68,7 @@ def _peaks(
     lost = [(s.methods.windows - s.area)[used] for s in measured if segmented and s.methods]
     return Peaks(
         signal,
-        np.array([own.detected_mass(spot) / other.detected_mass(spot) for spot in other.pure]),
+        stray,
         float(min(listed[listed > 0], default=0.0)) if noise is None else 0.0,
         float(np.mean(lost, axis=0) @ signal.masses) if lost else 0.0,
     )
