@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from certify._checks import Check
+from certify._threads import serial_blas
 from certify.polymer import Distribution
 from certify.study import Study
 
@@ -51,6 +52,7 @@ class Results:
         """`to_dict`, made once for all outputs: a large round robin's takes seconds."""
         return self.to_dict()
 
+    @serial_blas()
     def to_dict(self) -> dict[str, Any]:
         """The content of results.json."""
         content: dict[str, Any] = {"format": FORMAT}

@@ -1,7 +1,6 @@
 """All spectra of a study, read and integrated."""
 
 import hashlib
-import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict, dataclass
@@ -11,6 +10,7 @@ import numpy as np
 
 from certify._checks import Check
 from certify._errors import InputError
+from certify._threads import thread_pool
 from certify.maldi import (
     Assignment,
     Comb,
@@ -70,7 +70,7 @@ def measure_spectra(study: Study, loader: Loader, progress: Progress) -> Spectra
     # Once it has freed a block this large, glibc keeps the arrays' pages from one spectrum to the
     # next. Fetching them anew takes a tenth of the time.
     np.empty(3_000_000)
-    pool = ThreadPoolExecutor(min(8, os.cpu_count() or 1))
+    pool = thread_pool()
     try:
         return _measure(study, study.maldi, loader, pool, progress)
     except InputError as error:
