@@ -4,6 +4,7 @@ from ._bruker import fids_in, only_fid, parameter_file
 from ._dates import DateOrder
 from ._earlier_results import certified_oligomers, earlier_results
 from ._image import read_image
+from ._kind import SpectrumKind
 from ._measurement_table import measurements_from_rows, read_measurements
 from ._measurements import Measurement, Measurements, Purpose, Reading, TimeUnit
 from ._observations import Labels, Observations, Unusable
@@ -12,7 +13,7 @@ from ._result_forms import FormLayout, read_forms
 from ._result_merge import merge_observations
 from ._result_table import observations_from_rows, read_observations
 from ._scan import Processing
-from ._spectrum import MAX_MZ, RawSpectrum, SpectrumKind, read_spectrum, spots_in
+from ._spectrum import MAX_MZ, RawSpectrum, notes_on_spots, read_spectrum, spots_in
 from ._table import Row, column_key, read_table
 from ._text import decode, read_bytes, read_text
 from ._units import unit_key
@@ -41,6 +42,7 @@ __all__ = [
     "fids_in",
     "measurements_from_rows",
     "merge_observations",
+    "notes_on_spots",
     "observations_from_rows",
     "only_fid",
     "parameter_file",

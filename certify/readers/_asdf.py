@@ -20,11 +20,20 @@ _LETTERS = {
 }
 _PLAIN = re.compile(r"[+-]?[\d.]+(?:[eE][+-]?\d+)?|[^\s,;]")
 _COMPRESSED = re.compile(r"[@%A-Za-s+-][\d.]*|[\d.]+|[^\s,;]")
+# E and e stand for 5 and -5 wherever they cannot be an exponent.
+_SIGN_OF_COMPRESSION = re.compile(
+    r"""[@%A-DF-Za-df-s]
+    | (?<![\d.])[eE] | [eE](?![+-]?\d)  # without a number before or after
+    | [eE][\d.]+[eE]                    # twice in one number
+    | ^[ \t]*[\d.]+[eE]\d+[ \t]*$       # the line would hold an X and no Y
+    """,
+    re.M | re.X,
+)
 
 
 def ordinates(table: str, count: int) -> tuple[list[float], dict[int, float]]:
     """The Y values, and the X that heads each line by the index of the line's first Y."""
-    compressed = bool(re.search(r"[@%A-DF-Za-df-s]", table))
+    compressed = bool(_SIGN_OF_COMPRESSION.search(table))
     values: list[float] = []
     starts = {}
     is_checked = False

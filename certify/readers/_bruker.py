@@ -16,6 +16,8 @@ from ._text import decode, read_bytes
 
 FID = "fid"
 _MAX_PARAMETER_BYTES = 2_000_000
+_MOST_MISSING = 0.05  # of the points; a fid that lacks more is taken for a broken copy
+_MOST_PADDING = 4096  # bytes of zeros, which fill a last block
 _DEEPEST = 6  # folders above a fid
 _EXPORT = "Export the spectrum from flexAnalysis as mzXML, mzML or text."
 _HPC = re.compile(
@@ -66,16 +68,17 @@ def bruker_scan(fid: Path, label: str) -> Scan:
         raise FormatError("acqu is cut short: it has no ##END=. Copy the folder again.")
     records = (record.partition("=") for record in text.split("\n##"))
     keys = {key.removeprefix("$"): " ".join(value.split()) for key, _, value in records}
+    keys = {key: value for key, value in keys.items() if value not in ("", "<>")}  # not set
     if "ML1" not in keys:
         raise FormatError(f"acqu has no ML1, so this is no flex mass spectrum. {_EXPORT}")
-    if keys.get("SPType", "0") != "0" or keys.get("TLift", "0") != "0":
+    if _is_fragments(keys):
         raise FormatError(
             "acqu marks a fragment spectrum (LIFT or PSD) or another special type, whose "
             f"calibration certify does not decode. {_EXPORT}"
         )
 
-    counts = _counts(fid, keys)
-    notes = ion_notes(electrospray=False, negative=keys.get("POLARI") == "0", fragments=False)
+    counts, notes = _counts(fid, keys)
+    notes += ion_notes(electrospray=False, negative=keys.get("POLARI") == "0", fragments=False)
     with np.errstate(all="ignore"):  # what is not finite is refused
         time = _number(keys, "DELAY") + _number(keys, "DW") * np.arange(len(counts))
         if _number(keys, "ML1") == 0:
@@ -83,34 +86,54 @@ def bruker_scan(fid: Path, label: str) -> Scan:
             return Scan(time, counts, True, "time", notes=(*notes, note))
         _refuse_other_calibrations(keys)
         mz = _quadratic(time, keys)
-        if keys.get("HPClUse") == "yes" and _number(keys, "HPClOrd") > 0:
+        if _has_high_precision(keys):
             mz, note = _high_precision(mz, keys)
             notes += (note,)
     return Scan(mz, counts, True, time=time, notes=notes)
 
 
-def _number(keys: Mapping[str, str], name: str) -> float:
+def _number(keys: Mapping[str, str], name: str, default: str = "") -> float:
+    """flexControl writes the decimal mark of its computer, and no groups of digits."""
     try:
-        if math.isfinite(value := float(keys.get(name, ""))):
+        if math.isfinite(value := float(keys.get(name, default).replace(",", "."))):
             return value
     except ValueError:
         pass
     raise FormatError(f"{name} in acqu is missing or no number. Copy the folder again.")
 
 
-def _counts(fid: Path, keys: Mapping[str, str]) -> Floats:
+def _is_fragments(keys: Mapping[str, str]) -> bool:
+    return (
+        keys.get("SPType", "0") != "0"
+        or _number(keys, "TLift", "0") != 0
+        or all(_number(keys, name, "0") != 0 for name in ("Lift1", "Lift2"))
+    )
+
+
+def _counts(fid: Path, keys: Mapping[str, str]) -> tuple[Floats, tuple[str, ...]]:
+    """Also returns a note if the fid ends early."""
     count = point_count(keys.get("TD"), "TD in acqu")
     dtype = ">i4" if _number(keys, "BYTORDA") else "<i4"
     try:
-        if (size := fid.stat().st_size) != 4 * count:
-            raise FormatError(
-                f"the fid has {size} bytes, where the {count} points of acqu take {4 * count}. "
-                "Copy the folder again."
-            )
+        size = fid.stat().st_size
         # Not through read_bytes: the first count may look like the mark of gzip.
-        return np.frombuffer(fid.read_bytes(), dtype).astype(np.float64)
+        with fid.open("rb") as file:
+            data, padding = file.read(4 * count), file.read(_MOST_PADDING)
     except OSError as error:
         raise FormatError(f"{error.strerror}. Make the file readable.") from None
+    is_in_range = 4 * count * (1 - _MOST_MISSING) <= size <= 4 * count + _MOST_PADDING
+    if size % 4 or not is_in_range or any(padding):
+        raise FormatError(
+            f"the fid has {size} bytes, where the {count} points of acqu take {4 * count}. Copy "
+            "the folder again or, if the original is the same, export the spectrum from "
+            "flexAnalysis."
+        )
+    counts = np.frombuffer(data, dtype).astype(np.float64)
+    note = (
+        f"The fid holds {len(counts)} of the {count} points that acqu declares, so the spectrum "
+        "ends that much earlier."
+    )
+    return counts, (note,) * (len(counts) < count)
 
 
 def _refuse_other_calibrations(keys: Mapping[str, str]) -> None:
@@ -135,12 +158,26 @@ def _quadratic(time: Floats, keys: Mapping[str, str]) -> Floats:
     return mz
 
 
+def _polynomial(keys: Mapping[str, str]) -> re.Match[str] | None:
+    return _HPC.search(keys.get("HPCStr", "")[:5000].replace(",", "."))
+
+
+def _has_high_precision(keys: Mapping[str, str]) -> bool:
+    """HPClUse is often "yes" where no such calibration was made; its limits are then 0."""
+    if keys.get("HPClUse") != "yes" or _number(keys, "HPClOrd", "1") <= 0:
+        return False
+    if _polynomial(keys):
+        return True
+    unstated = "1" if "HPClOrd" in keys else "0"
+    return all(_number(keys, limit, unstated) > 0 for limit in ("HPClBLo", "HPClBHi"))
+
+
 def _high_precision(mz: Floats, keys: Mapping[str, str]) -> tuple[Floats, str]:
     """Between two masses, a polynomial in m/z is subtracted. Also returns a note on the ends."""
     refusal = FormatError(
         f"the high-precision calibration (HPC) in acqu cannot be decoded. {_EXPORT}"
     )
-    found = _HPC.search(keys.get("HPCStr", "")[:5000])
+    found = _polynomial(keys)
     if not found:
         raise refusal
     try:

@@ -3,6 +3,7 @@
 import re
 from functools import partial
 
+from ._along_lines import as_columns
 from ._columns import read_columns
 from ._grid import Cell, Grid, workbook_grids
 from ._scan import CENTROIDS, NO_TIME_UNIT, Entry, FormatError, Scan, ion_notes
@@ -13,6 +14,8 @@ _DECLARED = re.compile(r"(?m)^Data points: (\d{1,9})\b")
 
 
 def text_scan(text: str, label: str) -> Scan:
+    if turned := as_columns(text):
+        text, label = turned, f"{label} (turned, so that each point is a line)"
     columns = read_columns(text, label)
     declared = _DECLARED.search(columns.title)
     if declared and int(declared[1]) != len(columns.x):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache, partial
 from pathlib import Path
 
+from ._along_lines import data_analysis_entries, is_data_analysis
 from ._bruker import FID, bruker_scan, only_fid
 from ._exports import sheet_entries, text_scan
 from ._grid import is_workbook
@@ -40,6 +41,8 @@ def entries_of(path: Path, label: str) -> Sequence[Entry]:
         entries = _xml_entries(data)
     elif is_jcamp(text := decode(data, label, numbers_only=True)):
         entries = jcamp_entries(text)
+    elif is_data_analysis(text):
+        entries = data_analysis_entries(text)
     else:
         entries = [Entry("", partial(text_scan, text, label))]
     if len(entries) > MAX_SCANS:

@@ -16,15 +16,19 @@ from ._scan import CENTROIDS, NO_TIME_UNIT, Axis, Entry, FormatError, Scan, ion_
 Labels = Mapping[str, str]
 
 _TABLES = ("PEAKTABLE", "XYDATA", "XYPOINTS", "DATATABLE")
-_MASS_UNITS = ("MZ", "ME", "AMU", "U", "DA", "DALTON", "DALTONS")
+# Keys have lost their spaces and slashes: M/Z, MASS UNITS, MASS-TO-CHARGE RATIO.
+_MASS_UNIT = re.compile(
+    r"M[ZEQ]|A?MU|U|DA(LTONS?)?|TH(OMSONS?)?|(ATOMIC)?MASS(UNITS?|(TO)?CHARGE(RATIO)?)?"
+)
 _NANOSECONDS = {"NANOSECONDS": 1.0, "MICROSECONDS": 1e3, "MILLISECONDS": 1e6, "SECONDS": 1e9}
-_EVEN = re.compile(r"\(X\+\+\(Y\.\.Y\)\)")
-_TUPLES = re.compile(r"\((XYW?)(?:\.\.\1)?\)")
+_EVEN = re.compile(r"\((?P<x>[A-Z])\+\+\((?P<y>[A-Z])\.\.(?P=y)\)\)")
+_TUPLES = re.compile(r"\((?P<all>(?P<x>[A-Z])(?P<y>[A-Z])W?)(?:\.\.(?P=all))?\)")
 # NTUPLES gives these for all variables at once.
 _BY_VARIABLE = {
     "XUNITS": ("UNITS", "X"),
     "XFACTOR": ("FACTOR", "X"),
     "YFACTOR": ("FACTOR", "Y"),
+    "YTYPE": ("VARTYPE", "Y"),
     "FIRSTX": ("FIRST", "X"),
     "LASTX": ("LAST", "X"),
     "NPOINTS": ("VARDIM", "X"),
@@ -60,7 +64,11 @@ def jcamp_entries(text: str) -> list[Entry]:
     if blocks:
         raise FormatError("the JCAMP-DX file is cut short: it lacks ##END=. Copy it again.")
     return [
-        Entry(labels.get("PAGE", labels["TITLE"]), partial(_scan, labels, key, table))
+        Entry(
+            labels.get("PAGE", labels["TITLE"]),
+            partial(_scan, labels, key, table),
+            labels.get("NPOINTS"),
+        )
         for labels, key, table in tables
     ]
 
@@ -72,20 +80,21 @@ def _key(text: str) -> str:
 def _scan(labels: Labels, key: str, table: str) -> Scan:
     if "MASS" not in (kind := labels.get("DATATYPE", "MASS")).upper():
         raise FormatError(f'the data type is "{kind[:40]}". Pick or export a mass spectrum.')
-    if key == "DATATABLE":
-        labels = {**_of_variables(labels), **labels}
-    axis, factor, notes = _axis(labels)
     form, _, body = table.partition("\n")
     form = _key(form)
+    variables = _EVEN.match(form) or _TUPLES.match(form)
+    if variables and key == "DATATABLE":
+        labels = {**_of_variables(labels, variables["x"], variables["y"]), **labels}
+    if not variables or not _is_signal_on_axis(variables["x"], variables["y"], labels):
+        raise FormatError(
+            f'the table has the form "{form[:40]}". Export it as (XY..XY) or (X++(Y..Y)).'
+        )
+    axis, factor, notes = _axis(labels)
     with np.errstate(all="ignore"):  # what is not finite is refused
-        if _EVEN.match(form):
+        if variables.re is _EVEN:
             x, y = _even(body, labels)
-        elif tuples := _TUPLES.match(form):
-            x, y = _listed(body, len(tuples[1]), labels)
         else:
-            raise FormatError(
-                f'the table has the form "{form[:40]}". Export it as (XY..XY) or (X++(Y..Y)).'
-            )
+            x, y = _listed(body, len(variables["all"]), labels)
         x, y = x * factor, y * _number(labels, "YFACTOR", "1")
     mode = labels.get(".IONIZATIONMODE", "").upper()
     notes += ion_notes(
@@ -94,22 +103,38 @@ def _scan(labels: Labels, key: str, table: str) -> Scan:
     processing = accepted_processing(steps_in_words(labels.get("DATAPROCESSING", "")))
     if key == "PEAKTABLE" or form.endswith("PEAKS"):
         return Scan(x, y, False, axis, notes=(*notes, CENTROIDS), processing=processing)
-    return Scan(x, y, True if _EVEN.match(form) else None, axis, notes=notes, processing=processing)
+    return Scan(
+        x, y, True if variables.re is _EVEN else None, axis, notes=notes, processing=processing
+    )
 
 
-def _of_variables(labels: Labels) -> dict[str, str]:
-    symbols = _key(labels.get("SYMBOL", "")).split(",")
+def _symbols(labels: Labels) -> list[str]:
+    return _key(labels.get("SYMBOL", "")).split(",")
+
+
+def _is_signal_on_axis(x: str, y: str, labels: Labels) -> bool:
+    """##SYMBOL= may give the variables any letters. Without it, Y or I is the intensity."""
+    if x == "X" and y in "YI":
+        return True
+    is_dependent = _key(labels.get("YTYPE", "DEPENDENT")) == "DEPENDENT"
+    return x != y and {x, y} <= set(_symbols(labels)) and is_dependent
+
+
+def _of_variables(labels: Labels, x: str, y: str) -> dict[str, str]:
+    """`x` and `y` are the letters of the table's axis and signal."""
+    symbols = _symbols(labels)
+    letters = {"X": x, "Y": y if y in symbols else "Y"}
     found = {}
-    for name, (source, symbol) in _BY_VARIABLE.items():
+    for name, (source, role) in _BY_VARIABLE.items():
         cells = dict(zip(symbols, labels.get(source, "").split(","), strict=False))
-        if cell := cells.get(symbol, "").strip():
+        if cell := cells.get(letters[role], "").strip():
             found[name] = cell
     return found
 
 
 def _axis(labels: Labels) -> tuple[Axis, float, tuple[str, ...]]:
     unit = _key(labels.get("XUNITS", ""))
-    if unit in _MASS_UNITS:
+    if _MASS_UNIT.fullmatch(unit):
         return "mz", 1.0, ()
     if unit in _NANOSECONDS:
         return "time", _NANOSECONDS[unit], ()

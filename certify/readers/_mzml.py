@@ -9,14 +9,14 @@ from certify._arrays import Floats
 
 from ._processing import Step, accepted_processing, steps_of_operations, steps_of_terms
 from ._scan import CENTROIDS, Entry, FormatError, Scan, ion_notes, point_count
-from ._xml import Element, decode_array
+from ._xml import Element, decode_array, is_placeholder
 
 Terms = dict[str, dict[str, str]]
 Methods = dict[str | None, set[Step]]  # by the id of a dataProcessing
 
 _MZ, _INTENSITY, _TIME = "MS:1000514", "MS:1000515", "MS:1000595"
 _PROFILE, _CENTROID = "MS:1000128", "MS:1000127"
-_LEVEL, _NEGATIVE = "MS:1000511", "MS:1000129"
+_LEVEL, _MSN, _NEGATIVE = "MS:1000511", "MS:1000580", "MS:1000129"
 _ZLIB, _UNPACKED = "MS:1000574", "MS:1000576"
 _SPRAYS = {"MS:1000073", "MS:1000397", "MS:1000398"}
 _TYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
@@ -33,7 +33,12 @@ def mzml_entries(root: Element) -> list[Entry]:
     sprayed = bool(sources) and all(_SPRAYS & source.keys() for source in sources)
     methods = _processing_methods(root, groups)
     return [
-        Entry(spectrum.attributes.get("id", ""), partial(_scan, spectrum, groups, methods, sprayed))
+        Entry(
+            spectrum.attributes.get("id", ""),
+            partial(_scan, spectrum, groups, methods, sprayed),
+            spectrum.attributes.get("defaultArrayLength"),
+            _is_fragments(_terms(spectrum, groups)),
+        )
         for spectrum in root.below("spectrum")
     ]
 
@@ -48,6 +53,12 @@ def _terms(element: Element, groups: Mapping[str, Terms]) -> Terms:
         terms |= groups.get(reference, {})
     own = (child.attributes for child in element.children if child.tag == "cvParam")
     return terms | {term.get("accession", ""): term for term in own}
+
+
+def _is_fragments(terms: Terms) -> bool:
+    if _LEVEL in terms:
+        return terms[_LEVEL].get("value", "1").strip() != "1"
+    return _MSN in terms
 
 
 def _steps(processing: Element, groups: Mapping[str, Terms]) -> set[Step]:
@@ -78,6 +89,8 @@ def _processing_methods(root: Element, groups: Mapping[str, Terms]) -> Methods:
 
 def _scan(spectrum: Element, groups: Mapping[str, Terms], methods: Methods, sprayed: bool) -> Scan:
     count = point_count(spectrum.attributes.get("defaultArrayLength"), "defaultArrayLength")
+    if count == 0 and all(map(is_placeholder, spectrum.below("binary"))):
+        return Scan(np.empty(0), np.empty(0))
     arrays = {}
     for array in spectrum.below("binaryDataArray"):
         terms = _terms(array, groups)
@@ -95,18 +108,18 @@ def _scan(spectrum: Element, groups: Mapping[str, Terms], methods: Methods, spra
     notes = ion_notes(
         electrospray=sprayed,
         negative=_NEGATIVE in terms,
-        fragments=terms.get(_LEVEL, {}).get("value", "1").strip() != "1",
+        fragments=_is_fragments(terms),
     ) + (CENTROIDS,) * (is_profile is False)
     steps = methods.get(spectrum.attributes.get("dataProcessingRef"), methods[None])
     for array, _ in arrays.values():
         if reference := array.attributes.get("dataProcessingRef"):
             steps = steps | methods.get(reference, set())
-    processing = accepted_processing(steps)
+    scan = partial(
+        Scan, heights="heights" in steps, notes=notes, processing=accepted_processing(steps)
+    )
     intensity = _values(*arrays[_INTENSITY], count)
     if _MZ in arrays:
-        return Scan(
-            _values(*arrays[_MZ], count), intensity, is_profile, notes=notes, processing=processing
-        )
+        return scan(_values(*arrays[_MZ], count), intensity, is_profile)
     factor = _NANOSECONDS.get(arrays[_TIME][1][_TIME].get("unitAccession", ""))
     if factor is None:
         raise FormatError(
@@ -115,7 +128,7 @@ def _scan(spectrum: Element, groups: Mapping[str, Terms], methods: Methods, spra
         )
     with np.errstate(over="ignore", invalid="ignore"):
         time = _values(*arrays[_TIME], count) * factor
-    return Scan(time, intensity, is_profile, "time", notes=notes, processing=processing)
+    return scan(time, intensity, is_profile, "time")
 
 
 def _values(array: Element, terms: Terms, count: int) -> Floats:

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from functools import partial
 
+import numpy as np
+
 from ._processing import Step, accepted_processing, is_switched_on, steps_of_operations
 from ._scan import CENTROIDS, NO_TIME_UNIT, Entry, FormatError, Scan, ion_notes, point_count
-from ._xml import Element, decode_array
+from ._xml import Element, decode_array, is_placeholder
 
 _TRUE = ("1", "true")
 _FLAGS: dict[str, Step] = {
@@ -25,9 +27,15 @@ def mzxml_entries(root: Element) -> list[Entry]:
         Entry(
             f"scan={scan.attributes.get('num', '')}",
             partial(_scan, scan, centroided, sprayed, declared),
+            scan.attributes.get("peaksCount"),
+            _is_fragments(scan),
         )
         for scan in root.below("scan")
     ]
+
+
+def _is_fragments(scan: Element) -> bool:
+    return scan.attributes.get("msLevel", "1") != "1"
 
 
 def _flags(attributes: Mapping[str, str]) -> dict[Step, bool]:
@@ -47,22 +55,25 @@ def _declared_steps(root: Element) -> dict[Step, bool]:
 
 
 def _scan(scan: Element, centroided: str | None, sprayed: bool, declared: dict[Step, bool]) -> Scan:
-    steps = declared | _flags(scan.attributes)  # a scan's word goes before the run's
-    processing = accepted_processing(step for step, is_on in steps.items() if is_on)
+    # A scan's word goes before the run's.
+    steps = {step for step, is_on in (declared | _flags(scan.attributes)).items() if is_on}
+    as_scan = partial(Scan, heights="heights" in steps, processing=accepted_processing(steps))
     count = point_count(scan.attributes.get("peaksCount"), "peaksCount")
     centroided = scan.attributes.get("centroided", centroided)
     is_profile = None if centroided is None else centroided not in _TRUE
     notes = ion_notes(
         electrospray=sprayed,
         negative=scan.attributes.get("polarity") == "-",
-        fragments=scan.attributes.get("msLevel", "1") != "1",
+        fragments=_is_fragments(scan),
     ) + (CENTROIDS,) * (is_profile is False)
 
     arrays = {_content(child): child for child in scan.children if child.tag == "peaks"}
+    if count == 0 and all(map(is_placeholder, arrays.values())):
+        return Scan(np.empty(0), np.empty(0))
     if "m/z-int" in arrays:
         pairs = arrays["m/z-int"]
         values = decode_array(pairs, _dtype(pairs), 2 * count, packed=_is_packed(pairs))
-        return Scan(values[::2], values[1::2], is_profile, notes=notes, processing=processing)
+        return as_scan(values[::2], values[1::2], is_profile, notes=notes)
     axis = next((name for name in ("m/z", "TOF") if name in arrays), None)
     if axis is None or "intensity" not in arrays:
         raise FormatError(
@@ -74,8 +85,8 @@ def _scan(scan: Element, centroided: str | None, sprayed: bool, declared: dict[S
         for array in (arrays[axis], arrays["intensity"])
     )
     if axis == "TOF":
-        return Scan(x, y, is_profile, "time", notes=(*notes, NO_TIME_UNIT), processing=processing)
-    return Scan(x, y, is_profile, notes=notes, processing=processing)
+        return as_scan(x, y, is_profile, "time", notes=(*notes, NO_TIME_UNIT))
+    return as_scan(x, y, is_profile, notes=notes)
 
 
 def _content(peaks: Element) -> str:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, get_args
 
 from ._scan import FormatError, Processing
 
-Step = Processing | Literal["transformed", "deconvoluted", "clipped"]
+Step = Processing | Literal["transformed", "deconvoluted", "clipped", "heights"]
 
 
 class _Declaration(NamedTuple):
@@ -41,6 +41,7 @@ _DECLARATIONS: dict[Step, _Declaration] = {
         (1000746,),
         r"high intensity data point removal|intensity less than|with less intensity|^least intense",
     ),
+    "heights": _Declaration((1000802,), "height peak picking"),
 }
 _BY_ACCESSION = {
     f"MS:{number}": step for step, terms in _DECLARATIONS.items() for number in terms.accessions

@@ -1,10 +1,10 @@
 """What every format of spectrum is decoded to, before its values are checked."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from certify._arrays import Floats
+from certify._arrays import Floats, Ints
 
 Axis = Literal["mz", "time"]
 Processing = Literal["smoothed", "baseline-corrected", "thresholded", "deisotoped"]
@@ -42,13 +42,22 @@ class Scan:
     notes: tuple[str, ...] = ()
     processing: tuple[Processing, ...] = ()
 
+    def at(self, positions: Ints) -> "Scan":
+        time = None if self.time is None else self.time[positions]
+        return replace(self, x=self.x[positions], y=self.y[positions], time=time)
+
 
 @dataclass(frozen=True)
 class Entry:
-    """One spectrum of a file. It is decoded only if it is picked."""
+    """One spectrum of a file. It is decoded only if it is picked.
+
+    `points` is their number as the file writes it, if it does.
+    """
 
     name: str
     decode: Callable[[], Scan]
+    points: str | None = None
+    is_fragments: bool = False
 
 
 def ion_notes(*, electrospray: bool, negative: bool, fragments: bool) -> tuple[str, ...]:

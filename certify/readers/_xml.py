@@ -14,6 +14,7 @@ from ._scan import FormatError
 
 MAX_ELEMENTS = 2_000_000
 _MAX_DEPTH = 100
+_ONE_POINT = 24  # characters of base64 for two numbers of 64 bits
 _WITH_TEXT = ("binary", "peaks")
 
 
@@ -80,6 +81,11 @@ def parse_xml(data: bytes, roots: Collection[str]) -> Element:
             f"the XML is damaged or cut short ({error}). Copy or export it again."
         ) from None
     return stack[0].children[0]
+
+
+def is_placeholder(array: Element) -> bool:
+    """With room for one point at most, as some writers give an empty scan a pair of zeros."""
+    return len("".join(array.text).strip()) <= _ONE_POINT
 
 
 def decode_array(element: Element, dtype: str, count: int, *, packed: bool) -> Floats:

@@ -51,6 +51,9 @@ def test_without_a_calibration_the_axis_is_time(tmp_path, export):
         (HPC | {"HPCStr": "<>"}, "HPC"),
         (HPC | {"HPCStr": HPC["HPCStr"].replace("1e-005", "0.5")}, "HPC"),
         ({"SPType": 2}, "LIFT"),
+        ({"Lift1": 19, "Lift2": "3,5"}, "LIFT"),
+        ({"SPType": "", "TLift": 2}, "LIFT"),
+        ({"TD": 500}, "2004 bytes"),
         ({"TD": 600}, "2004 bytes"),
         ({"DW": "x"}, "DW"),
         ({"ML3": -50}, "no rising"),
@@ -71,3 +74,34 @@ def test_a_folder_must_hold_one_whole_spectrum(tmp_path, export):
     for folder, cause in ((tmp_path, "2 Bruker spectra"), (first, "no acqu"), (second, "short")):
         with pytest.raises(InputError, match=cause):
             read_spectrum(folder, "f")
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"ML1": "1000000,0", "DW": "2,000", "TLift": "0,0"},
+        {"SPType": "", "TLift": "", "Lift1": "", "Lift2": "<>", "HPClUse": ""},
+        {"Lift1": 19, "Lift2": 0},
+        {"HPClUse": "yes", "HPClOrd": 5, "HPClBLo": 0, "HPClBHi": 0, "HPCStr": "<>"},
+        {"HPClUse": "yes", "HPClOrd": ""},
+    ],
+)
+def test_commas_and_unused_keys_leave_the_axis_as_it_is(tmp_path, export, changes):
+    spectrum = read_spectrum(export.flex(tmp_path, COUNTS, **changes), "f")
+    assert spectrum.mz[[0, -1]] == pytest.approx([900, 961], rel=1e-14)
+    assert not spectrum.notes
+
+
+def test_high_precision_with_decimal_commas(tmp_path, export):
+    changes = HPC | {"HPCStr": HPC["HPCStr"].replace("0.01", "0,01")}
+    spectrum = read_spectrum(export.flex(tmp_path, COUNTS, **changes), "f")
+    assert spectrum.mz[0] == pytest.approx(900 - 0.019, rel=1e-14)
+
+
+def test_a_fid_may_end_a_little_early_or_in_padding(tmp_path, export):
+    short = read_spectrum(export.flex(tmp_path, COUNTS, TD=512), "f")
+    assert "501 of the 512" in short.notes[0]
+    padded = read_spectrum(export.flex(tmp_path, np.pad(COUNTS, (0, 11)), TD=501), "f")
+    for spectrum in (short, padded):
+        assert np.array_equal(spectrum.intensity, COUNTS)
+        assert spectrum.mz[-1] == pytest.approx(961, rel=1e-14)

@@ -101,8 +101,41 @@ def test_a_file_cut_anywhere_is_refused(refusal):
         (PEAKS.replace("M/Z", "1/CM"), "1/CM"),
         (PEAKS.replace("M/Z", "SECONDS"), "chromatogram"),
         (PEAKS.replace("XY..XY", "XYA"), "(XYA)"),
+        (PEAKS.replace("XY..XY", "YX..YX"), "(YX..YX)"),
     ],
     ids=lambda value: value[-12:],
 )
 def test_a_doubtful_table_is_refused(refusal, content, cause):
     assert cause in refusal(read_spectrum, content)
+
+
+@pytest.mark.parametrize(
+    ("table", "values"),
+    [
+        ("100E5E6e7E", [55, 56, -57, 5]),
+        ("100 E5E6\n102 E7E8", [55, 56, 57, 58]),
+        ("100E1\n101E2\n102e3\n103E4", [51, 52, -53, 54]),
+        ("100 1E1 2e1\n1.02E2 3E+1-4E1", [10, 20, 30, -40]),
+    ],
+)
+def test_e_is_a_digit_where_it_is_no_exponent(save, table, values):
+    spectrum = read_spectrum(save(even(table, 4)), "f", "peaks")
+    assert spectrum.intensity.tolist() == [2 * value for value in values]
+
+
+@pytest.mark.parametrize(("symbols", "form"), [("X, I", "XI"), ("M, A", "MA"), ("X, Y", "XI")])
+def test_the_variables_may_have_any_letters(save, symbols, form):
+    text = PAGES.replace("X, Y", symbols).replace("XY", form)
+    page = read_spectrum(save(text), "f", part="1")
+    assert (page.mz.tolist(), page.intensity.tolist()) == ([50, 60, 70], [2, 4, 6])
+
+
+@pytest.mark.parametrize("unit", ["MASS UNITS", "Atomic mass units", "mass-to-charge ratio", "Th"])
+def test_units_of_mass(save, unit):
+    spectrum = read_spectrum(save(PEAKS.replace("M/Z", unit)), "f")
+    assert (spectrum.axis, spectrum.mz.tolist()) == ("mz", [50, 60, 70])
+
+
+def test_an_empty_page_adds_nothing(save):
+    text = PAGES.replace("NPOINTS= 3", "NPOINTS= 0").replace("100,1 120,2 140,3", "")
+    assert read_spectrum(save(text), "f", part="sum").intensity.tolist() == [10, 12, 14, 16]

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import certify
-from certify.readers import read_spectrum
+from certify.readers import notes_on_spots, read_spectrum, spots_in
 from certify.study import load_copied_study
 
 MZ = np.linspace(30, 45, 7501) ** 2  # as export.flex has it
@@ -71,7 +71,48 @@ def test_spectra_without_their_zeros_add_point_by_point(save, export):
 )
 def test_a_sum_that_would_mislead_is_refused(refusal, export, other, profile, cause):
     text = export.mzml([(MZ, counts()), (other, counts(other))], profile=profile)
-    assert cause in refusal(read_spectrum, text, "auto", "sum")
+    assert cause in refusal(read_spectrum, text, "auto" if profile else "peaks", "sum")
+
+
+@pytest.mark.parametrize("form", ["mzml", "mzxml"])
+@pytest.mark.parametrize("empty", [([], []), ([900, 2025], [0, 0])])
+def test_an_empty_spectrum_adds_nothing_and_is_no_spot(save, export, form, empty):
+    path = save(getattr(export, form)([empty, (MZ, counts()), empty, (MZ, counts(seed=2))]))
+    total = read_spectrum(path, "f", part="sum")
+    assert np.array_equal(total.intensity, counts() + counts(seed=2))
+    assert "#1, #3" in total.notes[0]
+    assert list(spots_in(path, "f", "each")) == ["2", "4"]
+    assert notes_on_spots(path, "f", "each") == (
+        "#each leaves out the file's empty spectra: #1, #3.",
+    )
+
+
+def test_nothing_but_empty_spectra_is_refused(refusal, export):
+    text = export.mzml([([], [])] * 2)
+    assert all("empty" in refusal(read_spectrum, text, "auto", part) for part in ("1", "sum"))
+    assert "no spot" in refusal(spots_in, text, "each")
+
+
+def test_a_spectrum_that_only_claims_to_be_empty_is_refused(refusal, export):
+    text = export.mzml([(MZ, counts())] * 2).replace('Length="7501"', 'Length="0"', 1)
+    assert "0 values declared" in refusal(read_spectrum, text, "auto", "sum")
+
+
+@pytest.mark.parametrize(
+    ("form", "old", "new"),
+    [
+        ("mzxml", 'num="12" msLevel="1"', 'num="12" msLevel="2"'),
+        ("mzml", '12" defaultArrayLength="7501">', '<cvParam accession="MS:1000511" value="2"/>'),
+        ("mzml", '12" defaultArrayLength="7501">', '<cvParam accession="MS:1000580"/>'),
+    ],
+)
+def test_fragments_are_no_spot_and_no_part_of_a_sum(save, refusal, export, form, old, new):
+    text = getattr(export, form)([(MZ, counts())] * 3)
+    text = text.replace(old, old + new if form == "mzml" else new)
+    assert spots_in(save(text), "f", "each") == {"1": range(1), "3": range(2, 3)}
+    assert "(MS/MS): #2." in notes_on_spots(save(text), "f", "each")[0]
+    assert not notes_on_spots(save(text), "f", "1")
+    assert "MS level" in refusal(read_spectrum, text, "auto", "sum")
 
 
 def test_sheets_are_picked_by_name_or_position(tmp_path):

@@ -79,6 +79,7 @@ def test_a_spectrum_or_array_names_its_method_and_a_sum_has_them_all(save, mzml)
         (1000034, "deconvoluted"),
         (1003370, "deconvoluted"),
         (1000746, "most intense"),
+        (1000802, "peak heights"),
     ],
 )
 def test_intensities_that_measure_no_amount_are_refused(refusal, mzml, accession, cause):
