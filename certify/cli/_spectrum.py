@@ -17,13 +17,18 @@ def spectrum(
         str | None, typer.Option(metavar="FORMULAS", help='Separated by commas; "" for a ring.')
     ] = None,
     cation: Annotated[
-        str | None, typer.Option(metavar="FORMULAS", help="Such as Na, or Na,K for several.")
+        str | None,
+        typer.Option(metavar="FORMULAS", help="Such as Na; Na,K for several; none for no adduct."),
     ] = None,
     blank: Annotated[
         str | None, typer.Option(metavar="FILE", help="Matrix and salt alone.")
     ] = None,
     kind: Annotated[str, typer.Option(help="auto, profile or peaks.")] = "auto",
     sampling: Annotated[str, typer.Option(help="auto, time, interpolated or binned.")] = "auto",
+    isotopes: Annotated[
+        str | None,
+        typer.Option(help="What a peak list's areas hold: all, most-abundant or monoisotopic."),
+    ] = None,
     mass_tolerance_ppm: Annotated[
         float | None, typer.Option(help="The largest error of the mass axis; 1000 by default.")
     ] = None,
@@ -56,6 +61,7 @@ def spectrum(
         blank=blank,
         kind=kind,
         sampling=sampling,
+        isotopes=isotopes,
         mass_tolerance_ppm=mass_tolerance_ppm,
         oligomers=oligomers,
     )

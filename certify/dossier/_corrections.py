@@ -13,10 +13,10 @@ from ._changes import Change
 class Correction:
     """A plain error of `versions`, mended with no setting to bring it back.
 
-    `runs` tells a reader which runs it affects, and `marker` tells the program: a text that their
-    results.json holds. `values` are the paths in results.json at or under which quantities may
-    move, with * for any text. `derived` are those of numbers that follow from them and have no U
-    to be judged by.
+    `runs` tells a reader which runs it affects, and `marker` tells the program: a regular
+    expression that is found in their results.json. `values` are the paths there at or under which
+    quantities may move, with * for any text. `derived` are those of numbers that follow from them
+    and have no U to be judged by.
     """
 
     name: str
@@ -35,14 +35,32 @@ class Correction:
         return not (self.uncertainty_only and change.path.endswith(".value"))
 
 
-CORRECTIONS: tuple[Correction, ...] = ()
+CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        name="Odd and even oligomers taken for counting noise",
+        versions=("0.1.0",),
+        runs="A polymer was measured in a single profile, and its areas alternate or repeat with "
+        "the chain length. U was too large.",
+        values=(
+            "spectrum",
+            "correction",
+            "ratio.*polymers",
+            "gravimetric",
+            "properties",
+            "comparisons",
+        ),
+        derived=("*.covariance", "*intervals", "properties[*].u"),
+        marker=r'Counting noise in the one spectrum|"spots": \[[^,]*\]',
+        uncertainty_only=True,
+    ),
+)
 
 
 def corrections_for(version: str, stored: Mapping[str, Any]) -> list[Correction]:
     """Those that can affect the results `stored` by `version`, which may end in the code's hash."""
     of_version = [c for c in CORRECTIONS if version.partition("+")[0] in c.versions]
     text = json.dumps(stored, ensure_ascii=False) if of_version else ""
-    return [correction for correction in of_version if correction.marker in text]
+    return [correction for correction in of_version if re.search(correction.marker, text)]
 
 
 def _is_under(path: str, patterns: tuple[str, ...]) -> bool:

@@ -1,9 +1,12 @@
 """From a study to its results."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 from certify._threads import serial_blas
+from certify.maldi._one_isotope import with_abundance_term
+from certify.maldi._standard_checks import check_repeatability, check_scope
 from certify.polymer import Distribution, measured_distribution
 from certify.study import Study, canonical
 
@@ -49,6 +52,7 @@ def evaluate(study: Study, progress: Progress | None = None) -> Results:
 
     loader = Loader(study)
     spectra = measure_spectra(study, loader, progress) if study.polymers else None
+    spectra = _as_study_polymers(study, spectra) if spectra else None
     gravimetric = _gravimetric(study, spectra, evidence)
     analyses = evaluate_analyses(study, loader, spectra, progress)
     interlab = evaluate_interlab(study.interlab, progress) if study.interlab else None
@@ -84,6 +88,20 @@ def evaluate(study: Study, progress: Progress | None = None) -> Results:
         properties=properties,
         comparisons=comparisons,
     )
+
+
+def _as_study_polymers(study: Study, spectra: Spectra) -> Spectra:
+    """With what holds only for the study's polymers.
+
+    Analyses also measure pools of unlike samples, and round robins judge a laboratory's scatter
+    by their own statistics.
+    """
+    polymers = spectra.polymers
+    if study.maldi and (listed := study.maldi.isotopes) and listed != "all":
+        polymers = {name: with_abundance_term(p, listed) for name, p in polymers.items()}
+    signals = [polymer.signal for polymer in polymers.values() if polymer.signal]
+    checks = [*spectra.checks, *check_repeatability([*polymers.values()]), *check_scope(signals)]
+    return replace(spectra, polymers=polymers, checks=checks)
 
 
 def _gravimetric(

@@ -1,6 +1,8 @@
 """From a spectrum's file to its points on the mass axis."""
 
 from collections import defaultdict
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -8,6 +10,8 @@ from certify._arrays import Floats
 from certify._checks import Check, listing
 from certify._errors import InputError
 from certify.maldi import Spectrum, recognise_sampling
+from certify.maldi._one_isotope import with_all_isotopes
+from certify.polymer import parse_cation
 from certify.readers import MAX_MZ, RawSpectrum, SpectrumKind, read_spectrum
 from certify.study import UNCALIBRATED, DataFile, Maldi, Study
 
@@ -21,6 +25,8 @@ class Loader:
 
     def __init__(self, study: Study) -> None:
         self._notes: dict[str, tuple[str, ...]] = {}
+        in_ratio = study.molar_ratio.polymers if study.molar_ratio else {}
+        self._chemistries = [p.chemistry for p in (*study.polymers.values(), *in_ratio.values())]
         kind = study.maldi.kind if study.maldi else "auto"
         self.calibration = (
             calibrate(study, lambda file: self._read(file, kind)) if study.mass_axis else None
@@ -32,12 +38,15 @@ class Loader:
         """`kind` takes the place of that in `maldi`."""
         raw = self._read(file, kind or (maldi.kind if maldi else "auto"))
         mz, intensity = self._on_mass_axis(raw, file.name)
-        if not raw.is_profile:
-            return Spectrum(file.name, mz, intensity, None)
-        stated = maldi.sampling if maldi else "auto"
-        return Spectrum(
-            file.name, mz, intensity, recognise_sampling(mz) if stated == "auto" else stated
-        )
+        spectrum = Spectrum(file.name, mz, intensity, None)
+        if raw.is_profile:
+            stated = maldi.sampling if maldi else "auto"
+            sampling = recognise_sampling(mz) if stated == "auto" else stated
+            spectrum = replace(spectrum, sampling=sampling)
+        if maldi and maldi.isotopes and maldi.isotopes != "all" and self._chemistries:
+            series = list(product(self._chemistries, map(parse_cation, maldi.cations)))
+            return with_all_isotopes(spectrum, series, maldi.isotopes)
+        return spectrum
 
     @property
     def checks(self) -> list[Check]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from certify import maldi
 from certify._checks import Check, Finding, listing, verdict
+from certify.maldi._one_isotope import check_isotopes
 from certify.polymer import check_dispersity
 from certify.study import DataFile, Study
 
@@ -47,6 +48,10 @@ def check_spectra(
             maldi.check_range(found),
             check_dispersity([polymer.signal for polymer in found if polymer.signal]),
         ]
+        first = {trace.spectrum.name: trace.spectrum for trace in traces.values()}
+        lists = {polymer.name: first[polymer.pure[0].name] for polymer in found}
+        if not any(spectrum.is_profile for spectrum in lists.values()):
+            checks.append(check_isotopes(found, lists, study.maldi.isotopes))
         if study.maldi.blank:
             checks.append(maldi.check_blank(found))
         if study.maldi.integration == "segmentation":

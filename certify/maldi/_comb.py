@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from certify._arrays import Floats, Ints
-from certify.polymer import Chemistry, Formula, isotope_patterns
+from certify.polymer import NO_ADDUCT, Chemistry, Formula, isotope_patterns, parse_cation
 
 _ISOTOPES_LEFT_OUT = 1e-4
 _MARGIN = 0.75  # in u, beyond the outermost isotope
@@ -40,7 +40,7 @@ class Comb:
 
     @property
     def ion(self) -> Formula:
-        return Formula.parse(self.cation)
+        return parse_cation(self.cation)
 
     def distance_to(self, other: "Comb") -> float:
         """How far above each of these ions the other series' next one lies."""
@@ -59,7 +59,8 @@ class Comb:
 def isotope_comb(chemistry: Chemistry, cation: Formula | str, highest_mz: float) -> Comb:
     """The narrowest windows that hold all isotopes, as a perfect instrument would need."""
     n = np.arange(1, max(4, int(highest_mz / chemistry.repeat_unit.mass) + 2))
-    patterns = isotope_patterns(chemistry, Formula.parse(str(cation)), n)
+    name = str(cation) or NO_ADDUCT
+    patterns = isotope_patterns(chemistry, parse_cation(name), n)
     centre = patterns.centre
     return Comb(
         chemistry,
@@ -68,7 +69,7 @@ def isotope_comb(chemistry: Chemistry, cation: Formula | str, highest_mz: float)
         centre - patterns.quantile(_ISOTOPES_LEFT_OUT) + _MARGIN,
         patterns.quantile(1 - _ISOTOPES_LEFT_OUT) - centre + _MARGIN,
         np.zeros_like(centre),
-        cation=str(cation),
+        cation=name,
     )
 
 

@@ -8,7 +8,17 @@ from certify._arrays import Floats, Ints
 
 from ._formula import Formula, isotopes
 
-_ELECTRON = 0.000548580
+ELECTRON = 0.000548580
+NO_ADDUCT = "none"
+
+
+def parse_cation(text: str) -> Formula:
+    """What ionisation adds to a molecule, which is nothing for a radical cation."""
+    return Formula(()) if text == NO_ADDUCT else Formula.parse(text)
+
+
+def ion_name(cation: str) -> str:
+    return "M+•" if cation == NO_ADDUCT else f"{cation}+"
 
 
 @dataclass(frozen=True)
@@ -59,7 +69,7 @@ def isotope_patterns(chemistry: Chemistry, cation: Formula, n: Ints) -> IsotopeP
     transform = _transform(repeat, size) ** n[:, None] * _transform(rest, size)
     share = np.clip(np.fft.irfft(transform, size), 0, None)
     step_mass = np.divide(excess, steps, out=np.ones_like(excess), where=steps > 0)
-    mz = lightest[:, None] - _ELECTRON + step_mass[:, None] * np.arange(size)
+    mz = lightest[:, None] - ELECTRON + step_mass[:, None] * np.arange(size)
     return IsotopePatterns(mz, share / share.sum(axis=1, keepdims=True))
 
 

@@ -2,17 +2,27 @@
 
 Intensities seldom come in ions, so the variance of an area is an unknown multiple of the area.
 A high difference from oligomer to oligomer cancels a smooth distribution and leaves the noise.
+It does not cancel a pattern that repeats along the chain lengths, such as the odd and even
+oligomers of a polymer made from a dimer, so such a pattern is looked for and fitted.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import fdtrc
 
 from certify._arrays import Floats
 
 _ORDER = 6
 _FEWEST = 16  # oligomers
 _STRONG = 0.1  # of the largest area
+_PERIODS = range(2, 7)  # in repeat units
+_PER_TERM = (5, 3)  # oligomers for each term of the smooth curve; a second mode needs more terms
+_HIGHEST_DEGREE = 24
+_GAIN = 0.7  # a fit replaces a simpler estimate only if it leaves under half its variance
+_LEAST_DOF = 6
+_BY_CHANCE = 1e-4  # for each period
+_CLEAR = 5.0  # times the baseline's noise; the logarithm of a smaller area is far from normal
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,18 @@ def counting_noise(areas: Floats, baseline_noise: Floats) -> CountingNoise | Non
     areas = np.clip(areas, 0, None)
     if np.count_nonzero(areas > _STRONG * areas.max()) < _FEWEST:
         return None
+    rough = _from_differences(areas, baseline_noise)
+    if not rough.sd.any():
+        return rough
+    best = rough
+    for per_term in _PER_TERM:
+        beside = _beside_pattern(areas, baseline_noise, rough, per_term)
+        if beside and beside.sd.max() < _GAIN * best.sd.max():
+            best = beside
+    return best
+
+
+def _from_differences(areas: Floats, baseline_noise: Floats) -> CountingNoise:
     kernel = np.diff(np.eye(_ORDER + 1), _ORDER)[:, 0]
     squares = np.convolve(areas, kernel, "valid") ** 2
     level, known = (np.convolve(v, kernel**2, "valid") for v in (areas, baseline_noise**2))
@@ -35,3 +57,52 @@ def counting_noise(areas: Floats, baseline_noise: Floats) -> CountingNoise | Non
     correlation = np.correlate(kernel, kernel, "full") / (kernel @ kernel)
     dof = float(strong.sum() / (correlation @ correlation))
     return CountingNoise(np.sqrt(multiple * areas), dof)
+
+
+def _beside_pattern(
+    areas: Floats, baseline_noise: Floats, rough: CountingNoise, per_term: int
+) -> CountingNoise | None:
+    """The scatter about a smooth curve times a repeating pattern; None if no pattern is clear.
+
+    The fit is to the logarithms, and the pattern's depth may change with the chain length.
+    """
+    first, last = np.flatnonzero(areas > _STRONG * areas.max())[[0, -1]]
+    n = np.arange(first, last + 1)
+    n = n[areas[n] > _CLEAR * baseline_noise[n]]
+    if len(n) < _FEWEST:
+        return None
+    place = np.interp(n, [first, last], [-1, 1])
+    degree = min(max(len(n) // per_term, 4), _HIGHEST_DEGREE)
+    smooth = np.polynomial.chebyshev.chebvander(place, degree)
+    sd = np.hypot(rough.sd, baseline_noise)[n]
+
+    def fit(design: Floats) -> tuple[Floats, Floats]:
+        """The residuals in units of `sd`, and the share of its variance that each keeps."""
+        weight = areas[n] / sd
+        vectors, sizes, _ = np.linalg.svd(design * weight[:, None], full_matrices=False)
+        basis, logs = vectors[:, sizes > 1e-10 * sizes[0]], weight * np.log(areas[n])
+        return logs - basis @ (basis.T @ logs), 1 - (basis**2).sum(axis=1)
+
+    def is_better(simple: tuple[Floats, Floats], full: tuple[Floats, Floats]) -> bool:
+        before, after, dof = simple[0] @ simple[0], full[0] @ full[0], full[1].sum()
+        terms = simple[1].sum() - dof
+        if dof < _LEAST_DOF or terms < 0.5 or after >= before:
+            return False
+        ratio = (before - after) / terms / max(after / dof, 1e-30)
+        return bool(fdtrc(terms, dof, ratio) < _BY_CHANCE)
+
+    best = without = fit(smooth)
+    for period in _PERIODS:
+        phases = (n[:, None] % period == np.arange(1, period)).astype(float)
+        design = smooth
+        for power in range(3):
+            design = np.hstack([design, phases * place[:, None] ** power])
+            patterned = fit(design)
+            if is_better(best, patterned):
+                best = patterned
+    if best is without:
+        return None
+    residuals, kept = best
+    excess = (residuals * sd) ** 2 - kept * baseline_noise[n] ** 2
+    multiple = max(0.0, float((excess / areas[n]).sum() / kept.sum()))
+    return CountingNoise(np.sqrt(multiple * areas), float(kept.sum()))

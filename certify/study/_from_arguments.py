@@ -19,6 +19,7 @@ def spectrum_study(
     blank: PathLike | None = None,
     kind: str = "auto",
     sampling: str = "auto",
+    isotopes: str | None = None,
     mass_tolerance_ppm: float | None = None,
     oligomers: tuple[int, int] | None = None,
 ) -> Study:
@@ -31,6 +32,7 @@ def spectrum_study(
     if end_groups is None and cation is None:
         unused = {
             "blank": blank,
+            "isotopes": isotopes,
             "oligomers": oligomers,
             "sampling": None if sampling == "auto" else sampling,
         }
@@ -65,6 +67,7 @@ def spectrum_study(
         "blank": names[-1] if blank else None,
         "kind": kind,
         "sampling": sampling,
+        "isotopes": isotopes,
         "mass_tolerance_ppm": mass_tolerance_ppm,
     }
     sections = {"polymers": {"the sample": given_only(polymer)}, "maldi": given_only(maldi)}

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from certify.polymer import Chemistry, Formula
+from certify.polymer import NO_ADDUCT, Chemistry, Isotopes, parse_cation
 
 from ._fields import (
     DataFile,
@@ -77,6 +77,13 @@ def _without_charge(cation: Any) -> Any:
     if not isinstance(cation, str):
         return cation
     plain = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", cation))
+    if plain.lower() == NO_ADDUCT:
+        return NO_ADDUCT
+    if not plain.removesuffix("+"):
+        raise ValueError(
+            'an empty name cannot be read. Name a cation such as "Na", or "none" for ions without '
+            "an adduct."
+        )
     # A formula may hold hyphens, so an anion's sign would be dropped unseen.
     if re.fullmatch(r"[A-Z][a-z]?\d\+|.*(\+\+|\+\d|[-−])", plain):
         raise ValueError(
@@ -86,7 +93,7 @@ def _without_charge(cation: Any) -> Any:
 
 
 def _is_small(cation: str) -> str:
-    if Formula.parse(cation).mass > _HEAVIEST_PART:
+    if parse_cation(cation).mass > _HEAVIEST_PART:
         raise ValueError(f"the cation weighs over {_HEAVIEST_PART} g/mol. Check the formula.")
     return cation
 
@@ -101,7 +108,7 @@ def _listed_cations(given: Any) -> str:
             '"Na" or ["Na", "K"].'
         )
     cations = [_is_small(_without_charge(name)) for name in names]
-    if len(set(map(Formula.parse, cations))) < len(cations):
+    if len(set(map(parse_cation, cations))) < len(cations):
         raise ValueError("a cation is named twice, and would be counted twice. Name each once.")
     return ", ".join(cations)
 
@@ -113,7 +120,12 @@ def _counts_as_spectrum(blank: DataFile, info: ValidationInfo) -> DataFile:
     return blank
 
 
-Cation = Annotated[FormulaText, BeforeValidator(_without_charge), AfterValidator(_is_small)]
+Cation = Annotated[
+    str,
+    Field(max_length=_LONGEST_FORMULA),
+    BeforeValidator(_without_charge),
+    AfterValidator(_is_small),
+]
 Cations = Annotated[str, BeforeValidator(_listed_cations, json_schema_input_type=str | list[str])]
 Blank = Annotated[OneSpectrum, AfterValidator(_counts_as_spectrum)]
 Kind = Literal["auto", "profile", "peaks"]
@@ -125,6 +137,7 @@ class Maldi(Section):
     cation: Cations
     blank: Blank | None = None
     kind: Kind = "auto"
+    isotopes: Isotopes | None = None
     sampling: Sampling = "auto"
     integration: Literal["windows", "segmentation"] = "windows"
     mass_tolerance_ppm: TolerancePpm = 1000.0

@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 from typing import get_args
 
+import numpy as np
 import pytest
 from pydantic import TypeAdapter
 
@@ -14,6 +15,8 @@ import certify
 from certify.dossier import _corrections
 from certify.dossier._corrections import CORRECTIONS, Correction
 from certify.dossier._manifest import fingerprint_of
+from certify.polymer import _counting
+from certify.simulation import Instrument, TruePolymer
 from certify.study import Study, _recorded
 from certify.study._fields import Section
 
@@ -177,6 +180,26 @@ def test_a_correction_may_move_its_values_by_a_tenth_of_u(
 def test_a_correction_excuses_nothing_else(robin, monkeypatch, changes):
     monkeypatch.setattr(_corrections, "CORRECTIONS", (Correction(**vars(MEAN) | changes),))
     assert not certify.verify(backdate(robin(), results=moved(value=0.01))).ok
+
+
+@pytest.mark.parametrize("section", ["", "[correction]\nq_over_k0 = -1e-5\nm0 = 6600\nu = 1e-7\n"])
+def test_the_correction_of_the_counting_noise_covers_all_it_moves(
+    tmp_path, monkeypatch, no_plots, section
+):
+    polymer = TruePolymer("PS", 6600, 1.02)
+    ions = {polymer: 2e6 * polymer.fractions * np.where(polymer.n % 2, 0.5, 1)}
+    profile = Instrument(baseline=50).profile(ions, np.random.default_rng(1))
+    np.savetxt(tmp_path / "spot.txt", np.column_stack(profile), "%.3f")
+    (tmp_path / "study.toml").write_text(
+        'format = 1\n[polymers.PS]\nrepeat_unit = "C8H8"\nend_groups = ["C4H9", "H"]\n'
+        f'spectra = "spot.txt"\n[maldi]\ncation = "Ag"\nintegration = "windows"\n{section}'
+    )
+    with monkeypatch.context() as earlier:
+        earlier.setattr(_counting, "_beside_pattern", lambda *_: None)
+        out = backdate(run(tmp_path, tmp_path / "out"))
+    differences = certify.verify(out).differences
+    assert differences
+    assert [line for line in differences if "taken for counting noise" not in line] == []
 
 
 def test_the_manual_shows_the_table_of_corrections():
