@@ -1,6 +1,6 @@
 """A gravimetric experiment, from the balance to the ions that reach the detector."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,6 +49,10 @@ class Experiment:
     `partners` goes by the series' names. `preparation_sd` and `spot_sd` scatter the ratio of a
     mixture and of a spot; `tilt_sd` scatters Q/k0 from spot to spot. With `stock_mg`, that much of
     each polymer is dissolved, and the mixtures are weighed out from the solutions.
+
+    `drift` changes Q/k0 steadily from the first spot to the last, and the pure polymers come first.
+    The response is multiplied by exp(-(m - m0) / `decay_mass`), and by a Gaussian of m about m0
+    with the standard deviation `bell_width`.
     """
 
     candidate: TruePolymer = _USUAL_CANDIDATE
@@ -69,6 +73,9 @@ class Experiment:
     preparation_sd: float = 0.0
     spot_sd: float = 0.0
     tilt_sd: float = 0.0
+    drift: float = 0.0
+    decay_mass: float = np.inf
+    bell_width: float = np.inf
 
     @property
     def polymers(self) -> list[TruePolymer]:
@@ -77,7 +84,8 @@ class Experiment:
     def response(self, polymer: TruePolymer, tilt: float = 0.0) -> Floats:
         offset = polymer.masses - self.m0
         factor = self.end_group_factor if polymer == self.candidate else 1.0
-        return factor * np.clip(
+        form = np.exp(-offset / self.decay_mass - (offset / self.bell_width) ** 2 / 2)
+        return factor * form * np.clip(
             1 + (self.q_over_k0 + tilt) * offset + self.quadratic * offset**2, 0, None
         )
 
@@ -112,12 +120,15 @@ class Experiment:
                     self._read(_SOLUTION_MG, rng),
                 )
                 content[polymer] *= self.stock_mg / _SOLUTION_MG
+        count = len(self.polymers) * self.pure_spots
+        count += len(self.partners) * len(self.ratios) * self.spots
+        drifts = iter(np.linspace(0, self.drift, count))
         pure = {
-            p: [self._spot({p: 1.0}, rng) for _ in range(self.pure_spots)] for p in self.polymers
+            p: [self._spot({p: 1.0}, next(drifts), rng) for _ in range(self.pure_spots)] for p in self.polymers
         }
         series = {
             name: [
-                self._mixture(f"{name}{index}", partner, ratio, content, rng)
+                self._mixture(f"{name}{index}", partner, ratio, content, drifts, rng)
                 for index, ratio in enumerate(self.ratios, start=1)
             ]
             for name, partner in self.partners.items()
@@ -130,6 +141,7 @@ class Experiment:
         partner: TruePolymer,
         ratio: float,
         content: Mapping[TruePolymer, float],
+        drifts: Iterator[float],
         rng: np.random.Generator,
     ) -> Mixture:
         aimed = self.total_mg * np.array([ratio, 1]) / (1 + ratio)
@@ -141,14 +153,15 @@ class Experiment:
                     self.candidate: prepared * rng.lognormal(0, self.spot_sd),
                     partner: other * content[partner],
                 },
+                next(drifts),
                 rng,
             )
             for _ in range(self.spots)
         ]
         return Mixture(name, (self._read(own, rng), self._read(other, rng)), spots)
 
-    def _spot(self, milligrams: Mapping[TruePolymer, float], rng: np.random.Generator) -> Ions:
-        tilt = rng.normal(0, self.tilt_sd)
+    def _spot(self, milligrams: Mapping[TruePolymer, float], drift: float, rng: np.random.Generator) -> Ions:
+        tilt = drift + rng.normal(0, self.tilt_sd)
         ions = {
             polymer: mg / polymer.averages["mn"] * polymer.fractions * self.response(polymer, tilt)
             for polymer, mg in milligrams.items()

@@ -10,7 +10,8 @@ import numpy as np
 from certify._arrays import Floats
 from certify.polymer import Chemistry, Formula, isotope_patterns
 
-from ._instrument import FWHM, Instrument
+from ._instrument import Instrument
+from ._line import FWHM
 
 
 @dataclass(frozen=True)
