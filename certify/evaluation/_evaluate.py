@@ -12,9 +12,10 @@ from certify.study import Study, canonical
 
 from ._gravimetric import GravimetricResult, evaluate_gravimetric
 from ._load import Loader
+from ._measure import measure_samples
 from ._progress import Progress, silent
 from ._results import Results
-from ._spectra import Spectra, measure_spectra
+from ._spectra import Spectra
 from .analyses import evaluate_analyses
 from .assignment import (
     Property,
@@ -51,7 +52,7 @@ def evaluate(study: Study, progress: Progress | None = None) -> Results:
     }
 
     loader = Loader(study)
-    spectra = measure_spectra(study, loader, progress) if study.polymers else None
+    spectra = measure_samples(study, loader, progress) if study.polymers else None
     spectra = _as_study_polymers(study, spectra) if spectra else None
     gravimetric = _gravimetric(study, spectra, evidence)
     analyses = evaluate_analyses(study, loader, spectra, progress)

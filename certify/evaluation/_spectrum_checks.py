@@ -41,10 +41,11 @@ def check_spectra(
     # A check that had no peaks to look at must not be listed as passed.
     if found := [polymer for polymer in polymers.values() if polymer.signal]:
         rivals = rivals_of(study)
+        valleys = {name: survey.valley for name, survey in surveys.items()}
         checks += [
             maldi.check_signal_to_noise(found),
             maldi.check_resolution(found),
-            maldi.check_overlap(found, rivals, {name: s.valley for name, s in surveys.items()}),
+            maldi.check_overlap(found, rivals, valleys, [s.name for s in samples if s.stands_in]),
             maldi.check_range(found),
             check_dispersity([polymer.signal for polymer in found if polymer.signal]),
         ]

@@ -1,6 +1,6 @@
 """Checks that the peaks are the declared polymer's, and nothing else's."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -104,7 +104,9 @@ def check_overlap(
     polymers: Sequence[Assignment],
     rivals: Mapping[str, Sequence[str]],
     valleys: Mapping[str, float],
+    never_pure: Collection[str] = (),
 ) -> Check:
+    """For the polymers that are `never_pure`, a mixture stands in for the pure spectra."""
     found = {polymer.name: polymer for polymer in polymers if polymer.signal is not None}
     pairs = list(overlaps(list(found.values()), rivals))
     findings = [
@@ -129,7 +131,7 @@ def check_overlap(
                 f"{percent(valleys[name], 0)} between them."
             )
             findings.append(Finding("fail" if valleys[name] > _VALLEY_FAIL else "warn", text))
-        for rival in rivals.get(name, ()):
+        for rival in () if name in never_pure else rivals.get(name, ()):
             share = leak(polymer, found[rival]) if rival in found else 0.0
             if abs(share) > _LEAK_WARN:
                 text = (

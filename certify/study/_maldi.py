@@ -61,7 +61,7 @@ class Chain(Section):
 
 
 class Polymer(Chain):
-    spectra: Spectra
+    spectra: Spectra = ()  # only [ratio] can do without
     purity: Annotated[float, Field(gt=0, strict=True)] = 1.0
     purity_u: Annotated[NonNegative, Field(le=0.2)] = 0.0
 
