@@ -11,8 +11,7 @@ from zipfile import ZipFile
 from certify._errors import InputError
 from certify.documents import data_files, html_documents
 from certify.evaluation import Progress, Results, evaluate
-from certify.study import COPIES, load_copied_study
-from certify.study._recorded import as_recorded
+from certify.study import COPIES, as_recorded, load_copied_study
 
 from ._changes import changes, shown
 from ._manifest import RESULTS, Manifest, exclusions_of, settings_in_force

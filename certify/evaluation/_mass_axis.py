@@ -14,7 +14,7 @@ from certify.maldi.axis import (
     locate_calibrants,
     locate_oligomers,
 )
-from certify.polymer import Formula
+from certify.polymer import parse_cation
 from certify.readers import RawSpectrum
 from certify.study import DataFile, Study
 
@@ -75,7 +75,7 @@ def calibrate(study: Study, read: Callable[[DataFile], RawSpectrum]) -> Calibrat
         points = locate_oligomers(
             recordings[standard.spectrum],
             standard.chemistry,
-            Formula.parse(standard.cation),
+            parse_cation(standard.cation),
             anchor,
             masses,
             search,
@@ -90,7 +90,7 @@ def calibrate(study: Study, read: Callable[[DataFile], RawSpectrum]) -> Calibrat
         points = locate_oligomers(
             recordings[own.spectra[0]],
             own.chemistry,
-            Formula.parse(study.maldi.cations[0]),
+            parse_cation(study.maldi.cations[0]),
             None,
             masses,
             search,

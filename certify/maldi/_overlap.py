@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import ndtr
 
-from certify.polymer import isotope_patterns
+from certify.polymer import ion_name, isotope_patterns
 
 from ._assignment import Assignment
 from ._comb import Comb
@@ -33,7 +33,10 @@ def overlaps(
         if one is other or other.name in rivals.get(one.name, ()):
             ahead = own.distance_to(its)
             yield Overlap(
-                (f"{one.name} with {own.cation}+", f"{other.name} with {its.cation}+"),
+                (
+                    f"{one.name} with {ion_name(own.cation)}",
+                    f"{other.name} with {ion_name(its.cation)}",
+                ),
                 min(ahead, own.spacing - ahead),
                 max(_spill(one, own, other, its), _spill(other, its, one, own)),
             )

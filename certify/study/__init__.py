@@ -32,6 +32,7 @@ from ._plan import (
     targets_of,
 )
 from ._properties import TermEntry
+from ._recorded import as_recorded
 from ._sec_arguments import sec_study
 from ._sources import COPIES, Sources, leaves_folder, stamp
 from ._stability import SAME_TEMPERATURE, Stability
@@ -72,6 +73,7 @@ __all__ = [
     "Submission",
     "TermEntry",
     "WeighedPair",
+    "as_recorded",
     "candidate_groups",
     "canonical",
     "check_study",

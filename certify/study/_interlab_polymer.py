@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field, PlainValidator, ValidationInfo, model_validator
 
 from certify._errors import InputError
-from certify.polymer import FRACTIONS, Chemistry
+from certify.polymer import FRACTIONS, Chemistry, Isotopes
 from certify.readers import read_table
 
 from ._fields import DataFile, Name, Section, Spectra, context_of, files_of, table_of
@@ -90,6 +90,7 @@ class Submission(Section):
     cation: Cation | None = None
     blank: Blank | None = None
     kind: Kind = "auto"
+    isotopes: Isotopes | None = None
     sampling: Sampling = "auto"
 
     @property
@@ -125,6 +126,7 @@ class InterlabPolymer(Chain):
             cation=submission.cation or self.cation,
             blank=submission.blank,
             kind=submission.kind,
+            isotopes=submission.isotopes,
             sampling=submission.sampling,
             mass_tolerance_ppm=self.mass_tolerance_ppm,
         )

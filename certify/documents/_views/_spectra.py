@@ -14,7 +14,7 @@ from certify.maldi import (
     by_method,
     signal_to_noise,
 )
-from certify.polymer import ATOMIC_WEIGHTS
+from certify.polymer import ATOMIC_WEIGHTS, ion_name
 from certify.study import Polymer
 
 from .._cells import table
@@ -37,6 +37,7 @@ def spectra_view(results: Results) -> dict[str, Any] | None:
             include={"instrument", "preparation", "mass_calibration", "settings"}
         ),
         "cations": study.maldi.cations,
+        "one_isotope": study.maldi.isotopes != "all" and study.maldi.isotopes,
         "by_segmentation": study.maldi.integration == "segmentation",
         "has_purities": bool(study.gravimetric)
         or any("purity" in polymer.model_fields_set for polymer in study.polymers.values()),
@@ -53,7 +54,7 @@ def spectra_view(results: Results) -> dict[str, Any] | None:
             for method, own in by_method(polymer).items()
         ),
         "by_cation": table(
-            [name, f"{cation}+", *_averages(own)]
+            [name, ion_name(cation), *_averages(own)]
             for name, polymer in found.items()
             if polymer.comb.adducts
             for cation, own in by_cation(polymer).items()

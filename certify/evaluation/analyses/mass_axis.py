@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from certify._checks import Check
 from certify.maldi.axis import anchor_deviation, check_calibration, check_coverage
-from certify.polymer import Formula
+from certify.polymer import parse_cation
 from certify.study import Study
 from certify.uncertainty import Json, finite, quantity_json
 
@@ -54,7 +54,7 @@ def evaluate(study: Study, inputs: Inputs) -> MassAxisResult:
         calibration.curve, section.residual_limit_ppm, calibration.anchor, section.method == "self"
     )
     if inputs.spectra and study.maldi:
-        cation = Formula.parse(study.maldi.cations[0]).mass
+        cation = parse_cation(study.maldi.cations[0]).mass
         polymers = {
             name: (own.signal.masses + cation, own.signal.mean)
             for name, own in inputs.spectra.polymers.items()

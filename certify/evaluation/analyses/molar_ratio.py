@@ -17,6 +17,7 @@ from . import Inputs
 # The other checks of spectra take the second series for an impurity, or concern the averages.
 _RELEVANT = (
     "sampling",
+    "isotopes",
     "spots",
     "copies",
     "signal-to-noise",

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from certify._errors import suggest
 from certify.maldi.axis import CALIBRANTS, LEAST_POINTS, Axis, Ion, calibrant_named
-from certify.polymer import Chemistry, Formula
+from certify.polymer import NO_ADDUCT, Chemistry, Formula, parse_cation
 
 from .._analysis import AnalysisSection
 from .._fields import (
@@ -54,8 +54,10 @@ class Calibrant(Section):
         if self.mass:
             return Ion(self.name or f"m/z {self.mass:g}", stated=self.mass)
         text = self.formula or CALIBRANTS[calibrant_named(self.name or "")]
-        formula = sum([Formula.parse(self.cation or "H")] * self.charge, Formula.parse(text))
+        formula = sum([parse_cation(self.cation or "H")] * self.charge, Formula.parse(text))
         adduct = f" + {self.charge} {self.cation or 'H'}".replace(" 1 ", " ")
+        if self.cation == NO_ADDUCT:
+            adduct = f", charge {self.charge} without an adduct"
         return Ion(
             (self.name or text) + (adduct if self.cation or self.charge > 1 else ""),
             formula,
