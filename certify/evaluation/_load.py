@@ -69,7 +69,7 @@ class Loader:
 
     def _read(self, file: DataFile, kind: SpectrumKind) -> RawSpectrum:
         raw = read_spectrum(file.path, file.name, kind, file.part)
-        self._notes[file.name] = raw.notes
+        self._notes[file.name] = file.notes + raw.notes
         return raw
 
     def _on_mass_axis(self, raw: RawSpectrum, name: str) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from certify._errors import suggest
-from certify.readers import fids_in, only_fid, parameter_file, spots_in
+from certify.readers import fids_in, notes_on_spots, only_fid, parameter_file, spots_in
 
 COPIES = "inputs"  # the folder of an output that holds the copies
 _ELSEWHERE = "elsewhere"
@@ -28,6 +28,7 @@ class DataFile:
     """`name` is for messages and reports, and `copy` the path of its copy in a dossier.
 
     `part` picks among the file's spectra, and `positions` are those that it picks, from 0.
+    `notes` say which of them #each left out.
     """
 
     path: Path
@@ -35,6 +36,7 @@ class DataFile:
     copy: str = field(default="", compare=False)
     part: str | None = None
     positions: tuple[int, ...] = field(default=(0,), compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
 
 @dataclass
@@ -95,11 +97,14 @@ class Sources:
         files = self.matching(base, bruker=True)
         if not part:
             return files
-        return [
-            replace(file, name=f"{file.name}#{own}", part=own, positions=tuple(positions))
-            for file in files
-            for own, positions in spots_in(file.path, file.name, part).items()
-        ]
+        spots = []
+        for file in files:
+            noted = replace(file, notes=notes_on_spots(file.path, file.name, part))
+            spots += [
+                replace(noted, name=f"{file.name}#{spot}", part=spot, positions=tuple(positions))
+                for spot, positions in spots_in(file.path, file.name, part).items()
+            ]
+        return spots
 
     def existing_folder(self, text: str) -> DataFile:
         path, name = self._locate(text)

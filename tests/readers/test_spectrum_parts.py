@@ -184,3 +184,10 @@ def test_the_copies_alone_give_the_same_spots(tmp_path, export, place):
     replayed = load_copied_study(copies, "study.toml", study.sources.redirects)
     assert spots(replayed) == expected
     assert replayed.sources.used.keys() == study.sources.used.keys()
+
+
+def test_the_results_say_what_each_left_out(save, export):
+    text = export.mzxml([(MZ, counts(seed=seed)) for seed in range(3)])
+    path = save(text.replace('"12" msLevel="1"', '"12" msLevel="2"'), "run.mzXML")
+    results = certify.evaluate(certify.spectrum_study(f"{path}#each", **CHEMISTRY))
+    assert "spectra of fragments (MS/MS): #2." in str(results.to_dict()["checks"])
