@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from certify._checks import Check, found, verdict
+from certify._checks import Check
 from certify.gravimetry import Bench, StockUse, Uncertain, check_stocks, check_weighings
 from certify.study import ROLES, Gravimetric, Portions, Series, Stock, Study, WeighedPair
 
@@ -76,19 +76,4 @@ def weigh_pair(
 
     ratios = [milligrams(m, "candidate") / milligrams(m, "partner") for m in mixtures]
     checks = [check_weighings(bench.readings), *stock_checks(section, [(section, mixtures)])]
-    if study.polymers.keys() >= set(section.pair):
-        checks.append(_check_pair_purity(unstated_purities(study, section.pair)))
     return ratios, [replace(check, id=f"{prefix}-{check.id}") for check in checks]
-
-
-def _check_pair_purity(unstated: Sequence[str]) -> Check:
-    text = (
-        "No uncertainty is stated for the purity of {}, so U has no term for it. An impurity of "
-        "1 % changes every weighed ratio by as much."
-    )
-    return verdict(
-        "purity",
-        found("warn", text, unstated),
-        passed="The purity of both polymers is stated with its uncertainty.",
-        remedy="State purity and purity_u for each polymer.",
-    )

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -204,3 +205,35 @@ def test_a_purity_scales_theta_and_is_in_the_report(tmp_path, edit, blend):
     budget = report[report.index("Budget of the response") :].split("</table>")[0]
     assert "Scatter of the mixtures" in budget
     assert "Atomic weights" not in budget
+
+
+def from_stocks(folder, flask_ml):
+    """The mixtures of AVERAGES, dosed from stocks of 10 and 5 mg/mL."""
+    text = re.sub(
+        r"candidate_mg = (\d+)\.0", lambda m: f"candidate_ml = {int(m[1]) / 10}", AVERAGES
+    )
+    text = re.sub(r"partner_mg = (\d+)\.0", lambda m: f"partner_ml = {int(m[1]) / 5}", text)
+    text += f"""pipette_u_ml = 0.001
+candidate_stock = "a"
+partner_stock = "b"
+stocks.a = {{polymer = "a", polymer_mg = 200.0, volume_ml = 20.0, volume_u_ml = 0.2}}
+stocks.b = {{polymer = "b", polymer_mg = {5 * flask_ml}, volume_ml = {flask_ml}, volume_u_ml = 0}}
+"""
+    return study_of(folder, text)
+
+
+def test_a_blend_from_stocks(tmp_path, check_of, no_plots):
+    evaluated = certify.evaluate(certify.load_study(from_stocks(tmp_path, 40.0)))
+    results = evaluated.to_dict()
+    assert results["blend"]["theta"]["value"] == pytest.approx(0.8)
+    # The flask's 1 % is common to all mixtures.
+    lines = {line["source"]: line["u"] for line in results["blend"]["budgets"]["theta"]}
+    assert lines["Stock solution a"] == pytest.approx(0.008, rel=1e-3)
+    assert check_of(results, "blend-stocks")["status"] == "pass"  # 40 mL of 40 mL
+    assert "Stock a holds 200" in html_documents(evaluated, "", silent).html["report"]
+
+
+def test_a_blend_cannot_take_more_than_its_stock_holds(tmp_path, results_of, check_of):
+    check = check_of(results_of(from_stocks(tmp_path, 25.0)), "blend-stocks")
+    assert check["status"] == "fail"
+    assert "take 40 mL from stock b, of which 25 mL was made" in check["message"]

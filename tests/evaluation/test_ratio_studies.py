@@ -9,6 +9,7 @@ import pytest
 import certify
 from certify._errors import InputError
 from certify.documents._html import html_documents
+from certify.evaluation import silent
 from certify.simulation import MPEG, PEG, Instrument, RatioExperiment, TruePolymer
 
 EXAMPLE = Path(__file__).parents[2] / "studies" / "peg-ratio"
@@ -63,7 +64,8 @@ def test_checks(results, check_of):
     assert "rich" in check_of(results, "ratio-extrapolation")["message"]
     assert "mpeg in heavier" in check_of(results, "ratio-distributions")["message"]
     assert "lot-a" not in check_of(results, "ratio-distributions")["message"]
-    assert [c["id"] for c in results["checks"] if c["status"] == "fail"] == ["ratio-detection"]
+    failed = [c["id"] for c in results["checks"] if c["status"] == "fail"]
+    assert failed == ["ratio-detection", "ratio-distributions"]
     assert len({c["id"] for c in results["checks"]}) == len(results["checks"])
 
 
@@ -171,3 +173,38 @@ def test_two_cations(tmp_path, monkeypatch, results_of):
     lot = found["ratio"]["unknowns"]["lot-a"]
     assert lot["mass_ratio"]["value"] == pytest.approx(0.6, rel=0.005)
     assert found["molar_ratio"]["molar_ratio"]["value"] == pytest.approx(0.6, rel=0.005)
+
+
+@pytest.mark.parametrize("profiles", [False, True], ids=["peaks", "profiles"])
+@pytest.mark.parametrize("lacking", [["mpeg", "peg"], ["peg"]], ids=["both", "one"])
+def test_standards_stand_in_for_pure_spectra(tmp_path, edit, check_of, no_plots, profiles, lacking):
+    unknowns = {"lot-a": UNKNOWNS["lot-a"], "lot-b": UNKNOWNS["lot-b"]}
+    experiment = RatioExperiment(unknowns=unknowns, preparation_sd=0.003)
+    experiment.write(tmp_path, np.random.default_rng(1), profiles=profiles)
+    study = tmp_path / "study.toml"
+    study.write_text((EXAMPLE / "study.toml").read_text().partition("[molar_ratio]")[0])
+    for name in lacking:
+        edit(study, f'spectra = "spectra/{name}_*.txt"\n', "")
+    evaluated = certify.evaluate(certify.load_study(study))
+    results = evaluated.to_dict()
+    k10, lots = results["ratio"]["k10"], results["ratio"]["unknowns"]
+    assert abs(k10["value"] - experiment.k10) < k10["U"] < 0.02
+    assert abs(lots["lot-a"]["mass_ratio"]["value"] - 0.6) < lots["lot-a"]["mass_ratio"]["U"] < 0.02
+    assert 0 < lots["lot-b"]["upper_limit"] < 0.005
+    assert len(results["ratio"]["curve"]["mixtures"]) == 5
+    assert "fail" not in {check["status"] for check in results["checks"]}
+    assert "peg from standard standard1" in check_of(results, "ratio-pure-spectra")["message"]
+    assert "no spectra of pure peg" in html_documents(evaluated, "", silent).html["report"]
+
+
+def test_an_unstated_purity_is_named(study, edit, results_of, check_of):
+    edit(study, "purity_u = 0.002\n", "")
+    check = check_of(results_of(study), "ratio-purity")
+    assert check["status"] == "warn"
+    assert "purity of mpeg, so" in check["message"]
+
+
+def test_another_section_still_needs_the_pure_spectra(study, edit):
+    edit(study, 'spectra = "spectra/peg_*.txt"\n', "")
+    edit(study, "[ratio]", '[mass_axis]\nself_calibration = "peg"\n[ratio]')
+    assert certify.check_study(study) == ["polymers.peg.spectra: this is missing. Add it."]

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,11 +9,12 @@ from certify.gravimetry.ratio import (
     Sample,
     Standard,
     check_molar_ratio,
+    check_unknowns,
     fit_curve,
     measure_unknown,
     molar_ratio,
 )
-from certify.polymer import Signal
+from certify.polymer import Signal, measured_distribution
 from certify.simulation import MPEG, PEG, RatioExperiment, TruePolymer
 
 X = np.array([0.25, 0.5, 1.0, 2.0, 4.0])
@@ -118,3 +121,44 @@ def test_a_lone_spot_of_a_trace_has_the_baselines_noise():
     found = measure_unknown(exact_curve(), Sample("", Peaks(trace), Peaks(flat(1000, 1))))
     expected = 2.0 * np.linalg.norm(trace.masses) / (1000 * trace.masses.sum())
     assert found.mass_ratio.u == pytest.approx(expected)
+
+
+def dosed(pipette_u, flask_u, y=(0.26, 0.5, 0.99), x=(0.25, 0.5, 1.0)):
+    bench = Bench(0)
+    stock = bench.stock_by_volume("a", 10, 10, flask_u)
+    return fit_curve(standards(y, [stock * bench.dose("", ml, pipette_u) for ml in x]))
+
+
+def test_the_errors_of_portions_count_once():
+    """Doses of 0.25, 0.5 and 1 mL, and slopes of 1.04, 1 and 0.99."""
+    scatter = np.std([1.04, 1, 0.99], ddof=1) / 3**0.5
+    assert dosed(0.005, 0).k10.u == pytest.approx(scatter)
+    assert dosed(0.05, 0).k10.u == pytest.approx(0.05 * np.linalg.norm([4.16, 2, 0.99]) / 3)
+
+
+@pytest.mark.parametrize("worse", ["pipette", "flask"])
+def test_worse_dosing_never_lowers_u(worse):
+    rng = np.random.default_rng(3)
+    sample = Sample("", *map(Peaks, signals(RatioExperiment(), {MPEG: 0.6, PEG: 1.0}, rng)))
+    expanded = []
+    for u in (0, *np.geomspace(1e-3, 1, 25)):
+        curve = dosed(u / 10, 0.01) if worse == "pipette" else dosed(0.002, u)
+        unknown = measure_unknown(curve, sample)
+        expanded.append(
+            [q.expanded for q in (curve.k10, unknown.mass_ratio, unknown.mass_fraction)]
+        )
+    assert np.diff(expanded, axis=0).min() >= 0
+    assert np.all(np.array(expanded[-1]) > expanded[0])
+
+
+@pytest.mark.parametrize("mn", [1380, 1470, 1500, 1530, 1620, 1900])
+def test_an_unlike_unknown_has_a_term_and_fails_when_far_off(mn):
+    experiment, rng = RatioExperiment(decay=1200), np.random.default_rng(4)
+    curve = fit_curve(standards(experiment.k10 * X * rng.normal(1, 0.002, 5)))
+    pure = {s.name: measured_distribution(s) for s in signals(experiment, {MPEG: 1, PEG: 1}, rng)}
+    lot = {replace(MPEG, mn=mn): 0.6, PEG: 1.0}
+    unknown = measure_unknown(curve, Sample("", *map(Peaks, signals(experiment, lot, rng))), pure)
+    ratio = unknown.mass_ratio
+    assert abs(ratio.value - 0.6) < ratio.expanded < 0.01 + 1.5 * abs(mn / 1500 - 1)
+    check = check_unknowns(curve, [unknown], pure)[-1]
+    assert (check.status == "fail") == (mn == 1900)

@@ -1,5 +1,6 @@
 """Whether the curve is a line through the origin, and whether it holds for the unknowns."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from certify._checks import Check, Finding, found, percent, verdict
@@ -10,7 +11,7 @@ from ._unknown import Found
 
 _LEVEL = 0.01
 _SCATTER_WARN, _SCATTER_FAIL = 0.10, 0.30
-_SHIFT = 0.02
+_SHIFT, _SHIFT_FAIL = 0.02, 0.10
 _LEAST_SPOTS = 3  # ISO 19929, 7.2.1
 _SCOPE = (500, 20_000)  # clause 1
 
@@ -62,6 +63,7 @@ def check_unknowns(
     span = f"the standards' ratios, {low:.3g} to {high:.3g}"
     ratios = {u.sample.name: u.mass_ratio.value for u in unknowns if u.mass_ratio}
     beyond = [f"{name} ({r:.3g})" for name, r in ratios.items() if not low <= r <= high]
+    too_far = f"k10 does not hold for {{}}, whose Mw is over {percent(_SHIFT_FAIL, 0)} off."
     checks = [_check_detection(unknowns)]
     if ratios:
         checks += [
@@ -73,11 +75,12 @@ def check_unknowns(
             ),
             verdict(
                 "ratio-distributions",
-                found("warn", "Unlike the standards' polymers: {}.", _shifted(unknowns, pure)),
+                found("warn", "Unlike the standards' polymers: {}.", _shifted(unknowns, pure))
+                + found("fail", too_far, _far_shifted(unknowns)),
                 passed=f"No Mn or Mw in an unknown differs from the standards' by over "
                 f"{percent(_SHIFT, 0)} beyond its repeatability.",
-                remedy="k10 depends on the distributions and may not hold, which the budget does "
-                "not cover: calibrate with polymers like those in the unknown.",
+                remedy="k10 changes with the polymers' masses, for which the budget has only a "
+                "default term: calibrate with polymers like those in the unknown.",
             ),
         ]
     return checks
@@ -101,6 +104,15 @@ def _check_detection(unknowns: Sequence[Found]) -> Check:
         remedy="Check the files, and record more spots or shots; confirm a limit with a standard "
         "near it.",
     )
+
+
+def _far_shifted(unknowns: Sequence[Found]) -> list[str]:
+    return [
+        f"{name} in {unknown.sample.name}"
+        for unknown in unknowns
+        for name, shift in unknown.mass_shifts.items()
+        if abs(math.expm1(shift)) > _SHIFT_FAIL
+    ]
 
 
 def _shifted(unknowns: Sequence[Found], pure: Mapping[str, Distribution]) -> list[str]:

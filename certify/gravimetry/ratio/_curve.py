@@ -10,7 +10,8 @@ from uncertainties import nominal_value
 from certify._arrays import Floats
 from certify.uncertainty import Contribution, Quantity
 
-from .._weighings import Uncertain, relative_shifts
+from .._weighings import PORTIONS, Uncertain, relative_shifts
+from ._budget import scaled
 
 _LEAST_SPAN = 1.5  # of the weighed ratios, below which they show no form
 _ROUNDING = 1e-12
@@ -87,15 +88,10 @@ def fit_curve(
     shares = np.full(len(x), 1 / len(x)) if weighted else x**2 / (x @ x)
     k10 = float(shares @ slopes)
     scatter = float(slopes.std(ddof=1) / slopes.mean())
-    make_up = tuple(
-        Contribution(source, "B", float(np.linalg.norm(rows @ (shares * slopes))) / k10)
-        for source, rows in relative_shifts([standard.weighed for standard in standards]).items()
-    )
+    from_scatter = scatter * float(np.linalg.norm(shares))
+    make_up = _make_up(standards, shares * slopes / k10, from_scatter)
     relative = [
-        Contribution(
-            "Scatter of the mixtures", "A", scatter * float(np.linalg.norm(shares)), len(x) - 1
-        ),
-        *make_up,
+        Contribution("Scatter of the mixtures", "A", from_scatter, len(x) - 1),
         Contribution(LEAKS, "B", float(np.linalg.norm(_leak_errors(leaks, y) @ shares))),
         *(Contribution(source, "B", abs(u)) for source, u in (distortions or {}).items()),
     ]
@@ -108,7 +104,7 @@ def fit_curve(
         x,
         y,
         shares,
-        scaled(k10, relative),
+        scaled(k10, relative, make_up),
         scatter,
         float(np.sqrt(deviations @ deviations / max(spot_dof, 1))),
         spot_dof,
@@ -121,17 +117,15 @@ def fit_curve(
     )
 
 
-def scaled(value: float, relative: Sequence[Contribution]) -> Quantity:
-    """The value with a budget that was drawn up in relative terms; empty lines are left out."""
-    lines = (Contribution(c.source, c.kind, c.u * abs(value), c.dof) for c in relative if c.u)
-    return Quantity(value, tuple(lines))
-
-
-def as_fraction(ratio: Quantity) -> Quantity:
-    """The numerator's share in the two together."""
-    slope = 1 / (1 + ratio.value) ** 2
-    budget = (Contribution(c.source, c.kind, c.u * slope, c.dof) for c in ratio.budget)
-    return Quantity(ratio.value / (1 + ratio.value), tuple(budget))
+def _make_up(
+    standards: Sequence[Standard], sensitivities: Floats, from_scatter: float
+) -> tuple[Contribution, ...]:
+    """The scatter holds the errors of single portions; only what it fails to show is added."""
+    shifts = relative_shifts([standard.weighed for standard in standards])
+    sizes = {source: float(np.linalg.norm(rows @ sensitivities)) for source, rows in shifts.items()}
+    unseen = max(0.0, sizes.pop(PORTIONS, 0.0) ** 2 - from_scatter**2) ** 0.5
+    sizes[f"{PORTIONS} beyond the scatter"] = unseen
+    return tuple(Contribution(source, "B", u) for source, u in sizes.items())
 
 
 def _leak_errors(leaks: tuple[float, float], detected: Floats) -> Floats:

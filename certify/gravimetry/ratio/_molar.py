@@ -15,7 +15,7 @@ from certify._checks import Check, percent
 from certify.polymer import Signal
 from certify.uncertainty import Contribution, Quantity
 
-from ._curve import as_fraction, scaled
+from ._budget import as_fraction, scaled
 
 _LEAST_SHARE = 0.02  # of a series' largest area
 _LEAST_SIGNAL_TO_NOISE = 10.0  # of an area whose logarithm is taken

@@ -1,8 +1,8 @@
 """The mass ratio of an unknown, read from the calibration curve (ISO 19929, 9.5)."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import fdtrc
@@ -11,10 +11,14 @@ from certify._arrays import Floats
 from certify.polymer import Distribution, Signal, measured_distribution
 from certify.uncertainty import Contribution, Quantity
 
-from ._curve import LEAKS, Curve, as_fraction, scaled
+from ._budget import as_fraction, scaled
+from ._curve import LEAKS, Curve
 
 _DETECTION = 3.0  # standard deviations, as in 9.1
 _OWN_SCATTER_P = 0.05
+UNLIKE = "Distributions unlike the standards'"
+# Of d ln k / d ln M: the response changes on the scale of the mass itself, in either direction.
+_RESPONSE_SLOPE_U = 1.0
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,8 @@ class Sample:
 class Found:
     """Either a `mass_ratio` or a limit of it, unless neither polymer is detected.
 
-    `distributions` go by polymer, and hold those that are detected.
+    `distributions` go by polymer, and hold those that are detected. `mass_shifts` are the
+    logarithms of their Mw over that in the standards, as far as these exceed their repeatability.
     """
 
     sample: Sample
@@ -83,6 +88,7 @@ class Found:
     mass_ratio: Quantity | None = None
     upper_limit: float | None = None
     lower_limit: float | None = None
+    mass_shifts: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def mass_fraction(self) -> Quantity | None:
@@ -90,7 +96,10 @@ class Found:
         return as_fraction(self.mass_ratio) if self.mass_ratio else None
 
 
-def measure_unknown(curve: Curve, sample: Sample) -> Found:
+def measure_unknown(
+    curve: Curve, sample: Sample, pure: Mapping[str, Distribution] | None = None
+) -> Found:
+    """`pure` holds, by name, the distributions of the polymers that the standards are made of."""
     own, other, k10 = sample.candidate, sample.partner, curve.k10.value
     seen = own.is_detected(other), other.is_detected(own)
     distributions = {
@@ -98,6 +107,15 @@ def measure_unknown(curve: Curve, sample: Sample) -> Found:
         for peaks, is_seen in zip((own, other), seen, strict=True)
         if is_seen and peaks.signal.spots.sum(axis=1).min() > 0
     }
+    shifts = {
+        name: _mass_shift(distribution, pure[name])
+        for name, distribution in distributions.items()
+        if pure
+    }
+    further = [
+        *curve.make_up,
+        Contribution(UNLIKE, "B", _RESPONSE_SLOPE_U * math.hypot(*shifts.values())),
+    ]
     if all(seen):
         spots = own.detected / other.detected
         unlisted = math.hypot(*(p.unlisted / p.detected.mean() for p in (own, other)))
@@ -106,15 +124,15 @@ def measure_unknown(curve: Curve, sample: Sample) -> Found:
             own.noise(other) / own.detected.mean(), other.noise(own) / other.detected.mean()
         )
         budget = [
-            *_calibration(curve),
+            _calibration(curve),
             _further_scatter(curve, spots, noise),
             Contribution(LEAKS, "B", curve.leak_error(float(spots.mean()))),
             Contribution("Peaks too small to be listed", "B", unlisted / math.sqrt(3)),
             Contribution("Signal under the segmentation's threshold", "B", abs(float(lost))),
         ]
-        ratio = scaled(float(spots.mean()) / k10, budget)  # formula (5)
-        return Found(sample, distributions, spots.tolist(), ratio)
-    room = 1 + scaled(1.0, _calibration(curve)).expanded
+        ratio = scaled(float(spots.mean()) / k10, budget, further)  # formula (5)
+        return Found(sample, distributions, spots.tolist(), ratio, mass_shifts=shifts)
+    room = 1 + scaled(1.0, [_calibration(curve)], further).expanded
     if seen[1]:
         return Found(sample, distributions, upper_limit=own.most(other) * room / k10)
     if seen[0] and (most := other.most(own)) > 0:
@@ -122,11 +140,21 @@ def measure_unknown(curve: Curve, sample: Sample) -> Found:
     return Found(sample, distributions)
 
 
-def _calibration(curve: Curve) -> list[Contribution]:
+def _mass_shift(in_unknown: Distribution, in_standards: Distribution) -> float:
+    """What the spots' scatter can explain at 95 % is taken off in quadrature."""
+    pair = in_unknown.averages["mw"], in_standards.averages["mw"]
+    scatter = tuple(
+        replace(line, u=line.u / mw.value) for mw in pair for line in mw.budget if line.kind == "A"
+    )
+    shift = Quantity(math.log(pair[0].value / pair[1].value), scatter)
+    return math.copysign(math.sqrt(max(0.0, shift.value**2 - shift.expanded**2)), shift.value)
+
+
+def _calibration(curve: Curve) -> Contribution:
     """The unknown is one more mixture. Both parts rest on one estimate, so they are one line."""
     u = curve.scatter * math.sqrt(1 + curve.shares @ curve.shares)
     source = "Scatter of mixtures: in k10, and in the unknown's preparation and spots"
-    return [Contribution(source, "A", u, len(curve.shares) - 1), *curve.make_up]
+    return Contribution(source, "A", u, len(curve.shares) - 1)
 
 
 def _further_scatter(curve: Curve, spots: Floats, noise: float) -> Contribution:

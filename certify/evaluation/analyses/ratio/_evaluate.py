@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from certify._checks import NOT_TESTED, Check
+from certify._checks import NOT_TESTED, Check, found, verdict
 from certify.gravimetry import ratio
 from certify.maldi import Assignment, leak
 from certify.polymer import measured_distribution
 from certify.study import Study
 
-from ..._amounts import weigh_pair
+from ..._amounts import unstated_purities, weigh_pair
 from .. import Inputs
 from ._result import RatioResult
 from ._unknowns import check_peaks, sample_of, traces_of
@@ -21,6 +21,7 @@ def evaluate(study: Study, inputs: Inputs) -> RatioResult:
     assert section is not None
     assert spectra is not None
     weighed, checks = weigh_pair(study, section, section.used, "ratio")
+    checks.append(_check_purity(unstated_purities(study, section.pair)))
     stand_ins = {name: m.name for name, m in section.stand_ins(study.polymers).items()}
     if stand_ins:
         checks.append(_check_stand_ins(stand_ins))
@@ -54,11 +55,24 @@ def evaluate(study: Study, inputs: Inputs) -> RatioResult:
     spots = {u.name: [spectra.integrations[f] for f in u.spectra] for u in section.used_unknowns}
     segmented = bool(study.maldi and study.maldi.integration == "segmentation")
     samples = [sample_of(name, spots[name], pair, stand_ins, segmented=segmented) for name in spots]
-    unknowns = [ratio.measure_unknown(curve, sample) for sample in samples]
+    unknowns = [ratio.measure_unknown(curve, sample, pure) for sample in samples]
     if unknowns:
         checks += [*ratio.check_unknowns(curve, unknowns, pure), check_peaks(unknowns, spots, pair)]
     traces = traces_of(study, inputs, pair)
     return RatioResult(section, checks, curve, pure, unknowns, traces, stand_ins)
+
+
+def _check_purity(unstated: Sequence[str]) -> Check:
+    text = (
+        "No uncertainty is stated for the purity of {}, so U has no term for it. An impurity of "
+        "1 % changes every mass ratio by as much."
+    )
+    return verdict(
+        "ratio-purity",
+        found("warn", text, unstated),
+        passed="The purity of both polymers is stated with its uncertainty.",
+        remedy="State purity and purity_u for each polymer.",
+    )
 
 
 def _check_stand_ins(stand_ins: Mapping[str, str]) -> Check:
