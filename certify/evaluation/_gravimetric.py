@@ -11,7 +11,7 @@ from certify.polymer import AVERAGES, Distribution, measured_distribution
 from certify.study import Gravimetric, Mixture, Series, Study
 from certify.uncertainty import Contribution, Terms
 
-from ._amounts import portion, stock_checks, stock_content
+from ._amounts import portion, stock_checks, stock_content, unstated_purities
 from ._spectra import Spectra
 
 WeighedRatios = Mapping[tuple[str, str], Uncertain]
@@ -64,7 +64,12 @@ def evaluate_gravimetric(
             "Settle the check of the chemistry first."
         )
         return GravimetricResult(weighed, None, None, [*checks, Check("response", "fail", message)])
-    design = replace(design, response_terms=response_terms, material_terms=tuple(material_terms))
+    design = replace(
+        design,
+        response_terms=response_terms,
+        material_terms=tuple(material_terms),
+        unstated_purities=unstated_purities(study, (signal.name for signal in design.signals)),
+    )
     calibration = gravimetry.calibrate(design)
     checks += gravimetry.check_calibration(calibration)
     return GravimetricResult(weighed, calibration, measured_distribution(design.candidate), checks)
@@ -124,6 +129,7 @@ def _design(
         _settings(section),
         trials=section.trials,
         seed=section.seed,
+        budgets_untested_form=section.untested_form == "budgeted",
     )
 
 

@@ -1,7 +1,7 @@
 """All series fitted together: the response, and the candidate's corrected distribution."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,9 +20,11 @@ from ._influences import (
     spectrum_influences,
 )
 from ._model import CERTIFIED, Model
+from ._purity import impurity_shifts
 from ._response import Response
 from ._series import Series, TermTest, intercept_test, lack_of_fit_test
 from ._settings import Setting, change_per_q
+from ._untested_form import unseen_bends, untested_form
 from ._validation import Validation, validate
 from ._weights import Scatter, Weights, weigh
 
@@ -44,7 +46,8 @@ class Calibration:
     """All from `response` on is missing where no positive response fits the slopes.
 
     `certified` is `distribution` with the material's terms. `curvature` is the test of q2, and
-    `settings` are the design's, each with its sensitivity of Q/k0.
+    `settings` are the design's, each with its sensitivity of Q/k0. `has_form_term` says that the
+    budget has the default term for an untested form. `impurity_shifts` are those of Mn, by polymer.
     """
 
     design: Design
@@ -58,6 +61,8 @@ class Calibration:
     curvature: TermTest | None = None
     settings: tuple[Setting, ...] = ()
     validation: Validation | None = None
+    has_form_term: bool = False
+    impurity_shifts: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def scatter(self) -> Scatter:
@@ -83,6 +88,10 @@ def calibrate(design: Design) -> Calibration:
 
     agreement = series_agreement(model, first)
     curvature, further = _form(model, influences, first, agreement)
+    if _needs_form_term(design, curvature):
+        bends = unseen_bends(model, first.values["parameters"])
+        model = replace(model, bends=bends)
+        further.append(untested_form(bends, first.values["parameters"]))
     at_peaks = Response.of(design, first).at(design.candidate.masses)
     per_q = change_per_q(design.candidate, at_peaks, design.reference_mass)
     settings = tuple(setting.of_q(per_q) for setting in design.settings)
@@ -111,7 +120,16 @@ def calibrate(design: Design) -> Calibration:
         curvature=curvature,
         settings=settings,
         validation=validation,
+        has_form_term=bool(model.bends),
+        impurity_shifts=impurity_shifts(model),
     )
+
+
+def _needs_form_term(design: Design, curvature: TermTest | None) -> bool:
+    """A line needs it if no parabola tested it, and a parabola if it rests on two partners."""
+    if design.order == 2:
+        return design.budgets_untested_form and len(design.signals[1:]) < 3
+    return design.budgets_untested_form and curvature is None and design.quadratic_bound is None
 
 
 def _form(

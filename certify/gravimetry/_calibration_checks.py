@@ -7,7 +7,7 @@ import numpy as np
 from certify._checks import Check, Finding, percent, verdict
 
 from ._agreement import SIGNIFICANCE
-from ._budget_checks import check_curvature, check_monte_carlo
+from ._budget_checks import check_curvature, check_monte_carlo, check_purity
 from ._calibration import Calibration, Line
 from ._series import TermTest
 
@@ -41,6 +41,7 @@ def check_calibration(calibration: Calibration) -> list[Check]:
             _agreement(calibration),
             check_curvature(calibration),
             _end_group_factor(calibration),
+            check_purity(calibration),
         ]
     if calibration.validation:
         checks.append(check_monte_carlo(calibration.validation))
@@ -110,7 +111,8 @@ def _agreement(calibration: Calibration) -> Check:
         "fail" if largest > _GROSS_MISFIT else "warn",
         f"The series disagree (p = {agreement.p:.2g}): a slope lies {percent(largest)} from the "
         "joint fit, and the budget has a term for it. Check the purities, stock solutions and "
-        "weighings of each series; if they hold, the response may be curved (order = 2).",
+        "weighings of each series; if they hold, the response may be curved: set order = 2, and "
+        "add another partner to test it.",
     )
 
 

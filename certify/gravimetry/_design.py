@@ -24,8 +24,10 @@ class Design:
 
     `leaks[a, b]` is the mass that pure a shows in b's windows, relative to that in its own.
     `end_group_factor_u` is used only where the series cannot determine the factor, and
-    `quadratic_bound` only where they cannot determine q2. `response_terms` are errors of Q/k0 in
+    `quadratic_bound` only where they cannot determine q2; without a bound,
+    `budgets_untested_form` gives that case a default term. `response_terms` are errors of Q/k0 in
     mol/g, and `material_terms` relative errors of Mn. No `trials` means no Monte Carlo.
+    `unstated_purities` names the polymers whose purity has no stated uncertainty.
     """
 
     candidate: Signal
@@ -41,6 +43,8 @@ class Design:
     material_terms: Sequence[Contribution] = ()
     trials: int = 0
     seed: int = 1
+    budgets_untested_form: bool = True
+    unstated_purities: Sequence[str] = ()
 
     @property
     def signals(self) -> list[Signal]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from certify._arrays import Floats
 from certify.polymer import Signal, distribution_outputs, signal_inputs
@@ -20,6 +21,7 @@ from ._weights import Weights
 LOG_SLOPES = "log slopes"
 LOG_FACTORS = "log end-group factors"
 CURVATURE = "c2 that a linear fit takes as given"
+UNSEEN_BENDS = "sizes of the bends that the series cannot see"
 SLOPE_ERROR = "error of Q/k0"
 MATERIAL_ERROR = "relative error of the material's Mn"
 COEFFICIENTS = {"q_over_k0": "mol/g", "quadratic": "(mol/g)²"}
@@ -27,14 +29,27 @@ CERTIFIED = "certified "  # before the names of the outputs that feel MATERIAL_E
 
 
 @dataclass(frozen=True)
+class Bend:
+    """Changes of the logarithms of the response, over t, and of the fitted end-group factor, which
+    together leave the slopes as they are."""
+
+    shape: Polynomial
+    log_factor: float
+
+
+@dataclass(frozen=True)
 class Model:
-    """A fit begins at `start`, and ends with a step under `tolerance`."""
+    """A fit begins at `start`, and ends with a step under `tolerance`.
+
+    `bends` are what one unit of each of the UNSEEN_BENDS does, after the fit.
+    """
 
     design: Design
     weights: Weights
     order: int
     start: Floats | None = None
     tolerance: float = 1e-10
+    bends: tuple[Bend, ...] = ()
 
     @property
     def spare(self) -> int:
@@ -51,6 +66,7 @@ class Model:
         return signal_inputs(self.design.signals) | {
             LOG_SLOPES: np.concatenate([one.log_slopes for one in series]),
             LOG_FACTORS: np.zeros(len(series)),
+            UNSEEN_BENDS: np.zeros(len(self.bends)),
             **{name: np.zeros(()) for name in (CURVATURE, SLOPE_ERROR, MATERIAL_ERROR)},
         }
 
@@ -78,11 +94,18 @@ class Model:
         about_m0 /= np.maximum(at_m0, FLOOR)
         about_m0[:, :1] += error
 
-        stated = inputs[LOG_FACTORS][:, fit.has_factor.argmax()]
+        log_factor = parameters[:, 2] + inputs[LOG_FACTORS][:, fit.has_factor.argmax()]
+        for bend, size in zip(self.bends, inputs[UNSEEN_BENDS].T, strict=True):
+            amounts = amounts * np.exp(-size[:, None] * bend.shape(own.t))
+            slope, curvature = (size * bend.shape.deriv(k)(t0) / self.centre**k for k in (1, 2))
+            about_m0[:, 1] += slope * about_m0[:, 0] + (slope**2 + curvature) / 2
+            about_m0[:, 0] += slope
+            log_factor += size * bend.log_factor
+
         return {
             **self._distributions(amounts, inputs),
             **dict(zip(COEFFICIENTS, about_m0.T, strict=True)),
-            "end_group_factor": np.exp(parameters[:, 2] + stated),
+            "end_group_factor": np.exp(log_factor),
             "slope": np.exp(observed),
             "misfit": solution.misfit,
             "parameters": parameters,
@@ -92,12 +115,14 @@ class Model:
 
     def partner_mw(self, parameters: Floats) -> Floats:
         """The corrected Mw of each series' partner."""
-        found = []
-        for series in self.design.series:
-            signal = self.design.partners[series.partner]
-            pure = Pure(signal.masses[None] / self.centre - 1, signal.mean * signal.masses[None])
-            found.append(np.average(signal.masses, weights=pure.true_masses(parameters[None])[0]))
-        return np.array(found)
+        partners = [self.design.partners[series.partner] for series in self.design.series]
+        return np.array([self.mass_fractions(p, parameters) @ p.masses for p in partners])
+
+    def mass_fractions(self, signal: Signal, parameters: Floats) -> Floats:
+        """A polymer's corrected mass fractions, over its range."""
+        pure = Pure(signal.masses[None] / self.centre - 1, signal.mean * signal.masses[None])
+        true = pure.true_masses(parameters[None])[0]
+        return true / true.sum()
 
     @cached_property
     def _fit(self) -> Fit:

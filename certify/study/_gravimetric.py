@@ -47,6 +47,7 @@ class Gravimetric(Section):
     order: Literal[1, 2] = 1
     end_group_factor_u: Annotated[NonNegative, Field(le=0.5)] | None = None
     quadratic_bound: Annotated[NonNegative, Field(le=1e-5)] | None = None
+    untested_form: Literal["budgeted", "ignored"] = "budgeted"
     settings: Settings = Field(default_factory=list)
     settings_experiment: Experiment = None
     trials: Annotated[int, Field(ge=0, le=MAX_TRIALS, strict=True), AfterValidator(_enough)] = (

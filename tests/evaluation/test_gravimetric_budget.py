@@ -114,6 +114,6 @@ def test_intervals_stand_in_where_monte_carlo_disagrees(simulate, cli, check_of,
     assert check_of(results, "monte-carlo")["status"] != "pass"
     assert found["intervals"]["mn"] == found["monte_carlo"]["outputs"]["mn"]["shortest"]
     assert min(interval["low"] for interval in found["intervals"].values()) >= 0
-    assert "the budget has no term for curvature" in text_of(tmp_path / "report.html")
+    assert "a default term for the bends" in text_of(tmp_path / "report.html")
     for document in ("report.html", "certificate.html"):
         assert "gives an interval in place of ±U" in text_of(tmp_path / document)

@@ -35,7 +35,7 @@ def test_budgets_of_q_and_mn_agree_with_gtc(truth, budget):
     true, bench = truth(), Bench(0.2)
     stock, purity = bench.stock_by_mass("s", 50, 5000), bench.purity("light", 0.99, 0.003)
     series = true.series("light", ERRORS, weighed=lambda r: r * (stock / 0.01) / (purity / 0.99))
-    result = calibrate(true.design(series, end_group_factor_u=0.007))
+    result = calibrate(true.design(series, end_group_factor_u=0.007, quadratic_bound=0.0))
 
     errors = {
         "Scatter of the mixtures": GTC.ureal(1, 0.01 / np.sqrt(3), 2),

@@ -31,7 +31,9 @@ def test_a_nearly_linear_model_bears_out_the_first_order(truth, order):
 def test_a_skewed_result_has_the_quantiles_of_its_closed_form(truth):
     """With one series, Q/k0 falls steadily as the end-group factor rises."""
     true = truth()
-    result = calibrate(true.design("heavy", end_group_factor_u=0.15, trials=10_000))
+    result = calibrate(
+        true.design("heavy", end_group_factor_u=0.15, quadratic_bound=0.0, trials=10_000)
+    )
     ends = [
         calibrate(true.design(true.series("heavy", bias=z * 0.15))).response.coefficients[0].value
         for z in (1.96, -1.96)

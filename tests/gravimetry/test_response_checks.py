@@ -8,7 +8,7 @@ from certify.gravimetry import calibrate, check_calibration
 def test_a_sound_design_passes_every_check(truth, checks):
     found = checks(truth().design("light", "equal", "heavy", errors=(0.002, -0.003, 0.001)))
     names = ["mixtures", "intercept", "lack-of-fit", "response"]
-    names += ["series-agreement", "curvature", "end-group-factor"]
+    names += ["series-agreement", "curvature", "end-group-factor", "purity"]
     assert {name: check.status for name, check in found.items()} == dict.fromkeys(names, "pass")
 
 

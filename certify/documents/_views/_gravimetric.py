@@ -147,6 +147,8 @@ def _response(
         and {"f": significant(agreement.f, 3), "dof": agreement.dof, "p": probability(agreement.p)},
         "curvature": calibration.curvature and _curvature(calibration.curvature),
         "quadratic_bound": None if bound is None else _scientific(bound, "(mol/g)²"),
+        "has_form_term": calibration.has_form_term,
+        "unstated_purities": list(calibration.impurity_shifts),
         "settings": _settings(section, calibration) if section.settings else None,
         "plot": plot_response(calibration),
     }
