@@ -1,6 +1,10 @@
 """From MALDI-TOF spectra to the area of each oligomer."""
 
+from ._alignment import AxisError
+from ._alternatives import Alternatives
+from ._areas import Areas, sum_cations
 from ._assignment import Assignment, assign, leak
+from ._baseline import noise_floor
 from ._comb import SAME_POSITION, Comb, isotope_comb, share_axis
 from ._identity_checks import (
     LEAST_ON_TARGET,
@@ -10,7 +14,7 @@ from ._identity_checks import (
     check_overlap,
     check_resolution,
 )
-from ._integration import Integration, Segmenting, Trace, integrate, share_on_target
+from ._integration import Integration, Segmenting, Trace, core_areas, integrate, share_on_target
 from ._quality_checks import (
     check_blank,
     check_integration,
@@ -20,6 +24,7 @@ from ._quality_checks import (
     check_spots,
     signal_to_noise,
 )
+from ._segmentation import Noise
 from ._spectrum import Spectrum, recognise_sampling
 from ._summary import Averages, by_cation, by_method
 from ._survey import Survey, strongest_offset, survey, survey_cations
@@ -27,10 +32,14 @@ from ._survey import Survey, strongest_offset, survey, survey_cations
 __all__ = [
     "LEAST_ON_TARGET",
     "SAME_POSITION",
+    "Alternatives",
+    "Areas",
     "Assignment",
     "Averages",
+    "AxisError",
     "Comb",
     "Integration",
+    "Noise",
     "Segmenting",
     "Spectrum",
     "Survey",
@@ -49,14 +58,17 @@ __all__ = [
     "check_sampling",
     "check_signal_to_noise",
     "check_spots",
+    "core_areas",
     "integrate",
     "isotope_comb",
     "leak",
+    "noise_floor",
     "recognise_sampling",
     "share_axis",
     "share_on_target",
     "signal_to_noise",
     "strongest_offset",
+    "sum_cations",
     "survey",
     "survey_cations",
 ]

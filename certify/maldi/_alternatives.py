@@ -20,13 +20,15 @@ class Alternatives:
     """Changes of the areas, over the comb.
 
     They come from windows without their rims, a baseline through the two nearest gaps alone,
-    windows that follow a curved mass axis, and points taken as bins.
+    windows that follow a curved mass axis, points taken as bins, and counting the series that a
+    fit has found beside the declared ones.
     """
 
     narrower: Floats
     local_baseline: Floats
     curved_axis: Floats
     as_bins: Floats
+    second_series: Floats
 
 
 def alternatives(
@@ -51,6 +53,7 @@ def alternatives(
         local_baseline=-width * residual / np.maximum(points_between(quiet_mz, *gaps), 1),
         curved_axis=between(low + shift, high + shift) - area,
         as_bins=-area * np.log(weight),  # a logarithm, since the weights' scale is arbitrary
+        second_series=np.zeros_like(area),
     )
 
 

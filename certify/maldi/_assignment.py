@@ -55,9 +55,13 @@ def assign(
     declared: tuple[int, int] | None,
     *,
     sampling_stated: bool,
-    segmented: bool = False,
+    method: str = "windows",
+    into_tails: bool = False,
 ) -> Assignment:
-    """Choose the range, unless one is `declared`, within what every spectrum recorded."""
+    """Choose the range, unless one is `declared`, within what every spectrum recorded.
+
+    `method` names the integration that gave the areas.
+    """
     own = [spectrum.polymers[name] for spectrum in pure]
     recorded = np.all([s.polymers[name].recorded for s in (*pure, *mixed)], axis=0)
     in_blank = blank.polymers[name].by_cation if blank else [None] * len(comb.series)
@@ -66,7 +70,7 @@ def assign(
     allowed = recorded
     if declared:
         allowed = recorded & (comb.n >= declared[0]) & (comb.n <= declared[1])
-    inside = choose_range(own, subtracted, allowed)
+    inside = choose_range(own, subtracted, allowed, into_tails=into_tails)
     if declared and inside.any():
         inside = allowed
 
@@ -88,10 +92,10 @@ def assign(
             # What the threshold loses is an error only of the segmentation's own areas.
             by_other_method = [
                 methods.windows - methods.segmentation
-                if segmented
+                if method == "segmentation"
                 else clipped_by_windows(methods, inside)
                 for spot in own
-                if (methods := spot.methods)
+                if (methods := spot.methods) and method != "fit"
             ]
             errors = distortions(
                 comb, inside, rows(pure), noise, own, by_other_method, sampling_guessed=guessed

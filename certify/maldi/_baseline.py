@@ -47,7 +47,7 @@ def fit_baseline(mz: Floats, intensity: Floats, free: Mask, spacing: float) -> B
     """Fit the points marked `free`."""
     rows = int((mz[-1] - mz[0]) * (_COLUMNS / spacing)) // _COLUMNS + 1
     row_mz = mz[0] + spacing * (np.arange(rows) + 0.5)
-    floor = _noise_floor(intensity)
+    floor = noise_floor(intensity)
     if not free.any():  # a profile saved without its zeros
         flat = np.full(rows, floor)
         return Baseline(np.zeros_like(mz), free, row_mz, flat, flat, np.ones(rows))
@@ -99,7 +99,7 @@ def _runs(cell: Ints) -> tuple[Ints, Ints, Ints]:
     return cell[bounds[:-1]], bounds[:-1], np.diff(bounds)
 
 
-def _noise_floor(intensity: Floats) -> float:
+def noise_floor(intensity: Floats) -> float:
     """Rounding noise: a baseline that the instrument clipped to zero is not free of noise."""
     steps = np.abs(np.diff(intensity))
     smallest = np.where(steps > 0, steps, np.inf).min() if steps.any() else 1.0

@@ -110,6 +110,7 @@ def distortions(
         INTEGRATION: integration,
         "Baseline": common([other.local_baseline for other in others]),
         "Mass axis": axis,
+        "Second series": common([other.second_series for other in others]),
     }
     if sampling_guessed:  # the truth lies between heights and bins
         as_bins = common([other.as_bins for other in others])

@@ -15,6 +15,7 @@ LEAST_ON_TARGET = 0.7
 _UNASSIGNED_WARN, _UNASSIGNED_FAIL = 0.10, 0.80
 _LEAK_WARN, _LEAK_FAIL = 0.005, 0.03
 _PATTERN_FAIL = 0.01
+_FITTED_FAIL = 0.12  # Gaussian peaks that are as far apart as they are wide at half height
 _VALLEY_WARN, _VALLEY_FAIL = 0.02, 0.10
 _LOSS_WARN, _LOSS_FAIL = 0.005, 0.03
 
@@ -105,8 +106,13 @@ def check_overlap(
     rivals: Mapping[str, Sequence[str]],
     valleys: Mapping[str, float],
     never_pure: Collection[str] = (),
+    *,
+    fitted: bool = False,
 ) -> Check:
-    """For the polymers that are `never_pure`, a mixture stands in for the pure spectra."""
+    """For the polymers that are `never_pure`, a mixture stands in for the pure spectra.
+
+    Peaks that are `fitted` may run into each other, as long as their isotopes do not.
+    """
     found = {polymer.name: polymer for polymer in polymers if polymer.signal is not None}
     pairs = list(overlaps(list(found.values()), rivals))
     findings = [
@@ -118,14 +124,14 @@ def check_overlap(
             "cannot be used (ISO 19929, 6.7).",
         )
         for pair in pairs
-        if pair.share > _PATTERN_FAIL
+        if pair.share > _FITTED_FAIL or (pair.of_isotopes if fitted else pair.share) > _PATTERN_FAIL
     ]
     passed = "No series runs into one that it must be told from."
     if pairs:
         largest = percent(max(pair.share for pair in pairs), 2)
         passed += f" At most {largest} of a calculated isotope pattern lies in another's windows."
     for name, polymer in found.items():
-        if valleys[name] > _VALLEY_WARN:
+        if valleys[name] > _VALLEY_WARN and not fitted:
             text = (
                 f"Another series runs into the peaks of {name}, with a valley of "
                 f"{percent(valleys[name], 0)} between them."

@@ -46,6 +46,7 @@ class Trace:
     """What a plot needs to show how a spectrum was integrated.
 
     `windows` are the strongest cation's, and `points` index the segmentation's strategic points.
+    `curve` holds the fitted heights, with NaN where nothing was fitted.
     """
 
     spectrum: Spectrum
@@ -53,6 +54,7 @@ class Trace:
     windows: Mapping[str, Window]
     windows_by_cation: Mapping[str, Sequence[Window]] = field(default_factory=dict)
     points: Ints | None = None
+    curve: Floats | None = None
 
 
 def integrate(
@@ -124,6 +126,16 @@ def integrate(
     strongest = {name: own[0] for name, own in windows.items()}
     trace = Trace(spectrum, level, strongest, windows, segments.points if segments else None)
     return Integration(spectrum.name, spectrum.sampling, error, polymers, scatter), trace
+
+
+def core_areas(spectrum: Spectrum, comb: Comb, tolerance: float) -> list[Floats]:
+    """For each cation, rough areas of the peaks' cores, with lone peaks cut down."""
+    peaks = PeakFinder(spectrum.mz, signal_of(spectrum, comb.spacing))
+    error = align(peaks, comb.series, tolerance)
+    return [
+        series_strength(peaks.measure(error.observed(series.centre), core_reach(series))[0])
+        for series in comb.series
+    ]
 
 
 def share_on_target(areas: Areas, inside: Mask) -> float:

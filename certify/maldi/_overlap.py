@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import ndtr
 
+from certify._arrays import Floats
 from certify.polymer import ion_name, isotope_patterns
 
 from ._assignment import Assignment
@@ -17,11 +18,15 @@ _SHARPEST = 0.05  # in u: the standard deviation given to resolved isotopes
 
 @dataclass(frozen=True)
 class Overlap:
-    """`share` is the larger part that either series has in the other's windows."""
+    """`share` is the larger part that either series has in the other's windows.
+
+    `of_isotopes` is that part if the instrument added nothing to the isotope patterns' width.
+    """
 
     species: tuple[str, str]
     distance: float
     share: float
+    of_isotopes: float
 
 
 def overlaps(
@@ -38,22 +43,23 @@ def overlaps(
                     f"{other.name} with {ion_name(its.cation)}",
                 ),
                 min(ahead, own.spacing - ahead),
-                max(_spill(one, own, other, its), _spill(other, its, one, own)),
+                *np.maximum(_spill(one, own, other, its), _spill(other, its, one, own)).tolist(),
             )
 
 
-def _spill(source: Assignment, own: Comb, into: Assignment, other: Comb) -> float:
-    """Each isotope is a Gaussian, as wide as the measured peaks are beyond their pattern."""
+def _spill(source: Assignment, own: Comb, into: Assignment, other: Comb) -> Floats:
+    """Each isotope is a Gaussian: as wide as the peaks are beyond their pattern, and then sharp."""
     assert source.signal is not None
     patterns = isotope_patterns(own.chemistry, own.ion, source.signal.n)
     width = np.sqrt(np.maximum(own.sigma[source.inside] ** 2 - patterns.sigma**2, _SHARPEST**2))
+    widths = np.array([width, np.full_like(width, _SHARPEST)])
     low, high = (other.centre - other.below)[into.inside], (other.centre + other.above)[into.inside]
     following = np.searchsorted(other.centre[into.inside], patterns.centre)
-    spilt = np.zeros(len(width))
+    spilt = np.zeros_like(widths)
     for index in (following - 1, following):
         start, end = (
-            ndtr((bound.take(index, mode="clip")[:, None] - patterns.mz) / width[:, None])
+            ndtr((bound.take(index, mode="clip")[:, None] - patterns.mz) / widths[..., None])
             for bound in (low, high)
         )
-        spilt += (patterns.share * (end - start)).sum(axis=1) * ((index >= 0) & (index < len(low)))
-    return float(np.average(spilt, weights=np.clip(source.signal.mean, 0, None)))
+        spilt += (patterns.share * (end - start)).sum(axis=2) * ((index >= 0) & (index < len(low)))
+    return np.average(spilt, axis=1, weights=np.clip(source.signal.mean, 0, None))

@@ -11,6 +11,7 @@ from ._areas import Areas
 THRESHOLD = 3.0  # D7134, 15.2
 _IN_BLANK = 5.0  # higher, since every window of the blank is a chance of a false alarm
 _SHORTEST_RUN = 3
+_TAIL_RUN, _IN_TAIL = 5, 1.5  # oligomers, and standard deviations of their sum
 _SMALLEST_MODE = 0.005
 
 
@@ -22,11 +23,14 @@ def background(blank: Areas | None, size: int) -> Floats:
     return np.where(blank.recorded & (blank.area > limit), blank.area, 0.0)
 
 
-def choose_range(pure: Sequence[Areas], subtracted: Floats, allowed: Mask) -> Mask:
+def choose_range(
+    pure: Sequence[Areas], subtracted: Floats, allowed: Mask, *, into_tails: bool = False
+) -> Mask:
     """From the first to the last run of oligomers that stand out in the summed pure spectra.
 
     A run needs three neighbours and 0.5 % of the signal. That keeps a second mode, and leaves
     out noise and lone matrix peaks. In peak lists an oligomer counts if most of them hold it.
+    A range that reaches `into_tails` goes on while the next few oligomers stand out together.
     """
     areas = np.array([spot.area - subtracted for spot in pure])
     total = areas.sum(axis=0)
@@ -48,4 +52,24 @@ def choose_range(pure: Sequence[Areas], subtracted: Floats, allowed: Mask) -> Ma
     inside = np.zeros(len(total), dtype=bool)
     if modes:
         inside[modes[0][0] : modes[-1][1]] = True
+        if noises and into_tails:
+            goes_on = allowed & (total > 0) & (subtracted == 0)
+            inside |= _tail(total, doubt, goes_on, modes[-1][1])
+            inside |= _tail(total[::-1], doubt[::-1], goes_on[::-1], len(total) - modes[0][0])[::-1]
     return inside
+
+
+def _tail(total: Floats, noise: Floats, allowed: Mask, start: int) -> Mask:
+    """The oligomers from `start` on that belong to a falling tail."""
+    tail = np.zeros(len(total), dtype=bool)
+    for index in range(start, len(total)):
+        ahead = slice(index, index + _TAIL_RUN)
+        stands_out = total[ahead].sum() > _IN_TAIL * np.linalg.norm(noise[ahead])
+        rises = total[index] > total[index - 1] + THRESHOLD * np.hypot(
+            *noise[index - 1 : index + 1]
+        )
+        falls = total[ahead].mean() < total[max(index - _TAIL_RUN, 0) : index].mean()
+        if not (allowed[index] and stands_out and falls) or rises:
+            break
+        tail[index] = True
+    return tail

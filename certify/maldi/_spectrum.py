@@ -12,12 +12,16 @@ Sampling = Literal["time", "interpolated", "binned"]
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Ascending m/z with intensities; `sampling` is None for a peak list."""
+    """Ascending m/z with intensities; `sampling` is None for a peak list.
+
+    `processing` lists what the file says was done to the intensities, such as "smoothed".
+    """
 
     name: str
     mz: Floats
     intensity: Floats
     sampling: Sampling | None
+    processing: tuple[str, ...] = ()
 
     @property
     def is_profile(self) -> bool:

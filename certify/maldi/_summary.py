@@ -37,8 +37,8 @@ def by_cation(polymer: Assignment) -> dict[str, Averages]:
     return found
 
 
-def by_method(polymer: Assignment) -> dict[str, Averages]:
-    """From the same pure spectra for both: those that were segmented."""
+def by_method(polymer: Assignment, *, fitted: bool = False) -> dict[str, Averages]:
+    """From the same pure spectra for all: those that were segmented."""
     spots = [m for spot in polymer.pure if (m := spot.polymers[polymer.name].methods)]
     if polymer.signal is None or not spots:
         return {}
@@ -47,7 +47,10 @@ def by_method(polymer: Assignment) -> dict[str, Averages]:
     sums = np.array(windows)[:, polymer.inside].sum(axis=1)
     if np.any(sums <= 0):
         return {}
+    measured = [spot.polymers[polymer.name] for spot in polymer.pure]
+    fit = [spot.area - polymer.subtracted for spot in measured if spot.methods]
     return {
+        **({"fit": _averages(polymer, fit, sums, 0.0)} if fitted else {}),
         "windows": _averages(polymer, windows, sums, 0.0),
         "segmentation": _averages(polymer, segmentation, sums, 0.0),
     }

@@ -1,0 +1,1 @@
+"""What the analyses of mass spectra share: the fitted line shape, and the search for faults."""

@@ -1,0 +1,21 @@
+"""Integration by a line shape that is learned from the study's own spectra."""
+
+from ._checks import check_fit_resolution, with_shape_terms
+from ._design import Series
+from ._grid import Counts
+from ._integration import ShapeFit
+from ._learning import Learned
+from ._line_shape import LineShape
+from ._method import Method, choose_method
+
+__all__ = [
+    "Counts",
+    "Learned",
+    "LineShape",
+    "Method",
+    "Series",
+    "ShapeFit",
+    "check_fit_resolution",
+    "choose_method",
+    "with_shape_terms",
+]

@@ -1,0 +1,65 @@
+"""Whether windows are as good as a fit: they are if the peaks return to the baseline."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from certify._arrays import Floats
+from certify.maldi import Comb, Spectrum, core_areas
+
+from ._grid import Counts
+
+_CORE = 1.7  # full widths at half height: four standard deviations of a Gaussian
+_ISOTOPES = 1.0  # in u: how far a skewed isotope pattern's apex may lie from its centre
+_STRIPS = 6  # into which the gap between two peaks is cut
+_NEGLIGIBLE = 0.001  # of a peak's area
+_STANDS_OUT = 6.0  # standard deviations
+_VALLEY = 0.02  # of a peak's height
+
+
+def fault_of_windows(
+    spectra: Sequence[Spectrum], comb: Comb, valley: float, tolerance: float
+) -> str | None:
+    """What windows would do wrong with a polymer's peaks, to follow "The peaks of X ...".
+
+    `comb` has the windows as they are shared with other series, and `valley` is the survey's.
+    """
+    areas = core_areas(spectra[0], comb, tolerance)[0]
+    strong = areas > 0.5 * areas.max()
+    if not strong.any():
+        return None
+    if valley > _VALLEY:
+        return "run into those of another series"
+    bins = int(np.clip(comb.spacing, 12, 100))
+    profile = np.sum([_overlaid(s, comb.centre[strong], comb.spacing, bins) for s in spectra], 0)
+    profile -= np.quantile(profile, 0.1)
+    apex = profile[0]
+    half_widths = (np.argmax(np.append(side < apex / 2, True)) for side in (profile, profile[::-1]))
+    width = max(sum(half_widths), 2.355 * comb.sigma[strong].min() * bins / comb.spacing)
+    below, above = (
+        int(min(_CORE * width, np.average(reach, weights=areas) * bins / comb.spacing))
+        for reach in (comb.below + _ISOTOPES, comb.above + _ISOTOPES)
+    )
+    gap = profile[above + 1 : len(profile) - below]
+    if len(gap) < 2 * _STRIPS or np.average(comb.loss, weights=areas) > _NEGLIGIBLE:
+        return "are too wide to return to the baseline"
+
+    strips = np.array([strip.mean() for strip in np.array_split(gap, _STRIPS)])
+    # A flank at the window's edge also lifts the baseline, under the whole window.
+    height = max(strips[0], strips[-1]) - np.sort(strips)[: _STRIPS // 2].mean()
+    noise = 1.4826 * np.median(abs(np.diff(gap, 2))) / np.sqrt(6 * len(gap) / _STRIPS)
+    loss, area = height * (below + above), profile.sum() - gap.sum()
+    if area > 0 and height > _STANDS_OUT * noise and loss > _NEGLIGIBLE * area:
+        return "have flanks that reach beyond their windows"
+    return None
+
+
+def _overlaid(spectrum: Spectrum, centres: Floats, spacing: float, bins: int) -> Floats:
+    """The counts over one repeat unit about the peaks, levelled and rolled to start at the apex."""
+    offsets = spacing * (np.arange(-2, bins + 3) / bins - 0.5)
+    profile = np.diff(Counts(spectrum).up_to(centres[:, None] + offsets).sum(axis=0))
+    rise = profile[-4:].mean() - profile[:4].mean()
+    profile = profile[2:-2] - rise * np.arange(bins) / bins
+    # Within an eighth of the repeat unit, so that a stronger series is not taken for this one.
+    near = slice(bins // 2 - bins // 8, bins // 2 + bins // 8 + 1)
+    return np.roll(profile, -near.start - int(profile[near].argmax()))

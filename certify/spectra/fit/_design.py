@@ -1,0 +1,188 @@
+"""The linear model of a profile: a peak for each oligomer of each series, and a spline baseline.
+
+The least squares are unweighted. An area is then the same linear function of the counts in every
+spectrum, so an imperfect shape errs alike in a pure polymer and in a mixture's minor component.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy import fft, sparse
+from scipy.linalg import cho_solve_banded, cholesky_banded
+
+from certify._arrays import Floats, Ints
+from certify.maldi import Comb
+from certify.polymer import isotope_patterns
+
+from ._grid import Grid, cubic_weights
+from ._line_shape import END_OF_REACH, FULL_REACH, LineShape
+
+KNOT_SPACING = 3.0  # repeat units between the baseline's knots
+_RIDGE = 1e-8  # keeps peaks computable that have merged or lie off the grid
+_SMALLEST_ISOTOPE = 1e-5
+
+
+@dataclass(frozen=True)
+class Series:
+    """Ions one repeat unit apart: `mz` and `share` have the shape (ions, isotopes)."""
+
+    mz: Floats
+    share: Floats
+    spacing: float
+
+    @classmethod
+    def of(cls, comb: Comb) -> "Series":
+        patterns = isotope_patterns(comb.chemistry, comb.ion, comb.n)
+        counted = patterns.share > _SMALLEST_ISOTOPE
+        first, size = counted.argmax(axis=1), int(counted.sum(axis=1).max()) + 2
+        columns = np.minimum(first[:, None] + np.arange(size), counted.shape[1] - 1)
+        mz, share = (np.take_along_axis(v, columns, 1) for v in (patterns.mz, patterns.share))
+        return cls(mz, share / share.sum(axis=1, keepdims=True), comb.spacing)
+
+    @cached_property
+    def centre(self) -> Floats:
+        return (self.mz * self.share).sum(axis=1)
+
+    @cached_property
+    def isotope_sd(self) -> Floats:
+        return np.sqrt(((self.mz - self.centre[:, None]) ** 2 * self.share).sum(axis=1))
+
+    def moved(self, offset: float) -> "Series":
+        return Series(self.mz + offset, self.share, self.spacing)
+
+    def distance_to(self, other: "Series") -> float:
+        """To the other series' nearest ion, in u, whether above or below."""
+        ahead = float(other.centre[0] - self.centre[0]) % self.spacing
+        return min(ahead, self.spacing - ahead)
+
+    def full_width(self, shape: LineShape) -> Floats:
+        """Of each ion's peak with all its isotopes, at half height, in u."""
+        return np.hypot(shape.full_width(self.centre), 2.355 * self.isotope_sd)
+
+
+class Design:
+    """Coefficients are the areas of the ions on the grid, series by series, then the baseline's."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        shape: LineShape,
+        series: Sequence[Series],
+        knot_spacing: float = KNOT_SPACING,
+    ) -> None:
+        self.grid, self.shape, self.series = grid, shape, tuple(series)
+        self.spacing = spacing = series[0].spacing
+        low, high = grid.edges[0] - spacing / 4, grid.edges[-1] + spacing / 4
+        self.ions = [np.flatnonzero((s.centre > low) & (s.centre < high)) for s in series]
+        bounds = np.cumsum([0, *map(len, self.ions)])
+        self.columns = [slice(*pair) for pair in pairwise(bounds)]
+        self.centre = np.concatenate([s.centre[i] for s, i in zip(series, self.ions, strict=True)])
+        self.isotopes = sparse.hstack(
+            [_isotopes(grid, s, ions) for s, ions in zip(series, self.ions, strict=True)], "csc"
+        )
+        self.peaks, self.widening = self._convolved()
+        self.baseline, knots = _spline(grid, knot_spacing * spacing)
+        self.matrix = sparse.hstack([self.peaks, self.baseline], "csc")
+        self._transposed = self.matrix.T
+        self._order = np.argsort(np.append(self.centre, knots), kind="stable")
+        self._factor = _banded_cholesky(self.matrix[:, self._order])
+
+    def solve(self, counts: Floats) -> Floats:
+        """The coefficients for counts of the shape (bins,) or (bins, cases)."""
+        return self._solved(self._transposed @ counts)
+
+    def unexplained(self, columns: Floats, sd: Floats) -> Floats:
+        """The residuals of a weighted fit to each column, in units of the bins' `sd`."""
+        matrix = (sparse.diags(1 / sd) @ self.matrix[:, self._order]).tocsc()
+        columns = columns / sd[:, None]
+        factor = _banded_cholesky(matrix), True
+        return columns - matrix @ cho_solve_banded(factor, matrix.T @ columns, check_finite=False)
+
+    def variances(self, weights: sparse.csc_matrix) -> Floats:
+        """Of sums of the coefficients, a column of `weights` each, where every bin's is one."""
+        count = weights.shape[1]
+        parts = (weights[:, i].toarray() for i in np.array_split(range(count), count // 500 + 1))
+        return np.concatenate([(part * self._solved(part)).sum(axis=0) for part in parts])
+
+    def of_series(self, index: int, values: Floats, elsewhere: float = 0.0) -> Floats:
+        """Values by coefficient, spread over all ions of one series."""
+        spread = np.full(len(self.series[index].centre), elsewhere)
+        spread[self.ions[index]] = values[self.columns[index]]
+        return spread
+
+    def only(self, indices: Sequence[int], coefficients: Floats) -> Floats:
+        """The ions' areas, with zeros but for the given series."""
+        areas = np.zeros(len(self.centre))
+        for index in indices:
+            areas[self.columns[index]] = coefficients[self.columns[index]]
+        return areas
+
+    def _solved(self, right: Floats) -> Floats:
+        solution = np.empty_like(right)
+        solution[self._order] = cho_solve_banded(
+            (self._factor, True), right[self._order], check_finite=False
+        )
+        return solution
+
+    def _convolved(self) -> list[sparse.csc_matrix]:
+        """Each ion's isotopes convolved with the line and with its widening; shape (bins, ions)."""
+        grid, shape, ions = self.grid, self.shape, len(self.centre)
+        place = grid.position(self.centre)
+        period = grid.position(self.centre + self.spacing) - place
+        sticks = self.isotopes.tocoo()
+        middle = np.rint(place).astype(int)
+        offsets = sticks.row - middle[sticks.col]
+        room, most = int(abs(offsets).max(initial=0)), len(shape.kernel) // 2
+        reach = min(int(END_OF_REACH * period.max(initial=1)) + 1, most)
+        patches = np.zeros((ions, 2 * room + 1))
+        patches[sticks.col, offsets + room] = sticks.data
+        length = 2 * (room + reach) + 1
+        size = fft.next_fast_len(length, real=True)
+        transform = fft.rfft(patches, size)
+
+        rows = middle[:, None] + np.arange(length) - room - reach
+        distance = abs(rows - place[:, None]) / period[:, None]
+        fade = np.clip((END_OF_REACH - distance) / (END_OF_REACH - FULL_REACH), 0, 1)
+        kept = (fade > 0) & (rows >= 0) & (rows < len(grid))
+        pattern = rows[kept], np.append(0, np.cumsum(kept.sum(axis=1)))
+        kernels = np.array([shape.kernel, shape.trend, shape.widening])
+        line, trend, widening = fft.rfft(kernels[:, most - reach : most + reach + 1], size)
+        matrices = []
+        for kernel in (line + shape.law.spanned(self.centre)[:, None] * trend, widening):
+            values = fft.irfft(transform * kernel, size)[:, :length] * fade
+            matrices.append(sparse.csc_matrix((values[kept], *pattern), (len(grid), ions)))
+        return matrices
+
+
+def _isotopes(grid: Grid, series: Series, ions: Ints) -> sparse.csc_matrix:
+    """Each isotope's share, dealt out to the four nearest bins; shape (bins, ions)."""
+    first, weights = cubic_weights(grid.position(series.mz[ions]))
+    rows = first + np.arange(4)[:, None, None]
+    columns = np.broadcast_to(np.arange(len(ions))[:, None], rows.shape)
+    values = np.array(weights) * series.share[ions]
+    kept = (rows >= 0) & (rows < len(grid))
+    return sparse.csc_matrix((values[kept], (rows[kept], columns[kept])), (len(grid), len(ions)))
+
+
+def _spline(grid: Grid, step: float) -> tuple[sparse.csc_matrix, Floats]:
+    """Cubic B-splines on evenly spaced knots, of the shape (bins, splines), and their centres."""
+    low, high = grid.edges[[0, -1]]
+    intervals = max(1, round((high - low) / step))
+    x = (grid.centres - low) / (high - low) * intervals
+    first, t = np.floor(x).astype(int), x % 1
+    values = [(1 - t) ** 3, 3 * t**3 - 6 * t**2 + 4, 3 * (t + t**2 - t**3) + 1, t**3]
+    rows = np.tile(np.arange(len(x)), 4)
+    columns = (first + np.arange(4)[:, None]).ravel()
+    splines = sparse.csc_matrix((np.ravel(values) / 6, (rows, columns)), (len(x), intervals + 3))
+    return splines, low + (high - low) * (np.arange(intervals + 3) - 1) / intervals
+
+
+def _banded_cholesky(matrix: sparse.csc_matrix) -> Floats:
+    normal = sparse.tril(matrix.T @ matrix).tocoo()
+    band = np.zeros((int((normal.row - normal.col).max()) + 1, normal.shape[0]))
+    band[normal.row - normal.col, normal.col] = normal.data
+    band[0] += _RIDGE * np.maximum(band[0], np.median(band[0]))
+    return cholesky_banded(band, lower=True, check_finite=False)

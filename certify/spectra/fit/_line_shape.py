@@ -1,0 +1,121 @@
+"""The instrument's line shape, and the functions from which it is put together.
+
+No formula is assumed for a peak's core and flanks, only that they fall away from the apex. Peaks
+repeat, so a wing that reaches the next oligomer cannot be seen apart from it. From there on the
+shape is continued by exponential and inverse-square decays.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr
+
+from certify._arrays import Floats
+
+from ._grid import BINS_PER_WIDTH, WidthLaw
+
+# In repeat units. Fading out over one whole period leaves a smooth rest to the baseline.
+FULL_REACH, END_OF_REACH = 0.75, 1.75
+_FREE_REACH = 0.35  # repeat units over which a flank may take any falling form
+_WING_ROUNDING = 0.15  # repeat units
+_WING_DECAYS = (1 / 16, 1 / 8, 1 / 4)  # repeat units
+_STEP = 0.18  # between the flanks' steps, in asinh(distance / 0.8 widths)
+
+
+@dataclass(frozen=True)
+class LineShape:
+    """`kernel` is the share of an isotope's ions in each bin about its position; it sums to one.
+
+    `spacing` is the mass of the repeat unit at which it was learned. A tail need not widen with
+    m/z as the core does: `flank_exponents` add to the law's exponent in the light and heavy flank.
+    """
+
+    law: WidthLaw
+    kernel: Floats
+    spacing: float
+    flank_exponents: tuple[float, float] = (0.0, 0.0)
+
+    @cached_property
+    def offsets(self) -> Floats:
+        """Of the kernel's bins from the apex, in bins."""
+        return np.arange(len(self.kernel)) - (len(self.kernel) - 1) / 2
+
+    @cached_property
+    def widening(self) -> Floats:
+        """The kernel's derivative by the logarithm of its width."""
+        return -slope(self.offsets * self.kernel)
+
+    @cached_property
+    def flank_widening(self) -> Floats:
+        """As `widening`, for the light and the heavy flank alone; shape (2, bins)."""
+        flanks = -np.expm1(-((self.offsets / BINS_PER_WIDTH) ** 2)) * self.offsets * self.kernel
+        return np.array([-slope(flanks * (side * self.offsets > 0)) for side in (-1, 1)])
+
+    @cached_property
+    def trend(self) -> Floats:
+        """What the kernel gains for each unit of the law's x, the logarithm of m/z."""
+        return np.array(self.flank_exponents) @ self.flank_widening
+
+    def full_width(self, mz: Floats) -> Floats:
+        """At half height, in u, for a single isotope."""
+        half, top = self.kernel.max() / 2, int(self.kernel.argmax())
+        left = np.interp(half, self.kernel[: top + 1], self.offsets[: top + 1])
+        right = np.interp(half, self.kernel[top:][::-1], self.offsets[top:][::-1])
+        return (right - left) * self.law.at(mz) / BINS_PER_WIDTH
+
+    def profile(self) -> tuple[Floats, Floats]:
+        """At the law's reference: distances from the apex in u, and heights relative to it."""
+        return self.offsets * self.law.width / BINS_PER_WIDTH, self.kernel / self.kernel.max()
+
+    def flank_change(self, mz: Floats) -> Floats:
+        """The share of each line's area that `trend` moves out of its core."""
+        return self.law.spanned(mz) * self.trend[abs(self.offsets) > 1.5 * BINS_PER_WIDTH].sum()
+
+    def pedestal(self, mz: Floats, spacing: float) -> Floats:
+        """The share of each line's area that, in a row of lines, looks like a raised baseline."""
+        period = spacing * BINS_PER_WIDTH / self.law.at(mz)
+        places = np.linspace(0, 1, 24, endpoint=False)[:, None] + np.arange(-8, 8)
+        heights = np.interp(period[:, None, None] * places, self.offsets, self.kernel, 0, 0)
+        return np.clip(heights.sum(axis=2).min(axis=1) * period, 0, 1)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Functions that fall from 1 at the apex, each on one side; shape (functions, bins).
+
+    `sides` is -1 or 1 for each. Any sum with weights of zero or more, and equal totals on the two
+    sides, is a line shape.
+    """
+
+    functions: Floats
+    sides: Floats
+
+    @classmethod
+    def of(cls, law: WidthLaw, spacing: float) -> "Basis":
+        period = spacing / law.width
+        # Twice as far as needed at the reference, since lighter ions have narrower bins.
+        reach = int(np.ceil(2.5 * END_OF_REACH * period * BINS_PER_WIDTH))
+        x = np.arange(-reach, reach + 1) / BINS_PER_WIDTH
+        warped = np.arcsinh(abs(x) / 0.8)
+        ends = np.arange(_STEP, np.arcsinh(max(_FREE_REACH * period, 1.3) / 0.8), _STEP)
+        plateaus = ndtr((ends[:, None] - warped) / (0.55 * _STEP))
+        rounding = max(_WING_ROUNDING * period, 1.0)
+        distance = np.hypot(x, rounding)
+        wings = [np.exp((rounding - distance) / (decay * period)) for decay in _WING_DECAYS]
+        whole = np.vstack([plateaus / plateaus[:, [reach]], wings, (rounding / distance) ** 2])
+        right = (1 + np.sign(x)) / 2
+        functions = np.vstack([whole * right[::-1], whole * right])
+        return cls(functions, np.repeat([-1.0, 1.0], len(whole)))
+
+    def gaussian(self) -> Floats:
+        """A kernel to start from, whose full width at half height is the law's."""
+        bins = np.arange(self.functions.shape[1]) - self.functions.shape[1] // 2
+        kernel = np.exp(-4 * np.log(2) * (bins / BINS_PER_WIDTH) ** 2)
+        return kernel / kernel.sum()
+
+
+def slope(values: Floats) -> Floats:
+    """The derivative by the index, to fourth order: a peak is only a few bins wide."""
+    padded = np.pad(values, 2, "edge")
+    return (8 * (padded[3:-1] - padded[1:-3]) - (padded[4:] - padded[:-4])) / 12

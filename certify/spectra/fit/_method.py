@@ -1,0 +1,80 @@
+"""Which method integrates a study's spectra, and why."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+from certify._checks import Check
+from certify.maldi import Comb, Spectrum
+
+from ._choice import fault_of_windows
+from ._integration import ShapeFit
+from ._learning import Learned, learn_line_shape
+from ._pure_sum import PureSum
+
+MethodName = Literal["fit", "windows", "segmentation"]
+
+_WORST_MISFIT = 0.5  # residuals over peaks: beyond it the peaks are not the declared ions
+_IN_WORDS = {
+    "fit": "a fitted line shape",
+    "windows": "integration windows",
+    "segmentation": "the segmentation",
+}
+
+
+@dataclass(frozen=True)
+class Method:
+    """`name` is the method in force, and `check` says why. Only the fit has a `fit`.
+
+    `learn` gives the line shape on demand, or None where the spectra show none.
+    """
+
+    name: MethodName
+    check: Check
+    fit: ShapeFit | None
+    learn: Callable[[], Learned | None]
+
+
+def choose_method(
+    setting: MethodName | Literal["auto"],
+    pure: Mapping[str, Sequence[Spectrum]],
+    combs: Mapping[str, Comb],
+    valleys: Mapping[str, float],
+    tolerance: float,
+) -> Method:
+    """All mappings go by polymer: its first pure spectra, its windows, and its survey's valley."""
+    if not all(spectra[0].is_profile for spectra in pure.values()):
+        text = "The files are peak lists."
+        return Method("windows", Check("integration", "pass", text), None, lambda: None)
+
+    @cache
+    def learn() -> Learned | None:
+        sums = {n: s for n in sorted(pure) if (s := PureSum.of(pure[n], combs[n], tolerance))}
+        learned = learn_line_shape(sums, tolerance) if len(sums) == len(pure) else None
+        return learned if learned and learned.misfit < _WORST_MISFIT else None
+
+    faults = (
+        f"The peaks of {name} {fault}"
+        for name in sorted(pure)
+        if (fault := fault_of_windows(pure[name], combs[name], valleys[name], tolerance))
+    )
+    fault = next(faults, None)
+    seen = fault or "The peaks return to the baseline within their windows"
+    if setting == "auto":
+        name: MethodName = "fit" if fault and learn() else "windows"
+        text = f"{seen}, so the areas come from {_IN_WORDS[name]}."
+        if fault and name == "windows":
+            text = f"{seen}, but no line shape fits them, so the areas come from windows."
+    else:
+        name = setting
+        text = f"{seen}. The areas come from {_IN_WORDS[name]}, as the study asks."
+    learned = learn() if name == "fit" else None
+    if name == "fit" and not learned:
+        text = (
+            "No line shape fits the peaks at the calculated masses, so the areas come from "
+            'windows. Settle the check of the chemistry, or set integration = "windows".'
+        )
+        return Method(name, Check("integration", "fail", text), None, learn)
+    fit = ShapeFit(learned, combs, tolerance) if learned else None
+    return Method(name, Check("integration", "pass", text), fit, learn)
