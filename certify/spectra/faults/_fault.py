@@ -1,0 +1,38 @@
+"""What the search for one kind of fault gives: a verdict, and terms for the budget."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from certify._arrays import Floats
+from certify._checks import Check
+from certify.maldi import Assignment
+
+SIGNIFICANCE = 0.002  # so that a check with several tests raises under 1 % of false alarms
+STANDS_OUT = 2.0  # standard uncertainties, taken off an estimate before it becomes a term
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`errors` are, by polymer, relative standard uncertainties of its areas, with their signs."""
+
+    check: Check
+    source: str
+    errors: Mapping[str, Floats] = field(default_factory=dict)
+
+
+def beyond_noise(estimate: float, u: float) -> float:
+    """The size of an effect, less in quadrature what noise alone would often give."""
+    return float(max(estimate**2 - (STANDS_OUT * u) ** 2, 0.0) ** 0.5)
+
+
+def with_terms(polymer: Assignment, faults: Sequence[Fault]) -> Assignment:
+    """The polymer with each fault's term among its signal's distortions."""
+    terms = {
+        fault.source: errors
+        for fault in faults
+        if (errors := fault.errors.get(polymer.name)) is not None and errors.any()
+    }
+    if polymer.signal is None or not terms:
+        return polymer
+    distortions = {**polymer.signal.distortions, **terms}
+    return replace(polymer, signal=replace(polymer.signal, distortions=distortions))

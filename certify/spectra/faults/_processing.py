@@ -1,0 +1,130 @@
+"""Spectra that were smoothed, thresholded or stripped of their baseline before the export."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from certify._arrays import Floats
+from certify._checks import Finding, listing, percent, verdict
+from certify.maldi import Assignment, Spectrum
+
+from ..fit import Counts, Series
+from ._fault import Fault
+from ._signature import Signature
+from ._witness import regress
+
+_ID, _SOURCE = "processing", "Signal cut off before the export"
+# A mixture's minor component loses the larger share, which bends the calibration.
+_FAILS_IN_MIXTURES, _FAILS_ALONE = 0.01, 0.25  # of a polymer's area
+_ZERO_BASELINE = 0.3  # of the points
+_RESOLVED = 0.75  # of the counts, within a quarter of a mass unit of an isotope
+_STEEPER = 1.15  # than the calculated isotope pattern; natural abundances vary by less
+
+
+def find_processing(
+    polymers: Sequence[Assignment],
+    signatures: Mapping[str, Signature],
+    first_spectra: Mapping[str, Spectrum],
+) -> Fault:
+    """`signatures` go by spectrum, and `first_spectra` holds a pure profile of each polymer."""
+    findings, errors = [], {}
+    for polymer in polymers:
+        assert polymer.signal is not None
+        spectrum = first_spectra[polymer.name]
+        points = _points_in_peaks(polymer, spectrum)
+        losses = {
+            one.name: signatures[one.name].cut
+            * points.sum()
+            / max(polymer.areas(one).sum(), 1e-300)
+            for one in (*polymer.pure, *polymer.mixed)
+            if signatures[one.name].cut
+        }
+        cut = np.mean([signatures[s.name].cut / polymer.areas(s).sum() for s in polymer.pure])
+        lost = np.clip(cut * points, 0, None)
+        errors[polymer.name] = lost / np.maximum(polymer.signal.mean, lost + 1e-300)
+        if losses and (worst := max(losses.values())) > 1e-4:
+            fails = worst > (_FAILS_IN_MIXTURES if polymer.mixed else _FAILS_ALONE)
+            text = (
+                f"A threshold or a subtracted baseline has cut off the noise in "
+                f"{listing(losses, 3)}, and with it up to {percent(min(worst, 1))} of the area of "
+                f"{polymer.name}.{'' if fails else ' The budget has a term for it.'}"
+            )
+            findings.append(Finding("fail" if fails else "warn", text))
+
+        is_bare = signatures[spectrum.name].at_floor > _ZERO_BASELINE
+        if is_bare and (power := _isotope_power(polymer, spectrum)):
+            share = np.clip(polymer.signal.mean / polymer.signal.mean.max(), 1e-3, None)
+            # The truth lies between the areas as recorded and their root of that power.
+            errors[polymer.name] += (1 / power - 1) * np.log(share) / np.sqrt(3)
+            text = (
+                f"The baseline of {spectrum.name} is clipped to zero, and low peaks have lost "
+                f"counts: the isotopes of {polymer.name} follow their calculated shares to the "
+                f"power {power:.1f}.{'' if polymer.mixed else ' The budget has a term for it.'}"
+            )
+            findings.append(Finding("fail" if polymer.mixed else "warn", text))
+
+    check = verdict(
+        _ID,
+        findings + _without_known_effect(signatures),
+        passed="The spectra show no sign of smoothing, of a threshold or of a subtracted baseline.",
+        remedy="Export the raw spectra, with all processing switched off, and set the recorder's "
+        "offset so that the noise of the baseline is recorded.",
+    )
+    return Fault(check, _SOURCE, errors)
+
+
+def _without_known_effect(signatures: Mapping[str, Signature]) -> list[Finding]:
+    declared = defaultdict(list)
+    for name, signature in signatures.items():
+        if signature.declared:
+            declared[" and ".join(signature.declared)].append(name)
+    findings = [
+        Finding("warn", f"By the files' own account, {listing(names, 3)} were {steps}.")
+        for steps, names in declared.items()
+    ]
+    if smoothed := [name for name, signature in signatures.items() if signature.is_smoothed]:
+        text = (
+            f"The noise is smoothed in {listing(smoothed, 3)}, by the software or by the recorder. "
+            "That keeps the areas, but makes S/N look better than it is."
+        )
+        findings.append(Finding("warn", text))
+    return findings
+
+
+def _points_in_peaks(polymer: Assignment, spectrum: Spectrum) -> Floats:
+    """For each oligomer of the range: the channels above the floor, within its peaks' feet."""
+    above = np.append(
+        0, np.cumsum(spectrum.weights() * (spectrum.intensity > spectrum.intensity.min()))
+    )
+    points = np.zeros(polymer.inside.sum())
+    for series in polymer.comb.series:
+        centre = polymer.pure[0].axis_error.observed(series.centre[polymer.inside])
+        reach = 2.5 * series.sigma[polymer.inside]
+        points += np.diff(
+            above[np.searchsorted(spectrum.mz, [centre - reach, centre + reach])], axis=0
+        )[0]
+    return points
+
+
+def _isotope_power(polymer: Assignment, spectrum: Spectrum) -> float | None:
+    """The slope of the resolved isotopes' log areas against their log shares, if clearly over 1."""
+    assert polymer.signal is not None
+    series, counts = Series.of(polymer.comb), Counts(spectrum)
+    mean = polymer.signal.mean
+    strong = np.flatnonzero(polymer.inside)[mean > 0.2 * mean.max()]
+    mz, share = polymer.pure[0].axis_error.observed(series.mz[strong]), series.share[strong]
+
+    def areas(shift: float, reach: float) -> Floats:
+        return counts.up_to(mz + shift + reach) - counts.up_to(mz + shift - reach)
+
+    # The axis was aligned on centroids, which a distorted pattern displaces.
+    shift = max(np.linspace(-0.6, 0.6, 25), key=lambda shift: (share * areas(shift, 0.15)).sum())
+    observed = areas(shift, 0.5)
+    used = (share > 0.25 * share.max(axis=1, keepdims=True)) & (observed > 0)
+    if not used.any() or areas(shift, 0.25)[used].sum() < _RESOLVED * observed[used].sum():
+        return None
+    design = np.column_stack([np.log(share[used]), np.eye(len(strong))[np.nonzero(used)[0]]])
+    values = np.log(observed[used])
+    power = regress(values, 1e-6 / observed[used], design, np.eye(design.shape[1])[0])
+    return power.value if power and power.value - 3 * power.u > _STEEPER else None

@@ -1,0 +1,130 @@
+"""A detector that is not linear: a recorder clipped at its ceiling, or high peaks compressed."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from certify._arrays import Floats
+from certify._checks import NOT_TESTED, Check, Finding, listing, percent, verdict
+from certify.maldi import Assignment
+
+from ._fault import SIGNIFICANCE, STANDS_OUT, Fault, beyond_noise
+from ._signature import Signature
+from ._witness import Estimate, compare, regress, relative_heights
+
+_ID, _SOURCE = "saturation", "Saturation of the detector"
+_WARNS, _FAILS = 0.005, 0.02  # of the highest peak's area
+# The line shape is a less direct witness than a comparison of spectra.
+_FAILS_BY_SHAPE, _SHAPE_STANDS_OUT = 0.04, 4.0
+_AREA_PER_HEIGHT = 0.7  # a Gaussian loses this much of its area for each share of its height
+_REMEDY = (
+    "Lower the laser energy or the detector's gain until the highest peaks stay well under the "
+    "recorder's limit, suppress the matrix ions, and add shots to make up for it."
+)
+
+Compressions = Callable[[], Mapping[str, tuple[float, float]]]
+
+
+def find_saturation(
+    polymers: Sequence[Assignment], signatures: Mapping[str, Signature], by_shape: Compressions
+) -> Fault:
+    """`signatures` go by spectrum. `by_shape` is asked only if the spectra are too alike in height.
+
+    It gives, by polymer, the share of its height that the highest peak lost, and its uncertainty.
+    """
+    heights = {p.name: relative_heights(p) * p.areas(p.pure[0]).sum() for p in polymers}
+    highest = max(float(height.max()) for height in heights.values())
+    findings = _flat_tops(polymers, signatures)
+    losses: dict[str, Floats] = {}
+    loss = _loss_by_height(polymers, highest)
+    passed = None
+    if loss:
+        if loss.p < SIGNIFICANCE and abs(loss.value) - STANDS_OUT * loss.u > _WARNS:
+            findings.append(_not_linear(loss))
+        if loss.p < SIGNIFICANCE or loss.u < _FAILS / 2:
+            size = beyond_noise(loss.value, loss.u)
+            losses = {name: size * height / highest for name, height in heights.items()}
+            passed = (
+                "Each polymer has the same distribution in strong and in weak spectra: the highest "
+                f"peak's area is off by {percent(abs(loss.value))}, with u = {percent(loss.u)}."
+            )
+    if passed is None and not findings and (compressions := by_shape()):
+        passed = "No peak has a flat top, and high peaks are no blunter than low ones."
+        for name, height in heights.items():
+            share, u = _AREA_PER_HEIGHT * np.array(compressions[name])
+            if share > max(_FAILS_BY_SHAPE, _SHAPE_STANDS_OUT * u):
+                text = (
+                    f"The detector saturates: the high peaks of {name} are blunter than its low "
+                    f"ones, as if the highest had lost {percent(share, 0)} of its area."
+                )
+                findings.append(Finding("fail", text))
+            elif share > (_SHAPE_STANDS_OUT - 1) * u:
+                losses[name] = beyond_noise(share, u) * height / height.max()
+    if passed is None and not findings:
+        text = (
+            f"{NOT_TESTED} the spectra are too alike in height to show whether the detector is "
+            "linear. Add spots of half the signal, or give profiles."
+        )
+        return Fault(Check(_ID, "pass", text), _SOURCE)
+    return Fault(verdict(_ID, findings, passed=passed or "", remedy=_REMEDY), _SOURCE, losses)
+
+
+def _flat_tops(
+    polymers: Sequence[Assignment], signatures: Mapping[str, Signature]
+) -> list[Finding]:
+    """Matrix peaks may be clipped, so only points under a polymer's peaks count."""
+    clipped = {}
+    for polymer in polymers:
+        comb, inside = polymer.comb, polymer.inside
+        for spectrum in (*polymer.pure, *polymer.mixed):
+            signature = signatures.get(spectrum.name)
+            if signature is None or not len(signature.at_ceiling):
+                continue
+            for series in comb.series:
+                offsets = signature.at_ceiling[:, None] - spectrum.axis_error.observed(
+                    series.centre[inside]
+                )
+                if np.any((offsets > -series.below[inside]) & (offsets < series.above[inside])):
+                    clipped[spectrum.name] = signature.ceiling
+    if not clipped:
+        return []
+    text = (
+        f"The recorder is saturated: peaks have flat tops at {next(iter(clipped.values())):g} "
+        f"counts in {listing(clipped, 4)}."
+    )
+    return [Finding("fail", text)]
+
+
+def _loss_by_height(polymers: Sequence[Assignment], highest: float) -> Estimate | None:
+    """The share of its area that a peak of the height `highest` loses, from all polymers."""
+    values, variances, scales = [], [], []
+    for polymer in polymers:
+        assert polymer.signal is not None
+        height = relative_heights(polymer)
+        spectra = (*polymer.pure, *polymer.mixed)
+        if bluntness := compare(polymer, spectra, -height / height.max(), [polymer.signal.masses]):
+            values.append(bluntness.coefficients)
+            variances.append(bluntness.variances)
+            scales.append(bluntness.totals * height.max() / highest)
+    if not values or all(np.ptp(scale) < 1e-6 for scale in scales):
+        return None
+    members = block_diag(*(np.ones((len(scale), 1)) for scale in scales))
+    design = np.column_stack([np.concatenate(scales), members])
+    contrast = np.eye(design.shape[1])[0]
+    return regress(np.concatenate(values), np.concatenate(variances), design, contrast)
+
+
+def _not_linear(loss: Estimate) -> Finding:
+    fails = loss.value - STANDS_OUT * loss.u > _FAILS
+    cause = (
+        "The detector saturates: the stronger a spectrum, the flatter a polymer's distribution"
+        if loss.value > 0
+        else "The weaker a spectrum, the narrower a polymer's distribution, as under a threshold "
+        "or with foreign peaks"
+    )
+    text = (
+        f"{cause}. The highest peak's area is off by {percent(abs(loss.value))} "
+        f"(u = {percent(loss.u)}).{'' if fails else ' The budget has a term for it.'}"
+    )
+    return Finding("fail" if fails else "warn", text)
