@@ -2,6 +2,7 @@
 
 from ._experiment import Experiment
 from ._instrument import Instrument
+from ._line import Line
 
 EXAMPLE_EXPERIMENT = Experiment(
     counts=1.2e6,
@@ -15,8 +16,9 @@ EXAMPLE_EXPERIMENT = Experiment(
 EXAMPLE_INSTRUMENT = Instrument(
     mz_range=(2500, 17500),
     points=10_000,
-    resolving_power=1100,
-    tailing=0.15,
+    resolving_power=800,
+    line=Line(lorentzian=0.4, tail=0.15, tail_length=12),
     baseline=40,
     axis_error_ppm=60,
+    axis_scatter_ppm=80,
 )

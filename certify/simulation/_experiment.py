@@ -85,8 +85,10 @@ class Experiment:
         offset = polymer.masses - self.m0
         factor = self.end_group_factor if polymer == self.candidate else 1.0
         form = np.exp(-offset / self.decay_mass - (offset / self.bell_width) ** 2 / 2)
-        return factor * form * np.clip(
-            1 + (self.q_over_k0 + tilt) * offset + self.quadratic * offset**2, 0, None
+        return (
+            factor
+            * form
+            * np.clip(1 + (self.q_over_k0 + tilt) * offset + self.quadratic * offset**2, 0, None)
         )
 
     def truth(self) -> dict[str, Any]:
@@ -124,7 +126,8 @@ class Experiment:
         count += len(self.partners) * len(self.ratios) * self.spots
         drifts = iter(np.linspace(0, self.drift, count))
         pure = {
-            p: [self._spot({p: 1.0}, next(drifts), rng) for _ in range(self.pure_spots)] for p in self.polymers
+            p: [self._spot({p: 1.0}, next(drifts), rng) for _ in range(self.pure_spots)]
+            for p in self.polymers
         }
         series = {
             name: [
@@ -160,7 +163,9 @@ class Experiment:
         ]
         return Mixture(name, (self._read(own, rng), self._read(other, rng)), spots)
 
-    def _spot(self, milligrams: Mapping[TruePolymer, float], drift: float, rng: np.random.Generator) -> Ions:
+    def _spot(
+        self, milligrams: Mapping[TruePolymer, float], drift: float, rng: np.random.Generator
+    ) -> Ions:
         tilt = drift + rng.normal(0, self.tilt_sd)
         ions = {
             polymer: mg / polymer.averages["mn"] * polymer.fractions * self.response(polymer, tilt)

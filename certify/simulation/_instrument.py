@@ -115,7 +115,9 @@ def _peak_shapes(
     instrument: Instrument, chemistry: Chemistry, first: int, last: int, offset: float = 0.0
 ) -> Floats:
     """For the oligomers from `first` to `last`, the share of their ions in each channel."""
-    patterns = isotope_patterns(chemistry, parse_cation(instrument.cation), np.arange(first, last + 1))
+    patterns = isotope_patterns(
+        chemistry, parse_cation(instrument.cation), np.arange(first, last + 1)
+    )
     return peak_shapes(
         replace(patterns, mz=patterns.mz + offset),
         instrument.edges,

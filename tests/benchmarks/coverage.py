@@ -1,6 +1,6 @@
 """Prints how often the gravimetric 95 % intervals hold the truth in simulated studies.
 
-Run: python tests/benchmarks/coverage.py [--studies N] [--profiles N] [SCENARIO ...]
+Run: python tests/benchmarks/coverage.py [--studies N] [SCENARIO ...]
 """
 
 import argparse
@@ -124,7 +124,7 @@ def from_areas(scenario, studies, rng):
         }
         study = with_readings(template, run)
         found = {name: assigned(name, integrations) for name in polymers}
-        yield run, evaluate_gravimetric(study, Spectra(samples, found, integrations, {}, []))
+        yield run, evaluate_gravimetric(study, Spectra(samples, found, integrations, {}, [], None))
 
 
 def with_readings(study, run):
@@ -150,17 +150,6 @@ def with_readings(study, run):
     return changed(study, gravimetric=changed(study.gravimetric, series=series, stocks=stocks))
 
 
-def from_profiles(scenario, studies, rng):
-    """Yields runs and results, by way of files and `certify.evaluate`."""
-    for _ in range(studies):
-        run, keys = scenario.perform(rng), scenario.keys
-        with tempfile.TemporaryDirectory() as folder:
-            file = write_study(
-                run, INSTRUMENT, rng, Path(folder), profiles=True, gravimetric_keys=keys
-            )
-            yield run, certify.evaluate(certify.load_study(file)).gravimetric
-
-
 def compared(run, result, rng):
     """Rows of error and U: Q/k0, Mn, Mw, and the number and mass fractions above 1 %."""
     polymer, found = run.experiment.candidate, result.distribution
@@ -183,10 +172,10 @@ def compared(run, result, rng):
     return [(quantity.value - true, quantity.expanded) for quantity, true in pairs]
 
 
-def measure(name, studies, source=from_areas):
+def measure(name, studies):
     """For each row of `compared`: the coverage, and mean U over the error's 95th percentile."""
     rng = np.random.default_rng(zlib.crc32(name.encode()))
-    rows = [compared(*pair, rng) for pair in source(SCENARIOS[name], studies, rng)]
+    rows = [compared(*pair, rng) for pair in from_areas(SCENARIOS[name], studies, rng)]
     errors, expanded = np.abs(rows).transpose(2, 0, 1)
     return (errors <= expanded).mean(axis=0), expanded.mean(axis=0) / np.quantile(errors, 0.95, 0)
 
@@ -211,16 +200,12 @@ def row(label, studies, coverage, ratio):
 def main(arguments):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=2000, help="of each scenario, from areas")
-    parser.add_argument("--profiles", type=int, default=200, help="usual studies from raw profiles")
     parser.add_argument("scenarios", nargs="*", help=", ".join(SCENARIOS))
     options = parser.parse_args(arguments)
     print("| Scenario | Studies | Q/k0 | Mn | Mw | Fractions, mean | Fractions, extremes |")
     print("|---" * 7 + "|")
-    for name in (options.scenarios or SCENARIOS) if options.studies else ():
+    for name in options.scenarios or SCENARIOS:
         print(row(f"`{name}`", options.studies, *measure(name, options.studies)), flush=True)
-    if options.profiles:
-        found = measure("usual", options.profiles, from_profiles)
-        print(row("`usual`, from profiles", options.profiles, *found))
 
 
 if __name__ == "__main__":
