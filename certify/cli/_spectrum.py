@@ -25,6 +25,7 @@ def spectrum(
     ] = None,
     kind: Annotated[str, typer.Option(help="auto, profile or peaks.")] = "auto",
     sampling: Annotated[str, typer.Option(help="auto, time, interpolated or binned.")] = "auto",
+    integration: Annotated[str, typer.Option(help="auto, fit, windows or segmentation.")] = "auto",
     isotopes: Annotated[
         str | None,
         typer.Option(help="What a peak list's areas hold: all, most-abundant or monoisotopic."),
@@ -35,7 +36,7 @@ def spectrum(
     oligomers: Annotated[
         tuple[int, int] | None,
         typer.Option(
-            metavar="FIRST LAST", help="The range of n; by default where S/N is 3 or more."
+            metavar="FIRST LAST", help="The range of n; by default as far as peaks stand out."
         ),
     ] = None,
     out: Out = None,
@@ -61,6 +62,7 @@ def spectrum(
         blank=blank,
         kind=kind,
         sampling=sampling,
+        integration=integration,
         isotopes=isotopes,
         mass_tolerance_ppm=mass_tolerance_ppm,
         oligomers=oligomers,

@@ -163,6 +163,8 @@ def settings_in_force(results: Results) -> dict[str, Any]:
     for name, polymer in results.spectra.polymers.items() if results.spectra else ():
         if polymer.signal:
             settings["polymers"][name]["oligomers"] = polymer.signal.n[[0, -1]].tolist()
+    if results.study.maldi and (method := results.integration):
+        settings["maldi"]["integration"] = method
     if results.interlab:
         methods = sorted({group.method for group in results.interlab.groups})
         settings["interlab"]["consensus"] = methods[0] if len(methods) == 1 else methods

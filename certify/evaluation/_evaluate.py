@@ -55,7 +55,7 @@ def evaluate(study: Study, progress: Progress | None = None) -> Results:
     spectra = measure_samples(study, loader, progress) if study.polymers else None
     spectra = _as_study_polymers(study, spectra) if spectra else None
     gravimetric = _gravimetric(study, spectra, evidence)
-    analyses = evaluate_analyses(study, loader, spectra, progress)
+    analyses = evaluate_analyses(_with_method(study, spectra), loader, spectra, progress)
     interlab = evaluate_interlab(study.interlab, progress) if study.interlab else None
 
     properties = assign_values(study, gravimetric, interlab, evidence)
@@ -89,6 +89,14 @@ def evaluate(study: Study, progress: Progress | None = None) -> Results:
         properties=properties,
         comparisons=comparisons,
     )
+
+
+def _with_method(study: Study, spectra: Spectra | None) -> Study:
+    """What "auto" chose for the study's polymers also holds for what an analysis measures."""
+    if not (study.maldi and spectra):
+        return study
+    maldi = study.maldi.model_copy(update={"integration": spectra.method.name})
+    return study.model_copy(update={"maldi": maldi})
 
 
 def _as_study_polymers(study: Study, spectra: Spectra) -> Spectra:

@@ -38,7 +38,7 @@ class Loader:
         """`kind` takes the place of that in `maldi`."""
         raw = self._read(file, kind or (maldi.kind if maldi else "auto"))
         mz, intensity = self._on_mass_axis(raw, file.name)
-        spectrum = Spectrum(file.name, mz, intensity, None)
+        spectrum = Spectrum(file.name, mz, intensity, None, raw.processing)
         if raw.is_profile:
             stated = maldi.sampling if maldi else "auto"
             sampling = recognise_sampling(mz) if stated == "auto" else stated

@@ -47,6 +47,14 @@ class Results:
     def failed(self) -> bool:
         return any(check.status == "fail" for check in self.checks)
 
+    @property
+    def integration(self) -> str | None:
+        """The method that integrated the spectra, whether the study or an analysis names them."""
+        of_analyses = (
+            getattr(analysis, "integration", None) for analysis in self.analyses.values()
+        )
+        return self.spectra.method.name if self.spectra else next(filter(None, of_analyses), None)
+
     @cached_property
     def content(self) -> dict[str, Any]:
         """`to_dict`, made once for all outputs: a large round robin's takes seconds."""

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -27,18 +27,19 @@ from certify.maldi import (
     share_axis,
     survey_cations,
 )
-from certify.study import DataFile, Maldi, Study, spectrum_problems
+from certify.spectra.faults import Signature, with_terms
+from certify.spectra.fit import Method, choose_method, with_shape_terms
+from certify.study import DataFile, Maldi, Polymer, Study, spectrum_problems
 
 from ._load import Loader
 from ._progress import Progress
 from ._samples import Sample, rivals_of, samples_of
-from ._spectrum_checks import check_spectra
+from ._spectrum_checks import check_spectra, find_faults
 
 _SURVEYED = 6  # pure spectra of each polymer that set the width of its windows
 _SEGMENTED = 3  # pure spectra of each polymer on which the segmentation gives a second opinion
+_NEED_PROFILES = {"fit": "fitted", "segmentation": "segmented"}
 _STAGE = "Integrating spectra"
-
-_Measured = tuple[Integration, Trace | None, bytes]
 
 
 @dataclass(frozen=True)
@@ -50,29 +51,49 @@ class Spectra:
     integrations: Mapping[DataFile, Integration]
     traces: Mapping[DataFile, Trace]
     checks: Sequence[Check]
+    method: Method
 
     def to_json(self) -> dict[str, Any]:
         """What the pure spectra show of each polymer, as measured."""
+        fit = self.method.fit
         return {
+            "method": self.method.name,
+            "line_shape": fit.learned.to_json() if fit else None,
             "polymers": {
                 name: {
                     "unassigned_share": polymer.unassigned_share if polymer.signal else None,
-                    "cations": {key: asdict(own) for key, own in by_cation(polymer).items()},
-                    "integration": {key: asdict(own) for key, own in by_method(polymer).items()},
+                    "cations": {key: asdict(part) for key, part in by_cation(polymer).items()},
+                    "integration": {
+                        key: asdict(way)
+                        for key, way in by_method(polymer, fitted=bool(fit)).items()
+                    },
                 }
                 for name, polymer in self.polymers.items()
-            }
+            },
         }
 
 
-def measure_spectra(study: Study, loader: Loader, progress: Progress) -> Spectra:
+@dataclass(frozen=True)
+class _Measured:
+    """All that is kept of one spectrum. A peak list has no `signature`."""
+
+    integration: Integration
+    trace: Trace | None
+    digest: bytes
+    signature: Signature | None
+
+
+def measure_spectra(
+    study: Study, loader: Loader, progress: Progress, beside: Mapping[str, Polymer] | None = None
+) -> Spectra:
+    """Polymers `beside` the study's are in the same spectra: a fit allows for their peaks."""
     assert study.maldi is not None
     # Once it has freed a block this large, glibc keeps the arrays' pages from one spectrum to the
     # next. Fetching them anew takes a tenth of the time.
     np.empty(3_000_000)
     pool = thread_pool()
     try:
-        return _measure(study, study.maldi, loader, pool, progress)
+        return _measure(study, study.maldi, beside or {}, loader, pool, progress)
     except InputError as error:
         refusal = error
     finally:
@@ -82,7 +103,12 @@ def measure_spectra(study: Study, loader: Loader, progress: Progress) -> Spectra
 
 
 def _measure(
-    study: Study, maldi: Maldi, loader: Loader, pool: ThreadPoolExecutor, progress: Progress
+    study: Study,
+    maldi: Maldi,
+    beside: Mapping[str, Polymer],
+    loader: Loader,
+    pool: ThreadPoolExecutor,
+    progress: Progress,
 ) -> Spectra:
     samples, rivals = samples_of(study), rivals_of(study)
     jobs = [(sample, file) for sample in samples for file in sample.files]
@@ -94,15 +120,21 @@ def _measure(
     is_profile = loaded[first[0]].is_profile
     for spectrum in loaded.values():
         _require_kind(spectrum, is_profile)
-    by_segments = maldi.integration == "segmentation"
-    if by_segments and not is_profile:
+    if maldi.integration in _NEED_PROFILES and not is_profile:
         raise InputError(
-            f"{first[0].name}: a peak list cannot be segmented. Give profiles, or remove "
-            'integration = "segmentation" from [maldi].'
+            f"{first[0].name}: a peak list cannot be {_NEED_PROFILES[maldi.integration]}. Give "
+            f'profiles, or remove integration = "{maldi.integration}" from [maldi].'
         )
-    surveys = _surveys(study, maldi, loaded, tolerance)
-    combs = share_axis({name: found.comb for name, found in surveys.items()}, rivals)
+    surveyed = {**study.polymers, **beside}
+    pure = {n: [loaded[file] for file in p.spectra[:_SURVEYED]] for n, p in surveyed.items()}
+    surveys = _surveys(surveyed, maldi, pure, tolerance)
+    combs = share_axis({name: surveys[name].comb for name in study.polymers}, rivals)
+    for name in beside:
+        combs |= share_axis({name: surveys[name].comb}, {})
+    valleys = {name: survey.valley for name, survey in surveys.items()}
+    method = choose_method(maldi.integration, pure, combs, valleys, tolerance)
 
+    by_segments = method.name == "segmentation"
     segmented = {
         file
         for sample in samples
@@ -114,33 +146,64 @@ def _measure(
         sample, file = job
         spectrum = loaded.pop(file, None) or loader.load(file, maldi)
         _require_kind(spectrum, is_profile)
-        windows = {name: combs[name] for name in sample.windows}
-        segmenting = None
+        traced = sample.plotted and file == sample.files[0]
+        windows, segmenting = {name: combs[name] for name in sample.windows}, None
         if file in segmented and sample.polymers:
-            segmenting = Segmenting(blank.result()[0].noise if blank else None, by_segments)
-        integration, trace = integrate(spectrum, windows, sample.polymers, tolerance, segmenting)
+            segmenting = Segmenting(
+                blank.result().integration.noise if blank else None, by_segments
+            )
+        if method.fit:
+            names = (*sample.windows, *beside)
+            integration, trace = method.fit.integrate(
+                spectrum, names, sample.polymers, traced=traced
+            )
+            if segmenting:
+                in_windows = integrate(spectrum, windows, sample.polymers, tolerance, segmenting)[0]
+                integration = _with_other_methods(integration, in_windows)
+        else:
+            integration, trace = integrate(
+                spectrum, windows, sample.polymers, tolerance, segmenting
+            )
         digest = hashlib.sha256(spectrum.mz.tobytes())
         digest.update(spectrum.intensity.tobytes())
-        return (
-            integration,
-            trace if sample.plotted and file == sample.files[0] else None,
-            digest.digest(),
-        )
+        signature = Signature.of(spectrum) if is_profile and sample.polymers else None
+        return _Measured(integration, trace if traced else None, digest.digest(), signature)
 
     # The blank, which is the last job, goes first: its noise sets the segmentation's threshold.
     blank: Future[_Measured] | None = pool.submit(measure, jobs[-1]) if maldi.blank else None
     pending = [pool.submit(measure, job) if job[0].polymers or not blank else blank for job in jobs]
-    integrations, traces, digests = {}, {}, {}
+    measured = {}
     for (_, file), future in zip(jobs, pending, strict=True):
-        integration, trace, digest = future.result()
-        integrations[file], digests[file] = integration, digest
-        if trace:
-            traces[file] = trace
-        progress(_STAGE, len(integrations), len(jobs))
+        measured[file] = future.result()
+        progress(_STAGE, len(measured), len(jobs))
+    integrations = {file: one.integration for file, one in measured.items()}
+    traces = {file: one.trace for file, one in measured.items() if one.trace}
+    digests = {file: one.digest for file, one in measured.items()}
+    signatures = {m.integration.name: m.signature for m in measured.values() if m.signature}
 
-    polymers = {n: _assign(study, n, combs[n], samples, integrations) for n in study.polymers}
-    checks = check_spectra(study, samples, polymers, surveys, integrations, traces, digests)
-    return Spectra(samples, polymers, integrations, traces, checks)
+    counted = method.fit.combs if method.fit else combs
+    polymers = {
+        name: _assign(study, name, counted[name], samples, integrations, method.name)
+        for name in study.polymers
+    }
+    spectra = Spectra(samples, polymers, integrations, traces, (), method)
+    faults = find_faults(study, spectra, signatures)
+    checks = [*check_spectra(study, spectra, valleys, digests), *(fault.check for fault in faults)]
+    if method.fit:
+        shape = method.fit.learned.shape
+        polymers = with_shape_terms(polymers, shape, calibrated=bool(study.gravimetric))
+    if maldi.budget_rules > 1:
+        polymers = {name: with_terms(polymer, faults) for name, polymer in polymers.items()}
+    return replace(spectra, polymers=polymers, checks=checks)
+
+
+def _with_other_methods(fitted: Integration, in_windows: Integration) -> Integration:
+    """The report compares the fit with the windows and the segmentation."""
+    compared = {
+        name: replace(fitted.polymers[name], methods=areas.methods)
+        for name, areas in in_windows.polymers.items()
+    }
+    return replace(fitted, polymers=fitted.polymers | compared)
 
 
 def _require_kind(spectrum: Spectrum, is_profile: bool) -> None:
@@ -149,16 +212,19 @@ def _require_kind(spectrum: Spectrum, is_profile: bool) -> None:
 
 
 def _surveys(
-    study: Study, maldi: Maldi, loaded: Mapping[DataFile, Spectrum], tolerance: float
+    polymers: Mapping[str, Polymer],
+    maldi: Maldi,
+    pure: Mapping[str, Sequence[Spectrum]],
+    tolerance: float,
 ) -> dict[str, Survey]:
-    highest = max(float(spectrum.mz[-1]) for spectrum in loaded.values())
+    highest = max(float(spectrum.mz[-1]) for spectra in pure.values() for spectrum in spectra)
     return {
         name: survey_cations(
-            [loaded[file] for file in polymer.spectra[:_SURVEYED]],
+            pure[name],
             [isotope_comb(polymer.chemistry, cation, highest) for cation in maldi.cations],
             tolerance,
         )
-        for name, polymer in study.polymers.items()
+        for name, polymer in polymers.items()
     }
 
 
@@ -168,6 +234,7 @@ def _assign(
     comb: Comb,
     samples: Sequence[Sample],
     integrations: Mapping[DataFile, Integration],
+    method: str,
 ) -> Assignment:
     polymer = study.polymers[name]
     mixtures = [sample for sample in samples if sample.is_mixture and name in sample.polymers]
@@ -181,5 +248,6 @@ def _assign(
         integrations[blank] if blank else None,
         polymer.oligomers,
         sampling_stated=study.maldi.sampling != "auto",
-        segmented=study.maldi.integration == "segmentation",
+        method=method,
+        into_tails=study.maldi.budget_rules > 1,
     )

@@ -2,25 +2,34 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from certify import maldi
 from certify._checks import Check, Finding, listing, verdict
 from certify.maldi._one_isotope import check_isotopes
 from certify.polymer import check_dispersity
+from certify.spectra import faults
+from certify.spectra.fit import check_fit_resolution
 from certify.study import DataFile, Study
 
 from ._samples import Sample, rivals_of
 
+if TYPE_CHECKING:
+    from ._spectra import Spectra
+
 
 def check_spectra(
     study: Study,
-    samples: Sequence[Sample],
-    polymers: Mapping[str, maldi.Assignment],
-    surveys: Mapping[str, maldi.Survey],
-    integrations: Mapping[DataFile, maldi.Integration],
-    traces: Mapping[DataFile, maldi.Trace],
+    spectra: "Spectra",
+    valleys: Mapping[str, float],
     digests: Mapping[DataFile, bytes],
 ) -> list[Check]:
+    samples, polymers, traces, fit = (
+        spectra.samples,
+        spectra.polymers,
+        spectra.traces,
+        spectra.method.fit,
+    )
     assert study.maldi is not None
 
     def strongest_offset(name: str, outside_windows: bool) -> float:
@@ -30,7 +39,9 @@ def check_spectra(
 
     checks = [
         maldi.check_chemistry(list(polymers.values()), strongest_offset),
-        maldi.check_sampling(list(integrations.values()), stated=study.maldi.sampling != "auto"),
+        maldi.check_sampling(
+            list(spectra.integrations.values()), stated=study.maldi.sampling != "auto"
+        ),
         maldi.check_spots(
             {name: len(polymer.spectra) for name, polymer in study.polymers.items()},
             {f"{s.name} of series {s.series}": len(s.files) for s in samples if s.is_mixture},
@@ -41,11 +52,13 @@ def check_spectra(
     # A check that had no peaks to look at must not be listed as passed.
     if found := [polymer for polymer in polymers.values() if polymer.signal]:
         rivals = rivals_of(study)
-        valleys = {name: survey.valley for name, survey in surveys.items()}
+        stand_ins = [sample.name for sample in samples if sample.stands_in]
         checks += [
             maldi.check_signal_to_noise(found),
-            maldi.check_resolution(found),
-            maldi.check_overlap(found, rivals, valleys, [s.name for s in samples if s.stands_in]),
+            check_fit_resolution(found, fit.learned.shape)
+            if fit
+            else maldi.check_resolution(found),
+            maldi.check_overlap(found, rivals, valleys, stand_ins, fitted=bool(fit)),
             maldi.check_range(found),
             check_dispersity([polymer.signal for polymer in found if polymer.signal]),
         ]
@@ -57,9 +70,48 @@ def check_spectra(
             checks.append(maldi.check_blank(found))
         if study.maldi.integration == "segmentation":
             checks.append(maldi.check_integration(found))
+        elif all(spectrum.is_profile for spectrum in lists.values()):
+            checks.append(spectra.method.check)
         if study.mixed_samples:
             checks.append(maldi.check_mixed_distributions(found))
     return checks
+
+
+def find_faults(
+    study: Study, spectra: "Spectra", signatures: Mapping[str, faults.Signature]
+) -> list[faults.Fault]:
+    """Of the instrument and the export. `signatures` go by the names of the profiles."""
+    polymers = {name: polymer for name, polymer in spectra.polymers.items() if polymer.signal}
+    if not polymers:
+        return []
+
+    def compressions() -> Mapping[str, tuple[float, float]]:
+        learned = spectra.method.learn()
+        return learned.compression if learned else {}
+
+    with_peaks = list(polymers.values())
+    searched = [
+        faults.find_saturation(with_peaks, signatures, compressions),
+        faults.find_foreign_peaks(with_peaks, rivals_of(study)),
+    ]
+    if signatures:
+        first = {
+            name: spectra.traces[study.polymers[name].spectra[0]].spectrum for name in polymers
+        }
+        searched.append(faults.find_processing(with_peaks, signatures, first))
+    if (section := study.gravimetric) and len(polymers) == len(spectra.polymers):
+        mw = {
+            name: polymer.signal.measured_mw for name, polymer in polymers.items() if polymer.signal
+        }
+        series = [
+            (
+                mw[one.partner] - mw[section.candidate],
+                [spectra.integrations[file] for mixture in one.used for file in mixture.spectra],
+            )
+            for one in section.series
+        ]
+        searched.append(faults.find_drift(polymers[section.candidate], series))
+    return searched
 
 
 def _check_copies(samples: Sequence[Sample], digests: Mapping[DataFile, bytes]) -> Check:

@@ -19,6 +19,7 @@ def spectrum_study(
     blank: PathLike | None = None,
     kind: str = "auto",
     sampling: str = "auto",
+    integration: str = "auto",
     isotopes: str | None = None,
     mass_tolerance_ppm: float | None = None,
     oligomers: tuple[int, int] | None = None,
@@ -35,6 +36,7 @@ def spectrum_study(
             "isotopes": isotopes,
             "oligomers": oligomers,
             "sampling": None if sampling == "auto" else sampling,
+            "integration": None if integration == "auto" else integration,
         }
         if given := given_only(unused):
             raise InputError(
@@ -67,6 +69,7 @@ def spectrum_study(
         "blank": names[-1] if blank else None,
         "kind": kind,
         "sampling": sampling,
+        "integration": integration,
         "isotopes": isotopes,
         "mass_tolerance_ppm": mass_tolerance_ppm,
     }

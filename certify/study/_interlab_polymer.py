@@ -128,6 +128,7 @@ class InterlabPolymer(Chain):
             kind=submission.kind,
             isotopes=submission.isotopes,
             sampling=submission.sampling,
+            integration="windows",  # ASTM D7134, 15.2
             mass_tolerance_ppm=self.mass_tolerance_ppm,
         )
 

@@ -139,7 +139,8 @@ class Maldi(Section):
     kind: Kind = "auto"
     isotopes: Isotopes | None = None
     sampling: Sampling = "auto"
-    integration: Literal["windows", "segmentation"] = "windows"
+    integration: Literal["auto", "fit", "windows", "segmentation"] = "auto"
+    budget_rules: Literal[1, 2] = 2
     mass_tolerance_ppm: TolerancePpm = 1000.0
     instrument: Text | None = None
     preparation: Text | None = None

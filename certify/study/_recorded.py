@@ -12,7 +12,9 @@ from ._study import Study
 
 # What versions without a setting did. A setting needs a line unless its default does just that.
 # A path leaves out names and row numbers: "polymers.purity" is that of every polymer.
-BEFORE_THE_SETTING: dict[str, Any] = {}
+BEFORE_THE_SETTING: dict[str, Any] = {
+    "maldi.budget_rules": 1,
+}
 
 _AUTO = "auto"
 

@@ -30,7 +30,7 @@ def plot_spectrum(trace: Trace, polymers: Sequence[Assignment]) -> Figure:
     _draw(whole, trace, counted, np.ones(len(mz), dtype=bool))
     whole.set_ylabel("Intensity")
 
-    middle, spacing = _middle(trace, polymers), polymers[0].comb.spacing
+    middle, spacing = middle_of(trace, polymers), polymers[0].comb.spacing
     low, high = middle - _ZOOM * spacing, middle + _ZOOM * spacing
     near = (mz >= low) & (mz <= high)
     for axes in (zoom, foot):
@@ -72,7 +72,7 @@ def _windows(trace: Trace, polymer: Assignment) -> Sequence[tuple[Floats, Floats
     return trace.windows_by_cation.get(polymer.name) or [trace.windows[polymer.name]]
 
 
-def _middle(trace: Trace, polymers: Sequence[Assignment]) -> float:
+def middle_of(trace: Trace, polymers: Sequence[Assignment]) -> float:
     """Where the polymers' distributions overlap most; without any, at the highest peak."""
     if signals := [polymer.signal for polymer in polymers if polymer.signal]:
         together = np.prod(
@@ -97,7 +97,7 @@ def _draw(axes: Axes, trace: Trace, counted: Sequence[Mask], shown: Mask) -> Non
             y = np.outer(spectrum.intensity[mask & shown], [0, 1, np.nan]).ravel()
             axes.plot(x, y, color=colour, linewidth=0.7, solid_capstyle="butt")
         return
-    kept = np.flatnonzero(shown)[_extremes(spectrum.mz[shown], spectrum.intensity[shown])]
+    kept = np.flatnonzero(shown)[extremes(spectrum.mz[shown], spectrum.intensity[shown])]
     x, y = spectrum.mz[kept], spectrum.intensity[kept]
     axes.plot(x, y, color=GREY, linewidth=0.4)
     for colour, mask in parts[1:]:
@@ -109,7 +109,7 @@ def _draw(axes: Axes, trace: Trace, counted: Sequence[Mask], shown: Mask) -> Non
     axes.plot(spectrum.mz[sparse], trace.baseline[sparse], "--", color=INK, linewidth=0.6)
 
 
-def _extremes(mz: Floats, intensity: Floats) -> Ints:
+def extremes(mz: Floats, intensity: Floats) -> Ints:
     """The lowest and the highest point of each pixel, which draw the same as all points."""
     if len(mz) <= 2 * _PIXELS:
         return np.arange(len(mz))

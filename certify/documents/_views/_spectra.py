@@ -19,7 +19,7 @@ from certify.study import Polymer
 
 from .._cells import table
 from .._numbers import Entry, as_given, fixed, significant
-from .._plots import plot_spectrum
+from .._plots import plot_fit, plot_line_shape, plot_spectrum
 
 
 def spectra_view(results: Results) -> dict[str, Any] | None:
@@ -39,6 +39,9 @@ def spectra_view(results: Results) -> dict[str, Any] | None:
         "cations": study.maldi.cations,
         "one_isotope": study.maldi.isotopes != "all" and study.maldi.isotopes,
         "by_segmentation": study.maldi.integration == "segmentation",
+        "why_method": spectra.method.check.message,
+        "fit": _fit(spectra),
+        "into_tails": study.maldi.budget_rules > 1,
         "has_purities": bool(study.gravimetric)
         or any("purity" in polymer.model_fields_set for polymer in study.polymers.values()),
         "blank": study.maldi.blank and study.maldi.blank.name,
@@ -51,7 +54,7 @@ def spectra_view(results: Results) -> dict[str, Any] | None:
         "methods": table(
             [name, method.capitalize(), *_averages(own)]
             for name, polymer in found.items()
-            for method, own in by_method(polymer).items()
+            for method, own in by_method(polymer, fitted=bool(spectra.method.fit)).items()
         ),
         "by_cation": table(
             [name, ion_name(cation), *_averages(own)]
@@ -77,6 +80,28 @@ def spectra_view(results: Results) -> dict[str, Any] | None:
         ],
         "files": table(row if has_ratios else row[:-1] for row in files),
         "has_ratios": has_ratios,
+    }
+
+
+def _fit(spectra: Spectra) -> dict[str, Any] | None:
+    """The line shape, and the fit of the first plotted mixture, or else of a pure polymer."""
+    if (fit := spectra.method.fit) is None:
+        return None
+    plotted = [sample for sample in spectra.samples if sample.plotted]
+    sample = max(plotted, key=lambda sample: sample.is_mixture)
+    shape = fit.learned.to_json()
+    return {
+        "mz": fixed(shape["mz"], 0),
+        "width": significant(shape["full_width"], 3),
+        "resolving_power": significant(shape["mz"] / shape["full_width"], 2),
+        "exponent": fixed(shape["width_exponent"], 2),
+        "far_wings": fixed(100 * shape["far_wings"], 1),
+        "second_series": [fixed(offset, 1) for offset in shape["second_series"]],
+        "shape_plot": plot_line_shape(fit.learned.shape),
+        "file": sample.files[0].name,
+        "fit_plot": plot_fit(
+            spectra.traces[sample.files[0]], [spectra.polymers[name] for name in sample.polymers]
+        ),
     }
 
 

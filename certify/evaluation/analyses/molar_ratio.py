@@ -25,18 +25,24 @@ _RELEVANT = (
     "overlap",
     "blank",
     "integration",
+    "saturation",
+    "processing",
+    "foreign-peaks",
 )
 _SHARED = 3.0  # standard deviations of a peak, within which the other series' window must not lie
 
 
 @dataclass(frozen=True)
 class MolarRatioResult:
-    """`series` are the candidate and the partner, and `trace` is the first spot."""
+    """`series` are the candidate and the partner, `trace` is the first spot, and `integration`
+    the method that gave the areas.
+    """
 
     series: Sequence[Assignment]
     trace: Trace
     ratio: MolarResult | None
     checks: Sequence[Check]
+    integration: str
 
     def to_json(self) -> Json:
         own = self.ratio
@@ -65,6 +71,7 @@ def evaluate(study: Study, inputs: Inputs) -> MolarRatioResult:
             Study.model_construct(format=1, polymers={name: polymer}, maldi=study.maldi),
             inputs.loader,
             inputs.progress,
+            {other: p for other, p in section.polymers.items() if other != name},
         )
         for name, polymer in section.polymers.items()
     }
@@ -75,6 +82,7 @@ def evaluate(study: Study, inputs: Inputs) -> MolarRatioResult:
         first.baseline,
         {**first.windows, **second.windows},
         {**first.windows_by_cation, **second.windows_by_cation},
+        curve=first.curve,
     )
     ratio = None
     if own.signal and other.signal:
@@ -84,7 +92,7 @@ def evaluate(study: Study, inputs: Inputs) -> MolarRatioResult:
         _check_spectra(measured, trace),
         *check_molar_ratio(ratio, factor_known=section.end_group_factor_u is not None),
     ]
-    return MolarRatioResult(series, trace, ratio, checks)
+    return MolarRatioResult(series, trace, ratio, checks, measured[own.name].method.name)
 
 
 def _check_spectra(measured: Mapping[str, Spectra], trace: Trace) -> Check:

@@ -19,7 +19,7 @@ from .. import Inputs
 _ID = "blend-spectra"
 _POOL = "the blend"
 # These would judge the pool of all spectra, which is no sample.
-_BY_SAMPLE = {"spots", "signal-to-noise", "dispersity", "isotopes"}
+_BY_SAMPLE = {"spots", "signal-to-noise", "dispersity", "isotopes", "integration"}
 
 
 @dataclass(frozen=True)

@@ -110,9 +110,9 @@ def traces_of(study: Study, inputs: Inputs, pair: Sequence[Assignment]) -> dict[
     assert study.maldi is not None
     combs = {polymer.name: polymer.comb for polymer in pair}
     tolerance = study.maldi.mass_tolerance_ppm / 1e6
-    return {
-        u.name: integrate(
-            inputs.loader.load(u.spectra[0], study.maldi), combs, [*combs], tolerance
-        )[1]
-        for u in study.ratio.used_unknowns[:PLOTTED]
-    }
+    fit, traces = inputs.spectra and inputs.spectra.method.fit, {}
+    for unknown in study.ratio.used_unknowns[:PLOTTED]:
+        spectrum, names = inputs.loader.load(unknown.spectra[0], study.maldi), [*combs]
+        fitted = fit.integrate(spectrum, names, names, traced=True)[1] if fit else None
+        traces[unknown.name] = fitted or integrate(spectrum, combs, names, tolerance)[1]
+    return traces
