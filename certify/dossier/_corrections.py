@@ -53,6 +53,16 @@ CORRECTIONS: tuple[Correction, ...] = (
         marker=r'Counting noise in the one spectrum|"spots": \[[^,]*\]',
         uncertainty_only=True,
     ),
+    Correction(
+        name="Budget of a mass ratio",
+        versions=("0.1.0",),
+        runs="All with `[ratio]`. U was too small where the standards' dosing, stocks or purities "
+        "were about as uncertain as their scatter, or an unknown's Mw differed from theirs.",
+        values=("ratio.k10", "ratio.unknowns.*.mass_ratio", "ratio.unknowns.*.mass_fraction"),
+        derived=("ratio.unknowns.*.upper_limit", "ratio.unknowns.*.lower_limit"),
+        marker='"k10"',
+        uncertainty_only=True,
+    ),
 )
 
 

@@ -65,6 +65,8 @@ class Instrument:
         cation = parse_cation(self.cation).mass
         mz = np.concatenate([polymer.masses + cation for polymer in ions])
         areas = rng.poisson(np.concatenate(list(ions.values()))).astype(float)
+        mz, peak = np.unique(mz, return_inverse=True)  # like polymers share their peaks
+        areas = np.bincount(peak, areas).astype(float)
         low, high = self.mz_range
         listed = np.flatnonzero(
             (areas > self.least_listed * areas.max()) & (mz > low) & (mz < high)

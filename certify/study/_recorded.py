@@ -13,6 +13,7 @@ from ._study import Study
 # What versions without a setting did. A setting needs a line unless its default does just that.
 # A path leaves out names and row numbers: "polymers.purity" is that of every polymer.
 BEFORE_THE_SETTING: dict[str, Any] = {
+    "gravimetric.untested_form": "ignored",
     "maldi.budget_rules": 1,
 }
 
