@@ -84,16 +84,24 @@ class _Measured:
 
 
 def measure_spectra(
-    study: Study, loader: Loader, progress: Progress, beside: Mapping[str, Polymer] | None = None
+    study: Study,
+    loader: Loader,
+    progress: Progress,
+    beside: Mapping[str, Polymer] | None = None,
+    *,
+    alike: bool = True,
 ) -> Spectra:
-    """Polymers `beside` the study's are in the same spectra: a fit allows for their peaks."""
+    """Polymers `beside` the study's are in the same spectra: a fit allows for their peaks.
+
+    Unless a polymer is `alike` in all its spectra, it is no witness of the instrument's faults.
+    """
     assert study.maldi is not None
     # Once it has freed a block this large, glibc keeps the arrays' pages from one spectrum to the
     # next. Fetching them anew takes a tenth of the time.
     np.empty(3_000_000)
     pool = thread_pool()
     try:
-        return _measure(study, study.maldi, beside or {}, loader, pool, progress)
+        return _measure(study, study.maldi, beside or {}, loader, pool, progress, alike)
     except InputError as error:
         refusal = error
     finally:
@@ -109,6 +117,7 @@ def _measure(
     loader: Loader,
     pool: ThreadPoolExecutor,
     progress: Progress,
+    alike: bool,
 ) -> Spectra:
     samples, rivals = samples_of(study), rivals_of(study)
     jobs = [(sample, file) for sample in samples for file in sample.files]
@@ -132,7 +141,10 @@ def _measure(
     for name in beside:
         combs |= share_axis({name: surveys[name].comb}, {})
     valleys = {name: survey.valley for name, survey in surveys.items()}
-    method = choose_method(maldi.integration, pure, combs, valleys, tolerance)
+    companions = {sample.name: rivals[sample.name] for sample in samples if sample.stands_in}
+    if beside:
+        companions = {name: [other for other in surveyed if other != name] for name in surveyed}
+    method = choose_method(maldi.integration, pure, combs, valleys, companions, tolerance)
 
     by_segments = method.name == "segmentation"
     segmented = {
@@ -187,7 +199,7 @@ def _measure(
         for name in study.polymers
     }
     spectra = Spectra(samples, polymers, integrations, traces, (), method)
-    faults = find_faults(study, spectra, signatures)
+    faults = find_faults(study, spectra, signatures, alike=alike)
     checks = [*check_spectra(study, spectra, valleys, digests), *(fault.check for fault in faults)]
     if method.fit:
         shape = method.fit.learned.shape
@@ -249,5 +261,6 @@ def _assign(
         polymer.oligomers,
         sampling_stated=study.maldi.sampling != "auto",
         method=method,
-        into_tails=study.maldi.budget_rules > 1,
+        # A blend's result rests on the ratios of areas, which the noisy tails would only blur.
+        into_tails=study.maldi.budget_rules > 1 and not study.blend,
     )

@@ -78,7 +78,7 @@ def check_spectra(
 
 
 def find_faults(
-    study: Study, spectra: "Spectra", signatures: Mapping[str, faults.Signature]
+    study: Study, spectra: "Spectra", signatures: Mapping[str, faults.Signature], *, alike: bool
 ) -> list[faults.Fault]:
     """Of the instrument and the export. `signatures` go by the names of the profiles."""
     polymers = {name: polymer for name, polymer in spectra.polymers.items() if polymer.signal}
@@ -90,10 +90,9 @@ def find_faults(
         return learned.compression if learned else {}
 
     with_peaks = list(polymers.values())
-    searched = [
-        faults.find_saturation(with_peaks, signatures, compressions),
-        faults.find_foreign_peaks(with_peaks, rivals_of(study)),
-    ]
+    searched = [faults.find_saturation(with_peaks, signatures, compressions, alike=alike)]
+    if alike:
+        searched.append(faults.find_foreign_peaks(with_peaks, rivals_of(study)))
     if signatures:
         first = {
             name: spectra.traces[study.polymers[name].spectra[0]].spectrum for name in polymers

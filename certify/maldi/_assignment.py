@@ -109,6 +109,7 @@ def assign(
             background=subtracted[inside],
             stand_ins=in_mixtures[in_mixtures.sum(axis=1) > 0],
             distortions=errors,
+            into_tails=into_tails,
         )
     return Assignment(
         name,

@@ -25,7 +25,7 @@ class Signal:
     `noise` is the baseline noise of one spot's areas, `background` what the blank took from them,
     and `stand_ins` the same polymer's areas in mixtures, which show the scatter between spots
     where there is only one pure spot. `distortions` are, by source, relative errors of the areas
-    that all spectra share.
+    that all spectra share. A range that reaches `into_tails` ends within the noise.
     """
 
     name: str
@@ -36,6 +36,7 @@ class Signal:
     background: Floats | None = None
     stand_ins: Floats | None = None
     distortions: Mapping[str, Floats] = field(default_factory=dict)
+    into_tails: bool = False
 
     @cached_property
     def masses(self) -> Floats:
@@ -65,8 +66,12 @@ class Signal:
         """The light and the heavy tail on the grid, on the scale of `mean`."""
         light, heavy = self.grid < self.n[0], self.grid > self.n[-1]
         tails = np.zeros((2, len(self.grid)))
-        tails[0, light] = extrapolate_tail(self.mean[::-1], int(light.sum()))[::-1]
-        tails[1, heavy] = extrapolate_tail(self.mean, int(heavy.sum()))
+        noise = None
+        if self.into_tails and self.noise is not None:
+            noise = self.noise / self.spots[0].sum() / np.sqrt(len(self.spots))
+        backwards = None if noise is None else noise[::-1]
+        tails[0, light] = extrapolate_tail(self.mean[::-1], int(light.sum()), backwards)[::-1]
+        tails[1, heavy] = extrapolate_tail(self.mean, int(heavy.sum()), noise)
         return tails
 
     def mass_error(self, source: str) -> float:

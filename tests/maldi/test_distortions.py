@@ -1,4 +1,4 @@
-"""Each term of the processing against the error that simulated spectra truly have."""
+"""Each term of the windows against the error that simulated spectra truly have."""
 
 import numpy as np
 import pytest
@@ -17,7 +17,9 @@ PROCESSING = ("Baseline", "Integration", "Mass axis")
 
 def evaluate(files, polymer=POLYSTYRENE, cation="Ag", **options):
     chemistry = {"repeat_unit": polymer.repeat_unit, "end_groups": list(polymer.end_groups)}
-    return certify.evaluate(certify.spectrum_study(files, cation=cation, **chemistry, **options))
+    return certify.evaluate(
+        certify.spectrum_study(files, cation=cation, integration="windows", **chemistry, **options)
+    )
 
 
 def term(quantity, *sources):

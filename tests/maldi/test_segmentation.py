@@ -102,7 +102,11 @@ def test_signal_beyond_resolved_windows_enters_the_budget(spots, tmp_path, monke
     chemistry = 'repeat_unit = "C2H4O"\nend_groups = ["H", "OH"]'
 
     def estimated_loss():
-        signal = evaluate(tmp_path, "", chemistry, "Na").spectra.polymers["p"].signal
+        signal = (
+            evaluate(tmp_path, 'integration = "windows"', chemistry, "Na")
+            .spectra.polymers["p"]
+            .signal
+        )
         return abs(signal.mass_error("Integration")), 1.3 * 2e7 / signal.spots.sum(1).mean() - 1
 
     estimate, true = estimated_loss()

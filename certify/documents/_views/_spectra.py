@@ -41,7 +41,7 @@ def spectra_view(results: Results) -> dict[str, Any] | None:
         "by_segmentation": study.maldi.integration == "segmentation",
         "why_method": spectra.method.check.message,
         "fit": _fit(spectra),
-        "into_tails": study.maldi.budget_rules > 1,
+        "into_tails": study.maldi.budget_rules > 1 and not study.blend,
         "has_purities": bool(study.gravimetric)
         or any("purity" in polymer.model_fields_set for polymer in study.polymers.values()),
         "blank": study.maldi.blank and study.maldi.blank.name,

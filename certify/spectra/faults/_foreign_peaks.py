@@ -15,6 +15,7 @@ _STANDS_OUT = 6.0  # standard deviations; every oligomer is a chance of a false 
 _LEAST_EXCESS = 0.02  # of an oligomer's area: interpolation between its neighbours is no better
 _WARNS, _FAILS = 0.0002, 0.002  # of a polymer's area
 _TAIL_RATES = (0.3, 1.0, 3.0)  # for each standard deviation of the distribution
+_MODE = 1.5  # times the valley before it
 _REACH = 3  # oligomers on either side that predict an area
 
 
@@ -142,7 +143,8 @@ def _dimers(polymer: Assignment, rivals: Sequence[Assignment]) -> list[Finding]:
         at = host.comb.chemistry.masses(host.comb.n)
         counted = host.inside & (at > valley)
         expected = np.interp(at, pair_masses, pairs, 0, 0) * counted
-        observed = np.sum([one.area - host.subtracted for one in measured], axis=0) * counted
+        whole = np.sum([one.area - host.subtracted for one in measured], axis=0)
+        observed = whole * counted
         if expected.sum() < 0.1 * single.sum():
             continue
         # The polymer's own heavy tail, or its wings under the rival, only fall from the valley on.
@@ -157,7 +159,11 @@ def _dimers(polymer: Assignment, rivals: Sequence[Assignment]) -> list[Finding]:
             residuals @ residuals / (len(design) - design.shape[1])
         )
         share = fitted[0] * expected.sum() / single.sum()
-        if fitted[0] > _STANDS_OUT * u and share > _FAILS:
+        if (
+            fitted[0] > _STANDS_OUT * u
+            and share > _FAILS
+            and _is_mode(whole, expected, at > valley)
+        ):
             is_meant = host is polymer and polymer.declared
             text = (
                 f"{polymer.name} has peaks at twice its mass, as dimers or coupled chains do. They "
@@ -167,3 +173,11 @@ def _dimers(polymer: Assignment, rivals: Sequence[Assignment]) -> list[Finding]:
                 text += " If they are chains of the polymer, state its oligomers with them."
             findings.append(Finding("warn" if is_meant else "fail", text))
     return findings
+
+
+def _is_mode(areas: Floats, expected: Floats, beyond_valley: Mask) -> bool:
+    """Whether the areas rise again towards the expected maximum; a broad tail does not."""
+    top = int(expected.argmax())
+    smooth = np.convolve(areas, np.ones(3) / 3, "same")
+    before = smooth[int(beyond_valley.argmax()) : top]
+    return bool(len(before) and smooth[top] > _MODE * max(before.min(), 0))

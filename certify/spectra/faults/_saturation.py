@@ -27,17 +27,22 @@ Compressions = Callable[[], Mapping[str, tuple[float, float]]]
 
 
 def find_saturation(
-    polymers: Sequence[Assignment], signatures: Mapping[str, Signature], by_shape: Compressions
+    polymers: Sequence[Assignment],
+    signatures: Mapping[str, Signature],
+    by_shape: Compressions,
+    *,
+    alike: bool = True,
 ) -> Fault:
-    """`signatures` go by spectrum. `by_shape` is asked only if the spectra are too alike in height.
+    """`signatures` go by spectrum. `by_shape` is asked only if the spectra cannot be compared.
 
     It gives, by polymer, the share of its height that the highest peak lost, and its uncertainty.
+    Spectra can be compared if they differ in height, and each polymer is `alike` in all of them.
     """
     heights = {p.name: relative_heights(p) * p.areas(p.pure[0]).sum() for p in polymers}
     highest = max(float(height.max()) for height in heights.values())
     findings = _flat_tops(polymers, signatures)
     losses: dict[str, Floats] = {}
-    loss = _loss_by_height(polymers, highest)
+    loss = _loss_by_height(polymers, highest) if alike else None
     passed = None
     if loss:
         if loss.p < SIGNIFICANCE and abs(loss.value) - STANDS_OUT * loss.u > _WARNS:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from certify._arrays import Floats
 from certify._checks import Check, Finding, percent, verdict
 from certify.maldi import Assignment
 
@@ -14,7 +13,8 @@ from ._line_shape import LineShape
 FAR_WINGS = "Far wings of the line shape"
 FLANK_CHANGE = "Change of the line shape with mass"
 _IN_DOUBT = 0.5
-_PEDESTAL_WARN, _PEDESTAL_FAIL = 0.65, 0.8
+_WIDEST, _HIGHEST_PEDESTAL = 0.45, 0.7  # of the repeat unit, and of a peak's area
+_WARNS = 0.8  # of those limits
 
 
 def with_shape_terms(
@@ -45,24 +45,26 @@ def with_shape_terms(
 
 
 def check_fit_resolution(polymers: Sequence[Assignment], shape: LineShape) -> Check:
-    shares = {p.name: float(_pedestal(p, shape) @ p.signal.mean) for p in polymers if p.signal}
-    findings = [
-        Finding(
-            "fail" if share > _PEDESTAL_FAIL else "warn",
-            f"The peaks of {name} run together: {percent(share, 0)} of their area cannot be told "
-            "from the baseline.",
-        )
-        for name, share in shares.items()
-        if share > _PEDESTAL_WARN
-    ]
+    findings, largest = [], 0.0
+    for polymer in polymers:
+        if (signal := polymer.signal) is None:
+            continue
+        comb, inside = polymer.comb, polymer.inside
+        width = 2.355 * float(comb.sigma[inside] @ signal.mean)
+        pedestal = float(shape.pedestal(comb.centre[inside], comb.spacing) @ signal.mean)
+        largest = max(largest, pedestal)
+        excess = max(width / comb.spacing / _WIDEST, pedestal / _HIGHEST_PEDESTAL)
+        if excess > _WARNS:
+            text = (
+                f"The peaks of {polymer.name} are about {width:.1f} u wide at half height and do "
+                f"not return to the baseline; {percent(pedestal, 0)} of their area cannot be told "
+                "from it."
+            )
+            findings.append(Finding("fail" if excess > 1 else "warn", text))
     return verdict(
         "resolution",
         findings,
-        passed=f"The oligomers are resolved well enough for the fit: at most "
-        f"{percent(max(shares.values()), 0)} of their area lies in wings that look like baseline.",
+        passed="The oligomers are resolved well enough for the fit: at most "
+        f"{percent(largest, 0)} of their area lies in wings that look like baseline.",
         remedy="Tune the instrument for resolution (SP 960-21, 2.2).",
     )
-
-
-def _pedestal(polymer: Assignment, shape: LineShape) -> Floats:
-    return shape.pedestal(polymer.comb.centre[polymer.inside], polymer.comb.spacing)

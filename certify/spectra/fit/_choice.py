@@ -6,11 +6,13 @@ import numpy as np
 
 from certify._arrays import Floats
 from certify.maldi import Comb, Spectrum, core_areas
+from certify.polymer import isotope_patterns
 
 from ._grid import Counts
 
 _CORE = 1.7  # full widths at half height: four standard deviations of a Gaussian
-_ISOTOPES = 1.0  # in u: how far a skewed isotope pattern's apex may lie from its centre
+_LAST_ISOTOPES = 1e-4
+_APEX = 1.0  # in u: how far a skewed isotope pattern's apex may lie from its centre
 _STRIPS = 6  # into which the gap between two peaks is cut
 _NEGLIGIBLE = 0.001  # of a peak's area
 _STANDS_OUT = 6.0  # standard deviations
@@ -36,9 +38,14 @@ def fault_of_windows(
     apex = profile[0]
     half_widths = (np.argmax(np.append(side < apex / 2, True)) for side in (profile, profile[::-1]))
     width = max(sum(half_widths), 2.355 * comb.sigma[strong].min() * bins / comb.spacing)
+    isotopes = isotope_patterns(comb.chemistry, comb.ion, comb.n[strong])
+    per_u = bins / comb.spacing
     below, above = (
-        int(min(_CORE * width, np.average(reach, weights=areas) * bins / comb.spacing))
-        for reach in (comb.below + _ISOTOPES, comb.above + _ISOTOPES)
+        int(max(min(_CORE * width, reach[strong].mean() * per_u), (pattern.mean() + _APEX) * per_u))
+        for reach, pattern in (
+            (comb.below + _APEX, isotopes.centre - isotopes.quantile(_LAST_ISOTOPES)),
+            (comb.above + _APEX, isotopes.quantile(1 - _LAST_ISOTOPES) - isotopes.centre + _APEX),
+        )
     )
     gap = profile[above + 1 : len(profile) - below]
     if len(gap) < 2 * _STRIPS or np.average(comb.loss, weights=areas) > _NEGLIGIBLE:

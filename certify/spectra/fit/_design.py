@@ -64,7 +64,10 @@ class Series:
 
 
 class Design:
-    """Coefficients are the areas of the ions on the grid, series by series, then the baseline's."""
+    """Coefficients are the areas of the ions on the grid, series by series, then the baseline's.
+
+    In `order`, which is that of their m/z, the equations are banded.
+    """
 
     def __init__(
         self,
@@ -87,25 +90,22 @@ class Design:
         self.baseline, knots = _spline(grid, knot_spacing * spacing)
         self.matrix = sparse.hstack([self.peaks, self.baseline], "csc")
         self._transposed = self.matrix.T
-        self._order = np.argsort(np.append(self.centre, knots), kind="stable")
-        self._factor = _banded_cholesky(self.matrix[:, self._order])
+        self.order = np.argsort(np.append(self.centre, knots), kind="stable")
+        self._factor = _banded_cholesky(self.matrix[:, self.order])
 
     def solve(self, counts: Floats) -> Floats:
         """The coefficients for counts of the shape (bins,) or (bins, cases)."""
-        return self._solved(self._transposed @ counts)
+        right = (self._transposed @ counts)[self.order]
+        solution = np.empty_like(right)
+        solution[self.order] = cho_solve_banded((self._factor, True), right, check_finite=False)
+        return solution
 
     def unexplained(self, columns: Floats, sd: Floats) -> Floats:
         """The residuals of a weighted fit to each column, in units of the bins' `sd`."""
-        matrix = (sparse.diags(1 / sd) @ self.matrix[:, self._order]).tocsc()
+        matrix = (sparse.diags(1 / sd) @ self.matrix[:, self.order]).tocsc()
         columns = columns / sd[:, None]
         factor = _banded_cholesky(matrix), True
         return columns - matrix @ cho_solve_banded(factor, matrix.T @ columns, check_finite=False)
-
-    def variances(self, weights: sparse.csc_matrix) -> Floats:
-        """Of sums of the coefficients, a column of `weights` each, where every bin's is one."""
-        count = weights.shape[1]
-        parts = (weights[:, i].toarray() for i in np.array_split(range(count), count // 500 + 1))
-        return np.concatenate([(part * self._solved(part)).sum(axis=0) for part in parts])
 
     def of_series(self, index: int, values: Floats, elsewhere: float = 0.0) -> Floats:
         """Values by coefficient, spread over all ions of one series."""
@@ -119,13 +119,6 @@ class Design:
         for index in indices:
             areas[self.columns[index]] = coefficients[self.columns[index]]
         return areas
-
-    def _solved(self, right: Floats) -> Floats:
-        solution = np.empty_like(right)
-        solution[self._order] = cho_solve_banded(
-            (self._factor, True), right[self._order], check_finite=False
-        )
-        return solution
 
     def _convolved(self) -> list[sparse.csc_matrix]:
         """Each ion's isotopes convolved with the line and with its widening; shape (bins, ions)."""

@@ -17,7 +17,7 @@ from ._design import Design
 from ._grid import BINS_PER_WIDTH, Grid, WidthLaw
 from ._line_shape import Basis, LineShape, slope
 from ._pure_sum import PureSum, first_width_law
-from ._second_series import find_second_series, least_distance
+from ._second_series import CREPT_IN, find_second_series, least_distance
 from ._spectrum_fit import fit_spectrum, scan_axis
 
 _MOST_ROUNDS = 8  # before the search for a second series, and again after each find
@@ -38,7 +38,7 @@ class Learned:
     `offsets` are the distances in u from a polymer's main series to series that were not declared.
     `compression` is, by polymer, the share that the highest point seems to have lost in the
     detector, with its standard uncertainty. `misfit` is the largest root mean square of a
-    polymer's residuals over that of its peaks.
+    polymer's residuals over that of its declared peaks.
     """
 
     shape: LineShape
@@ -60,7 +60,7 @@ class Learned:
 
 
 def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learned | None:
-    """None unless each polymer covers two repeat units. `tolerance` is that of the mass axis."""
+    """None unless each polymer covers two repeat units, on a mass axis within `tolerance`."""
     law = first_width_law(list(polymers.values()), tolerance)
     sums = [
         replace(p, alignments=tuple(scan_axis(s, p.expected, law, tolerance) for s in p.spots))
@@ -84,8 +84,7 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
                 break
             last = misfit
             shape, offsets, sums = _improved(shape, offsets, basis, fits)
-        # A series that crept into the main peaks was a part of their shape.
-        nearest = 0.7 * min(least_distance(p.series[0], p.areas[0], shape) for p in sums)
+        nearest = CREPT_IN * min(least_distance(p.series[0], p.areas[0], shape) for p in sums)
         rejected += [offset for offset in offsets if abs(offset) < nearest]
         offsets = [offset for offset in offsets if abs(offset) >= nearest]
         candidates = [find_second_series(f.design, f.areas, f.residuals) for f in fits]
@@ -96,6 +95,8 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
         fits = [_Linearised(pure, shape, offsets, basis, False) for pure in sums]
         shape, offsets, sums = _improved(shape, offsets, basis, fits)
 
+    if not all(pure.alignments[0].is_within(tolerance, shape) for pure in sums):
+        return None
     return Learned(
         shape,
         dict(zip(polymers, sums, strict=True)),
@@ -121,8 +122,9 @@ class _Linearised:
             top = grid.position(pure.series[0].centre[[pure.areas[0].argmax()]])[0]
             first = int(np.clip(top - _MOST_BINS / 2, 0, len(grid) - _MOST_BINS))
             grid = Grid(grid.edges[first : first + _MOST_BINS + 1])
+        known = (*pure.series, *pure.companions)
         second = [pure.series[0].moved(offset) for offset in offsets]
-        design, declared = Design(grid, shape, [*pure.series, *second]), range(len(pure.series))
+        design, declared = Design(grid, shape, [*known, *second]), range(len(known))
         if realign:
             pairs = zip(pure.spots, pure.alignments, strict=True)
             alignments = tuple(fit_spectrum(s, design, declared, a).alignment for s, a in pairs)
@@ -131,10 +133,10 @@ class _Linearised:
         coefficients = design.solve(counts)
         areas = coefficients[: len(design.centre)]
         self.pure, self.design, self.areas = pure, design, design.only(declared, coefficients)
-        self.residuals, self._peaks = counts - design.matrix @ coefficients, design.peaks @ areas
-        sd = _scatter(self.residuals, self._peaks)
+        self.residuals = counts - design.matrix @ coefficients
+        sd = _scatter(self.residuals, design.peaks @ areas)
         self.scatter = float(np.exp(np.log(sd).mean()))
-        self.misfit = float(self.residuals.std() / max(self._peaks.std(), 1e-300))
+        self.misfit = float(self.residuals.std() / max((design.peaks @ self.areas).std(), 1e-300))
 
         reach = len(shape.kernel) // 2
         size = fft.next_fast_len(len(grid) + 2 * reach, real=True)
@@ -150,6 +152,7 @@ class _Linearised:
             counts,
             convolved(shape.kernel, areas),
             (counts - self.residuals) ** 2 / counts.max(),
+            _isotope_changes(grid, design.peaks @ areas, pure.alignments[0].terms(grid.centres)[1]),
             convolved(basis.functions, areas),
             shape.law.terms(grid.centres) * (design.widening @ areas),
             convolved(shape.flank_widening, areas * shape.law.spanned(design.centre)),
@@ -158,14 +161,15 @@ class _Linearised:
         ]
         free = design.unexplained(np.vstack(columns).T, sd)
         self._weighted, present, self._squared = free[:, :3].T
-        self.target, self.shared, self.local = self._weighted + present, free[:, 3:-3], free[:, -3:]
+        self.target, self.shared, self.local = self._weighted + present, free[:, 7:-3], free[:, -3:]
+        self._of_isotopes = free[:, 3:7]
 
     def compression(self) -> tuple[float, float]:
         """High peaks are blunter than low ones by y - a y², beyond what a change of shape explains.
 
         The uncertainty comes from the scatter between repeat units, so that misfit counts in it.
         """
-        others = np.hstack([self.shared, self.local])
+        others = np.hstack([self.shared, self.local, self._of_isotopes])
         others = others / (np.linalg.norm(others, axis=0) + 1e-300)
         both = np.column_stack([self._squared, self._weighted])
         squared, residuals = (both - others @ np.linalg.lstsq(others, both, 1e-6)[0]).T
@@ -174,6 +178,13 @@ class _Linearised:
         units = (self.design.grid.centres // self.design.spacing).astype(int)
         scores = np.bincount(units - units[0], squared * (residuals + share * squared))
         return float(share), float(np.linalg.norm(scores) / power)
+
+
+def _isotope_changes(grid: Grid, peaks: Floats, trend: Floats) -> Floats:
+    """How peaks change with their isotope patterns' mean and variance; shape (4, bins)."""
+    lighter, heavier = (np.interp(grid.centres + u, grid.centres, peaks) for u in (-1.003, 1.003))
+    changes = np.array([lighter - heavier, lighter - 2 * peaks + heavier])
+    return np.vstack([changes, changes * trend])
 
 
 def _scatter(residuals: Floats, peaks: Floats) -> Floats:

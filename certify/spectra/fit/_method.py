@@ -1,9 +1,11 @@
 """Which method integrates a study's spectra, and why."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
+
+import numpy as np
 
 from certify._checks import Check
 from certify.maldi import Comb, Spectrum
@@ -15,7 +17,8 @@ from ._pure_sum import PureSum
 
 MethodName = Literal["fit", "windows", "segmentation"]
 
-_WORST_MISFIT = 0.5  # residuals over peaks: beyond it the peaks are not the declared ions
+# Beyond these the peaks are not the declared ions: residuals over peaks, and width over spacing.
+_WORST_MISFIT, _WIDEST = 0.5, 0.5
 _IN_WORDS = {
     "fit": "a fitted line shape",
     "windows": "integration windows",
@@ -41,9 +44,12 @@ def choose_method(
     pure: Mapping[str, Sequence[Spectrum]],
     combs: Mapping[str, Comb],
     valleys: Mapping[str, float],
+    companions: Mapping[str, Sequence[str]],
     tolerance: float,
 ) -> Method:
-    """All mappings go by polymer: its first pure spectra, its windows, and its survey's valley."""
+    """All mappings go by polymer: its first pure spectra, its windows, its survey's valley, and
+    any other polymers that those spectra hold.
+    """
     if not all(spectra[0].is_profile for spectra in pure.values()):
         text = "The files are peak lists."
         return Method("windows", Check("integration", "pass", text), None, lambda: None)
@@ -51,8 +57,17 @@ def choose_method(
     @cache
     def learn() -> Learned | None:
         sums = {n: s for n in sorted(pure) if (s := PureSum.of(pure[n], combs[n], tolerance))}
-        learned = learn_line_shape(sums, tolerance) if len(sums) == len(pure) else None
-        return learned if learned and learned.misfit < _WORST_MISFIT else None
+        if len(sums) < len(pure):
+            return None
+        for name, others in companions.items():
+            beside = tuple(series for other in others for series in sums[other].series)
+            sums[name] = replace(sums[name], companions=beside)
+        learned = learn_line_shape(sums, tolerance)
+        if not learned or learned.misfit > _WORST_MISFIT:
+            return None
+        shape = learned.shape
+        width = shape.full_width(np.array([shape.law.reference]))[0]
+        return learned if width < _WIDEST * shape.spacing else None
 
     faults = (
         f"The peaks of {name} {fault}"

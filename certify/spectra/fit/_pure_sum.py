@@ -22,11 +22,15 @@ _FINEST = 0.04  # in u: narrower lines show the isotopes' fine structure, which 
 
 @dataclass(frozen=True)
 class PureSum:
-    """`series` and their rough `areas` go by cation, the strongest first; `alignments` by spot."""
+    """`series` and their rough `areas` go by cation, the strongest first; `alignments` by spot.
+
+    `companions` are the series of other declared polymers that the same spectra hold.
+    """
 
     spots: tuple[Counts, ...]
     series: tuple[Series, ...]
     areas: tuple[Floats, ...]
+    companions: tuple[Series, ...] = ()
     alignments: tuple[Alignment, ...] = ()
 
     @classmethod

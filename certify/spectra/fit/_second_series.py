@@ -15,6 +15,7 @@ _SMALLEST = 0.004  # of the main series
 _STANDS_OUT = 6.0  # standard deviations
 _OFFSETS = 600  # at most, across a repeat unit
 _LEAST_DISTANCE = 0.9  # full widths at half height
+CREPT_IN = 0.7  # of that distance: a series that a fit moves nearer is part of the main peaks
 
 
 @dataclass(frozen=True)

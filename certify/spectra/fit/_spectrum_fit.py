@@ -10,7 +10,7 @@ from certify._arrays import Floats, Ints, Mask
 
 from ._design import Design, Series
 from ._grid import BINS_PER_WIDTH, Counts, WidthLaw
-from ._line_shape import slope
+from ._line_shape import LineShape, slope
 
 LEAST_TOLERANCE = 0.5  # in u
 _SCANNED_ISOTOPES = 120
@@ -45,6 +45,12 @@ class Alignment:
 
     def observed(self, mz: Floats) -> Floats:
         return mz + self.at(mz)
+
+    def is_within(self, tolerance: float, shape: LineShape) -> bool:
+        """Across the strong peaks. A skewed line's apex may lie a little beside its position."""
+        mz = self.centre + self.spread * np.array([-1.0, 0.0, 1.0])
+        allowed = np.maximum(tolerance * mz, LEAST_TOLERANCE) + shape.full_width(mz) / 4
+        return bool(np.all(abs(self.at(mz)) <= allowed))
 
     def moved(self, change: Floats) -> "Alignment":
         return replace(self, parabola=tuple(self.parabola + change))

@@ -82,7 +82,7 @@ def _measure_pool(
     first = study.polymers[next(iter(files))]
     pool = first.model_copy(update={"spectra": in_turn, "oligomers": bounds})
     alone = Study.model_construct(format=1, polymers={_POOL: pool}, maldi=study.maldi)
-    return measure_spectra(alone, inputs.loader, inputs.progress)
+    return measure_spectra(alone, inputs.loader, inputs.progress, alike=False)
 
 
 def _as_sample(

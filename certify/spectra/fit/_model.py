@@ -1,0 +1,142 @@
+"""The design for spectra of the same polymers and range, with the cores of its peaks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import solve_banded
+
+from certify._arrays import Floats, Ints
+from certify.maldi import SAME_POSITION, Comb
+
+from ._design import Design, Series
+from ._grid import Grid
+from ._learning import Learned
+from ._second_series import CREPT_IN, least_distance
+
+_RIDGE = 1e-8
+_AT_ONCE = 500  # areas whose noise is solved for together
+
+
+@dataclass(frozen=True)
+class Cores:
+    """One cation's ions: their `columns` in the design, or -1 for those off its grid.
+
+    `sums` adds up the bins of each ion's core, and has the shape (ions, bins).
+    """
+
+    comb: Comb
+    columns: Ints
+    sums: sparse.csr_matrix
+
+    def pick(self, values: Floats) -> Floats:
+        """Values by coefficient, for each ion."""
+        return np.where(self.columns >= 0, values[self.columns], 0.0)
+
+
+class Model:
+    """`indices` and `second` name, by polymer, the design's declared and undeclared series.
+
+    `noise_gain` is each coefficient's standard deviation after `balance`, where every bin's is one.
+    """
+
+    def __init__(
+        self, learned: Learned, combs: Mapping[str, Comb], low: float, high: float
+    ) -> None:
+        series = list[Series]()
+        # Polymers with the same end groups share one series, and their ranges tell them apart.
+        self.indices = {
+            name: [_place(one, series, SAME_POSITION) for one in learned.polymers[name].series]
+            for name in combs
+        }
+        declared, self.second = len(series), {}
+        for name in combs:
+            pure = learned.polymers[name]
+            nearest = CREPT_IN * least_distance(pure.series[0], pure.areas[0], learned.shape)
+            places = [_place(pure.series[0].moved(o), series, nearest) for o in learned.offsets]
+            self.second[name] = [index for index in places if index >= declared]
+        self.design = Design(Grid.between(low, high, learned.shape.law), learned.shape, series)
+        self.cores = {
+            name: list(map(self._cores, comb.series, self.indices[name]))
+            for name, comb in combs.items()
+        }
+        self._conditions = self._core_conditions()[self.design.order]
+        equations = self._conditions @ self.design.matrix[:, self.design.order]
+        self._bands, self._banded = _banded(equations)
+        self.noise_gain = self._noise_gain(equations)
+
+    def balance(self, residuals: Floats) -> Floats:
+        """The change of the coefficients after which each core's residuals sum to zero.
+
+        The baseline and the undeclared series keep their least-squares conditions.
+        """
+        change = np.empty(len(self.design.order))
+        right = self._conditions @ residuals
+        change[self.design.order] = solve_banded(
+            self._bands, self._banded, right, check_finite=False
+        )
+        return change
+
+    def columns(self, index: int, mz: Floats) -> Ints:
+        """Those of a series' ions that are nearest to `mz`, or -1 off the grid."""
+        design = self.design
+        series, count = design.series[index], len(design.ions[index])
+        first = series.centre[design.ions[index][0]] if count else 0.0
+        nearest = np.rint((mz - first) / series.spacing).astype(int)
+        on_grid = (nearest >= 0) & (nearest < count)
+        return np.where(on_grid, design.columns[index].start + nearest, -1)
+
+    def _cores(self, comb: Comb, index: int) -> Cores:
+        grid = self.design.grid
+        low, high = (
+            np.clip(grid.position(bound) + 0.5, 0, len(grid))
+            for bound in (comb.centre - comb.below, comb.centre + comb.above)
+        )
+        bins = low.astype(int)[:, None] + np.arange(int((high - low).max()) + 2)
+        shares = np.minimum(bins + 1, high[:, None]) - np.maximum(bins, low[:, None])
+        rows, kept = np.nonzero(shares > 0)[0], shares > 0
+        sums = sparse.csr_matrix((shares[kept], (rows, bins[kept])), (len(low), len(grid)))
+        return Cores(comb, self.columns(index, comb.centre), sums)
+
+    def _core_conditions(self) -> sparse.csr_matrix:
+        """A row for each coefficient: its ion's core where it has one, else its own function."""
+        rows, size = [self.design.matrix.T.tocsr()], self.design.matrix.shape[1]
+        chosen, count = np.arange(size), size
+        for cores in (cores for by_cation in self.cores.values() for cores in by_cation):
+            ions = np.flatnonzero((cores.columns >= 0) & (cores.sums.getnnz(axis=1) > 1))
+            chosen[cores.columns[ions]] = count + ions
+            rows.append(cores.sums)
+            count += len(cores.columns)
+        return sparse.vstack(rows, "csr")[chosen]
+
+    def _noise_gain(self, equations: sparse.csr_matrix) -> Floats:
+        order, (bands, transposed) = self.design.order, _banded(equations.T)
+        overlaps, gain = self._conditions @ self._conditions.T, np.zeros(len(order))
+        of_ions = np.flatnonzero(order < len(self.design.centre))
+        for part in np.array_split(of_ions, len(of_ions) // _AT_ONCE + 1):
+            unit = np.zeros((len(order), len(part)))
+            unit[part, np.arange(len(part))] = 1
+            weights = solve_banded(bands, transposed, unit, check_finite=False)
+            gain[order[part]] = np.sqrt(abs((weights * (overlaps @ weights)).sum(axis=0)))
+        return gain
+
+
+def _banded(matrix: sparse.spmatrix) -> tuple[tuple[int, int], Floats]:
+    """In the form that `solve_banded` takes."""
+    entries = matrix.tocoo()
+    offsets = entries.row - entries.col
+    below, above = int(offsets.max()), -int(offsets.min())
+    banded = np.zeros((below + above + 1, entries.shape[0]))
+    banded[above + offsets, entries.col] = entries.data
+    banded[above] += _RIDGE * np.maximum(banded[above], np.median(banded[above]))
+    return (below, above), banded
+
+
+def _place(series: Series, listed: list[Series], nearest: float) -> int:
+    """The index of the listed series within `nearest` u of this one, which is added if none is."""
+    for index, other in enumerate(listed):
+        if other.distance_to(series) < nearest:
+            return index
+    listed.append(series)
+    return len(listed) - 1
