@@ -87,7 +87,7 @@ def find_faults(
 
     def compressions() -> Mapping[str, tuple[float, float]]:
         learned = spectra.method.learn()
-        return learned.compression if learned else {}
+        return {name: fit.compression() for name, fit in learned.fits.items()} if learned else {}
 
     with_peaks = list(polymers.values())
     searched = [faults.find_saturation(with_peaks, signatures, compressions, alike=alike)]

@@ -15,7 +15,7 @@ _STANDS_OUT = 6.0  # standard deviations; every oligomer is a chance of a false 
 _LEAST_EXCESS = 0.02  # of an oligomer's area: interpolation between its neighbours is no better
 _WARNS, _FAILS = 0.0002, 0.002  # of a polymer's area
 _TAIL_RATES = (0.3, 1.0, 3.0)  # for each standard deviation of the distribution
-_MODE = 1.5  # times the valley before it
+_RISE = 0.4  # of the fitted dimers' height
 _REACH = 3  # oligomers on either side that predict an area
 
 
@@ -162,7 +162,7 @@ def _dimers(polymer: Assignment, rivals: Sequence[Assignment]) -> list[Finding]:
         if (
             fitted[0] > _STANDS_OUT * u
             and share > _FAILS
-            and _is_mode(whole, expected, at > valley)
+            and _is_mode(whole, fitted[0] * expected, at > valley)
         ):
             is_meant = host is polymer and polymer.declared
             text = (
@@ -175,9 +175,10 @@ def _dimers(polymer: Assignment, rivals: Sequence[Assignment]) -> list[Finding]:
     return findings
 
 
-def _is_mode(areas: Floats, expected: Floats, beyond_valley: Mask) -> bool:
-    """Whether the areas rise again towards the expected maximum; a broad tail does not."""
-    top = int(expected.argmax())
-    smooth = np.convolve(areas, np.ones(3) / 3, "same")
-    before = smooth[int(beyond_valley.argmax()) : top]
-    return bool(len(before) and smooth[top] > _MODE * max(before.min(), 0))
+def _is_mode(areas: Floats, dimers: Floats, beyond_valley: Mask) -> bool:
+    """Whether the areas rise again as the fitted `dimers` do; a broad tail does not."""
+    top, smooth = dimers > 0.6 * dimers.max(), np.convolve(areas, np.ones(5) / 5, "same")
+    before = smooth[int(beyond_valley.argmax()) : int(dimers.argmax())]
+    return bool(
+        len(before) and areas[top].mean() - max(before.min(), 0) > _RISE * dimers[top].mean()
+    )

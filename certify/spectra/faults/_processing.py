@@ -16,7 +16,7 @@ from ._witness import regress
 
 _ID, _SOURCE = "processing", "Signal cut off before the export"
 # A mixture's minor component loses the larger share, which bends the calibration.
-_FAILS_IN_MIXTURES, _FAILS_ALONE = 0.01, 0.25  # of a polymer's area
+_FAILS_IN_MIXTURES, _FAILS_ALONE = 0.01, 0.05  # of a polymer's area
 _ZERO_BASELINE = 0.3  # of the points
 _RESOLVED = 0.75  # of the counts, within a quarter of a mass unit of an isotope
 _STEEPER = 1.15  # than the calculated isotope pattern; natural abundances vary by less

@@ -16,7 +16,7 @@ from ._witness import Estimate, compare, regress, relative_heights
 _ID, _SOURCE = "saturation", "Saturation of the detector"
 _WARNS, _FAILS = 0.005, 0.02  # of the highest peak's area
 # The line shape is a less direct witness than a comparison of spectra.
-_FAILS_BY_SHAPE, _SHAPE_STANDS_OUT = 0.04, 4.0
+_FAILS_BY_SHAPE, _SHAPE_STANDS_OUT = 0.04, 3.5
 _AREA_PER_HEIGHT = 0.7  # a Gaussian loses this much of its area for each share of its height
 _REMEDY = (
     "Lower the laser energy or the detector's gain until the highest peaks stay well under the "
@@ -55,7 +55,12 @@ def find_saturation(
                 f"peak's area is off by {percent(abs(loss.value))}, with u = {percent(loss.u)}."
             )
     if passed is None and not findings and (compressions := by_shape()):
-        passed = "No peak has a flat top, and high peaks are no blunter than low ones."
+        least = _AREA_PER_HEIGHT * _SHAPE_STANDS_OUT * min(u for _, u in compressions.values())
+        passed = (
+            "No peak has a flat top, and high peaks are not clearly blunter than low ones. That "
+            f"would show a loss of over {percent(min(max(least, _FAILS_BY_SHAPE), 1), 0)} of the "
+            "highest peak's area."
+        )
         for name, height in heights.items():
             share, u = _AREA_PER_HEIGHT * np.array(compressions[name])
             if share > max(_FAILS_BY_SHAPE, _SHAPE_STANDS_OUT * u):
@@ -64,7 +69,7 @@ def find_saturation(
                     f"ones, as if the highest had lost {percent(share, 0)} of its area."
                 )
                 findings.append(Finding("fail", text))
-            elif share > (_SHAPE_STANDS_OUT - 1) * u:
+            elif share > 0:
                 losses[name] = beyond_noise(share, u) * height / height.max()
     if passed is None and not findings:
         text = (

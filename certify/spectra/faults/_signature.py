@@ -9,8 +9,9 @@ from certify.maldi import Spectrum
 
 _FEWEST_AT_CEILING, _MOST_KEPT = 4, 500
 _FEWEST_AT_FLOOR = 10
-_BLOCK, _LAG = 32, 8  # points
-_SMOOTHED = 0.6  # white noise gives 1, and a running mean of three points 0.47
+_FEW_IONS = 2.0
+_BLOCK, _LAG = 32, 3  # points
+_SMOOTHED = 0.55  # ratio of variances: white noise gives 1, and a running mean a third or less
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def _at_ceiling(height: Floats) -> Mask:
 def _cut(height: Floats) -> float:
     """Points pile up at the lowest value after a cut, and also where single ions are counted.
 
-    Counted ions show as whole multiples of one step, with more ones than twos.
+    Counted ions show as whole multiples of one step, and a single one lies among few others.
     """
     positive = height[height > 0]
     at_floor = len(height) - len(positive)
@@ -66,10 +67,13 @@ def _cut(height: Floats) -> float:
         return 0.0
     step = positive.min()
     ones = np.count_nonzero(positive < 1.01 * step)
-    between, twos = (
-        np.count_nonzero(abs(positive / step - c) < r) for c, r in ((1.5, 0.49), (2, 0.01))
-    )
-    if at_floor < 1.5 * ones + 3 * np.sqrt(ones) or (not between and ones > 1.3 * twos > 0):
+    if at_floor < 1.5 * ones + 3 * np.sqrt(ones):
+        return 0.0
+    steps = height / step
+    beside_ones = (steps[:-2] + steps[2:])[abs(steps[1:-1] - 1) < 0.01] / 2
+    is_whole = not np.any(abs(steps - 1.5) < 0.49)
+    twos = np.count_nonzero(abs(steps - 2) < 0.01)
+    if is_whole and twos and (ones > 1.3 * twos or np.median([0, *beside_ones]) <= _FEW_IONS):
         return 0.0
     middle = height[1:-1]
     low = (middle > 0) & (middle <= np.median(positive))
@@ -95,4 +99,4 @@ def _is_smoothed(height: Floats) -> bool:
     noisy = (low > 0) & (far > 0) & (high - middle < 1.5 * (middle - low))
     if noisy.sum() < max(16, count / 8):
         return False
-    return bool(np.median(near[noisy] / far[noisy]) < _SMOOTHED**2)
+    return bool(np.median(near[noisy] / far[noisy]) < _SMOOTHED)

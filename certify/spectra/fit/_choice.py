@@ -15,7 +15,7 @@ _LAST_ISOTOPES = 1e-4
 _APEX = 1.0  # in u: how far a skewed isotope pattern's apex may lie from its centre
 _STRIPS = 6  # into which the gap between two peaks is cut
 _NEGLIGIBLE = 0.001  # of a peak's area
-_STANDS_OUT = 6.0  # standard deviations
+_STANDS_OUT = 6.5  # standard deviations
 _VALLEY = 0.02  # of a peak's height
 
 
@@ -54,7 +54,9 @@ def fault_of_windows(
     strips = np.array([strip.mean() for strip in np.array_split(gap, _STRIPS)])
     # A flank at the window's edge also lifts the baseline, under the whole window.
     height = max(strips[0], strips[-1]) - np.sort(strips)[: _STRIPS // 2].mean()
-    noise = 1.4826 * np.median(abs(np.diff(gap, 2))) / np.sqrt(6 * len(gap) / _STRIPS)
+    # Two bins apart, since neighbouring bins may share a point of the spectrum.
+    bends = gap[4:] - 2 * gap[2:-2] + gap[:-4]
+    noise = np.quantile(abs(bends), 0.68) / np.sqrt(6 * len(gap) / _STRIPS)
     loss, area = height * (below + above), profile.sum() - gap.sum()
     if area > 0 and height > _STANDS_OUT * noise and loss > _NEGLIGIBLE * area:
         return "have flanks that reach beyond their windows"
@@ -63,10 +65,11 @@ def fault_of_windows(
 
 def _overlaid(spectrum: Spectrum, centres: Floats, spacing: float, bins: int) -> Floats:
     """The counts over one repeat unit about the peaks, levelled and rolled to start at the apex."""
-    offsets = spacing * (np.arange(-2, bins + 3) / bins - 0.5)
+    more = bins // 8  # at either end, where the stretches a repeat unit apart show the slope
+    offsets = spacing * (np.arange(-more, bins + more + 1) / bins - 0.5)
     profile = np.diff(Counts(spectrum).up_to(centres[:, None] + offsets).sum(axis=0))
-    rise = profile[-4:].mean() - profile[:4].mean()
-    profile = profile[2:-2] - rise * np.arange(bins) / bins
+    rise = profile[-2 * more :].mean() - profile[: 2 * more].mean()
+    profile = profile[more:-more] - rise * np.arange(bins) / bins
     # Within an eighth of the repeat unit, so that a stronger series is not taken for this one.
     near = slice(bins // 2 - bins // 8, bins // 2 + bins // 8 + 1)
     return np.roll(profile, -near.start - int(profile[near].argmax()))

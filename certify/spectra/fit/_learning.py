@@ -9,16 +9,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import fft
 
-from certify._arrays import Floats
-
-from ._design import Design
-from ._grid import BINS_PER_WIDTH, Grid, WidthLaw
-from ._line_shape import Basis, LineShape, slope
+from ._grid import BINS_PER_WIDTH, WidthLaw
+from ._line_shape import Basis, LineShape
+from ._linearised import Linearised
 from ._pure_sum import PureSum, first_width_law
 from ._second_series import CREPT_IN, find_second_series, least_distance
-from ._spectrum_fit import fit_spectrum, scan_axis
+from ._spectrum_fit import scan_axis
 
 _MOST_ROUNDS = 8  # before the search for a second series, and again after each find
 _SETTLED = 0.01  # the share by which a round must lower the misfit
@@ -28,7 +25,6 @@ _LAW_LIMITS = [0.0, -1.0, -1.2, -1.2], [2.0, 1.0, 1.2, 1.2]
 _MOST_SECOND_SERIES = 3
 # Moving the axis one way and the shape the other changes nothing, so such steps are damped.
 _DAMPING = 0.01
-_MOST_BINS = 12_000  # of one polymer
 
 
 @dataclass(frozen=True)
@@ -36,16 +32,18 @@ class Learned:
     """What the pure spectra show of the instrument.
 
     `offsets` are the distances in u from a polymer's main series to series that were not declared.
-    `compression` is, by polymer, the share that the highest point seems to have lost in the
-    detector, with its standard uncertainty. `misfit` is the largest root mean square of a
-    polymer's residuals over that of its declared peaks.
+    `fits` are the last ones of each polymer's mean spectrum.
     """
 
     shape: LineShape
     polymers: Mapping[str, PureSum]
     offsets: tuple[float, ...]
-    compression: Mapping[str, tuple[float, float]]
-    misfit: float
+    fits: Mapping[str, Linearised]
+
+    @property
+    def misfit(self) -> float:
+        """The largest root mean square of a polymer's residuals, over that of its peaks."""
+        return max(fit.misfit for fit in self.fits.values())
 
     def to_json(self) -> dict[str, Any]:
         mz = np.array([self.shape.law.reference])
@@ -78,7 +76,7 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
         last = np.inf
         for index in range(_MOST_ROUNDS):
             realign = search == 0 and index in (0, 2)
-            fits = [_Linearised(pure, shape, offsets, basis, realign) for pure in sums]
+            fits = [Linearised(pure, shape, offsets, basis, realign) for pure in sums]
             misfit = float(np.mean([np.log(fit.scatter) for fit in fits]))
             if abs(last - misfit) < _SETTLED and (search or index > 2):
                 break
@@ -92,7 +90,7 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
             break
         offsets.append(max(filter(None, candidates), key=lambda series: series.share).offset)
     for _ in range(3 if rejected else 0):
-        fits = [_Linearised(pure, shape, offsets, basis, False) for pure in sums]
+        fits = [Linearised(pure, shape, offsets, basis, False) for pure in sums]
         shape, offsets, sums = _improved(shape, offsets, basis, fits)
 
     if not all(pure.alignments[0].is_within(tolerance, shape) for pure in sums):
@@ -101,107 +99,12 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
         shape,
         dict(zip(polymers, sums, strict=True)),
         tuple(offsets),
-        {name: fit.compression() for name, fit in zip(polymers, fits, strict=True)},
-        max(fit.misfit for fit in fits),
+        dict(zip(polymers, fits, strict=True)),
     )
 
 
-class _Linearised:
-    """One polymer's mean spectrum, fitted with the present shape, and the fit's derivatives.
-
-    Rows are the bins, weighted, with areas and baseline projected out. The columns of `shared` are
-    the basis functions, the width law's terms, the flanks' exponents and the offsets; those of
-    `local` are the axis' terms.
-    """
-
-    def __init__(
-        self, pure: PureSum, shape: LineShape, offsets: Sequence[float], basis: Basis, realign: bool
-    ) -> None:
-        grid = Grid.between(*pure.strong_range(), shape.law)
-        if len(grid) > _MOST_BINS:
-            top = grid.position(pure.series[0].centre[[pure.areas[0].argmax()]])[0]
-            first = int(np.clip(top - _MOST_BINS / 2, 0, len(grid) - _MOST_BINS))
-            grid = Grid(grid.edges[first : first + _MOST_BINS + 1])
-        known = (*pure.series, *pure.companions)
-        second = [pure.series[0].moved(offset) for offset in offsets]
-        design, declared = Design(grid, shape, [*known, *second]), range(len(known))
-        if realign:
-            pairs = zip(pure.spots, pure.alignments, strict=True)
-            alignments = tuple(fit_spectrum(s, design, declared, a).alignment for s, a in pairs)
-            pure = replace(pure, alignments=alignments)
-        counts = pure.mean_counts(grid)
-        coefficients = design.solve(counts)
-        areas = coefficients[: len(design.centre)]
-        self.pure, self.design, self.areas = pure, design, design.only(declared, coefficients)
-        self.residuals = counts - design.matrix @ coefficients
-        sd = _scatter(self.residuals, design.peaks @ areas)
-        self.scatter = float(np.exp(np.log(sd).mean()))
-        self.misfit = float(self.residuals.std() / max((design.peaks @ self.areas).std(), 1e-300))
-
-        reach = len(shape.kernel) // 2
-        size = fft.next_fast_len(len(grid) + 2 * reach, real=True)
-
-        def convolved(kernels: Floats, amounts: Floats) -> Floats:
-            product = fft.rfft(kernels, size) * fft.rfft(design.isotopes @ amounts, size)
-            return fft.irfft(product, size)[..., reach : reach + len(grid)]
-
-        def moving(part: Floats) -> Floats:
-            return -slope(design.peaks @ part) / grid.widths * shape.law.width
-
-        columns = [
-            counts,
-            convolved(shape.kernel, areas),
-            (counts - self.residuals) ** 2 / counts.max(),
-            _isotope_changes(grid, design.peaks @ areas, pure.alignments[0].terms(grid.centres)[1]),
-            convolved(basis.functions, areas),
-            shape.law.terms(grid.centres) * (design.widening @ areas),
-            convolved(shape.flank_widening, areas * shape.law.spanned(design.centre)),
-            *(moving(design.only([i], areas)) for i in range(len(declared), len(design.series))),
-            moving(areas) * pure.alignments[0].terms(grid.centres),
-        ]
-        free = design.unexplained(np.vstack(columns).T, sd)
-        self._weighted, present, self._squared = free[:, :3].T
-        self.target, self.shared, self.local = self._weighted + present, free[:, 7:-3], free[:, -3:]
-        self._of_isotopes = free[:, 3:7]
-
-    def compression(self) -> tuple[float, float]:
-        """High peaks are blunter than low ones by y - a y², beyond what a change of shape explains.
-
-        The uncertainty comes from the scatter between repeat units, so that misfit counts in it.
-        """
-        others = np.hstack([self.shared, self.local, self._of_isotopes])
-        others = others / (np.linalg.norm(others, axis=0) + 1e-300)
-        both = np.column_stack([self._squared, self._weighted])
-        squared, residuals = (both - others @ np.linalg.lstsq(others, both, 1e-6)[0]).T
-        power = squared @ squared + 1e-300
-        share = -(squared @ residuals) / power
-        units = (self.design.grid.centres // self.design.spacing).astype(int)
-        scores = np.bincount(units - units[0], squared * (residuals + share * squared))
-        return float(share), float(np.linalg.norm(scores) / power)
-
-
-def _isotope_changes(grid: Grid, peaks: Floats, trend: Floats) -> Floats:
-    """How peaks change with their isotope patterns' mean and variance; shape (4, bins)."""
-    lighter, heavier = (np.interp(grid.centres + u, grid.centres, peaks) for u in (-1.003, 1.003))
-    changes = np.array([lighter - heavier, lighter - 2 * peaks + heavier])
-    return np.vstack([changes, changes * trend])
-
-
-def _scatter(residuals: Floats, peaks: Floats) -> Floats:
-    """Each bin's standard deviation, which grows with the peak's height by counting and misfit."""
-    height = np.maximum(peaks, 0)
-    bounds = np.append(0, height.max() * np.geomspace(0.003, 0.5, 7))
-    level = np.searchsorted(bounds, height, "right") - 1
-    count = np.bincount(level)
-    used = count > 0
-    heights, variances = (np.bincount(level, v)[used] / count[used] for v in (height, residuals**2))
-    variances = np.maximum.accumulate(variances)
-    least = 1e-4 * variances[-1] + (1e-6 * height.max()) ** 2 + 1e-300
-    return np.sqrt(np.interp(height, heights, variances) + least)
-
-
 def _improved(
-    shape: LineShape, offsets: Sequence[float], basis: Basis, fits: Sequence[_Linearised]
+    shape: LineShape, offsets: Sequence[float], basis: Basis, fits: Sequence[Linearised]
 ) -> tuple[LineShape, list[float], list[PureSum]]:
     """One joint step, with the weights of the basis functions held at zero or more."""
     from scipy.optimize import lsq_linear
