@@ -10,7 +10,7 @@ from certify.polymer import isotope_patterns
 
 from ._grid import Counts
 
-_CORE = 1.7  # full widths at half height: four standard deviations of a Gaussian
+_CORE = 2.0  # full widths at half height, beyond which a Gaussian has nothing left
 _LAST_ISOTOPES = 1e-4
 _APEX = 1.0  # in u: how far a skewed isotope pattern's apex may lie from its centre
 _STRIPS = 6  # into which the gap between two peaks is cut
