@@ -12,7 +12,7 @@ import certify
 from certify.cli import main
 from certify.documents import pdf_documents
 from certify.dossier import _outputs
-from certify.simulation import Experiment, Instrument, TruePolymer, write_study
+from certify.simulation import Experiment, Instrument, TruePolymer, write_spectrum, write_study
 
 ROOT = Path(__file__).parent.parent
 CERTIFICATE = (ROOT / "tests" / "certificate.toml").read_text("utf-8")
@@ -161,3 +161,29 @@ def pdf_pages():
         return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(data)).pages]
 
     return lambda path: list(texts(Path(path).read_bytes()))
+
+
+@pytest.fixture
+def spots(tmp_path):
+    """Writes replicate spectra of known polymers, changed by `alter`, and returns their files."""
+
+    def write(shares=None, counts=2e6, alter=None, number=3, name="spot", **instrument):
+        rng = np.random.default_rng(7)
+        shares = {TruePolymer("ps", 6600, 1.02): 1} if shares is None else shares
+        ions = {polymer: counts * share * polymer.fractions for polymer, share in shares.items()}
+        files = [tmp_path / f"{name}{index}.txt" for index in range(number)]
+        for file in files:
+            spectrum = Instrument(**instrument).profile(ions, rng)
+            write_spectrum(file, *(alter(*spectrum) if alter else spectrum))
+        return files
+
+    return write
+
+
+@pytest.fixture
+def measure():
+    def evaluate(files, **options):
+        chemistry = {"repeat_unit": "C8H8", "end_groups": ["C4H9", "H"], "cation": "Ag"}
+        return certify.evaluate(certify.spectrum_study(files, **chemistry | options)).to_dict()
+
+    return evaluate

@@ -28,7 +28,13 @@ from certify.maldi import (
     survey_cations,
 )
 from certify.spectra.faults import Signature, with_terms
-from certify.spectra.fit import Method, choose_method, with_shape_terms
+from certify.spectra.fit import (
+    Method,
+    choose_method,
+    measure_cross_talk,
+    with_shape_terms,
+    without_cross_talk,
+)
 from certify.study import DataFile, Maldi, Polymer, Study, spectrum_problems
 
 from ._load import Loader
@@ -189,6 +195,8 @@ def _measure(
         measured[file] = future.result()
         progress(_STAGE, len(measured), len(jobs))
     integrations = {file: one.integration for file, one in measured.items()}
+    if method.fit:
+        integrations = _without_cross_talk(study, samples, combs, integrations)
     traces = {file: one.trace for file, one in measured.items() if one.trace}
     digests = {file: one.digest for file, one in measured.items()}
     signatures = {m.integration.name: m.signature for m in measured.values() if m.signature}
@@ -216,6 +224,27 @@ def _with_other_methods(fitted: Integration, in_windows: Integration) -> Integra
         for name, areas in in_windows.polymers.items()
     }
     return replace(fitted, polymers=fitted.polymers | compared)
+
+
+def _without_cross_talk(
+    study: Study,
+    samples: Sequence[Sample],
+    combs: Mapping[str, Comb],
+    integrations: Mapping[DataFile, Integration],
+) -> dict[DataFile, Integration]:
+    blank = integrations[study.maldi.blank] if study.maldi and study.maldi.blank else None
+    measured = [
+        measure_cross_talk(s.polymers[0], rival, combs, [integrations[f] for f in s.files], blank)
+        for s in samples
+        if len(s.polymers) == 1 and not s.stands_in
+        for rival in s.windows[1:]
+    ]
+    pairs = [pair for pair in measured if pair]
+    return {
+        file: without_cross_talk(integrations[file], sample.polymers, pairs)
+        for sample in samples
+        for file in sample.files
+    }
 
 
 def _require_kind(spectrum: Spectrum, is_profile: bool) -> None:

@@ -7,6 +7,7 @@ from ._assignment import Assignment, assign, leak
 from ._baseline import noise_floor
 from ._comb import SAME_POSITION, Comb, isotope_comb, share_axis
 from ._identity_checks import (
+    CROSS_TALK_LEFT,
     LEAST_ON_TARGET,
     axis_error_ppm,
     check_chemistry,
@@ -24,12 +25,14 @@ from ._quality_checks import (
     check_spots,
     signal_to_noise,
 )
+from ._range import background
 from ._segmentation import Noise
 from ._spectrum import Spectrum, recognise_sampling
 from ._summary import Averages, by_cation, by_method
 from ._survey import Survey, strongest_offset, survey, survey_cations
 
 __all__ = [
+    "CROSS_TALK_LEFT",
     "LEAST_ON_TARGET",
     "SAME_POSITION",
     "Alternatives",
@@ -46,6 +49,7 @@ __all__ = [
     "Trace",
     "assign",
     "axis_error_ppm",
+    "background",
     "by_cation",
     "by_method",
     "check_blank",

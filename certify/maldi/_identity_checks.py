@@ -12,8 +12,10 @@ from ._integration import Integration, share_on_target
 from ._overlap import overlaps
 
 LEAST_ON_TARGET = 0.7
+CROSS_TALK_LEFT = 0.25  # of what a fit gives to one polymer of another's peaks
 _UNASSIGNED_WARN, _UNASSIGNED_FAIL = 0.10, 0.80
 _LEAK_WARN, _LEAK_FAIL = 0.005, 0.03
+_FITTED_LEAK_WARN = 0.015
 _PATTERN_FAIL = 0.01
 _FITTED_FAIL = 0.12  # Gaussian peaks that are as far apart as they are wide at half height
 _VALLEY_WARN, _VALLEY_FAIL = 0.02, 0.10
@@ -139,7 +141,8 @@ def check_overlap(
             findings.append(Finding("fail" if valleys[name] > _VALLEY_FAIL else "warn", text))
         for rival in () if name in never_pure else rivals.get(name, ()):
             share = leak(polymer, found[rival]) if rival in found else 0.0
-            if abs(share) > _LEAK_WARN:
+            share /= CROSS_TALK_LEFT if fitted else 1
+            if abs(share) > (_FITTED_LEAK_WARN if fitted else _LEAK_WARN):
                 text = (
                     f"Pure {name} gives {percent(share)} of its signal in the windows of {rival}."
                 )

@@ -45,3 +45,18 @@ def test_ratio(run):
     assert k10["U"] < 0.02
     assert lot["U"] < 0.03
     assert "fail" not in statuses
+
+
+@pytest.mark.parametrize(("name", "widest"), [("measured-shape", 15), ("everyday", 30)])
+def test_imperfect_peaks(run, name, widest):
+    results, truth, statuses, within_u = run(f"imperfect-{name}")
+    for key in ("mn", "mw"):
+        within_u(key, results["gravimetric"][key], truth[key])
+    assert results["gravimetric"]["mn"]["U"] <= widest
+    assert "fail" not in statuses
+
+
+@pytest.mark.parametrize("fault", ["drift", "saturation"])
+def test_a_faulty_instrument_is_named(run, fault):
+    checks = run(f"imperfect-{fault}")[0]["checks"]
+    assert [check["id"] for check in checks if check["status"] == "fail"] == [fault]

@@ -177,8 +177,6 @@ def _dimers(polymer: Assignment, rivals: Sequence[Assignment]) -> list[Finding]:
 
 def _is_mode(areas: Floats, dimers: Floats, beyond_valley: Mask) -> bool:
     """Whether the areas rise again as the fitted `dimers` do; a broad tail does not."""
-    top, smooth = dimers > 0.6 * dimers.max(), np.convolve(areas, np.ones(5) / 5, "same")
-    before = smooth[int(beyond_valley.argmax()) : int(dimers.argmax())]
-    return bool(
-        len(before) and areas[top].mean() - max(before.min(), 0) > _RISE * dimers[top].mean()
-    )
+    top, smooth = int(dimers.argmax()), np.convolve(areas, np.ones(5) / 5, "same")
+    before = smooth[int(beyond_valley.argmax()) : top]
+    return bool(len(before) and smooth[top] - max(before.min(), 0) > _RISE * dimers[top])

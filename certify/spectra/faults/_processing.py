@@ -55,8 +55,8 @@ def find_processing(
         is_bare = signatures[spectrum.name].at_floor > _ZERO_BASELINE
         if is_bare and (power := _isotope_power(polymer, spectrum)):
             share = np.clip(polymer.signal.mean / polymer.signal.mean.max(), 1e-3, None)
-            # The truth lies between the areas as recorded and their root of that power.
-            errors[polymer.name] += (1 / power - 1) * np.log(share) / np.sqrt(3)
+            # That root of the areas has a variance `power` times theirs; the truth lies between.
+            errors[polymer.name] += (1 - power) * np.log(share) / np.sqrt(3)
             text = (
                 f"The baseline of {spectrum.name} is clipped to zero, and low peaks have lost "
                 f"counts: the isotopes of {polymer.name} follow their calculated shares to the "

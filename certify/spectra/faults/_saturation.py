@@ -17,6 +17,7 @@ _ID, _SOURCE = "saturation", "Saturation of the detector"
 _WARNS, _FAILS = 0.005, 0.02  # of the highest peak's area
 # The line shape is a less direct witness than a comparison of spectra.
 _FAILS_BY_SHAPE, _SHAPE_STANDS_OUT = 0.04, 3.5
+_TELLING = 0.025  # the largest u with which the comparison is the better witness
 _AREA_PER_HEIGHT = 0.7  # a Gaussian loses this much of its area for each share of its height
 _REMEDY = (
     "Lower the laser energy or the detector's gain until the highest peaks stay well under the "
@@ -47,7 +48,7 @@ def find_saturation(
     if loss:
         if loss.p < SIGNIFICANCE and abs(loss.value) - STANDS_OUT * loss.u > _WARNS:
             findings.append(_not_linear(loss))
-        if loss.p < SIGNIFICANCE or loss.u < _FAILS / 2:
+        if loss.p < SIGNIFICANCE or loss.u < _TELLING:
             size = beyond_noise(loss.value, loss.u)
             losses = {name: size * height / highest for name, height in heights.items()}
             passed = (

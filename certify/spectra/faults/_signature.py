@@ -7,7 +7,8 @@ import numpy as np
 from certify._arrays import Floats, Mask
 from certify.maldi import Spectrum
 
-_FEWEST_AT_CEILING, _MOST_KEPT = 4, 500
+_FEWEST_AT_CEILING = 7  # points, of which two side by side count as three
+_MOST_KEPT = 500
 _FEWEST_AT_FLOOR = 10
 _FEW_IONS = 2.0
 _BLOCK, _LAG = 32, 3  # points
@@ -48,7 +49,8 @@ def _at_ceiling(height: Floats) -> Mask:
     """More points share the highest value than lie just under it, or else none is clipped."""
     top = height.max()
     at_top = height == top
-    if at_top.sum() >= _FEWEST_AT_CEILING and top > 0:
+    side_by_side = np.count_nonzero(at_top[1:] & at_top[:-1])
+    if at_top.sum() + side_by_side >= _FEWEST_AT_CEILING and top > 0:
         next_lower = height[~at_top].max()
         band = max(0.01 * top, top - next_lower)
         if at_top.sum() > 2 * np.count_nonzero(~at_top & (height >= top - band)):
@@ -73,7 +75,9 @@ def _cut(height: Floats) -> float:
     beside_ones = (steps[:-2] + steps[2:])[abs(steps[1:-1] - 1) < 0.01] / 2
     is_whole = not np.any(abs(steps - 1.5) < 0.49)
     twos = np.count_nonzero(abs(steps - 2) < 0.01)
-    if is_whole and twos and (ones > 1.3 * twos or np.median([0, *beside_ones]) <= _FEW_IONS):
+    spikes = np.count_nonzero((steps[1:-1] > 2 * _FEW_IONS) & (steps[:-2] + steps[2:] == 0))
+    is_sparse = np.median([0, *beside_ones]) <= _FEW_IONS and spikes < ones / 5
+    if is_whole and twos and (ones > 1.3 * twos or is_sparse):
         return 0.0
     middle = height[1:-1]
     low = (middle > 0) & (middle <= np.median(positive))

@@ -1,6 +1,7 @@
 """Integration by a line shape that is learned from the study's own spectra."""
 
 from ._checks import check_fit_resolution, with_shape_terms
+from ._cross_talk import measure_cross_talk, without_cross_talk
 from ._design import Series
 from ._grid import Counts
 from ._integration import ShapeFit
@@ -17,5 +18,7 @@ __all__ = [
     "ShapeFit",
     "check_fit_resolution",
     "choose_method",
+    "measure_cross_talk",
     "with_shape_terms",
+    "without_cross_talk",
 ]

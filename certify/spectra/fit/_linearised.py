@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import fft
+from scipy.ndimage import maximum_filter1d
 
 from certify._arrays import Floats
 
 from ._design import Design
-from ._grid import Grid
+from ._grid import BINS_PER_WIDTH, Grid
 from ._line_shape import Basis, LineShape, slope
 from ._pure_sum import PureSum
 from ._spectrum_fit import fit_spectrum
@@ -17,6 +18,7 @@ from ._spectrum_fit import fit_spectrum
 _MOST_BINS = 12_000
 _NEUTRON = 1.003
 _STRETCHES = 20
+_LONE, _MOST_PASSES = 4.0, 4  # times the residuals at the same place in the units nearby
 
 
 class Linearised:
@@ -39,7 +41,7 @@ class Linearised:
             alignments = tuple(fit_spectrum(s, design, declared, a).alignment for s, a in pairs)
             pure = replace(pure, alignments=alignments)
         self.pure, self.design, self._basis = pure, design, basis
-        self._counts = counts = pure.mean_counts(grid)
+        self._counts = counts = _without_lone_peaks(pure.mean_counts(grid), design)
         coefficients = design.solve(counts)
         self._all_areas = areas = coefficients[: len(design.centre)]
         self.areas = design.only(declared, coefficients)
@@ -109,6 +111,20 @@ def _grid_of(pure: PureSum, shape: LineShape) -> Grid:
     top = grid.position(pure.series[0].centre[[pure.areas[0].argmax()]])[0]
     first = int(np.clip(top - _MOST_BINS / 2, 0, max(len(grid) - _MOST_BINS, 0)))
     return Grid(grid.edges[first : first + _MOST_BINS + 1])
+
+
+def _without_lone_peaks(counts: Floats, design: Design) -> Floats:
+    """A series or a wrong shape leaves its residual in every repeat unit; a matrix peak in one."""
+    mz, steps = design.grid.centres, design.spacing * np.array([[-2], [-1], [1], [2]])
+    for _ in range(_MOST_PASSES):
+        residuals = counts - design.matrix @ design.solve(counts)
+        size = maximum_filter1d(abs(residuals), 2 * BINS_PER_WIDTH + 1)
+        usual = np.median(np.interp(mz + steps, mz, size, 0, 0), axis=0)
+        lone = residuals > _LONE * np.maximum(usual, np.median(size))
+        if not lone.any():
+            break
+        counts = counts - residuals * maximum_filter1d(lone, BINS_PER_WIDTH)
+    return counts
 
 
 def _scatter(residuals: Floats, peaks: Floats) -> Floats:

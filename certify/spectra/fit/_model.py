@@ -16,6 +16,7 @@ from ._learning import Learned
 from ._second_series import CREPT_IN, least_distance
 
 _RIDGE = 1e-8
+_ROOM = (2.0, 4.0)  # distances to the next series, in peak widths, for no core and for all of it
 _AT_ONCE = 500  # areas whose noise is solved for together
 
 
@@ -100,15 +101,29 @@ class Model:
         return Cores(comb, self.columns(index, comb.centre), sums)
 
     def _core_conditions(self) -> sparse.csr_matrix:
-        """A row for each coefficient: its ion's core where it has one, else its own function."""
-        rows, size = [self.design.matrix.T.tocsr()], self.design.matrix.shape[1]
-        chosen, count = np.arange(size), size
-        for cores in (cores for by_cation in self.cores.values() for cores in by_cation):
-            ions = np.flatnonzero((cores.columns >= 0) & (cores.sums.getnnz(axis=1) > 1))
-            chosen[cores.columns[ions]] = count + ions
-            rows.append(cores.sums)
-            count += len(cores.columns)
-        return sparse.vstack(rows, "csr")[chosen]
+        """A row for each coefficient: the core of a declared ion, and else its own function.
+
+        A core that holds much of a neighbour tells the two apart badly, and can make the equations
+        singular. So the core gives way to the peak's own function as the next series comes near.
+        """
+        design = self.design
+        functions, size = design.matrix.T.tocsr(), design.matrix.shape[1]
+        rows, chosen, count, weights = [functions], np.arange(size), size, np.zeros(size)
+        for name, by_cation in self.cores.items():
+            for cores, index in zip(by_cation, self.indices[name], strict=True):
+                series = design.series[index]
+                distances = [
+                    series.distance_to(other) for other in design.series if other is not series
+                ]
+                room = min([series.spacing, *distances]) / (2.355 * cores.comb.sigma)
+                ions = np.flatnonzero((cores.columns >= 0) & (cores.sums.getnnz(axis=1) > 1))
+                chosen[cores.columns[ions]] = count + ions
+                weights[cores.columns[ions]] = np.interp(room[ions], _ROOM, [0, 1])
+                rows.append(cores.sums)
+                count += len(cores.columns)
+        heights = np.maximum(functions.max(axis=1).toarray().ravel(), 1e-9)
+        boxes = sparse.diags(weights * heights) @ sparse.vstack(rows, "csr")[chosen]
+        return (boxes + sparse.diags(1 - weights) @ functions).tocsr()
 
     def _noise_gain(self, equations: sparse.csr_matrix) -> Floats:
         order, (bands, transposed) = self.design.order, _banded(equations.T)

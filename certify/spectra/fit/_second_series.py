@@ -11,7 +11,7 @@ from ._design import Design, Series
 from ._grid import BINS_PER_WIDTH
 from ._line_shape import LineShape
 
-_SMALLEST = 0.001  # of the main series; the line's flank will have taken up the most of it
+_SMALLEST = 0.004  # of the main series
 _STANDS_OUT = 6.0  # standard deviations
 _OFFSETS = 600  # at most, across a repeat unit
 _LEAST_DISTANCE = 0.9  # full widths at half height

@@ -1,0 +1,68 @@
+"""What the fit gives to one polymer of another's peaks, as the pure spectra show it.
+
+No learned shape is perfect, and its error under the neighbouring series is in proportion to the
+peak. Most of that is taken off. The rest may as well be an impurity, so it stays, and is budgeted.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from certify._arrays import Floats
+from certify.maldi import CROSS_TALK_LEFT, SAME_POSITION, Comb, Integration, background
+
+_STRONG = 0.05  # of the largest area
+_TERMS = 4  # of the polynomial in m/z
+
+
+@dataclass(frozen=True)
+class CrossTalk:
+    """`share` is the area at each ion of `into`, over that of `source` at the same m/z."""
+
+    source: str
+    into: str
+    source_mz: Floats
+    into_mz: Floats
+    share: Floats
+
+    def areas(self, spectrum: Integration) -> Floats:
+        beside = np.interp(self.into_mz, self.source_mz, spectrum.polymers[self.source].area, 0, 0)
+        return self.share * beside
+
+
+def measure_cross_talk(
+    source: str,
+    into: str,
+    combs: Mapping[str, Comb],
+    pure: Sequence[Integration],
+    blank: Integration | None,
+) -> CrossTalk | None:
+    """From the `pure` spectra of `source`. None for polymers that share their peaks."""
+    ahead = combs[source].distance_to(combs[into])
+    if min(ahead, combs[source].spacing - ahead) < SAME_POSITION:
+        return None
+
+    def mean_areas(name: str) -> Floats:
+        areas = np.mean([s.polymers[name].area * s.polymers[name].recorded for s in pure], axis=0)
+        return areas - background(blank.polymers[name] if blank else None, len(areas))
+
+    source_mz, mz = combs[source].centre, combs[into].centre
+    beside = np.interp(mz, source_mz, mean_areas(source), 0, 0)
+    strong = (beside > _STRONG * beside.max()) & pure[0].polymers[into].recorded
+    if strong.sum() < 2 * _TERMS:
+        return None
+    powers = np.vander(np.interp(mz, mz[strong][[0, -1]], [-1, 1]), _TERMS)
+    fitted = np.linalg.lstsq((powers * beside[:, None])[strong], mean_areas(into)[strong])[0]
+    return CrossTalk(source, into, source_mz, mz, powers @ fitted)
+
+
+def without_cross_talk(
+    spectrum: Integration, present: Sequence[str], pairs: Sequence[CrossTalk]
+) -> Integration:
+    polymers = dict(spectrum.polymers)
+    for pair in pairs:
+        if pair.source in present and pair.into in polymers:
+            area = polymers[pair.into].area - (1 - CROSS_TALK_LEFT) * pair.areas(spectrum)
+            polymers[pair.into] = replace(polymers[pair.into], area=area)
+    return replace(spectrum, polymers=polymers)
