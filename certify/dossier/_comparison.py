@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,16 +29,24 @@ class Comparison:
 
 
 def compare(
-    stored: Mapping[str, Any], results: Results, version: str, *, same_software: bool
+    stored: Mapping[str, Any],
+    results: Results,
+    version: str,
+    inputs: Iterable[str] = (),
+    *,
+    same_software: bool,
 ) -> Comparison:
-    """`version` is that of certify which stored the results. Keys that it lacked do not count."""
+    """`version` is that of certify which stored the results. Keys that it lacked do not count.
+
+    `inputs` are the names of the run's data files.
+    """
     remaining = [
         change
         for change in changes(stored, results.content)
         if not change.is_rounding
         if same_software or not (change.before is ABSENT or _MAY_VARY.search(change.path))
     ]
-    corrections = [] if same_software else corrections_for(version, stored)
+    corrections = [] if same_software else corrections_for(version, stored, inputs)
     shifts, notes = [], []
     explained: set[str] = set()
     for correction in corrections:

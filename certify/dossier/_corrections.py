@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,13 +63,32 @@ CORRECTIONS: tuple[Correction, ...] = (
         marker='"k10"',
         uncertainty_only=True,
     ),
+    Correction(
+        name="Spectra that were misread",
+        versions=("0.1.0",),
+        runs="An mzML or mzXML profile was marked as centroids, `#each` took MS2 or empty scans for "
+        "spots, or a JCAMP-DX table's only letters were E and e. Some such files are now refused.",
+        values=(
+            "spectrum",
+            "gravimetric",
+            "blend",
+            "correction",
+            "ratio",
+            "molar_ratio",
+            "properties",
+        ),
+        derived=("spectra", "*.covariance", "*intervals", "properties[*].u"),
+        marker=r'(?i)\.(mzml|mzxml|jdx|dx|jcamp)(\.gz)?"',
+    ),
 )
 
 
-def corrections_for(version: str, stored: Mapping[str, Any]) -> list[Correction]:
+def corrections_for(
+    version: str, stored: Mapping[str, Any], inputs: Iterable[str]
+) -> list[Correction]:
     """Those that can affect the results `stored` by `version`, which may end in the code's hash."""
     of_version = [c for c in CORRECTIONS if version.partition("+")[0] in c.versions]
-    text = json.dumps(stored, ensure_ascii=False) if of_version else ""
+    text = json.dumps([stored, *inputs], ensure_ascii=False) if of_version else ""
     return [correction for correction in of_version if re.search(correction.marker, text)]
 
 

@@ -129,7 +129,7 @@ def _recompute(
     if stored is None:
         return Verification([f"{RESULTS}: it is no longer JSON."], notes)
     version = manifest.software.get("certify", "")
-    comparison = compare(stored, results, version, same_software=not calculating)
+    comparison = compare(stored, results, version, manifest.inputs, same_software=not calculating)
     differences = comparison.differences + comparison.shifts
     notes += comparison.notes
     if comparison.differences:

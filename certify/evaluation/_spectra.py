@@ -210,8 +210,10 @@ def _measure(
     faults = find_faults(study, spectra, signatures, alike=alike)
     checks = [*check_spectra(study, spectra, valleys, digests), *(fault.check for fault in faults)]
     if method.fit:
-        shape = method.fit.learned.shape
-        polymers = with_shape_terms(polymers, shape, calibrated=bool(study.gravimetric))
+        shape, calibrated = method.fit.learned.shape, bool(study.gravimetric)
+        polymers = {
+            n: with_shape_terms(p, shape, calibrated=calibrated) for n, p in polymers.items()
+        }
     if maldi.budget_rules > 1:
         polymers = {name: with_terms(polymer, faults) for name, polymer in polymers.items()}
     return replace(spectra, polymers=polymers, checks=checks)

@@ -12,7 +12,7 @@ from ._integration import Integration, share_on_target
 from ._overlap import overlaps
 
 LEAST_ON_TARGET = 0.7
-CROSS_TALK_LEFT = 0.25  # of what a fit gives to one polymer of another's peaks
+CROSS_TALK_LEFT = 0.5  # of what a fit gives to one polymer of another's peaks
 _UNASSIGNED_WARN, _UNASSIGNED_FAIL = 0.10, 0.80
 _LEAK_WARN, _LEAK_FAIL = 0.005, 0.03
 _FITTED_LEAK_WARN = 0.015

@@ -44,6 +44,8 @@ EXPERIMENT = replace(
 )
 INSTRUMENT = Instrument(points=15_000, resolving_power=1100, baseline=100, axis_error_ppm=60)
 TOP = 6000  # counts: about the highest point of a pure spectrum
+ONE_PARTNER = {"partners": {"light": EXPERIMENT.partners["light"]}, "q_over_k0": 0.0}
+TWO_PARTNERS = {"partners": {n: EXPERIMENT.partners[n] for n in ("light", "heavy")}}
 FAULTS = ("saturation", "drift", "processing", "foreign-peaks")
 
 # A cusp with wings, of which the light one is the wider, as in linear-mode instruments.
@@ -56,15 +58,16 @@ SKEWED = Line(table=tuple(zip(_OFFSETS.tolist(), _SKEWED.tolist(), strict=True))
 class Condition:
     instrument: dict = field(default_factory=dict)
     experiment: dict = field(default_factory=dict)
+    studies: int = 20
 
 
 CONDITIONS = {
-    "clean": Condition(),
-    "shoulder": Condition({"tailing": 0.15, "points": 10_000, "baseline": 40}),
-    "skewed": Condition({"line": SKEWED, "resolving_power": 650}),
-    "wings": Condition({"line": Line(lorentzian=0.6)}),
-    "tail": Condition({"line": Line(tail=0.25, tail_length=16)}),
-    "broad": Condition({"resolving_power": 450}),
+    "clean": Condition(studies=400),
+    "shoulder": Condition({"tailing": 0.15, "points": 10_000, "baseline": 40}, studies=200),
+    "skewed": Condition({"line": SKEWED, "resolving_power": 650}, studies=200),
+    "wings": Condition({"line": Line(lorentzian=0.6)}, studies=50),
+    "tail": Condition({"line": Line(tail=0.25, tail_length=16)}, studies=50),
+    "broad": Condition({"resolving_power": 450}, studies=50),
     "everyday": Condition(
         {
             "line": Line(lorentzian=0.3, tail=0.15),
@@ -75,12 +78,15 @@ CONDITIONS = {
             "baseline": 20,
         },
         {"counts": EXPERIMENT.counts / 5},
+        studies=200,
     ),
     "saturation": Condition({"recorder": Recorder(half_saturation=5 * TOP)}),
     "slight-saturation": Condition({"recorder": Recorder(half_saturation=40 * TOP)}),
     "clipping": Condition({"recorder": Recorder(ceiling=0.7 * TOP)}),
     "drift": Condition(experiment={"drift": 2e-5}),
     "slight-drift": Condition(experiment={"drift": 6e-6}),
+    "one-partner": Condition({"line": Line(0.3, 0.15)}, ONE_PARTNER | {"decay_mass": 9000.0}),
+    "two-partners": Condition({"line": Line(0.3, 0.15)}, TWO_PARTNERS | {"bell_width": 6000.0}),
     "dimers": Condition({"dimers": 0.025}),
     "clusters": Condition({"clusters": 0.1}),
     "smoothing": Condition({"recorder": Recorder(smoothing=7)}),
@@ -106,13 +112,16 @@ class Simulated:
         return Spectrum(file.name, mz, np.round(intensity), "time")
 
 
-def studies_of(name, count, integration="auto"):
+def studies_of(name, count, integration="auto", trials=0):
     """Yields each study's run, measured spectra and gravimetric result, and the random numbers."""
     rng = np.random.default_rng(zlib.crc32(name.encode()))
     experiment = replace(EXPERIMENT, **CONDITIONS[name].experiment)
     instrument = replace(INSTRUMENT, **CONDITIONS[name].instrument)
     with tempfile.TemporaryDirectory() as folder:
-        coarse, keys = replace(INSTRUMENT, points=2000), "trials = 0"
+        coarse, keys = (
+            replace(INSTRUMENT, points=2000),
+            f"trials = {trials}\nend_group_factor_u = 0.005",
+        )
         file = write_study(
             experiment.perform(rng), coarse, rng, Path(folder), profiles=True, gravimetric_keys=keys
         )
@@ -156,7 +165,7 @@ def row(name, count, integration):
 
 def main(arguments):
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--studies", type=int, default=200, help="of each condition")
+    parser.add_argument("--studies", type=int, help="of each condition, in place of its own number")
     parser.add_argument("--integration", default="auto")
     parser.add_argument("conditions", nargs="*", help=", ".join(CONDITIONS))
     options = parser.parse_args(arguments)
@@ -165,7 +174,9 @@ def main(arguments):
     )
     print("|---" * 10 + "|")
     for name in options.conditions or CONDITIONS:
-        print(row(name, options.studies, options.integration), flush=True)
+        print(
+            row(name, options.studies or CONDITIONS[name].studies, options.integration), flush=True
+        )
 
 
 if __name__ == "__main__":

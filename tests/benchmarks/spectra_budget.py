@@ -1,7 +1,7 @@
 """The budget's terms for the processing of spectra, against the errors of simulated spectra.
 
 Prints the table of docs/spectra.md. Arguments: the number of studies for each condition, and the
-method of integration.
+method of integration, which is auto unless given.
 """
 
 import sys
@@ -23,6 +23,9 @@ TERMS = {
     "Integration": "integration",
     "Baseline": "baseline",
     "Mass axis": "axis",
+    "Far wings of the line shape": "far wings",
+    "Change of the line shape with mass": "change of shape",
+    "Second series": "second series",
 }
 STUDY = """format = 1
 material = { id = "SIM", name = "Polystyrene", simulated = true }
@@ -98,7 +101,7 @@ def row(studies, method, alter=None, of_fractions=False, **settings):
     return f"{'Fractions' if of_fractions else 'Mn'} | {error:.{digits}f} | {terms.capitalize()}"
 
 
-def main(studies="16", method="windows"):
+def main(studies="16", method="auto"):
     for name, condition in CONDITIONS.items():
         print(f"| {name} | {row(int(studies), method, **condition)} |", flush=True)
 

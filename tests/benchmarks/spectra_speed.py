@@ -46,7 +46,7 @@ def in_memory(*files):
     print(time.perf_counter() - start, time.process_time() - processor)
 
 
-def run(*command):
+def run(*command, may_fail=False):
     """A fresh process: its wall and processor seconds, peak megabytes and output."""
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         start = time.perf_counter()
@@ -55,7 +55,7 @@ def run(*command):
         wall = time.perf_counter() - start
         output.seek(0)
         errors.seek(0)
-        assert child.returncode == 0, errors.read().decode()
+        assert child.returncode in (0, 1 if may_fail else 0), errors.read().decode()
         megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
         return wall, usage.ru_utime + usage.ru_stime, megabytes, output.read()
 

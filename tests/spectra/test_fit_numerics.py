@@ -79,9 +79,14 @@ def test_the_learned_shape_is_the_simulated_one(lorentzian):
     offsets, _ = shape.profile()
     sigma, step = shape.law.reference / 600 / 2.3548, offsets[1] - offsets[0]
     true = np.diff(line.passed(np.append(offsets - step / 2, np.inf) / sigma, sigma, 0.0))
+    # Beyond half a repeat unit the wings are a guess, so shares are of the area within it.
+    seen = abs(offsets) < 52
     for reach in (5, 10, 20, 40):
-        near = abs(offsets) < reach
-        assert shape.kernel[near].sum() == pytest.approx(true[near].sum(), abs=0.05)
+        shares = (
+            kernel[abs(offsets) < reach].sum() / kernel[seen].sum()
+            for kernel in (shape.kernel, true)
+        )
+        assert next(shares) == pytest.approx(next(shares), abs=0.03)
     assert shape.law.exponent == pytest.approx(1, abs=0.1)
 
 

@@ -17,7 +17,8 @@ _ID, _SOURCE = "saturation", "Saturation of the detector"
 _WARNS, _FAILS = 0.005, 0.02  # of the highest peak's area
 # The line shape is a less direct witness than a comparison of spectra.
 _FAILS_BY_SHAPE, _SHAPE_STANDS_OUT = 0.04, 3.5
-_TELLING = 0.025  # the largest u with which the comparison is the better witness
+_LEAST_SPREAD = 0.05  # of the spectra's heights
+_TELLING, _FEWEST_DOF = 0.025, 4  # the u and degrees of freedom with which a comparison suffices
 _AREA_PER_HEIGHT = 0.7  # a Gaussian loses this much of its area for each share of its height
 _REMEDY = (
     "Lower the laser energy or the detector's gain until the highest peaks stay well under the "
@@ -48,7 +49,7 @@ def find_saturation(
     if loss:
         if loss.p < SIGNIFICANCE and abs(loss.value) - STANDS_OUT * loss.u > _WARNS:
             findings.append(_not_linear(loss))
-        if loss.p < SIGNIFICANCE or loss.u < _TELLING:
+        if loss.p < SIGNIFICANCE or (loss.u < _TELLING and loss.dof >= _FEWEST_DOF):
             size = beyond_noise(loss.value, loss.u)
             losses = {name: size * height / highest for name, height in heights.items()}
             passed = (
@@ -118,7 +119,8 @@ def _loss_by_height(polymers: Sequence[Assignment], highest: float) -> Estimate 
             values.append(bluntness.coefficients)
             variances.append(bluntness.variances)
             scales.append(bluntness.totals * height.max() / highest)
-    if not values or all(np.ptp(scale) < 1e-6 for scale in scales):
+    # Heights that differ by noise alone would share that noise with the bluntness.
+    if not any(scale.std() > _LEAST_SPREAD * scale.mean() for scale in scales):
         return None
     members = block_diag(*(np.ones((len(scale), 1)) for scale in scales))
     design = np.column_stack([np.concatenate(scales), members])

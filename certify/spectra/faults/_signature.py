@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from certify._arrays import Floats, Mask
 from certify.maldi import Spectrum
@@ -82,7 +83,10 @@ def _cut(height: Floats) -> float:
     middle = height[1:-1]
     low = (middle > 0) & (middle <= np.median(positive))
     bends = abs(np.diff(height, 2))[low]
-    return float(max(step, np.median(bends) / 0.6745 / np.sqrt(6) if low.any() else 0.0))
+    noise = np.median(bends) / 0.6745 / np.sqrt(6) if low.any() else 0.0
+    # Where more than half the points are gone, the cut lay above the baseline, by this many noises.
+    above = ndtri(np.clip(at_floor / len(height), 0.5, 0.99))
+    return float(max(step, (1 + above) * noise))
 
 
 def _is_smoothed(height: Floats) -> bool:

@@ -1,6 +1,6 @@
 """What the fit cannot know: terms for wings and flanks, and the limit of its resolution."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,36 +12,36 @@ from ._line_shape import LineShape
 
 FAR_WINGS = "Far wings of the line shape"
 FLANK_CHANGE = "Change of the line shape with mass"
+LOCAL_TILT = "Line shape, beyond the calibration"
 _IN_DOUBT = 0.5
+# Of the share in the wings, over a doubling of mass: the root mean square that studies simulated
+# with measured line shapes were left with.
+_LOCAL_TILT = 0.06
 _WIDEST, _HIGHEST_PEDESTAL = 0.45, 0.7  # of the repeat unit, and of a peak's area
 _WARNS = 0.8  # of those limits
 
 
-def with_shape_terms(
-    polymers: Mapping[str, Assignment], shape: LineShape, *, calibrated: bool
-) -> dict[str, Assignment]:
-    """Two shares of a peak's area are in doubt by half: that which looks like baseline, and that
-    which its flanks gain or lose with m/z.
+def with_shape_terms(polymer: Assignment, shape: LineShape, *, calibrated: bool) -> Assignment:
+    """The polymer with terms for what the line shape leaves in doubt.
 
-    What all masses have in common cancels in every result. Where mixtures have `calibrated` the
-    response, an error that is linear in m/z is part of Q/k0, and only its bend is left.
+    Alone, a spectrum is in doubt by half of two shares of its peaks: that which looks like
+    baseline, and that which the flanks gain or lose with m/z. What all masses have in common
+    cancels. Where mixtures have `calibrated` the response, such errors are part of Q/k0. What is
+    left is a tilt within each polymer that the slope from one polymer to the next does not show.
     """
-    signals = {name: polymer.signal for name, polymer in polymers.items() if polymer.signal}
-    if not signals:
-        return dict(polymers)
-    mz = [polymers[name].comb.centre[polymers[name].inside] for name in signals]
-    weights = np.sqrt(np.clip(np.concatenate([s.mean for s in signals.values()]), 0, None))
-    for source, share in (
-        (FAR_WINGS, lambda at: shape.pedestal(at, shape.spacing)),
-        (FLANK_CHANGE, shape.flank_change),
-    ):
-        common, shares = share(np.array([shape.law.reference])), [share(at) for at in mz]
-        if calibrated:
-            common = np.polyfit(np.concatenate(mz), np.concatenate(shares), 1, w=weights)
-        for (name, signal), at, values in zip(signals.items(), mz, shares, strict=True):
-            term = {source: _IN_DOUBT * (values - np.polyval(common, at))}
-            signals[name] = replace(signal, distortions={**signal.distortions, **term})
-    return {name: replace(polymer, signal=signals.get(name)) for name, polymer in polymers.items()}
+    if (signal := polymer.signal) is None:
+        return polymer
+    if calibrated:
+        terms = {
+            LOCAL_TILT: _LOCAL_TILT * shape.in_wings * (signal.masses / signal.measured_mw - 1)
+        }
+    else:
+        mz, spacing = polymer.comb.centre[polymer.inside], polymer.comb.spacing
+        pedestal = shape.pedestal(mz, spacing) - shape.pedestal(
+            np.array([shape.law.reference]), spacing
+        )
+        terms = {FAR_WINGS: _IN_DOUBT * pedestal, FLANK_CHANGE: _IN_DOUBT * shape.flank_change(mz)}
+    return replace(polymer, signal=replace(signal, distortions={**signal.distortions, **terms}))
 
 
 def check_fit_resolution(polymers: Sequence[Assignment], shape: LineShape) -> Check:

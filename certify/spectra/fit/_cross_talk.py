@@ -1,7 +1,8 @@
 """What the fit gives to one polymer of another's peaks, as the pure spectra show it.
 
 No learned shape is perfect, and its error under the neighbouring series is in proportion to the
-peak. Most of that is taken off. The rest may as well be an impurity, so it stays, and is budgeted.
+peak. Half of that is taken off. The other half stays and is budgeted: it covers the noise of the
+correction, and the chance that the signal is an impurity's.
 """
 
 from collections.abc import Mapping, Sequence

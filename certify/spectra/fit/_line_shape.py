@@ -19,7 +19,7 @@ from ._grid import BINS_PER_WIDTH, WidthLaw
 FULL_REACH, END_OF_REACH = 0.75, 1.75
 _FREE_REACH = 0.35  # repeat units over which a flank may take any falling form
 _WING_ROUNDING = 0.15  # repeat units
-_WING_DECAYS = (1 / 16, 1 / 8, 1 / 4)  # repeat units
+_WING_DECAYS = (1 / 16, 1 / 8, 1 / 5)  # repeat units
 _STEP = 0.18  # between the flanks' steps, in asinh(distance / 0.8 widths)
 
 
@@ -63,6 +63,15 @@ class LineShape:
         left = np.interp(half, self.kernel[: top + 1], self.offsets[: top + 1])
         right = np.interp(half, self.kernel[top:][::-1], self.offsets[top:][::-1])
         return (right - left) * self.law.at(mz) / BINS_PER_WIDTH
+
+    @cached_property
+    def in_wings(self) -> float:
+        """The share of the area that lies more than a full width at half height from the apex."""
+        offsets, _ = self.profile()
+        width = self.full_width(np.array([self.law.reference]))[0]
+        return float(
+            self.kernel @ np.clip((abs(offsets) - width) / np.diff(offsets)[0] + 0.5, 0, 1)
+        )
 
     def profile(self) -> tuple[Floats, Floats]:
         """At the law's reference: distances from the apex in u, and heights relative to it."""
