@@ -14,9 +14,9 @@ class Correction:
     """A plain error of `versions`, mended with no setting to bring it back.
 
     `runs` tells a reader which runs it affects, and `marker` tells the program: a regular
-    expression that is found in their results.json. `values` are the paths there at or under which
-    quantities may move, with * for any text. `derived` are those of numbers that follow from them
-    and have no U to be judged by.
+    expression that is found in their results.json or their data files' names. `values` are the
+    paths in results.json at or under which quantities may move, with * for any text. `derived` are
+    those of numbers that follow from them and have no U to be judged by.
     """
 
     name: str
@@ -66,8 +66,9 @@ CORRECTIONS: tuple[Correction, ...] = (
     Correction(
         name="Spectra that were misread",
         versions=("0.1.0",),
-        runs="An mzML or mzXML profile was marked as centroids, `#each` took MS2 or empty scans for "
-        "spots, or a JCAMP-DX table's only letters were E and e. Some such files are now refused.",
+        runs="An mzML or mzXML profile was marked as centroids, `#each` took MS2 or empty scans "
+        "for spots, or a JCAMP-DX table's only letters were E and e. Some such files are now "
+        "refused.",
         values=(
             "spectrum",
             "gravimetric",

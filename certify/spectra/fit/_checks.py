@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from certify._arrays import Floats
 from certify._checks import Check, Finding, percent, verdict
 from certify.maldi import Assignment
 
@@ -31,6 +32,7 @@ def with_shape_terms(polymer: Assignment, shape: LineShape, *, calibrated: bool)
     """
     if (signal := polymer.signal) is None:
         return polymer
+    terms: dict[str, Floats]
     if calibrated:
         terms = {
             LOCAL_TILT: _LOCAL_TILT * shape.in_wings * (signal.masses / signal.measured_mw - 1)
