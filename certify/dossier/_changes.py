@@ -1,5 +1,6 @@
 """Where two pieces of JSON differ, by readable paths such as gravimetric.oligomers[46].mass."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Final
@@ -11,6 +12,9 @@ _OF_QUANTITY = (*_LIKE_U, "dof", "k")
 # Statistics that are printed to few digits, and can be zero but for rounding.
 _WITHOUT_UNIT = ("dof", "h", "k", "p", "z", "z_prime", "zeta", "en", "misfit", "d_percent", "pa")
 _MOST_PEERS = 100
+_OF_LARGEST = 1e-4  # the rounding of a budget's term or a covariance
+
+_Term = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -28,14 +32,18 @@ class Change:
     quantity: "Change | None" = None
 
     @property
+    def is_of_budget(self) -> bool:
+        return bool(re.search(r"\.budgets?($|[.\[])", self.path))
+
+    @property
     def is_rounding(self) -> bool:
         """Processors differ in the last bits, which derivatives and iterations magnify."""
-        if not (_is_number(self.before) and _is_number(self.after)):
+        if not (is_number(self.before) and is_number(self.after)):
             return False
         size, gap = abs(self.before), abs(self.after - self.before)
         key = self.path.rpartition(".")[2]
-        if ".covariance." in self.path or (key == "u" and "budget" in self.path):
-            return bool(gap <= 1e-4 * self.scale)
+        if ".covariance." in self.path or (key == "u" and self.is_of_budget):
+            return bool(gap <= _OF_LARGEST * self.scale)
         if self.u:
             return bool(gap <= 1e-4 * self.u + 1e-12 * size)
         if key in _WITHOUT_UNIT:
@@ -43,11 +51,12 @@ class Change:
         return bool(gap <= 1e-6 * size + 1e-8 * self.scale)
 
 
-def changes(before: Any, after: Any, path: str = "") -> Iterator[Change]:
-    yield from _changes(Change(path, before, after), ())
+def changes(before: Any, after: Any, path: str = "", *, reworded: bool = False) -> Iterator[Change]:
+    """Budgets that may be `reworded` are compared whatever their terms' names and order."""
+    yield from _changes(Change(path, before, after), (), reworded)
 
 
-def _changes(at: Change, peers: Sequence[Any]) -> Iterator[Change]:
+def _changes(at: Change, peers: Sequence[Any], reworded: bool) -> Iterator[Change]:
     """`peers` are the entries of the list that this one stands in."""
     before, after = at.before, at.after
     if before == after:
@@ -56,29 +65,64 @@ def _changes(at: Change, peers: Sequence[Any]) -> Iterator[Change]:
         for key in {**before, **after}:
             old, new = before.get(key, ABSENT), after.get(key, ABSENT)
             if old != new:
-                u = before["u"] if key in _LIKE_U and _is_number(before.get("u")) else 0.0
+                u = before["u"] if key in _LIKE_U and is_number(before.get("u")) else 0.0
                 alike = [own.get(key) for own in peers[:_MOST_PEERS] if isinstance(own, dict)]
                 path = f"{at.path}.{key}" if at.path else key
-                is_part = key in _OF_QUANTITY and _is_quantity(before) and _is_quantity(after)
+                is_part = key in _OF_QUANTITY and is_quantity(before) and is_quantity(after)
                 change = Change(path, old, new, u, _largest(alike), at if is_part else None)
-                yield from _changes(change, ())
+                yield from _changes(change, (), reworded)
     elif isinstance(before, list) and isinstance(after, list):
+        if reworded and at.is_of_budget and all(map(_is_term, before + after)):
+            before, after = _aligned_terms(before, after)
         # A key that a later version adds must not give the entries other names.
-        keys = [k for k in _NAMES if any(isinstance(e, dict) and k in e for e in before or after)]
-        olds, news, scale = _by_name(before, keys), _by_name(after, keys), _largest(before)
+        olds, news = (by_name(entries, before or after) for entries in (before, after))
+        scale = _largest(before)
         for key in {**olds, **news}:
             old, new = olds.get(key, ABSENT), news.get(key, ABSENT)
-            yield from _changes(Change(f"{at.path}[{key}]", old, new, scale=scale), before)
+            change = Change(f"{at.path}[{key}]", old, new, scale=scale)
+            yield from _changes(change, before, reworded)
     else:
         yield at
 
 
-def _is_quantity(entry: dict[str, Any]) -> bool:
-    return _is_number(entry.get("value")) and _is_number(entry.get("U"))
+def _aligned_terms(before: list[_Term], after: list[_Term]) -> tuple[list[_Term], list[_Term]]:
+    """Two budgets, term beside term and in the earlier wording. A term that one lacks has u = 0.
+
+    Terms are paired by their source, and those that are left by their size.
+    """
+    rounding = _OF_LARGEST * _largest([term["u"] for term in before])
+
+    def same_size(old: _Term, new: _Term) -> bool:
+        return bool(abs(old["u"] - new["u"]) <= rounding and old.get("type") == new.get("type"))
+
+    def same_source(old: _Term, new: _Term) -> bool:
+        return all(old.get(key) == new.get(key) for key in ("part", "source"))
+
+    partners: dict[int, _Term] = {}
+    unpaired = sorted(after, key=lambda term: term["u"])
+    by_size = sorted(enumerate(before), key=lambda entry: entry[1]["u"])
+    for tests in ((same_source, same_size), (same_source,), (same_size,)):
+        for index, old in by_size:
+            fitting = (new for new in unpaired if all(test(old, new) for test in tests))
+            if index not in partners and (partner := next(fitting, None)):
+                unpaired.remove(partner)
+                partners[index] = partner | {"source": old["source"]}
+    return (
+        before + [new | {"u": 0.0} for new in unpaired],
+        [partners.get(index, old | {"u": 0.0}) for index, old in enumerate(before)] + unpaired,
+    )
+
+
+def _is_term(entry: Any) -> bool:
+    return isinstance(entry, dict) and "source" in entry and is_number(entry.get("u"))
+
+
+def is_quantity(entry: Any) -> bool:
+    return isinstance(entry, dict) and all(is_number(entry.get(k)) for k in ("value", "u", "U"))
 
 
 def _largest(entries: Sequence[Any]) -> float:
-    return max((abs(x) for x in entries if _is_number(x)), default=0.0)
+    return max((abs(x) for x in entries if is_number(x)), default=0.0)
 
 
 def shown(value: Any) -> str:
@@ -89,8 +133,9 @@ def shown(value: Any) -> str:
     return text if len(text) <= 80 else f"{text[:79]}…"
 
 
-def _by_name(entries: list[Any], keys: Sequence[str]) -> dict[str, Any]:
-    """By the entries' own names if those tell them apart, else by position."""
+def by_name(entries: list[Any], pattern: list[Any]) -> dict[str, Any]:
+    """By the naming keys that `pattern` has if those tell them apart, else by position."""
+    keys = [key for key in _NAMES if any(isinstance(e, dict) and key in e for e in pattern)]
     if all(isinstance(entry, dict) for entry in entries):
         for count in (1, 2):
             names = [
@@ -102,5 +147,5 @@ def _by_name(entries: list[Any], keys: Sequence[str]) -> dict[str, Any]:
     return {str(index): entry for index, entry in enumerate(entries)}
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308

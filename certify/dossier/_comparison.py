@@ -2,30 +2,40 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from certify._checks import listing
 from certify.evaluation import Results
 
 from ._changes import ABSENT, Change, changes, shown
-from ._corrections import Correction, corrections_for
+from ._corrections import Correction, corrections_for, is_under, revision_of
 from ._manifest import RESULTS
 
 _MOST_LISTED = 40
 _NEGLIGIBLE = 0.1  # of the stored U
-# Other software may word these otherwise, or draw other random numbers.
-_MAY_VARY = re.compile(r"^checks|monte_carlo|\.budgets?[.\[]")
+# What depends on the random numbers, which another numpy may draw otherwise from the same seed.
+_TRIALS = ("*.monte_carlo.*outputs", "*.monte_carlo.failed")
+_FROM_TRIALS = (*_TRIALS, "gravimetric.*intervals", "checks[monte-carlo]")
+_OTHER_SOFTWARE = (
+    "The checks were compared by their status, and the budgets by their terms' sizes. Not "
+    "compared: their wording and order, and keys and checks that the run lacked."
+)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`differences` have no known cause; `shifts` are corrections' that are too large to pass."""
+    """`differences` have no known cause; `shifts` are corrections' that are too large to pass.
+
+    `has_exceptions` if something differs for a known cause, which the `notes` name.
+    """
 
     differences: list[str]
     shifts: list[str]
     notes: list[str]
-    is_corrected: bool
+    has_exceptions: bool
 
 
 def compare(
@@ -34,35 +44,96 @@ def compare(
     version: str,
     inputs: Iterable[str] = (),
     *,
-    same_software: bool,
+    other_software: Collection[str],
 ) -> Comparison:
     """`version` is that of certify which stored the results. Keys that it lacked do not count.
 
-    `inputs` are the names of the run's data files.
+    `inputs` are the names of the run's data files, and `other_software` those of the calculating
+    packages whose version has changed since.
     """
-    remaining = [
+    if not other_software:
+        differing = [c for c in changes(stored, results.content) if not c.is_rounding]
+        return Comparison(_listed(differing), [], [], False)
+
+    old, new = ({k: v for k, v in c.items() if k != "checks"} for c in (stored, results.content))
+    verdicts = _changed_verdicts(stored, results.content)
+    differing = [
         change
-        for change in changes(stored, results.content)
-        if not change.is_rounding
-        if same_software or not (change.before is ABSENT or _MAY_VARY.search(change.path))
+        for change in (*verdicts.values(), *changes(old, new, reworded=True))
+        if change.before is not ABSENT and not change.is_rounding
     ]
-    corrections = [] if same_software else corrections_for(version, stored, inputs)
-    shifts, notes = [], []
+    shifts, notes = [], [_OTHER_SOFTWARE]
     explained: set[str] = set()
-    for correction in corrections:
-        covered = [change for change in remaining if correction.covers(change)]
+    for correction in corrections_for(version, stored, inputs):
+        covered = [change for change in differing if correction.covers(change)]
         moved = {c.quantity.path: c.quantity for c in covered if c.quantity}
         large = [q for q in moved.values() if _largest_shift(q) > _NEGLIGIBLE]
         small = [q for q in moved.values() if _largest_shift(q) <= _NEGLIGIBLE]
-        # What is derived from the quantities cannot move while they stand still.
-        explained |= {change.path for change in covered if moved}
         notes.append(_summary(correction, len(moved), len(large)))
         shifts += [f"{RESULTS}, {_shift(q, correction)}" for q in large]
         notes += [f"  {_shift(q, correction)}" for q in small]
-    if not same_software:
-        notes += _new_verdicts(stored.get("checks"), results)
-    differences = _listed([change for change in remaining if change.path not in explained])
+        # What is derived from the quantities cannot move while they stand still.
+        excused = [change for change in covered if moved or correction.names_budget(change)]
+        explained |= {change.path for change in excused}
+        if parts := dict.fromkeys(_part(change) for change in excused if not change.quantity):
+            notes.append(f"  It also changes these, which were not compared: {listing(parts, 20)}.")
+    if "numpy" in other_software and any(is_under(c.path, _TRIALS) for c in differing):
+        explained |= {change.path for change in differing if is_under(change.path, _FROM_TRIALS)}
+        notes.append(
+            "Not compared: the Monte Carlo figures, and the intervals and the check that follow "
+            "from them. They differ, and another numpy may draw other random numbers. To compare "
+            "them, verify with the run's numpy."
+        )
+    for name, change in verdicts.items():
+        if revision := revision_of(version, name, change.before, change.after):
+            explained.add(change.path)
+            cause = f"has been revised since. {revision.reason}"
+            notes.append(f"The check {name}, which {change.before}ed in the run, {cause}")
+    notes += _verdicts_to_read(verdicts, results, explained)
+    differences = _listed([change for change in differing if change.path not in explained])
     return Comparison(differences, shifts, notes, bool(explained))
+
+
+def _changed_verdicts(
+    stored: Mapping[str, Any], recomputed: Mapping[str, Any]
+) -> dict[str, Change]:
+    """By the checks' ids."""
+    before, after = _statuses(stored.get("checks")), _statuses(recomputed["checks"])
+    return {
+        name: Change(f"checks[{name}].status", before.get(name, ABSENT), after.get(name, ABSENT))
+        for name in {**before, **after}
+        if before.get(name) != after.get(name)
+    }
+
+
+def _statuses(checks: Any) -> dict[str, str]:
+    """Checks that share an id have their statuses joined."""
+    statuses = defaultdict(set)
+    for check in checks if isinstance(checks, list) else ():
+        if isinstance(check, dict):
+            statuses[str(check.get("id"))].add(str(check.get("status")))
+    return {name: ", ".join(sorted(of_id)) for name, of_id in statuses.items()}
+
+
+def _verdicts_to_read(
+    verdicts: Mapping[str, Change], results: Results, explained: Collection[str]
+) -> Iterator[str]:
+    """The changes that are no difference, but may show a fault that the run could not see."""
+    for check in results.checks:
+        if check.status != "pass" and (change := verdicts.get(check.id)):
+            is_new = change.before is ABSENT
+            if is_new or change.path in explained:
+                yield (
+                    f"The check {check.id}, which the run "
+                    f"{'lacked' if is_new else 'judged otherwise'}, now {check.status}s on these "
+                    f"data. That is no difference, but read it: {check.message}"
+                )
+
+
+def _part(change: Change) -> str:
+    """The path, as far as it names a whole budget, matrix, check or the like."""
+    whole = r".*?(budgets?|covariance|monte_carlo|intervals)\b|checks\[.*]"
+    return match[0] if (match := re.match(whole, change.path)) else change.path
 
 
 def _listed(differing: Sequence[Change]) -> list[str]:
@@ -107,16 +178,3 @@ def _summary(correction: Correction, moved: int, large: int) -> str:
             "of U. Run the study again, and review any certificate that rests on it."
         )
     return f"{opening}. It moves {moved} of its values or their U, none by more than a tenth of U."
-
-
-def _new_verdicts(stored: Any, results: Results) -> Iterator[str]:
-    entries = [c for c in stored if isinstance(c, dict)] if isinstance(stored, list) else []
-    earlier = [(entry.get("id"), entry.get("status")) for entry in entries]
-    for check in results.checks:
-        if check.status != "pass" and (check.id, check.status) not in earlier:
-            had = any(name == check.id for name, _ in earlier)
-            yield (
-                f"The check {check.id}, which the run {'judged otherwise' if had else 'lacked'}, "
-                f"now {check.status}s on these data. That is no difference, but read it: "
-                f"{check.message}"
-            )

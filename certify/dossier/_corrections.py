@@ -1,10 +1,12 @@
-"""The corrections that move a number of an earlier version. docs/audit.md shows the same table."""
+"""What moves a number or a check of an earlier version. docs/audit.md shows the same tables."""
 
 import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
+
+from certify._checks import Status
 
 from ._changes import Change
 
@@ -15,8 +17,8 @@ class Correction:
 
     `runs` tells a reader which runs it affects, and `marker` tells the program: a regular
     expression that is found in their results.json or their data files' names. `values` are the
-    paths in results.json at or under which quantities may move, with * for any text. `derived` are
-    those of numbers that follow from them and have no U to be judged by.
+    paths in results.json at or under which quantities and budgets may move, with * for any text.
+    `derived` are those of numbers and checks that follow from them and have no U to be judged by.
     """
 
     name: str
@@ -28,12 +30,43 @@ class Correction:
     uncertainty_only: bool = False
 
     def covers(self, change: Change) -> bool:
-        if _is_under(change.path, self.derived):
+        if is_under(change.path, self.derived):
             return True
-        if change.quantity is None or not _is_under(change.quantity.path, self.values):
+        if change.is_of_budget:
+            return is_under(change.path, self.values)
+        if change.quantity is None or not is_under(change.quantity.path, self.values):
             return False
         return not (self.uncertainty_only and change.path.endswith(".value"))
 
+    def names_budget(self, change: Change) -> bool:
+        """A budget that is itself among `values` may have other terms with the same U."""
+        return is_under(change.path, tuple(p for p in self.values if p.endswith(".budget")))
+
+
+@dataclass(frozen=True)
+class RevisedCheck:
+    """Checks that judge the same data otherwise than in `versions`, on purpose.
+
+    `verdicts` are the changes that the revision can bring, as (stored, recomputed).
+    """
+
+    ids: tuple[str, ...]
+    versions: tuple[str, ...]
+    verdicts: tuple[tuple[Status, Status], ...]
+    reason: str
+
+
+# What is computed from a distribution's uncertainty, or judged by it.
+_FROM_U = (
+    "*.covariance",
+    "*intervals",
+    "*.monte_carlo",
+    "properties[*].u",
+    "checks[monte-carlo]",
+    "checks[certified-values]",
+    "checks[comparison]",
+    "checks[monitoring]",
+)
 
 CORRECTIONS: tuple[Correction, ...] = (
     Correction(
@@ -49,7 +82,7 @@ CORRECTIONS: tuple[Correction, ...] = (
             "properties",
             "comparisons",
         ),
-        derived=("*.covariance", "*intervals", "properties[*].u"),
+        derived=_FROM_U,
         marker=r'Counting noise in the one spectrum|"spots": \[[^,]*\]',
         uncertainty_only=True,
     ),
@@ -58,7 +91,13 @@ CORRECTIONS: tuple[Correction, ...] = (
         versions=("0.1.0",),
         runs="All with `[ratio]`. U was too small where the standards' dosing, stocks or purities "
         "were about as uncertain as their scatter, or an unknown's Mw differed from theirs.",
-        values=("ratio.k10", "ratio.unknowns.*.mass_ratio", "ratio.unknowns.*.mass_fraction"),
+        values=(
+            "ratio.k10",
+            "ratio.budget",
+            "ratio.unknowns.*.mass_ratio",
+            "ratio.unknowns.*.mass_fraction",
+            "ratio.unknowns.*.budget",
+        ),
         derived=("ratio.unknowns.*.upper_limit", "ratio.unknowns.*.lower_limit"),
         marker='"k10"',
         uncertainty_only=True,
@@ -78,22 +117,57 @@ CORRECTIONS: tuple[Correction, ...] = (
             "molar_ratio",
             "properties",
         ),
-        derived=("spectra", "*.covariance", "*intervals", "properties[*].u"),
+        derived=("spectra", "checks", *_FROM_U),
         marker=r'(?i)\.(mzml|mzxml|jdx|dx|jcamp)(\.gz)?"',
     ),
 )
+
+REVISED_CHECKS: tuple[RevisedCheck, ...] = (
+    RevisedCheck(
+        ids=("ratio-distributions",),
+        versions=("0.1.0",),
+        verdicts=(("pass", "fail"), ("warn", "fail")),
+        reason="It fails where an unknown's Mw is over 10 % from the standards'.",
+    ),
+    RevisedCheck(
+        ids=("blend-spectra", "molar-ratio-spectra", "submissions"),
+        versions=("0.1.0",),
+        verdicts=(("pass", "warn"), ("pass", "fail"), ("warn", "fail")),
+        reason="It sums up the checks of spectra, of which there are more.",
+    ),
+    RevisedCheck(
+        ids=("files",),
+        versions=("0.1.0",),
+        verdicts=(("pass", "warn"),),
+        reason="The readers of spectra remark on more.",
+    ),
+)
+
+
+def revision_of(version: str, check_id: str, before: str, after: str) -> RevisedCheck | None:
+    """The revision since `version` that can turn the status `before` into `after`."""
+    for revised in REVISED_CHECKS:
+        applies = check_id in revised.ids and _release(version) in revised.versions
+        if applies and (before, after) in revised.verdicts:
+            return revised
+    return None
 
 
 def corrections_for(
     version: str, stored: Mapping[str, Any], inputs: Iterable[str]
 ) -> list[Correction]:
-    """Those that can affect the results `stored` by `version`, which may end in the code's hash."""
-    of_version = [c for c in CORRECTIONS if version.partition("+")[0] in c.versions]
+    """Those that can affect the results `stored` by `version`."""
+    of_version = [c for c in CORRECTIONS if _release(version) in c.versions]
     text = json.dumps([stored, *inputs], ensure_ascii=False) if of_version else ""
     return [correction for correction in of_version if re.search(correction.marker, text)]
 
 
-def _is_under(path: str, patterns: tuple[str, ...]) -> bool:
+def _release(version: str) -> str:
+    """Without the hash of the code."""
+    return version.partition("+")[0]
+
+
+def is_under(path: str, patterns: tuple[str, ...]) -> bool:
     return any(
         re.match(re.escape(pattern).replace(r"\*", ".*") + r"($|[.\[])", path)
         for pattern in patterns

@@ -1,8 +1,9 @@
 """What changed from one run to another."""
 
-import math
+import re
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,28 +12,23 @@ from certify.study import COPIES, PathLike, group_name
 from certify.uncertainty import Json, round_result
 
 from ._archive import opened
-from ._changes import ABSENT, changes, shown
+from ._changes import ABSENT, Change, by_name, changes, is_number, is_quantity, shown
 from ._manifest import RESULTS, Manifest, read_manifest, sha256
 from ._pdf_check import attachments_of, is_pdf
 from ._recomputation import read_results
 
+_MOST_LINES = 5  # of one kind
+
+# The way to an entry of results.json: a key for each object, and the row itself for each list.
+_Trail = tuple[Any, ...]
+
 
 def diff(first: PathLike, second: PathLike) -> Json:
     """The changes between two output folders, dossiers or PDFs. Raises InputError."""
-    (old, old_values), (new, new_values) = _read(Path(first)), _read(Path(second))
+    (old, old_results, old_values), (new, new_results, new_values) = (
+        _read(Path(path)) for path in (first, second)
+    )
     files = [m.inputs | m.own_templates for m in (old, new)]
-
-    def listed(before: Any, after: Any) -> list[Json]:
-        return [
-            {"path": own.path}
-            | {
-                key: x
-                for key, x in (("before", own.before), ("after", own.after))
-                if x is not ABSENT
-            }
-            for own in changes(before, after)
-        ]
-
     return {
         "inputs": [
             {
@@ -46,8 +42,8 @@ def diff(first: PathLike, second: PathLike) -> Json:
             for name in sorted({*files[0], *files[1]})
             if files[0].get(name) != files[1].get(name)
         ],
-        "software": listed(old.software, new.software),
-        "settings": listed(old.settings, new.settings),
+        "software": [_entry(change) for change in changes(old.software, new.software)],
+        "settings": [_entry(change) for change in changes(old.settings, new.settings)],
         "exclusions": {
             "added": [own for own in new.exclusions if own not in old.exclusions],
             "removed": [own for own in old.exclusions if own not in new.exclusions],
@@ -57,48 +53,91 @@ def diff(first: PathLike, second: PathLike) -> Json:
             for name in {**old_values, **new_values}
             if (change := _value(name, old_values.get(name), new_values.get(name)))
         ],
+        "numbers": [
+            _entry(change) for change in changes(old_results, new_results) if _is_plain(change)
+        ],
     }
+
+
+def _entry(change: Change) -> Json:
+    sides = {"before": change.before, "after": change.after}
+    return {"path": change.path} | {side: x for side, x in sides.items() if x is not ABSENT}
+
+
+def _is_plain(change: Change) -> bool:
+    """Whether a number has moved that has no U, and is no part of another's uncertainty."""
+    if change.quantity or change.is_of_budget or change.is_rounding:
+        return False
+    if re.search(r"\.(covariance|monte_carlo)\.", change.path):
+        return False
+    return is_number(change.before) or is_number(change.after)
 
 
 def diff_text(found: Json) -> str:
-    """Fractions are many, so they are summed up by the one that moved most."""
-    fractions = [own for own in found["values"] if own["name"].startswith("number fraction")]
-    values = [_value_line(own) for own in found["values"] if own not in fractions]
-    if fractions:
-        largest = max(fractions, key=lambda own: own["over_U"] or 0)
-        values.append(f"{len(fractions)} number fractions; the most, {_value_line(largest)}")
+    """What `diff` returns, for reading: long runs of one kind are summed up."""
+    values, numbers = _value_lines(found["values"]), _number_lines(found.get("numbers", ()))
     parts = {
-        "Inputs": [f"{own['path']}: {own['change']}" for own in found["inputs"]],
-        **{
-            title: [
-                f"{own['path']}: {_either(own, 'before')} → {_either(own, 'after')}"
-                for own in found[title.lower()]
-            ]
-            for title in ("Software", "Settings")
-        },
+        "Inputs": [f"{entry['path']}: {entry['change']}" for entry in found["inputs"]],
+        "Software": [_change_line(change) for change in found["software"]],
+        "Settings": [_change_line(change) for change in found["settings"]],
         "Exclusions": [
-            f"{way}: " + ", ".join(f"{key} {x}" for key, x in own.items() if x is not None)
+            f"{way}: " + ", ".join(f"{key} {x}" for key, x in entry.items() if x is not None)
             for way, entries in found["exclusions"].items()
-            for own in entries
+            for entry in entries
         ],
         "Values, with U": values,
+        "Numbers without U": numbers,
     }
     lines = [
         line
-        for title, own in parts.items()
-        if own
-        for line in (f"{title}:", *(f"  {x}" for x in own))
+        for title, part in parts.items()
+        if part
+        for line in (f"{title}:", *(f"  {x}" for x in part))
     ]
-    if lines and not values:
+    if lines and not (values or numbers):
         lines.append("No value changed.")
     return "\n".join(lines or ["The two runs have the same inputs, settings and values."]) + "\n"
 
 
-def _either(change: Json, side: str) -> str:
-    return shown(change.get(side, ABSENT))
+def _value_lines(values: Sequence[Json]) -> list[str]:
+    """Fractions, and a quantity that many rows have, are given by the one that moved most."""
+    fractions, kinds = "number fractions", defaultdict(list)
+    for change in values:
+        kind = change["name"]
+        if kind.startswith("number fraction"):
+            kind = fractions
+        elif re.match(r"\w+\.", kind):
+            kind = "values of " + re.sub(r"\[[^]]*]", "[*]", kind)
+        kinds[kind].append(change)
+    lines = []
+    for kind, alike in kinds.items():
+        if kind == fractions or len(alike) > _MOST_LINES:
+            largest = max(alike, key=lambda change: change["over_U"] or 0)
+            lines.append(f"{len(alike)} {kind}; the most, {_value_line(largest)}")
+        else:
+            lines += map(_value_line, alike)
+    return lines
 
 
-def _read(path: Path) -> tuple[Manifest, dict[str, Json]]:
+def _number_lines(numbers: Sequence[Json]) -> list[str]:
+    sections = defaultdict(list)
+    for change in numbers:
+        sections[re.split(r"[.\[]", change["path"])[0]].append(change)
+    lines: list[str] = []
+    for section, listed in sections.items():
+        lines += map(_change_line, listed[:_MOST_LINES])
+        if more := listed[_MOST_LINES:]:
+            lines.append(f"{len(more)} more in {section}; --json lists them")
+    return lines
+
+
+def _change_line(change: Json) -> str:
+    before, after = (shown(change.get(side, ABSENT)) for side in ("before", "after"))
+    return f"{change['path']}: {before} → {after}"
+
+
+def _read(path: Path) -> tuple[Manifest, Mapping[str, Any], dict[str, Json]]:
+    """The manifest, the results, and their quantities by name."""
     with tempfile.TemporaryDirectory() as scratch:
         source = path
         if is_pdf(path):
@@ -111,39 +150,53 @@ def _read(path: Path) -> tuple[Manifest, dict[str, Json]]:
             data = file.read_bytes() if file.is_file() and not file.is_symlink() else b""
     try:
         if sha256(data) == manifest.outputs.get(RESULTS) and (results := read_results(data)):
-            return manifest, {name: _quantity(q) for name, q in _values(results) if q}
-    except (KeyError, TypeError, ValueError, AttributeError):
+            return manifest, results, _values(results)
+    except (KeyError, TypeError, ValueError, AttributeError, RecursionError):
         pass
     raise InputError(f"{path}: {RESULTS} is not what the run wrote. `certify verify` tells more.")
 
 
-def _values(results: Mapping[str, Any]) -> Iterator[tuple[str, Json | None]]:
-    """The assigned values; where a run has none, its main results."""
-    for own in results.get("properties", ()):
-        yield own["measurand"], own["assigned"] and own["assigned"] | {"status": own["status"]}
-    for key in ("gravimetric", "spectrum", "blend", "correction"):
-        section = results.get(key, {})
-        shown_already = key == "gravimetric" and "properties" in results
-        for name in ("q_over_k0", *(() if shown_already else ("mn", "mw", "mz", "dispersity"))):
-            yield f"{key}.{name}", section.get(name)
-        for row in section.get("certified_oligomers") or section.get("oligomers", ()):
-            yield f"number fraction of n = {row['n']} ({key})", row["number_fraction"]
-    yield "ratio.k10", results.get("ratio", {}).get("k10")
-    for name, unknown in results.get("ratio", {}).get("unknowns", {}).items():
-        yield f"mass ratio of {name}", unknown["mass_ratio"]
-    for sample in results.get("sec", {}).get("samples", ()):
-        for name in ("mn", "mw", "mz"):
-            yield f"{name} of {sample['name']} by SEC", sample[name]
-    for group in results.get("interlab", {}).get("groups", ()):
-        name = group_name((group["material"], group["measurand"]))
-        yield f"consensus for {name}", group["consensus"][group["method"]]
+def _values(results: Mapping[str, Any]) -> dict[str, Json]:
+    """Every quantity: first those with a title and the sections' main ones, then the details."""
+    main: dict[str, Json] = {}
+    details: dict[str, Json] = {}
+    for path, trail, quantity in _quantities(results, "", ()):
+        title = _title(trail, results)
+        is_assigned = title and trail[0] == "properties"
+        (main if title or len(trail) <= 2 else details)[title or path] = {
+            **{key: float(quantity[key]) for key in ("value", "u", "U")},
+            "unit": str(quantity.get("unit", "")),
+            "status": trail[1]["status"] if is_assigned else None,
+        }
+    return main | details
 
 
-def _quantity(found: Json) -> Json:
-    numbers = {key: float(found[key]) for key in ("value", "u", "U")}
-    if not all(map(math.isfinite, numbers.values())):
-        raise ValueError
-    return numbers | {"unit": str(found["unit"]), "status": found.get("status")}
+def _quantities(entry: Any, path: str, trail: _Trail) -> Iterator[tuple[str, _Trail, Json]]:
+    if is_quantity(entry):
+        yield path, trail, entry
+    elif isinstance(entry, dict):
+        for key, member in entry.items():
+            yield from _quantities(member, f"{path}.{key}" if path else key, (*trail, key))
+    elif isinstance(entry, list) and any(isinstance(row, dict) for row in entry):
+        for name, row in by_name(entry, entry).items():
+            yield from _quantities(row, f"{path}[{name}]", (*trail, row))
+
+
+def _title(trail: _Trail, results: Mapping[str, Any]) -> str | None:
+    """The names in words that scripts rely on. Any other quantity goes by its path."""
+    match trail:
+        case ("properties", {"measurand": measurand}, "assigned"):
+            return str(measurand)
+        case (section, "oligomers" | "certified_oligomers" as rows, {"n": n}, "number_fraction"):
+            if rows != "oligomers" or not results[section].get("certified_oligomers"):
+                return f"number fraction of n = {n} ({section})"
+        case (_, "unknowns", name, "mass_ratio"):
+            return f"mass ratio of {name}"
+        case ("sec", "samples", {"name": name}, "mn" | "mw" | "mz" as average):
+            return f"{average} of {name} by SEC"
+        case (_, "groups", group, "consensus", method) if method == group.get("method"):
+            return f"consensus for {group_name((group['material'], group['measurand']))}"
+    return None
 
 
 def _value(name: str, before: Json | None, after: Json | None) -> Json | None:

@@ -129,12 +129,12 @@ def _recompute(
     if stored is None:
         return Verification([f"{RESULTS}: it is no longer JSON."], notes)
     version = manifest.software.get("certify", "")
-    comparison = compare(stored, results, version, manifest.inputs, same_software=not calculating)
+    comparison = compare(stored, results, version, manifest.inputs, other_software=calculating)
     differences = comparison.differences + comparison.shifts
     notes += comparison.notes
     if comparison.differences:
         notes.append(_cause(changed, manifest, calculating))
-    elif comparison.is_corrected:
+    elif comparison.has_exceptions:
         notes.append("Every result was recomputed from the raw data; all others agree.")
     else:
         notes.append("Every result was recomputed from the raw data, and agrees.")

@@ -4,7 +4,9 @@ import hashlib
 import json
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 from typing import get_args
 
 import numpy as np
@@ -13,7 +15,8 @@ from pydantic import TypeAdapter
 
 import certify
 from certify.dossier import _corrections
-from certify.dossier._corrections import CORRECTIONS, Correction
+from certify.dossier._comparison import compare
+from certify.dossier._corrections import CORRECTIONS, REVISED_CHECKS, Correction, RevisedCheck
 from certify.dossier._manifest import fingerprint_of
 from certify.polymer import _counting
 from certify.simulation import Instrument, TruePolymer
@@ -202,11 +205,70 @@ def test_the_correction_of_the_counting_noise_covers_all_it_moves(
     assert [line for line in differences if "taken for counting noise" not in line] == []
 
 
-def test_the_manual_shows_the_table_of_corrections():
+def judged(status, name="laboratories"):
+    """The round robin has four laboratories, so this check warns today."""
+
+    def change(content):
+        next(c for c in content["checks"] if c["id"] == name)["status"] = status
+
+    return change
+
+
+@pytest.mark.parametrize(
+    ("changes", "ok"),
+    [
+        ({}, True),
+        ({"ids": ("screening",)}, False),
+        ({"versions": ("0.0.9",)}, False),
+        ({"verdicts": (("pass", "fail"), ("warn", "pass"))}, False),
+    ],
+)
+def test_a_revised_check_may_change_only_as_listed(robin, monkeypatch, changes, ok):
+    revised = RevisedCheck(("laboratories",), ("0.1.0",), (("pass", "warn"),), "It asks for six.")
+    monkeypatch.setattr(_corrections, "REVISED_CHECKS", (replace(revised, **changes),))
+    verification = certify.verify(backdate(robin(), results=judged("pass")))
+    notes = " ".join(verification.notes)
+    assert verification.ok == ok
+    assert ("It asks for six." in notes) == ("now warns on these data" in notes) == ok
+    assert "and agrees" not in notes
+
+
+@pytest.mark.parametrize(("shift", "ok"), [(0.05, True), (0, False)])
+def test_a_correction_excuses_a_check_only_with_a_value(robin, monkeypatch, shift, ok):
+    correction = replace(MEAN, derived=("checks[laboratories]",))
+    monkeypatch.setattr(_corrections, "CORRECTIONS", (correction,))
+    out = backdate(backdate(robin(), results=judged("fail")), results=moved(value=shift))
+    verification = certify.verify(out)
+    assert verification.ok == ok
+    assert ("not compared: checks[laboratories]." in " ".join(verification.notes)) == ok
+
+
+@pytest.mark.parametrize(("section", "ok"), [("ratio", True), ("molar_ratio", False)])
+def test_a_corrected_budget_may_lose_a_term_that_u_does_not_show(example_results, section, ok):
+    stored, now = example_results("peg-ratio"), example_results("peg-ratio")
+    small = stored[section]["budget"][0] | {"source": "Dosing"}
+    stored[section]["budget"].append(small | {"u": small["u"] / 200})
+    results = SimpleNamespace(content=now, checks=())
+    comparison = compare(stored, results, "0.1.0", other_software=["certify"])
+    assert (comparison.differences == []) == ok
+
+
+def rows_of_manual(heading):
     page = (Path(__file__).parents[2] / "docs/audit.md").read_text("utf-8")
-    section = page.partition("### Corrections")[2].partition("\n## ")[0]
-    rows = [line for line in section.splitlines() if line.startswith("| ")][1:]
-    assert rows == [
+    section = page.partition(f"### {heading}")[2].partition("\n#")[0]
+    return [line for line in section.splitlines() if line.startswith("| ")][1:]
+
+
+def test_the_manual_shows_the_revised_checks():
+    assert rows_of_manual("Revised checks") == [
+        f"| {', '.join(f'`{name}`' for name in c.ids)} | {', '.join(c.versions)} | "
+        f"{', '.join(' → '.join(pair) for pair in c.verdicts)} | {c.reason} |"
+        for c in REVISED_CHECKS
+    ]
+
+
+def test_the_manual_shows_the_table_of_corrections():
+    assert rows_of_manual("Corrections") == [
         f"| {c.name} | {', '.join(c.versions)} | {c.runs} | "
         f"{'U alone' if c.uncertainty_only else 'Values and U'} | "
         f"{', '.join(f'`{path}`' for path in c.values)} |"
