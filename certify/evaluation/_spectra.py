@@ -1,8 +1,7 @@
 """All spectra of a study, read and integrated."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -15,35 +14,34 @@ from certify.maldi import (
     Assignment,
     Comb,
     Integration,
-    Segmenting,
     Spectrum,
     Survey,
     Trace,
     assign,
     by_cation,
     by_method,
-    integrate,
     isotope_comb,
     share_axis,
     survey_cations,
 )
-from certify.spectra.faults import Signature, with_terms
+from certify.spectra.faults import with_terms
 from certify.spectra.fit import (
     Method,
     choose_method,
     measure_cross_talk,
+    same_method,
     with_shape_terms,
     without_cross_talk,
 )
 from certify.study import DataFile, Maldi, Polymer, Study, spectrum_problems
 
+from ._integrator import Integrator
 from ._load import Loader
 from ._progress import Progress
 from ._samples import Sample, rivals_of, samples_of
 from ._spectrum_checks import check_spectra, find_faults
 
 _SURVEYED = 6  # pure spectra of each polymer that set the width of its windows
-_SEGMENTED = 3  # pure spectra of each polymer on which the segmentation gives a second opinion
 _NEED_PROFILES = {"fit": "fitted", "segmentation": "segmented"}
 _STAGE = "Integrating spectra"
 
@@ -79,27 +77,18 @@ class Spectra:
         }
 
 
-@dataclass(frozen=True)
-class _Measured:
-    """All that is kept of one spectrum. A peak list has no `signature`."""
-
-    integration: Integration
-    trace: Trace | None
-    digest: bytes
-    signature: Signature | None
-
-
 def measure_spectra(
     study: Study,
     loader: Loader,
     progress: Progress,
     beside: Mapping[str, Polymer] | None = None,
     *,
-    alike: bool = True,
+    pooled_from: Method | None = None,
 ) -> Spectra:
     """Polymers `beside` the study's are in the same spectra: a fit allows for their peaks.
 
-    Unless a polymer is `alike` in all its spectra, it is no witness of the instrument's faults.
+    Spectra that are `pooled_from` a measured study keep its method. Their polymer stands for unlike
+    samples, so it is no witness of the instrument's faults.
     """
     assert study.maldi is not None
     # Once it has freed a block this large, glibc keeps the arrays' pages from one spectrum to the
@@ -107,7 +96,7 @@ def measure_spectra(
     np.empty(3_000_000)
     pool = thread_pool()
     try:
-        return _measure(study, study.maldi, beside or {}, loader, pool, progress, alike)
+        return _measure(study, study.maldi, beside or {}, loader, pool, progress, pooled_from)
     except InputError as error:
         refusal = error
     finally:
@@ -123,12 +112,12 @@ def _measure(
     loader: Loader,
     pool: ThreadPoolExecutor,
     progress: Progress,
-    alike: bool,
+    pooled_from: Method | None,
 ) -> Spectra:
     samples, rivals = samples_of(study), rivals_of(study)
-    jobs = [(sample, file) for sample in samples for file in sample.files]
+    count = sum(len(sample.files) for sample in samples)
     tolerance = maldi.mass_tolerance_ppm / 1e6
-    progress(_STAGE, 0, len(jobs))
+    progress(_STAGE, 0, count)
 
     first = [file for polymer in study.polymers.values() for file in polymer.spectra[:_SURVEYED]]
     loaded = dict(zip(first, pool.map(lambda file: loader.load(file, maldi), first), strict=True))
@@ -138,7 +127,8 @@ def _measure(
     if maldi.integration in _NEED_PROFILES and not is_profile:
         raise InputError(
             f"{first[0].name}: a peak list cannot be {_NEED_PROFILES[maldi.integration]}. Give "
-            f'profiles, or remove integration = "{maldi.integration}" from [maldi].'
+            f'profiles, or remove integration = "{maldi.integration}" from [maldi]. If this is '
+            'a profile, state kind = "profile".'
         )
     surveyed = {**study.polymers, **beside}
     pure = {n: [loaded[file] for file in p.spectra[:_SURVEYED]] for n, p in surveyed.items()}
@@ -150,50 +140,18 @@ def _measure(
     companions = {sample.name: rivals[sample.name] for sample in samples if sample.stands_in}
     if beside:
         companions = {name: [other for other in surveyed if other != name] for name in surveyed}
-    method = choose_method(maldi.integration, pure, combs, valleys, companions, tolerance)
+    if pooled_from:
+        method = same_method(pooled_from, pure, combs, tolerance)
+    else:
+        method = choose_method(maldi.integration, pure, combs, valleys, companions, tolerance)
 
-    by_segments = method.name == "segmentation"
-    segmented = {
-        file
-        for sample in samples
-        if sample.polymers and (by_segments or not sample.is_mixture)
-        for file in sample.files[: None if by_segments else _SEGMENTED]
-    }
-
-    def measure(job: tuple[Sample, DataFile]) -> _Measured:
-        sample, file = job
+    def load(file: DataFile) -> Spectrum:
         spectrum = loaded.pop(file, None) or loader.load(file, maldi)
         _require_kind(spectrum, is_profile)
-        traced = sample.plotted and file == sample.files[0]
-        windows, segmenting = {name: combs[name] for name in sample.windows}, None
-        if file in segmented and sample.polymers:
-            segmenting = Segmenting(
-                blank.result().integration.noise if blank else None, by_segments
-            )
-        if method.fit:
-            names = (*sample.windows, *beside)
-            integration, trace = method.fit.integrate(
-                spectrum, names, sample.polymers, traced=traced
-            )
-            if segmenting:
-                in_windows = integrate(spectrum, windows, sample.polymers, tolerance, segmenting)[0]
-                integration = _with_other_methods(integration, in_windows)
-        else:
-            integration, trace = integrate(
-                spectrum, windows, sample.polymers, tolerance, segmenting
-            )
-        digest = hashlib.sha256(spectrum.mz.tobytes())
-        digest.update(spectrum.intensity.tobytes())
-        signature = Signature.of(spectrum) if is_profile and sample.polymers else None
-        return _Measured(integration, trace if traced else None, digest.digest(), signature)
+        return spectrum
 
-    # The blank, which is the last job, goes first: its noise sets the segmentation's threshold.
-    blank: Future[_Measured] | None = pool.submit(measure, jobs[-1]) if maldi.blank else None
-    pending = [pool.submit(measure, job) if job[0].polymers or not blank else blank for job in jobs]
-    measured = {}
-    for (_, file), future in zip(jobs, pending, strict=True):
-        measured[file] = future.result()
-        progress(_STAGE, len(measured), len(jobs))
+    integrator = Integrator(method, combs, tuple(beside), tolerance, load)
+    measured = integrator.measure_all(samples, pool, lambda done: progress(_STAGE, done, count))
     integrations = {file: one.integration for file, one in measured.items()}
     if method.fit:
         integrations = _without_cross_talk(study, samples, combs, integrations)
@@ -207,25 +165,16 @@ def _measure(
         for name in study.polymers
     }
     spectra = Spectra(samples, polymers, integrations, traces, (), method)
-    faults = find_faults(study, spectra, signatures, alike=alike)
+    faults = find_faults(study, spectra, signatures, alike=not pooled_from)
     checks = [*check_spectra(study, spectra, valleys, digests), *(fault.check for fault in faults)]
     if method.fit:
-        shape, calibrated = method.fit.learned.shape, bool(study.gravimetric)
+        shape, calibrated = method.fit.learned.shape, bool(study.gravimetric or study.blend)
         polymers = {
             n: with_shape_terms(p, shape, calibrated=calibrated) for n, p in polymers.items()
         }
     if maldi.budget_rules > 1:
         polymers = {name: with_terms(polymer, faults) for name, polymer in polymers.items()}
     return replace(spectra, polymers=polymers, checks=checks)
-
-
-def _with_other_methods(fitted: Integration, in_windows: Integration) -> Integration:
-    """The report compares the fit with the windows and the segmentation."""
-    compared = {
-        name: replace(fitted.polymers[name], methods=areas.methods)
-        for name, areas in in_windows.polymers.items()
-    }
-    return replace(fitted, polymers=fitted.polymers | compared)
 
 
 def _without_cross_talk(

@@ -86,17 +86,15 @@ def find_faults(
         return []
 
     def compressions() -> Mapping[str, tuple[float, float]]:
-        learned = spectra.method.learn()
+        learned = spectra.method.learn() if alike else None
         return {name: fit.compression() for name, fit in learned.fits.items()} if learned else {}
 
     with_peaks = list(polymers.values())
+    first = {name: spectra.traces[study.polymers[name].spectra[0]].spectrum for name in polymers}
     searched = [faults.find_saturation(with_peaks, signatures, compressions, alike=alike)]
     if alike:
-        searched.append(faults.find_foreign_peaks(with_peaks, rivals_of(study)))
+        searched.append(faults.find_foreign_peaks(with_peaks, rivals_of(study), first))
     if signatures:
-        first = {
-            name: spectra.traces[study.polymers[name].spectra[0]].spectrum for name in polymers
-        }
         searched.append(faults.find_processing(with_peaks, signatures, first))
     if (section := study.gravimetric) and len(polymers) == len(spectra.polymers):
         mw = {

@@ -47,11 +47,11 @@ def overlaps(
             )
 
 
-def _spill(source: Assignment, own: Comb, into: Assignment, other: Comb) -> Floats:
+def _spill(source: Assignment, comb: Comb, into: Assignment, other: Comb) -> Floats:
     """Each isotope is a Gaussian: as wide as the peaks are beyond their pattern, and then sharp."""
     assert source.signal is not None
-    patterns = isotope_patterns(own.chemistry, own.ion, source.signal.n)
-    width = np.sqrt(np.maximum(own.sigma[source.inside] ** 2 - patterns.sigma**2, _SHARPEST**2))
+    patterns = isotope_patterns(comb.chemistry, comb.ion, source.signal.n)
+    width = np.sqrt(np.maximum(comb.sigma[source.inside] ** 2 - patterns.sigma**2, _SHARPEST**2))
     widths = np.array([width, np.full_like(width, _SHARPEST)])
     low, high = (other.centre - other.below)[into.inside], (other.centre + other.above)[into.inside]
     following = np.searchsorted(other.centre[into.inside], patterns.centre)

@@ -177,14 +177,14 @@ def _high_precision(mz: Floats, keys: Mapping[str, str]) -> tuple[Floats, str]:
     refusal = FormatError(
         f"the high-precision calibration (HPC) in acqu cannot be decoded. {_EXPORT}"
     )
-    found = _polynomial(keys)
-    if not found:
+    match = _polynomial(keys)
+    if not match:
         raise refusal
     try:
-        low, high, *coefficients = map(float, [found[3], found[4], *found[2].split()])
+        low, high, *coefficients = map(float, [match[3], match[4], *match[2].split()])
     except ValueError:
         raise refusal from None
-    if not coefficients or len(coefficients) != int(found[1]) or not low < high:
+    if not coefficients or len(coefficients) != int(match[1]) or not low < high:
         raise refusal
     inside = (mz >= low) & (mz <= high)
     correction = np.where(inside, np.polyval(coefficients[::-1], mz), 0.0)

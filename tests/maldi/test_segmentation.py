@@ -111,7 +111,7 @@ def test_signal_beyond_resolved_windows_enters_the_budget(spots, tmp_path, monke
 
     estimate, true = estimated_loss()
     assert estimate == pytest.approx(true, rel=0.2)
-    monkeypatch.setattr("certify.evaluation._spectra._SEGMENTED", 0)
+    monkeypatch.setattr("certify.evaluation._integrator._SEGMENTED", 0)
     assert estimated_loss()[0] < 0.5 * true
 
 

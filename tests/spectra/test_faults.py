@@ -50,9 +50,9 @@ def study(simulate, results_of):
     [
         ("saturation", "the flatter", {"recorder": Recorder(half_saturation=70_000)}),
         ("saturation", "flat tops at 9000 counts", {"recorder": Recorder(ceiling=9000)}),
-        ("processing", "cut off the noise", {"recorder": Recorder(top_hat=61)}),
+        ("processing", "top-hat", {"recorder": Recorder(top_hat=61)}),
         ("processing", "cut off the noise", {"recorder": Recorder(threshold=300)}),
-        ("foreign-peaks", "twice its mass", {"dimers": 0.03}),
+        ("foreign-peaks", "twice the mass", {"dimers": 0.03}),
         ("foreign-peaks", "Ag clusters", {"clusters": 0.1}),
     ],
 )
@@ -193,3 +193,48 @@ def test_with_equal_variances_the_regression_is_students_test():
     design = np.repeat(np.eye(2), 8, axis=0)
     estimate = regress(np.append(first, second), np.full(16, 1e-4), design, np.array([1.0, -1.0]))
     assert estimate.p == pytest.approx(ttest_ind(first, second).pvalue)
+
+
+@pytest.mark.parametrize("dispersity", [1.01, 1.03, 1.05])
+def test_dimers_on_the_main_series_are_seen(spots, measure, dispersity):
+    """With hydrogen at both ends, a dimer lies 2 u from an oligomer of twice the mass."""
+    shares = {TruePolymer("pmma", 5000, dispersity, ("H", "H"), "C5H8O2"): 1}
+    chemistry = {"repeat_unit": "C5H8O2", "end_groups": ["H", "H"], "cation": "Na"}
+    for dimers, expected in ((0.0, {}), (0.025, {"foreign-peaks": "fail"})):
+        files = spots(shares, cation="Na", mz_range=(1000, 17_000), baseline=20, dimers=dimers)
+        assert raised(measure(files, **chemistry)) == expected
+
+
+@pytest.mark.parametrize("method", ["fit", "windows"])
+def test_silver_clusters_are_named_by_either_method(spots, measure, check_of, method):
+    results = measure(spots(baseline=50, clusters=0.1), integration=method)
+    assert check_of(results, "foreign-peaks")["status"] == "fail"
+    assert "Ag clusters" in check_of(results, "foreign-peaks")["message"]
+
+
+def test_flat_tops_are_seen_through_later_noise(spots, measure, check_of):
+    rng = np.random.default_rng(1)
+    files = spots(baseline=50, alter=lambda mz, y: (mz, rng.normal(np.minimum(y, 7000), 10)))
+    assert "flat tops" in check_of(measure(files), "saturation")["message"]
+
+
+@pytest.mark.parametrize("smoothing", [0, 7])
+def test_a_top_hat_filter_fails(spots, measure, smoothing):
+    files = spots(baseline=100, recorder=Recorder(smoothing=smoothing, top_hat=41))
+    assert raised(measure(files))["processing"] == "fail"
+
+
+@pytest.mark.parametrize("line", [Line(), Line(lorentzian=0.5)], ids=["Gaussian", "wings"])
+@pytest.mark.parametrize("offset", [60, 150, 400])
+def test_a_subtracted_offset_is_covered_or_fails(spots, measure, line, offset):
+    files = spots(baseline=10, line=line, alter=lambda mz, y: (mz, np.clip(y - offset, 0, None)))
+    results = measure(files)
+    mw = results["spectrum"]["mw"]
+    is_covered = abs(mw["value"] - POLYMER.averages["mw"]) < mw["U"]
+    assert raised(results)["processing"] == "fail" or is_covered
+
+
+def test_noise_that_is_clipped_at_zero_only_warns(spots, measure):
+    rng = np.random.default_rng(1)
+    files = spots(alter=lambda mz, y: (mz, np.clip(rng.normal(y, 10), 0, None)))
+    assert raised(measure(files)) == {"processing": "warn"}

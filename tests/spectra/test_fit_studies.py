@@ -218,7 +218,10 @@ def test_a_blend(tmp_path, results_of):
     results, truth = results_of(tmp_path), json.loads((tmp_path / "truth.json").read_text())
     assert results["spectra"]["method"] == "fit"
     assert not failed(results)
-    assert all(holds(results["blend"][key], truth[key]) for key in ("theta", "mn", "mw"))
+    assert all(holds(results["blend"][key], truth[key]) for key in ("mn", "mw"))
+    assert results["blend"]["mn"]["U"] < 5
+    # The response describes the instrument and the integration together.
+    assert results["blend"]["theta"]["value"] == pytest.approx(truth["theta"], rel=0.02)
 
 
 def test_a_mass_ratio_and_a_molar_ratio(tmp_path, monkeypatch, results_of):

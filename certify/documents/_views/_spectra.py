@@ -52,9 +52,9 @@ def spectra_view(results: Results) -> dict[str, Any] | None:
         "chemistries": [_chemistry(name, polymer) for name, polymer in study.polymers.items()],
         "ranges": table(_range(polymer) for polymer in found.values()),
         "methods": table(
-            [name, method.capitalize(), *_averages(own)]
+            [name, method.capitalize(), *_averages(averages)]
             for name, polymer in found.items()
-            for method, own in by_method(polymer, fitted=bool(spectra.method.fit)).items()
+            for method, averages in by_method(polymer, fitted=bool(spectra.method.fit)).items()
         ),
         "by_cation": table(
             [name, ion_name(cation), *_averages(own)]
@@ -113,7 +113,7 @@ def _chemistry(name: str, polymer: Polymer) -> dict[str, Any]:
         "repeat_mass": fixed(polymer.chemistry.repeat_unit.mass, 3),
         "end_mass": fixed(polymer.chemistry.end_groups.mass, 3),
         "purity": as_given(polymer.purity) if "purity" in polymer.model_fields_set else None,
-        "purity_u": as_given(polymer.purity_u),
+        "purity_u": as_given(polymer.purity_u) if "purity_u" in polymer.model_fields_set else None,
     }
 
 

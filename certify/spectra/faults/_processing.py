@@ -83,6 +83,12 @@ def _without_known_effect(signatures: Mapping[str, Signature]) -> list[Finding]:
         Finding("warn", f"By the files' own account, {listing(names, 3)} were {steps}.")
         for steps, names in declared.items()
     ]
+    if stripped := [name for name, signature in signatures.items() if signature.is_top_hat]:
+        text = (
+            f"A top-hat or similar filter has stripped the baseline of {listing(stripped, 3)}. It "
+            "takes a share of each peak that the spectrum no longer shows."
+        )
+        findings.append(Finding("fail", text))
     if smoothed := [name for name, signature in signatures.items() if signature.is_smoothed]:
         text = (
             f"The noise is smoothed in {listing(smoothed, 3)}, by the software or by the recorder. "

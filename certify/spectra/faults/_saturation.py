@@ -15,8 +15,9 @@ from ._witness import Estimate, compare, regress, relative_heights
 
 _ID, _SOURCE = "saturation", "Saturation of the detector"
 _WARNS, _FAILS = 0.005, 0.02  # of the highest peak's area
-# The line shape is a less direct witness than a comparison of spectra.
-_FAILS_BY_SHAPE, _SHAPE_STANDS_OUT = 0.04, 3.5
+# The line shape is a less direct witness than a comparison of spectra: a misfit can mimic it.
+_WARNS_BY_SHAPE, _FAILS_BY_SHAPE, _SHAPE_STANDS_OUT = 0.04, 0.1, 3.5
+_FEWEST_PEAKS = 10  # over a tenth of the highest, for their shapes to be compared
 _LEAST_SPREAD = 0.05  # of the spectra's heights
 _TELLING, _FEWEST_DOF = 0.025, 4  # the u and degrees of freedom with which a comparison suffices
 _AREA_PER_HEIGHT = 0.7  # a Gaussian loses this much of its area for each share of its height
@@ -56,23 +57,23 @@ def find_saturation(
                 "Each polymer has the same distribution in strong and in weak spectra: the highest "
                 f"peak's area is off by {percent(abs(loss.value))}, with u = {percent(loss.u)}."
             )
-    if passed is None and not findings and (compressions := by_shape()):
+    broad = {
+        p.name
+        for p in polymers
+        if np.sum(heights[p.name] > 0.1 * heights[p.name].max()) >= _FEWEST_PEAKS
+    }
+    if passed is None and not findings and broad and (compressions := by_shape()):
         least = _AREA_PER_HEIGHT * _SHAPE_STANDS_OUT * min(u for _, u in compressions.values())
         passed = (
             "No peak has a flat top, and high peaks are not clearly blunter than low ones. That "
-            f"would show a loss of over {percent(min(max(least, _FAILS_BY_SHAPE), 1), 0)} of the "
+            f"would show a loss of over {percent(min(max(least, _WARNS_BY_SHAPE), 1), 0)} of the "
             "highest peak's area."
         )
-        for name, height in heights.items():
+        for name, height in ((name, heights[name]) for name in heights if name in broad):
             share, u = _AREA_PER_HEIGHT * np.array(compressions[name])
-            if share > max(_FAILS_BY_SHAPE, _SHAPE_STANDS_OUT * u):
-                text = (
-                    f"The detector saturates: the high peaks of {name} are blunter than its low "
-                    f"ones, as if the highest had lost {percent(share, 0)} of its area."
-                )
-                findings.append(Finding("fail", text))
-            elif share > 0:
-                losses[name] = beyond_noise(share, u) * height / height.max()
+            losses[name] = beyond_noise(max(share, 0), u) * height / height.max()
+            if share > max(_WARNS_BY_SHAPE, _SHAPE_STANDS_OUT * u):
+                findings.append(_blunt_peaks(name, share, u))
     if passed is None and not findings:
         text = (
             f"{NOT_TESTED} the spectra are too alike in height to show whether the detector is "
@@ -139,5 +140,15 @@ def _not_linear(loss: Estimate) -> Finding:
     text = (
         f"{cause}. The highest peak's area is off by {percent(abs(loss.value))} "
         f"(u = {percent(loss.u)}).{'' if fails else ' The budget has a term for it.'}"
+    )
+    return Finding("fail" if fails else "warn", text)
+
+
+def _blunt_peaks(name: str, share: float, u: float) -> Finding:
+    fails = share - STANDS_OUT * u > _FAILS_BY_SHAPE
+    text = (
+        f"The detector seems to saturate: the high peaks of {name} are blunter than its low ones, "
+        f"as if the highest had lost {percent(min(share, 1), 0)} of its area."
+        f"{'' if fails else ' The budget has a term for it.'}"
     )
     return Finding("fail" if fails else "warn", text)

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from certify._arrays import Floats, Mask
+from certify._arrays import Floats, Ints, Mask
 from certify.maldi import Spectrum
 
 _FEWEST_AT_CEILING = 7  # points, of which two side by side count as three
 _MOST_KEPT = 500
 _FEWEST_AT_FLOOR = 10
+_BAND = 0.03  # of the highest value
 _FEW_IONS = 2.0
+_MANY_ONES = 0.12  # of the points of 1 to 20 steps; a cut flank gives 0.05, a counted one 0.28
+_REGULAR, _TOP_HAT_AT_FLOOR = 4.0, 0.35  # longest over median run; share of the points
 _BLOCK, _LAG = 32, 3  # points
 _SMOOTHED = 0.55  # ratio of variances: white noise gives 1, and a running mean a third or less
 
@@ -29,6 +32,7 @@ class Signature:
     at_ceiling: Floats
     at_floor: float
     cut: float
+    is_top_hat: bool
     is_smoothed: bool
     declared: tuple[str, ...]
 
@@ -36,57 +40,85 @@ class Signature:
     def of(cls, spectrum: Spectrum) -> "Signature":
         height = spectrum.intensity - spectrum.intensity.min()
         clipped = spectrum.mz[_at_ceiling(height)]
+        is_cut = _is_cut(height)
         return cls(
             float(spectrum.intensity.max()),
             clipped[:: len(clipped) // _MOST_KEPT + 1].copy(),
             float(np.mean(height == 0)),
-            _cut(height),
+            _cut_height(height) if is_cut else 0.0,
+            is_cut and _is_top_hat(height),
             _is_smoothed(height),
             spectrum.processing,
         )
 
 
 def _at_ceiling(height: Floats) -> Mask:
-    """More points share the highest value than lie just under it, or else none is clipped."""
+    """The points that pile up at the highest value, or just under it where noise came later."""
     top = height.max()
     at_top = height == top
     side_by_side = np.count_nonzero(at_top[1:] & at_top[:-1])
     if at_top.sum() + side_by_side >= _FEWEST_AT_CEILING and top > 0:
-        next_lower = height[~at_top].max()
-        band = max(0.01 * top, top - next_lower)
+        band = max(0.01 * top, top - height[~at_top].max())
         if at_top.sum() > 2 * np.count_nonzero(~at_top & (height >= top - band)):
             return at_top
+    near_top = height > (1 - _BAND) * top
+    below = np.count_nonzero(height > (1 - 6 * _BAND) * top) - near_top.sum()
+    # The rounded top of a single peak piles up too, but only to 0.7 of the five bands below it.
+    if near_top.sum() > 1.3 * below + 2 * _FEWEST_AT_CEILING and len(_runs(near_top)) >= 3:
+        return near_top
     return np.zeros_like(at_top)
 
 
-def _cut(height: Floats) -> float:
+def _is_cut(height: Floats) -> bool:
     """Points pile up at the lowest value after a cut, and also where single ions are counted.
 
-    Counted ions show as whole multiples of one step, and a single one lies among few others.
+    Counted ions show as whole multiples of one step, with many ones, each among few other ions.
     """
-    positive = height[height > 0]
-    at_floor = len(height) - len(positive)
-    if at_floor < _FEWEST_AT_FLOOR or not len(positive):
-        return 0.0
-    step = positive.min()
-    ones = np.count_nonzero(positive < 1.01 * step)
+    at_floor = np.count_nonzero(height == 0)
+    if at_floor < _FEWEST_AT_FLOOR or at_floor == len(height):
+        return False
+    steps = height / height[height > 0].min()
+    is_one = abs(steps - 1) < 0.01
+    ones = np.count_nonzero(is_one)
     if at_floor < 1.5 * ones + 3 * np.sqrt(ones):
-        return 0.0
-    steps = height / step
-    beside_ones = (steps[:-2] + steps[2:])[abs(steps[1:-1] - 1) < 0.01] / 2
-    is_whole = not np.any(abs(steps - 1.5) < 0.49)
-    twos = np.count_nonzero(abs(steps - 2) < 0.01)
-    spikes = np.count_nonzero((steps[1:-1] > 2 * _FEW_IONS) & (steps[:-2] + steps[2:] == 0))
-    is_sparse = np.median([0, *beside_ones]) <= _FEW_IONS and spikes < ones / 5
-    if is_whole and twos and (ones > 1.3 * twos or is_sparse):
-        return 0.0
-    middle = height[1:-1]
-    low = (middle > 0) & (middle <= np.median(positive))
-    bends = abs(np.diff(height, 2))[low]
-    noise = np.median(bends) / 0.6745 / np.sqrt(6) if low.any() else 0.0
-    # Where more than half the points are gone, the cut lay above the baseline, by this many noises.
-    above = ndtri(np.clip(at_floor / len(height), 0.5, 0.99))
-    return float(max(step, (1 + above) * noise))
+        return False
+    if np.any(abs(steps - 1.5) < 0.49) or not np.any(abs(steps - 2) < 0.01):
+        return True
+    neighbours = (steps[:-2] + steps[2:]) / 2
+    spikes = np.count_nonzero((steps[1:-1] > 2 * _FEW_IONS) & (neighbours == 0))
+    is_sparse = np.median([0, *neighbours[is_one[1:-1]]]) <= _FEW_IONS and spikes < ones / 5
+    low = np.count_nonzero((steps > 0) & (steps < 20.5))
+    return ones < _FEWEST_AT_FLOOR or not (ones > _MANY_ONES * low or is_sparse)
+
+
+def _cut_height(height: Floats) -> float:
+    """The largest of a threshold, the noise, and what the strong peaks' steep feet imply."""
+    positive, middle = height[height > 0], height[1:-1]
+    bends = abs(np.diff(height, 2))[(middle > 0) & (middle <= np.median(positive))]
+    noise = np.median(bends) / 0.6745 / np.sqrt(6) if len(bends) else 0.0
+    # Where more than half the points are gone, the cut lay this many noises above the baseline.
+    above = ndtri(np.clip(1 - len(positive) / len(height), 0.5, 0.99))
+
+    runs = _runs(height > 0)
+    tops = np.maximum.reduceat(height, runs[:, 0])
+    start, end = runs[(tops > 0.3 * tops.max()) & (runs[:, 1] - runs[:, 0] > 3)].T
+    slopes = (height[start + 1] - height[start] + height[end - 2] - height[end - 1]) / 2
+    # A Lorentzian flank lies this high where it has that slope; a Gaussian one lies lower.
+    by_feet = np.median(slopes * (end - start)) / 4 if len(slopes) else 0.0
+    return float(max(positive.min(), (1 + above) * noise, by_feet))
+
+
+def _is_top_hat(height: Floats) -> bool:
+    """A top-hat filter touches the floor once in each of its lengths, under the peaks as well."""
+    lengths = np.diff(_runs(height > 0), axis=1)
+    lengths = lengths[lengths > 2]
+    is_regular = len(lengths) >= 20 and lengths.max() < _REGULAR * np.median(lengths)
+    return bool(is_regular and np.mean(height == 0) < _TOP_HAT_AT_FLOOR)
+
+
+def _runs(flags: Mask) -> Ints:
+    """The first index of each run of true values, and the one past it; shape (runs, 2)."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _is_smoothed(height: Floats) -> bool:

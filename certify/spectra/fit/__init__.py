@@ -7,7 +7,7 @@ from ._grid import Counts
 from ._integration import ShapeFit
 from ._learning import Learned
 from ._line_shape import LineShape
-from ._method import Method, choose_method
+from ._method import Method, choose_method, same_method
 
 __all__ = [
     "Counts",
@@ -19,6 +19,7 @@ __all__ = [
     "check_fit_resolution",
     "choose_method",
     "measure_cross_talk",
+    "same_method",
     "with_shape_terms",
     "without_cross_talk",
 ]

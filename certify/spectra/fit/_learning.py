@@ -21,10 +21,11 @@ _MOST_ROUNDS = 8  # before the search for a second series, and again after each 
 _SETTLED = 0.01  # the share by which a round must lower the misfit
 # Priors of the width law's exponent and bend, and of the two flanks' exponents.
 _LAW_MEANS, _LAW_SDS = np.array([WidthLaw.exponent, 0, 0, 0]), np.array([0.4, 0.2, 0.3, 0.3])
-_LAW_LIMITS = [0.0, -1.0, -1.2, -1.2], [2.0, 1.0, 1.2, 1.2]
+_LAW_LIMITS = [0.0, -1.0, -1.2, -1.2], [2.0, 20.0, 1.2, 1.2]  # delayed extraction bends it up
 _MOST_SECOND_SERIES = 3
 # Moving the axis one way and the shape the other changes nothing, so such steps are damped.
 _DAMPING = 0.01
+_LONGEST_STEP = 0.4  # in line widths, or in their logarithm
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,9 @@ def _improved(
     target = np.linalg.solve(root, right / scale)
     solution = lsq_linear(root.T, target, (lowest, np.inf), method="bvls").x / scale
 
-    kernel, step = solution[:count] @ basis.functions, np.clip(solution[count:], -0.4, 0.4)
+    longest = np.full(size - count, _LONGEST_STEP)
+    longest[1] /= min(max(np.abs(law.span)) ** 2, 1)
+    kernel, step = solution[:count] @ basis.functions, np.clip(solution[count:], -longest, longest)
     exponent, bend, light, heavy = np.clip(terms + step[:4], *_LAW_LIMITS).tolist()
     law = replace(law, exponent=exponent, bend=bend)
     of_offsets, of_axes = np.split(law.width * step[4:], [len(offsets)])

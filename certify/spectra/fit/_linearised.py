@@ -119,7 +119,7 @@ def _without_lone_peaks(counts: Floats, design: Design) -> Floats:
     for _ in range(_MOST_PASSES):
         residuals = counts - design.matrix @ design.solve(counts)
         size = maximum_filter1d(abs(residuals), 2 * BINS_PER_WIDTH + 1)
-        usual = np.median(np.interp(mz + steps, mz, size, 0, 0), axis=0)
+        usual = np.sort(np.interp(mz + steps, mz, size, np.inf, np.inf), axis=0)[1]
         lone = residuals > _LONE * np.maximum(usual, np.median(size))
         if not lone.any():
             break

@@ -80,7 +80,11 @@ def choose_method(
         name: MethodName = "fit" if fault and learn() else "windows"
         text = f"{seen}, so the areas come from {_IN_WORDS[name]}."
         if fault and name == "windows":
-            text = f"{seen}, but no line shape fits them, so the areas come from windows."
+            text = (
+                f"{seen}, but no line shape fits them, so the areas come from windows. Settle the "
+                "checks of the chemistry and the resolution."
+            )
+            return Method(name, Check("integration", "warn", text), None, learn)
     else:
         name = setting
         text = f"{seen}. The areas come from {_IN_WORDS[name]}, as the study asks."
@@ -93,3 +97,19 @@ def choose_method(
         return Method(name, Check("integration", "fail", text), None, learn)
     fit = ShapeFit(learned, combs, tolerance) if learned else None
     return Method(name, Check("integration", "pass", text), fit, learn)
+
+
+def same_method(
+    method: Method,
+    pure: Mapping[str, Sequence[Spectrum]],
+    combs: Mapping[str, Comb],
+    tolerance: float,
+) -> Method:
+    """A study's method for further spectra of it. A fit keeps its shape, and so its errors."""
+    if method.fit is None:
+        return method
+    sums = {name: s for name in pure if (s := PureSum.of(pure[name], combs[name], tolerance))}
+    if len(sums) < len(pure):
+        return replace(method, fit=None)
+    learned = replace(method.fit.learned, polymers=sums)
+    return replace(method, fit=ShapeFit(learned, combs, tolerance))

@@ -66,6 +66,8 @@ def find_second_series(design: Design, areas: Floats, residuals: Floats) -> Seco
         return None
     by_ion = overlay(filtered, offsets)
     whole = overlay(np.convolve(copy, core, "same"), np.zeros(1))[0]
+    if whole.sum() <= 0:
+        return None
     best = int(by_ion.sum(axis=1).argmax())
     share = by_ion[best].sum() / whole.sum()
     # A series shows beside every oligomer; a lone peak makes the scatter as large as the sum.

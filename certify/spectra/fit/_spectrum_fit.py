@@ -20,6 +20,7 @@ _SETTLED = 0.02  # of the line width
 # logarithm of the width. It matters only where there is hardly a peak.
 _PRIORS = np.array([1.0, 0.3, 0.1, 0.3])
 _STANDS_OUT = 5.0  # standard deviations
+_ROBUST_BINS = 120
 _NOISE_STRETCH = 4  # repeat units that share an estimate of the noise
 
 
@@ -128,11 +129,12 @@ def fit_spectrum(
         coefficients = coefficients - absorbed @ step
         model = design.matrix @ coefficients + columns @ step
         baseline = design.baseline @ coefficients[ions:]
-        noise = _bin_noise(observed - model, between & ~lone, design, oversampling)
-        before, lone = lone, between & _stand_out(observed - model, model - baseline, noise)
+        typical = _robust_noise((observed - model) * np.sqrt(oversampling), between)
+        before, lone = lone, between & _stand_out(observed - model, model - baseline, typical)
         if abs(step[:3]).sum() < _SETTLED and (lone != before).sum() <= 0.1 * lone.sum() + 2:
             break
         alignment = alignment.moved(width * step[:3])
+    noise = _bin_noise(observed - model, between & ~lone, design, oversampling)
     return SpectrumFit(
         alignment, coefficients, observed, model - baseline, baseline, between, lone, noise
     )
@@ -162,6 +164,17 @@ def _bin_noise(residuals: Floats, quiet: Mask, design: Design, oversampling: Flo
     places = np.bincount(rows, centres * quiet)[count > 0] / count[count > 0]
     variance = np.maximum(uniform_filter1d(single, 3), uniform_filter1d(summed, 3))
     return np.sqrt(np.interp(centres, places, np.maximum(variance, 0)))
+
+
+def _robust_noise(residuals: Floats, quiet: Mask) -> Floats:
+    """For finding lone peaks, which would hide in a mean square. It allows for correlated bins."""
+    index = np.flatnonzero(quiet)
+    blocks = max(1, len(index) // _ROBUST_BINS)
+    index = index[: len(index) // blocks * blocks].reshape(blocks, -1)
+    single = np.median(abs(residuals[index]), axis=1)
+    means = uniform_filter1d(residuals, BINS_PER_WIDTH) * BINS_PER_WIDTH**0.5
+    sizes = np.maximum(single, np.median(abs(means[index]), axis=1)) / 0.6745
+    return np.interp(np.arange(len(residuals)), index.mean(axis=1), sizes)
 
 
 def _rows(design: Design, repeat_units: float) -> Ints:

@@ -82,7 +82,8 @@ def _measure_pool(
     first = study.polymers[next(iter(files))]
     pool = first.model_copy(update={"spectra": in_turn, "oligomers": bounds})
     alone = Study.model_construct(format=1, polymers={_POOL: pool}, maldi=study.maldi)
-    return measure_spectra(alone, inputs.loader, inputs.progress, alike=False)
+    assert inputs.spectra is not None
+    return measure_spectra(alone, inputs.loader, inputs.progress, pooled_from=inputs.spectra.method)
 
 
 def _as_sample(

@@ -45,25 +45,27 @@ def sample_of(
     return Sample(name, peaks(*pair), peaks(*reversed(pair)))
 
 
-def _peaks(spots: Sequence[Integration], own: Assignment, stray: Floats, segmented: bool) -> Peaks:
+def _peaks(
+    spots: Sequence[Integration], polymer: Assignment, stray: Floats, segmented: bool
+) -> Peaks:
     """Over the standards' range, widened to the runs of oligomers that stand out beyond it."""
-    measured = [spot.polymers[own.name] for spot in spots]
-    areas = np.array([spot.area - own.subtracted for spot in measured])
+    measured = [spot.polymers[polymer.name] for spot in spots]
+    areas = np.array([spot.area - polymer.subtracted for spot in measured])
     noises = [spot.noise for spot in measured if spot.noise is not None]
     noise = np.sqrt(np.mean(np.square(noises), axis=0)) if noises else None
     bar = 0.0 if noise is None else _THRESHOLD * noise / np.sqrt(len(spots))
     stands_out = (areas.mean(axis=0) > bar) & np.all([s.recorded for s in measured], axis=0)
-    shown = np.flatnonzero(own.inside | binary_opening(stands_out, np.ones(_SHORTEST_RUN)))
+    shown = np.flatnonzero(polymer.inside | binary_opening(stands_out, np.ones(_SHORTEST_RUN)))
     used = slice(shown[0], shown[-1] + 1)
 
-    listed = np.concatenate([found.area for spot in spots for found in spot.polymers.values()])
+    listed = np.concatenate([one.area for spot in spots for one in spot.polymers.values()])
     signal = Signal(
-        own.name,
-        own.comb.chemistry,
-        own.comb.n[used],
+        polymer.name,
+        polymer.comb.chemistry,
+        polymer.comb.n[used],
         areas[:, used],
         noise=None if noise is None else noise[used],
-        background=own.subtracted[used],
+        background=polymer.subtracted[used],
     )
     lost = [(s.methods.windows - s.area)[used] for s in measured if segmented and s.methods]
     return Peaks(
