@@ -3,6 +3,7 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from jsonschema import Draft202012Validator
 
@@ -138,6 +139,29 @@ def test_an_earlier_blend_corrects_like_the_studys_own(tmp_path, blend, results_
     source = {"method": "blend", "file": "earlier.json", "simulated": True}
     assert found["correction"]["source"] == source
     assert "simulated" in check_of(found, "correction-source")["message"]
+
+
+def test_an_earlier_runs_uncertainty_and_curvature_reach_mn(tmp_path, results_of):
+    q_over_k0 = {"value": 0.0, "u": 2e-6, "dof": 9}
+    calibration = {
+        "m0": 3500,
+        "q_over_k0": q_over_k0,
+        "curvature": {"value": -3e-9},
+        "oligomers": [],
+    }
+    earlier = {"format": 1, "checks": [], "gravimetric": calibration}
+    corrected = results_of(correcting(tmp_path, 'results = "earlier.json"', earlier))["correction"]
+    rows = [(row["mass"], row["number_fraction"]["value"]) for row in corrected["oligomers"]]
+    masses, fractions = np.transpose(rows)
+
+    # A small change of the response moves Mn by its covariance with the mass.
+    def shift(change):
+        return abs(np.cov(masses, change, aweights=fractions, bias=True)[0, 1])
+
+    lines = {line["source"]: line["u"] for line in corrected["budgets"]["mn"]}
+    assert lines["Response"] == pytest.approx(shift(2e-6 * (masses - 3500)), rel=1e-4)
+    left_out = lines["Curvature that the calibration left out"]
+    assert left_out == pytest.approx(shift(3e-9 * (masses - 3500) ** 2), rel=1e-4)
 
 
 def test_an_earlier_quadratic_calibration(tmp_path, simulate, results_of, check_of):

@@ -10,6 +10,8 @@ import certify
 from certify._errors import InputError
 from certify.documents._html import html_documents
 from certify.evaluation import silent
+from certify.evaluation.analyses.ratio._evaluate import _distortions
+from certify.polymer import Chemistry, Signal
 from certify.simulation import MPEG, PEG, Instrument, RatioExperiment, TruePolymer
 
 EXAMPLE = Path(__file__).parents[2] / "studies" / "peg-ratio"
@@ -58,6 +60,20 @@ def test_a_missing_polymer_gives_a_limit(results):
     assert 0 < unknowns["lot-b"]["upper_limit"] < 0.005
     assert unknowns["only"]["lower_limit"] > 200
     assert not any(unknowns["empty"].values())
+
+
+def test_k10_has_the_difference_of_what_a_distortion_does_to_the_two_polymers():
+    def polymer(chemistry, **distortions):
+        errors = {source: np.array(relative) for source, relative in distortions.items()}
+        signal = Signal("", chemistry, np.array([1, 3]), np.ones((1, 2)), distortions=errors)
+        return SimpleNamespace(signal=signal)
+
+    # Without end groups, the two oligomers hold a quarter and three quarters of the mass.
+    ring = Chemistry.parse("C2H4O", [])
+    candidate = polymer(ring, Baseline=[0.04, 0.0])
+    partner = polymer(ring, Baseline=[0.0, 0.04], Integration=[0.005, 0.005])
+    expected = {"Baseline": 0.01 - 0.03, "Integration": -0.005}
+    assert _distortions([candidate, partner]) == pytest.approx(expected)
 
 
 def test_checks(results, check_of):

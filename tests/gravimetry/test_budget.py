@@ -118,3 +118,26 @@ def test_a_cut_tail_counts_as_mass_that_was_weighed_but_not_summed(truth, budget
     lost = (whole.spots @ whole.masses / (cut.spots @ cut.masses) - 1).item()
     line = budget(slope)["Tails beyond the range"]
     assert line.u / slope.value == pytest.approx(lost * np.hypot(1, 0.5), rel=1e-3)
+
+
+def test_a_distortion_moves_the_slope_by_the_difference_in_detected_mass(truth, budget):
+    def distorted(signal, error):
+        return replace(signal, distortions={"Baseline": np.full(len(signal.n), error)})
+
+    design = truth().design("light")
+    partners = {"light": distorted(design.partners["light"], 0.001)}
+    design = replace(design, candidate=distorted(design.candidate, 0.004), partners=partners)
+    slope = calibrate(design).lines[0].slope
+    assert budget(slope)["Baseline"].u / slope.value == pytest.approx(0.004 - 0.001)
+
+
+def test_a_distortion_that_grows_with_the_mass_is_calibrated_away(truth, budget):
+    def tilted(signal):
+        return replace(signal, distortions={"Baseline": 1e-6 * signal.masses})
+
+    design = truth(q=0.0).design("light")
+    partners = {"light": tilted(design.partners["light"])}
+    result = calibrate(replace(design, candidate=tilted(design.candidate), partners=partners))
+    assert budget(result.response.coefficients[0])["Baseline"].u == pytest.approx(1e-6, rel=1e-4)
+    # Uncalibrated, Mn would move by the tilt times the variance, which is 0.39 g/mol.
+    assert budget(result.distribution.averages["mn"])["Baseline"].u < 1e-4

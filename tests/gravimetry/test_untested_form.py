@@ -4,8 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
+from numpy.polynomial import Polynomial
 
 from certify.gravimetry import calibrate
+from certify.gravimetry._model import UNSEEN_BENDS, Bend
+from certify.gravimetry._untested_form import untested_form
 
 TERM = "Untested form of the response"
 ERRORS = (-0.002, 0, 0.002)
@@ -68,6 +71,22 @@ def test_a_fitted_factor_far_from_one_widens_the_term(curved):
     true = curved(bend=-3.5)
     for quantity, expected in with_truth(true, calibrate(true.design("light", "heavy"))):
         assert abs(quantity.value - expected) <= quantity.expanded
+
+
+@pytest.mark.parametrize(
+    ("slope", "log_factor", "sizes"),
+    [
+        (0.6, 0.0, [1, 0.6**3 / 3]),
+        (1.8, 0.0, [1.8**2 / 2, 1.8**3 / 3]),
+        (0.0, 0.25, [0.25 * 0.1 / (0.1**2 + 0.05**2), 0]),
+    ],
+    ids=["usual size", "steep line", "hidden in the factor"],
+)
+def test_the_sizes_of_both_bends_by_hand(slope, log_factor, sizes):
+    """ln(1 + c t) = c t - c² t² / 2 + c³ t³ / 3. Here a unit of t² passes for a factor of 10 %."""
+    bends = Bend(Polynomial.basis(2), 0.1), Bend(Polynomial.basis(3), 0.0)
+    term = untested_form(bends, np.array([slope, 0.0, log_factor]))
+    assert term.shifts[UNSEEN_BENDS] == pytest.approx(np.diag(sizes))
 
 
 def test_the_term_moves_no_value_and_no_slope(truth):

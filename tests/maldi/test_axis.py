@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.optimize import curve_fit
 
 from certify import InputError
 from certify.maldi.axis import (
@@ -53,6 +54,20 @@ def test_uncertainties_cover_the_truth(higher):
         ]
         held.append([*own, abs(curve.mz_at(TUBE.time(mz)) - mz) < found["a"].k * curve.u_at(mz)])
     assert np.mean(held, axis=0) == pytest.approx(0.95, abs=0.04)
+
+
+@pytest.mark.parametrize("higher", [False, True])
+def test_the_parameters_uncertainties_are_those_of_a_nonlinear_fit(higher):
+    def root(time, a, t0, b=0.0):
+        """With a in 1e-6 and b in 1e-8 of their units."""
+        return np.sqrt(1e-6 * a) * (time - t0) * (1 + 1e-8 * b * (time - t0))
+
+    time = TUBE.time(MASSES) + np.random.default_rng(0).normal(0, 3, 6)
+    start = [1e6 * TUBE.a, TUBE.t0, 1.0][: 2 + higher]
+    covariance = curve_fit(root, time, np.sqrt(MASSES), start, method="trf", jac="3-point")[1]
+    parameters = fit_curve(points(time), "time", higher).parameters.values()
+    ours = [q.u / scale for q, scale in zip(parameters, (1e-6, 1, 1e-8), strict=False)]
+    assert ours == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-3)
 
 
 def test_left_out_errors_are_those_of_refits():

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.signal import lfilter
+from scipy.stats import norm
 
 import certify
 from certify.maldi._distortions import Differences
@@ -68,6 +69,28 @@ def lost_and_estimated(results, counts):
     return 1 - signal.spots.sum(axis=1).mean() / counts, np.linalg.norm(terms)
 
 
+def test_clipped_gaussian_flanks_count_in_full_and_are_in_doubt_by_half(spots):
+    results = evaluate(spots(counts=2e8, baseline=20, resolving_power=230))
+    (polymer,) = results.spectra.polymers.values()
+    signal = polymer.signal
+    # The middle 8 % between two peaks are kept for the baseline, which both flanks lift there.
+    peak = norm(scale=polymer.comb.sigma[polymer.inside])
+    start, end = 104.152 * np.array([0.46, 0.54])
+    lift = 2 * (peak.cdf(end) - peak.cdf(start)) / (end - start)
+    lost = 2 * peak.sf(start) + 2 * start * lift
+    expected = pytest.approx(np.hypot(1, 0.5) * lost, rel=1e-3)
+    assert signal.distortions["Peak flanks beyond their windows"] == expected
+
+
+def test_an_undeclared_series_counts_with_its_whole_share(spots):
+    files = spots(counts=2e7, baseline=20, second_series=0.1, second_offset=30)
+    chemistry = {"repeat_unit": "C8H8", "end_groups": ["C4H9", "H"], "cation": "Ag"}
+    results = certify.evaluate(certify.spectrum_study(files, integration="fit", **chemistry))
+    (polymer,) = results.spectra.polymers.values()
+    signal = polymer.signal
+    assert signal.mean @ signal.distortions["Second series"] == pytest.approx(0.1, rel=0.05)
+
+
 @pytest.mark.parametrize("decay", [8, 20])
 def test_an_exponential_tail_is_continued_across_the_gaps(spots, check_of, decay):
     def add_tail(mz, counts):
@@ -93,7 +116,7 @@ def test_a_curved_mass_axis(spots):
 
     files = spots({PEG: 1}, counts=2e7, baseline=2, alter=bend, **REFLECTOR)
     found = evaluate(files, PEG, "Na").distribution
-    assert 0.5 < term_over_error(found, PEG, "Mass axis") < 1.5
+    assert 0.8 < term_over_error(found, PEG, "Mass axis") < 1.25
 
 
 def test_another_series_in_the_rims_of_resolved_windows_is_no_flank(spots, check_of):

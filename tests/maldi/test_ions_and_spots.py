@@ -146,6 +146,15 @@ def test_the_share_and_its_uncertainty_are_the_binomials(which, heavy):
     assert peak.share_u[0] == pytest.approx(np.log(more / less) / 2, rel=0.03)
 
 
+def test_more_carbon_13_tilts_a_monoisotopic_list(evaluate):
+    # Each of a unit's two carbons takes u from the share, which moves Mn by 2 u var(n) units.
+    lists = lists_of(PEG, "K", "monoisotopic")
+    budget = evaluate(PEG, "K", lists, isotopes="monoisotopic")["spectrum"]["budgets"]["mn"]
+    (size,) = (line["u"] for line in budget if line["source"] == "Abundance of carbon-13")
+    variance = np.cov(PEG.n, aweights=PEG.fractions, bias=True)
+    assert size == pytest.approx(2 * 0.001 / 3**0.5 * variance * 44.053, rel=0.03)
+
+
 def spots_at(polymer, shifts):
     """Lists whose response is tilted so that Mn moves by about `shifts`, in g/mol."""
     offset = polymer.masses - polymer.averages["mn"]

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import linregress
 
 from certify.maldi import Spectrum
 from certify.maldi.series import check_findings, find_series
@@ -58,6 +59,20 @@ def test_unresolved_isotopes_give_the_average(ions):
     assert found.monoisotopic is None
     assert found.series[0].residual == pytest.approx(58.124 + 107.868 - 104.152, abs=0.5)
     assert not warned(found)
+
+
+def test_the_budget_of_a_repeat_unit_by_hand():
+    n = np.arange(20, 50)
+    mz = 41 + 44.053 * n + np.random.default_rng(1).normal(0, 0.02, len(n))
+    line = linregress(n, mz)
+    repeat_unit = find_series(peak_list(mz, np.ones(len(n))), 1e-3).repeat_unit
+    assert {term.source: term.u for term in repeat_unit.budget} == pytest.approx(
+        {
+            "Scatter of the peaks": line.stderr,
+            "Scale of the mass axis": line.slope * 1e-3 / np.sqrt(3),
+            "Drift of the centroids": line.slope * 3e-4 / np.sqrt(3),
+        }
+    )
 
 
 def test_two_series_half_a_unit_apart_are_not_one():

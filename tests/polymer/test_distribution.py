@@ -57,6 +57,22 @@ def test_a_lone_spectrum_has_its_baseline_noise_as_in_gtc():
     assert lines["Baseline noise in the one spectrum of A"].u == pytest.approx(peer.u)
 
 
+def test_a_lone_spectrum_has_poissons_counting_noise():
+    n, rng = np.arange(10, 71), np.random.default_rng(1)
+    ions = 1e5 * np.exp(-0.5 * ((n - 40) / 9) ** 2)
+    lines = [mn_budget(signal(rng.poisson(ions), noise=np.zeros(61))) for _ in range(60)]
+    variance = np.mean([line["Counting noise in the one spectrum of A"].u ** 2 for line in lines])
+    # The standard error of the mean mass of that many ions.
+    expected = STYRENE * np.sqrt(np.cov(n, aweights=ions, bias=True) / ions.sum())
+    assert np.sqrt(variance) == pytest.approx(expected, rel=0.1)
+
+
+def test_a_distortion_moves_all_areas_at_once():
+    tilt = {"Baseline": np.array([-0.01, 0, 0.03])}
+    line = mn_budget(signal([1, 2, 1], distortions=tilt))["Baseline"]
+    assert line.u == pytest.approx((0.01 + 0.03) / 4 * STYRENE)
+
+
 def test_half_of_what_the_blank_took_is_in_doubt():
     line = mn_budget(signal([100, 200, 100], background=np.array([8.0, 0, 0])))[
         "Peaks in the blank"
