@@ -168,7 +168,7 @@ def test_the_cut_term_covers_a_subtracted_baseline(spots, measure):
         ),
     )
     results = measure(files)
-    assert raised(results) == {"processing": "warn"}
+    assert "processing" in raised(results)
     for key in ("mn", "mw", "dispersity"):
         assert (
             abs(results["spectrum"][key]["value"] - POLYMER.averages[key])

@@ -17,6 +17,8 @@ from ._witness import regress
 _ID, _SOURCE = "processing", "Signal cut off before the export"
 # A mixture's minor component loses the larger share, which bends the calibration.
 _FAILS_IN_MIXTURES, _FAILS_ALONE = 0.01, 0.05  # of a polymer's area
+# A peak's feet, in standard deviations, and a factor for the flanks that the cut removed whole.
+_FEET, _BEYOND_FEET = 2.5, 2.0
 _ZERO_BASELINE = 0.3  # of the points
 _RESOLVED = 0.75  # of the counts, within a quarter of a mass unit of an isotope
 _STEEPER = 1.15  # than the calculated isotope pattern; natural abundances vary by less
@@ -99,18 +101,18 @@ def _without_known_effect(signatures: Mapping[str, Signature]) -> list[Finding]:
 
 
 def _points_in_peaks(polymer: Assignment, spectrum: Spectrum) -> Floats:
-    """For each oligomer of the range: the channels above the floor, within its peaks' feet."""
+    """For each oligomer of the range: the number of channels that lost the cut's height."""
     above = np.append(
         0, np.cumsum(spectrum.weights() * (spectrum.intensity > spectrum.intensity.min()))
     )
     points = np.zeros(polymer.inside.sum())
     for series in polymer.comb.series:
         centre = polymer.pure[0].axis_error.observed(series.centre[polymer.inside])
-        reach = 2.5 * series.sigma[polymer.inside]
+        reach = _FEET * series.sigma[polymer.inside]
         points += np.diff(
             above[np.searchsorted(spectrum.mz, [centre - reach, centre + reach])], axis=0
         )[0]
-    return points
+    return _BEYOND_FEET * points
 
 
 def _isotope_power(polymer: Assignment, spectrum: Spectrum) -> float | None:

@@ -13,6 +13,7 @@ _MOST_KEPT = 500
 _FEWEST_AT_FLOOR = 10
 _BAND = 0.03  # of the highest value
 _FEW_IONS = 2.0
+_CUT_AT_BASELINE = 0.65  # of the points between the peaks
 _MANY_ONES = 0.12  # of the points of 1 to 20 steps; a cut flank gives 0.05, a counted one 0.28
 _REGULAR, _TOP_HAT_AT_FLOOR = 4.0, 0.35  # longest over median run; share of the points
 _BLOCK, _LAG = 32, 3  # points
@@ -40,13 +41,13 @@ class Signature:
     def of(cls, spectrum: Spectrum) -> "Signature":
         height = spectrum.intensity - spectrum.intensity.min()
         clipped = spectrum.mz[_at_ceiling(height)]
-        is_cut = _is_cut(height)
+        piles_up = _piles_up(height)
         return cls(
             float(spectrum.intensity.max()),
             clipped[:: len(clipped) // _MOST_KEPT + 1].copy(),
             float(np.mean(height == 0)),
-            _cut_height(height) if is_cut else 0.0,
-            is_cut and _is_top_hat(height),
+            _cut_height(height) if piles_up and not _is_counted(height) else 0.0,
+            piles_up and _is_top_hat(height),
             _is_smoothed(height),
             spectrum.processing,
         )
@@ -69,26 +70,25 @@ def _at_ceiling(height: Floats) -> Mask:
     return np.zeros_like(at_top)
 
 
-def _is_cut(height: Floats) -> bool:
-    """Points pile up at the lowest value after a cut, and also where single ions are counted.
-
-    Counted ions show as whole multiples of one step, with many ones, each among few other ions.
-    """
+def _piles_up(height: Floats) -> bool:
+    """Whether clearly more points have the lowest value than the next one."""
     at_floor = np.count_nonzero(height == 0)
     if at_floor < _FEWEST_AT_FLOOR or at_floor == len(height):
         return False
+    next_up = np.count_nonzero(abs(height / height[height > 0].min() - 1) < 0.01)
+    return bool(at_floor >= 1.5 * next_up + 3 * np.sqrt(next_up))
+
+
+def _is_counted(height: Floats) -> bool:
+    """Single ions show as whole multiples of one step, with many ones among few other ions."""
     steps = height / height[height > 0].min()
-    is_one = abs(steps - 1) < 0.01
-    ones = np.count_nonzero(is_one)
-    if at_floor < 1.5 * ones + 3 * np.sqrt(ones):
-        return False
     if np.any(abs(steps - 1.5) < 0.49) or not np.any(abs(steps - 2) < 0.01):
-        return True
-    neighbours = (steps[:-2] + steps[2:]) / 2
+        return False
+    is_one, neighbours = abs(steps - 1) < 0.01, (steps[:-2] + steps[2:]) / 2
+    ones, low = np.count_nonzero(is_one), np.count_nonzero((steps > 0) & (steps < 20.5))
     spikes = np.count_nonzero((steps[1:-1] > 2 * _FEW_IONS) & (neighbours == 0))
     is_sparse = np.median([0, *neighbours[is_one[1:-1]]]) <= _FEW_IONS and spikes < ones / 5
-    low = np.count_nonzero((steps > 0) & (steps < 20.5))
-    return ones < _FEWEST_AT_FLOOR or not (ones > _MANY_ONES * low or is_sparse)
+    return bool(ones >= _FEWEST_AT_FLOOR and (ones > _MANY_ONES * low or is_sparse))
 
 
 def _cut_height(height: Floats) -> float:
@@ -96,8 +96,14 @@ def _cut_height(height: Floats) -> float:
     positive, middle = height[height > 0], height[1:-1]
     bends = abs(np.diff(height, 2))[(middle > 0) & (middle <= np.median(positive))]
     noise = np.median(bends) / 0.6745 / np.sqrt(6) if len(bends) else 0.0
-    # Where more than half the points are gone, the cut lay this many noises above the baseline.
-    above = ndtri(np.clip(1 - len(positive) / len(height), 0.5, 0.99))
+    blocks = np.array_split(height == 0, max(1, len(height) // (2 * _BLOCK)))
+    gone = np.quantile([block.mean() for block in blocks], 0.75)
+    if gone < _CUT_AT_BASELINE:  # noise that has lost its lower half raises the baseline by this
+        return float(max(positive.min(), 0.4 * noise))
+    above = ndtri(min(gone, 0.99))  # the cut lay this many noises above the baseline
+
+    if np.any(abs(positive / positive.min() - 1.15) < 0.14) and positive.min() > noise:
+        return float(max(positive.min(), (1 + above) * noise))  # a threshold, not a subtraction
 
     runs = _runs(height > 0)
     tops = np.maximum.reduceat(height, runs[:, 0])

@@ -168,9 +168,9 @@ def _bin_noise(residuals: Floats, quiet: Mask, design: Design, oversampling: Flo
 
 def _robust_noise(residuals: Floats, quiet: Mask) -> Floats:
     """For finding lone peaks, which would hide in a mean square. It allows for correlated bins."""
-    index = np.flatnonzero(quiet)
-    blocks = max(1, len(index) // _ROBUST_BINS)
-    index = index[: len(index) // blocks * blocks].reshape(blocks, -1)
+    bins = np.flatnonzero(quiet)
+    blocks = max(1, len(bins) // _ROBUST_BINS)
+    index = bins[: len(bins) // blocks * blocks].reshape(blocks, -1)
     single = np.median(abs(residuals[index]), axis=1)
     means = uniform_filter1d(residuals, BINS_PER_WIDTH) * BINS_PER_WIDTH**0.5
     sizes = np.maximum(single, np.median(abs(means[index]), axis=1)) / 0.6745
