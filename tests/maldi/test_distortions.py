@@ -1,12 +1,15 @@
 """Each term of the windows against the error that simulated spectra truly have."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 from scipy.stats import norm
 
 import certify
-from certify.maldi._distortions import Differences
+from certify.maldi._alternatives import Alternatives
+from certify.maldi._distortions import Differences, distortions
 from certify.simulation import TruePolymer
 
 POLYSTYRENE = TruePolymer("ps", 6600, 1.02)
@@ -148,3 +151,27 @@ def test_a_change_without_noise_is_kept_whole(size):
     areas, relative = rng.uniform(1, 9, size), rng.normal(0, 0.01, size)
     spots = np.outer([1, 2, 5], areas)
     assert Differences(spots, areas).common(spots * relative) == pytest.approx(relative)
+
+
+@pytest.mark.parametrize(("rims", "segmentation"), [(-0.013, 0.006), (-0.006, 0.013)])
+def test_the_larger_change_by_integration_counts_less_the_flanks_and_the_axis(rims, segmentation):
+    areas = np.array([1.0, 4, 6, 4, 1])
+    changes = Alternatives(*np.outer([rims, 0.002, 0.004, 0, 0], areas))
+    comb = SimpleNamespace(loss=np.full(5, 0.003 / np.hypot(1, 0.5)), ends_on_flanks=False)
+    terms = distortions(
+        comb,
+        areas > 0,
+        np.array([areas, areas]),
+        np.zeros(5),
+        [SimpleNamespace(alternatives=changes)] * 2,
+        [segmentation * areas] * 2,
+        sampling_guessed=False,
+    )
+    assert {source: abs(errors).mean() for source, errors in terms.items()} == pytest.approx(
+        {
+            "Peak flanks beyond their windows": 0.003,
+            "Integration": np.sqrt(0.013**2 - 0.003**2 - 0.004**2),
+            "Baseline": 0.002,
+            "Mass axis": 0.004,
+        }
+    )
