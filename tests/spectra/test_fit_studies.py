@@ -79,11 +79,15 @@ def test_windows_are_stopped_by_the_same_spectra(everyday, results_of):
     assert failed(results) or results["gravimetric"]["mn"]["U"] > 30
 
 
-def test_the_dossier_names_the_method_and_verifies(everyday, tmp_path, no_plots):
+def test_the_dossier_names_the_method_and_verifies(everyday, tmp_path, no_plots, monkeypatch):
     results = certify.evaluate(certify.load_study(everyday))
     certify.write_outputs(results, tmp_path / "out", pdf=False)
     manifest = json.loads((tmp_path / "out" / "manifest.json").read_text())
     assert manifest["settings"]["maldi"]["integration"] == "fit"
+    assert certify.verify(tmp_path / "out").differences == []
+    # Later software takes the method from the manifest, whatever it would choose itself.
+    monkeypatch.setattr("certify.dossier._manifest._code_hash", lambda: "later")
+    monkeypatch.setattr("certify.spectra.fit._method.fault_of_windows", lambda *_: None)
     assert certify.verify(tmp_path / "out").differences == []
 
 

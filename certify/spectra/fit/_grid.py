@@ -78,7 +78,10 @@ class Grid:
 
 
 class Counts:
-    """A profile's counts between any bounds, by cubic interpolation of their running sum."""
+    """A profile's counts between any bounds, by cubic interpolation of their running sum.
+
+    `bounds` lie half way between the profile's points, from `low` to `high`.
+    """
 
     def __init__(self, spectrum: Spectrum) -> None:
         mz, weights = spectrum.mz, spectrum.weights()
@@ -87,13 +90,13 @@ class Counts:
         half = np.minimum(np.append(steps[0], steps), np.append(steps, steps[-1])) / 2
         self.low, self.high = float(mz[0] - half[0]), float(mz[-1] + half[-1])
         middles = (mz[1:] + mz[:-1]) / 2
-        self._bounds = np.concatenate([[self.low], middles, [self.high]])
-        self._index = np.arange(len(self._bounds), dtype=float)
+        self.bounds = np.concatenate([[self.low], middles, [self.high]])
+        self._index = np.arange(len(self.bounds), dtype=float)
         self._total = np.pad(np.append(0, np.cumsum(spectrum.intensity * weights)), 2, "edge")
         self._channels = np.append(0, np.cumsum(weights))
 
     def up_to(self, mz: Floats) -> Floats:
-        first, weights = cubic_weights(np.interp(mz, self._bounds, self._index))
+        first, weights = cubic_weights(np.interp(mz, self.bounds, self._index))
         return sum((w * self._total[first + 2 + k] for k, w in enumerate(weights)), np.zeros(()))
 
     def in_bins(self, edges: Floats) -> Floats:
@@ -101,7 +104,7 @@ class Counts:
 
     def channels(self, edges: Floats) -> Floats:
         """How many of the recorder's channels each bin holds."""
-        return np.diff(np.interp(edges, self._bounds, self._channels))
+        return np.diff(np.interp(edges, self.bounds, self._channels))
 
 
 def cubic_weights(position: Floats) -> tuple[Ints, list[Floats]]:

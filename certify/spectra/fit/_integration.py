@@ -188,7 +188,9 @@ class _Measurement:
         observed = fit.alignment.observed
         centres = observed(self._model.design.grid.centres)
         baseline = np.interp(mz, centres, fit.baseline / self._channels)
-        curve = baseline + np.interp(mz, centres, fit.peaks / self._channels)
+        # Straight lines between the bins would blunt the peaks, and show as residuals.
+        fitted = Counts(Spectrum(self._spectrum.name, centres, fit.peaks, "binned"))
+        curve = baseline + fitted.in_bins(Counts(self._spectrum).bounds) / self._spectrum.weights()
         curve[(mz < centres[0]) | (mz > centres[-1])] = np.nan
         windows = {
             name: [
