@@ -76,7 +76,7 @@ def _piles_up(height: Floats) -> bool:
     if at_floor < _FEWEST_AT_FLOOR or at_floor == len(height):
         return False
     next_up = np.count_nonzero(abs(height / height[height > 0].min() - 1) < 0.01)
-    return bool(at_floor >= 1.5 * next_up + 3 * np.sqrt(next_up))
+    return bool(at_floor >= 1.5 * next_up + 4 * np.sqrt(at_floor + next_up))
 
 
 def _is_counted(height: Floats) -> bool:
