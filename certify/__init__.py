@@ -9,8 +9,9 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from .dossier import Verification, diff, sign, verify, write_outputs
-    from .evaluation import Results, evaluate
     from .study import Study, check_study, interlab_study, load_study, sec_study, spectrum_study
+    from .study._evaluate import evaluate
+    from .study._results import Results
 
 __all__ = [
     "InputError",
@@ -36,9 +37,9 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Load the numerical libraries on first use, so that `certify --help` is quick."""
     if name in __all__:
-        for package in ("study", "evaluation", "dossier"):
+        for package in ("study", "study._evaluate", "dossier"):
             module = import_module(f"{__name__}.{package}")
-            if name in module.__all__:
+            if hasattr(module, name):
                 return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

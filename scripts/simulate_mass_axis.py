@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from certify.maldi.axis import CALIBRANTS
 from certify.simulation import (
     FlightTube,
     Instrument,
@@ -13,6 +12,7 @@ from certify.simulation import (
     protonated_profile,
     write_spectrum,
 )
+from certify.spectra.method.axis import CALIBRANTS
 
 STUDIES = Path(__file__).parent.parent / "studies"
 

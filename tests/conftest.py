@@ -74,7 +74,7 @@ def blank_plots(patch):
     import certify.documents._views  # noqa: F401
 
     for name, module in list(sys.modules.items()):
-        if name.startswith("certify.documents._views"):
+        if name.startswith("certify.") and ".report" in name:
             for plot in [own for own in vars(module) if own.startswith("plot_")]:
                 patch.setattr(module, plot, lambda *_, **__: BLANK_PLOT)
 

@@ -7,7 +7,7 @@ from typing import get_args
 import pytest
 
 import certify
-from certify.study._fields import Section
+from certify.fields._fields import Section
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -25,7 +25,7 @@ def carry_out(
 ) -> None:
     from certify.documents import NoPdfWarning, results_json, summary
     from certify.dossier import write_outputs
-    from certify.evaluation import evaluate
+    from certify.study._evaluate import evaluate
 
     with progress_display() as progress, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", NoPdfWarning)

@@ -1,6 +1,6 @@
 """The outputs that are for programs to read."""
 
-from certify.evaluation import Results
+from certify.study._results import Results
 
 from ._csv import csv_tables
 from ._json import results_json

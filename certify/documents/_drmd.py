@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from xml.etree.ElementTree import Element, indent, tostring
 
-from certify.evaluation import Results
+from certify.reporting._drmd_elements import identifiers, leaf, node, real, words
 from certify.study import Certificate
+from certify.study._results import Results
 
-from ._drmd_elements import identifiers, leaf, node, real, words
 from ._drmd_values import properties_list
 from ._marks import marks_of
 

@@ -4,18 +4,24 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from xml.etree.ElementTree import Element
 
-from certify.evaluation import Results
-from certify.evaluation.assignment import Property
+from certify.analyses.gravimetric.report._monte_carlo import interval_ends, printed_interval
+from certify.analyses.interlab.report import METHOD_NAMES
+from certify.assignment.evaluate import Property
+from certify.assignment.report._view import average_key, printed_ends, printed_values
 from certify.polymer import FRACTIONS, Distribution
+from certify.reporting._drmd_elements import (
+    coverage_interval,
+    expanded_uncertainty,
+    identifiers,
+    node,
+    real,
+    words,
+)
+from certify.reporting._numbers import stated
+from certify.reporting._quantities import full_name
+from certify.spectra.report._distribution import certified_table
+from certify.study._results import Results
 from certify.uncertainty import Rounding, round_like, round_uncertainty
-
-from ._drmd_elements import coverage_interval, expanded_uncertainty, identifiers, node, real, words
-from ._numbers import stated
-from ._views._distribution import certified_table
-from ._views._monte_carlo import interval_ends, printed_interval
-from ._views._properties import average_key, printed_ends, printed_values
-from ._views._quantities import full_name
-from ._views.interlab import METHOD_NAMES
 
 _COVERAGE = (
     "U = k u is for a coverage probability of 95 %, with k as Student's t at the effective degrees "

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from certify._progress import Progress
 from certify._version import __version__
-from certify.evaluation import Progress, Results
 from certify.readers import read_image
+from certify.reporting._presenter import presenters
+from certify.study._results import Results
 
-from ._analyses import presenters
 from ._templates import Templates
 
 _STAGE = "Drawing documents"

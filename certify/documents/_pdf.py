@@ -11,8 +11,8 @@ from functools import partial
 from typing import Any
 
 from certify._checks import listing
+from certify._progress import Progress
 from certify._version import __version__
-from certify.evaluation import Progress
 
 from ._seal import BLANK_SEAL, KIND_KEY, sealed
 from ._typesetter import Typesetter, environment

@@ -2,14 +2,13 @@
 
 from collections import Counter
 
-from certify.evaluation import Results
-from certify.evaluation.interlab import InterlabResult
+from certify.analyses.interlab.evaluate import InterlabResult
+from certify.evidence.report._summary import homogeneity_lines, stability_lines
 from certify.polymer import Distribution
+from certify.reporting._presenter import presenters
+from certify.reporting._terminal import MOST_LINES, SYMBOLS, rest_line, stated_text
+from certify.study._results import Results
 from certify.uncertainty import Rounding, round_significant
-
-from ._analyses import presenters
-from ._material_text import homogeneity_lines, stability_lines
-from ._terminal import MOST_LINES, SYMBOLS, rest_line, stated_text
 
 
 def summary(results: Results) -> str:

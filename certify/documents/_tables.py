@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from certify.evaluation import Results
-
-from . import _interlab_csv, _maldi_csv, _material_csv, _property_csv
-from ._analyses import presenters
-from ._rows import Rows
+from certify.analyses.interlab.report import _tables as _interlab_csv
+from certify.assignment.report import _tables as _property_csv
+from certify.evidence.report import _tables as _material_csv
+from certify.reporting._presenter import presenters
+from certify.reporting._rows import Rows
+from certify.spectra.report import _tables as _maldi_csv
+from certify.study._results import Results
 
 
 @dataclass(frozen=True)

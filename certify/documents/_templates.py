@@ -14,8 +14,7 @@ from markupsafe import Markup
 
 from certify._errors import InputError
 from certify._shipped import shipped
-
-from ._numbers import printed
+from certify.reporting._numbers import printed
 
 
 class _Recording(jinja2.FileSystemLoader):

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from certify.evaluation import Results
+from certify.study._results import Results
 
 from ._marks import marks_of
 from ._tables import Table

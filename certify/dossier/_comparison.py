@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from certify._checks import listing
-from certify.evaluation import Results
+from certify.study._results import Results
 
 from ._changes import ABSENT, Change, changes, shown
 from ._corrections import Correction, corrections_for, is_under, revision_of

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from certify._errors import InputError
-from certify.study import COPIES, PathLike, group_name
+from certify.analyses.interlab.section._names import group_name
+from certify.fields._sources import COPIES
+from certify.study import PathLike
 from certify.uncertainty import Json, round_result
 
 from ._archive import opened

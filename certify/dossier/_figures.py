@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
-from certify.study import canonical
+from certify.assignment.section._plan import canonical
 from certify.uncertainty import Rounding, round_like, round_result, round_uncertainty
 
 Json = Mapping[str, Any]

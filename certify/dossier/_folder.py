@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from certify._errors import InputError
-from certify.study import COPIES
+from certify.fields._sources import COPIES
 
 from ._issued import is_superseded, kept_outputs, moves_aside, require_issued_kept
 from ._manifest import MANIFEST, Content, Manifest, read_manifest, sha256

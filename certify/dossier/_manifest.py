@@ -13,8 +13,9 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from certify._errors import InputError
 from certify._shipped import shipped
 from certify._version import __version__
-from certify.evaluation import Results
-from certify.study import leaves_folder, settings_of
+from certify.fields._sources import leaves_folder
+from certify.study import settings_of
+from certify.study._results import Results
 
 MANIFEST, RESULTS, ARCHIVE = "manifest.json", "results.json", "dossier.zip"
 FORMAT: Final = 1

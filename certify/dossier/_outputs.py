@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from certify._errors import InputError
+from certify._progress import Progress, silent
 from certify._threads import serial_blas
 from certify.documents import Pages, data_files, html_documents, pdf_documents
-from certify.evaluation import Progress, Results, silent
-from certify.study import COPIES, PathLike, Sources, Study, stamp
+from certify.fields._sources import COPIES, Sources, stamp
+from certify.study import PathLike, Study
+from certify.study._results import Results
 
 from ._archive import pack
 from ._folder import require_usable, store

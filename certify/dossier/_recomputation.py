@@ -9,9 +9,12 @@ from typing import Any
 from zipfile import ZipFile
 
 from certify._errors import InputError
+from certify._progress import Progress
 from certify.documents import data_files, html_documents
-from certify.evaluation import Progress, Results, evaluate
-from certify.study import COPIES, as_recorded, load_copied_study
+from certify.fields._sources import COPIES
+from certify.study import as_recorded, load_copied_study
+from certify.study._evaluate import evaluate
+from certify.study._results import Results
 
 from ._changes import changes, shown
 from ._manifest import RESULTS, Manifest, exclusions_of, settings_in_force

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from certify._checks import listing
 from certify._errors import InputError
+from certify._progress import Progress, silent
 from certify._threads import serial_blas
-from certify.evaluation import Progress, silent
-from certify.study import COPIES, PathLike, load_study
+from certify.fields._sources import COPIES
+from certify.study import PathLike, load_study
 
 from ._archive import DamagedArchive, opened, regular_files
 from ._comparison import compare

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from certify._errors import InputError
+from certify.fields._sources import Sources, is_glob
 
 from ._loading import FORMAT, PathLike, build_study
-from ._sources import Sources, is_glob
 from ._study import Study
 
 

@@ -12,10 +12,10 @@ from pydantic import (
     model_validator,
 )
 
+from certify.fields._fields import File, Name, Section, Text, context_of
+from certify.fields._sources import DataFile
 from certify.readers import read_image
 from certify.uncertainty import Rounding
-
-from ._fields import DataFile, File, Name, Section, Text, context_of
 
 
 def _iso_date(value: Any) -> Any:

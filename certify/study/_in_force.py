@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from ._fields import Section
-from ._sources import DataFile, leaves_folder
+from certify.fields._fields import Section
+from certify.fields._sources import DataFile, leaves_folder
+
 from ._study import Study
 
 

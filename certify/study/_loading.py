@@ -11,14 +11,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from certify._errors import InputError
+from certify.analyses.interlab.section._names import interlab_problems
+from certify.assignment.section._plan_problems import plan_problems
+from certify.fields._fields import Context
+from certify.fields._sources import DataFile, DossierSources, Redirects, Sources
 from certify.readers import SpectrumKind, decode, read_bytes, read_spectrum
 
-from ._fields import Context, DataFile
-from ._interlab_names import interlab_problems
 from ._messages import explain
-from ._plan_problems import plan_problems
 from ._references import reference_problems
-from ._sources import DossierSources, Redirects, Sources
 from ._study import Study
 
 PathLike = str | os.PathLike[str]

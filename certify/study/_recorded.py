@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from certify._errors import InputError
+from certify.fields._fields import Context, Section
 
-from ._fields import Context, Section
 from ._study import Study
 
 # What versions without a setting did. A setting needs a line unless its default does just that.

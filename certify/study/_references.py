@@ -9,11 +9,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from certify._errors import suggest
-from certify.maldi import SAME_POSITION
+from certify.fields._fields import Context
+from certify.interface._section import ANALYSES
 from certify.polymer import Chemistry
-
-from ._analysis import ANALYSES
-from ._fields import Context
+from certify.spectra.method import SAME_POSITION
 
 Parsed = Mapping[str, Any]
 

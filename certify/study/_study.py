@@ -5,24 +5,30 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PrivateAttr
 
-from ._analysis import ANALYSES, AnalysisSection, MixedSample
+from certify.analyses.blend.correction.section import Correction
+from certify.analyses.blend.section import Blend
+from certify.analyses.gravimetric.section import Gravimetric
+from certify.analyses.interlab.section._keys import Interlab
+from certify.analyses.ratio.molar.section import MolarRatio
+from certify.analyses.ratio.section import Ratio
+from certify.analyses.sec.section import Sec
+from certify.analyses.sec_ms.section import SecMs
+from certify.analyses.survey.section import Survey
+from certify.assignment.section._properties import (
+    ComparisonEntry,
+    Correlation,
+    PropertyEntry,
+    TermEntry,
+)
+from certify.fields._fields import Name, Section, rows_field, table_of
+from certify.fields._sources import DataFile, Sources
+from certify.homogeneity.section import Homogeneity
+from certify.interface._section import ANALYSES, AnalysisSection, MixedSample
+from certify.mass_axis.section import MassAxis
+from certify.spectra.section import Kind, Maldi, Polymer
+from certify.stability.section import Stability
+
 from ._certificate import Certificate, Documents, Material
-from ._fields import DataFile, Name, Section, rows_field, table_of
-from ._gravimetric import Gravimetric
-from ._homogeneity import Homogeneity
-from ._interlab import Interlab
-from ._maldi import Kind, Maldi, Polymer
-from ._properties import ComparisonEntry, Correlation, PropertyEntry, TermEntry
-from ._sources import Sources
-from ._stability import Stability
-from .analyses.blend import Blend
-from .analyses.correction import Correction
-from .analyses.mass_axis import MassAxis
-from .analyses.molar_ratio import MolarRatio
-from .analyses.ratio import Ratio
-from .analyses.sec import Sec
-from .analyses.sec_ms import SecMs
-from .analyses.survey import Survey
 
 
 class Study(Section):

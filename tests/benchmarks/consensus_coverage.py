@@ -8,8 +8,8 @@ from itertools import product
 
 import numpy as np
 
-from certify.interlab._cells import Entries, cells_by_group
-from certify.interlab._consensus import METHODS, consensus_values
+from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._consensus import METHODS, consensus_values
 
 
 def simulated_rounds(rng, trials, labs, stated, tau):

@@ -13,12 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import certify
-from certify.evaluation import Spectra
-from certify.evaluation._gravimetric import evaluate_gravimetric
-from certify.evaluation._samples import samples_of
-from certify.maldi import Assignment, Integration, isotope_comb
-from certify.maldi._integration import Areas
-from certify.maldi._range import choose_range
+from certify.analyses.gravimetric.evaluate import evaluate_gravimetric
 from certify.polymer import Formula, Signal
 from certify.polymer._formula import atomic_weight_u
 from certify.simulation import (
@@ -26,6 +21,11 @@ from certify.simulation import (
     EXAMPLE_INSTRUMENT,
     write_study,
 )
+from certify.spectra.evaluate._samples import samples_of
+from certify.spectra.evaluate._spectra import Spectra
+from certify.spectra.method import Assignment, Integration, isotope_comb
+from certify.spectra.method._areas import Areas
+from certify.spectra.method._range import choose_range
 
 USUAL, INSTRUMENT = EXAMPLE_EXPERIMENT, EXAMPLE_INSTRUMENT
 AREA_NOISE = 50.0  # in counts; about what that instrument's baseline leaves in a window

@@ -3,7 +3,9 @@
 import numpy as np
 from scipy.special import ndtr
 
-from certify.material import NoArrheniusError, Rate, between_units, fit_arrhenius, fit_course
+from certify.homogeneity.method import between_units
+from certify.stability.method._arrhenius import NoArrheniusError, fit_arrhenius
+from certify.stability.method._stability import Rate, fit_course
 from certify.uncertainty import Quantity, coverage_factor
 
 

@@ -15,12 +15,9 @@ import numpy as np
 from coverage import compared, with_readings
 
 import certify
+from certify._progress import silent
 from certify._threads import serial_blas
-from certify.evaluation._gravimetric import evaluate_gravimetric
-from certify.evaluation._progress import silent
-from certify.evaluation._samples import samples_of
-from certify.evaluation._spectra import measure_spectra
-from certify.maldi import Spectrum
+from certify.analyses.gravimetric.evaluate import evaluate_gravimetric
 from certify.simulation import (
     EXAMPLE_EXPERIMENT,
     Instrument,
@@ -29,6 +26,9 @@ from certify.simulation import (
     TruePolymer,
     write_study,
 )
+from certify.spectra.evaluate._samples import samples_of
+from certify.spectra.evaluate._spectra import measure_spectra
+from certify.spectra.method import Spectrum
 
 EXPERIMENT = replace(
     EXAMPLE_EXPERIMENT,

@@ -13,10 +13,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from certify import interlab, interlab_study
-from certify.evaluation.interlab._groups import groups_of
+from certify import interlab_study
+from certify.analyses.interlab import method as interlab
+from certify.analyses.interlab.evaluate._groups import groups_of
+from certify.analyses.interlab.section._names import roster_of
 from certify.simulation import round_robin
-from certify.study import roster_of
 
 MEASURANDS, REPLICATES, REPEATS = 100, 3, 7
 

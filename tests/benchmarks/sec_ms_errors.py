@@ -7,8 +7,7 @@ import sys
 
 import numpy as np
 
-from certify.polymer import Chemistry
-from certify.sec.deconvolution import (
+from certify.analyses.sec_ms.method import (
     Profile,
     ProfileFit,
     Series,
@@ -17,6 +16,7 @@ from certify.sec.deconvolution import (
     deconvolve,
     fit_profile,
 )
+from certify.polymer import Chemistry
 from certify.simulation import Column, Component, simulate_sec_ms
 
 PMMA = Chemistry.parse("C5H8O2", ["H", "H"])

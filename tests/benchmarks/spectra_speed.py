@@ -35,7 +35,7 @@ def write(folder):
 def in_memory(*files):
     """Prints the times of an evaluation whose spectra were loaded before."""
     import certify
-    from certify.evaluation._load import Loader
+    from certify.spectra.evaluate._load import Loader
 
     study = certify.spectrum_study(files, repeat_unit="C8H8", end_groups=["C4H9", "H"], cation="Ag")
     loader = Loader(study)

@@ -7,11 +7,11 @@ import pytest
 from pypdf import PdfReader
 
 import certify
+from certify._progress import silent
 from certify.documents import pdf_documents
 from certify.dossier import sign
 from certify.dossier._pdf_check import check_pdf
 from certify.dossier._pdf_file import texts_in
-from certify.evaluation import silent
 from certify.simulation import TruePolymer
 
 TEXT = "<img src=x> {{7*7}} $x^$ Müller & Söhne"

@@ -1,9 +1,9 @@
 import pytest
 
 import certify
+from certify._progress import silent
 from certify.documents import pdf_documents
 from certify.documents._templates import Templates
-from certify.evaluation import silent
 
 
 def test_a_study_overrides_one_block_and_adds_a_style(small_study, write_documents):

@@ -18,10 +18,10 @@ from certify.dossier import _corrections
 from certify.dossier._comparison import compare
 from certify.dossier._corrections import CORRECTIONS, REVISED_CHECKS, Correction, RevisedCheck
 from certify.dossier._manifest import fingerprint_of
+from certify.fields._fields import Section
 from certify.polymer import _counting
 from certify.simulation import Instrument, TruePolymer
 from certify.study import Study, _recorded
-from certify.study._fields import Section
 
 LABS = "lab,value\nA,10.1\nA,10.3\nB,10.6\nB,10.4\nC,9.8\nC,9.9\nD,10.0\nD,10.9\n"
 ROBIN = 'format = 1\n[interlab]\nresults = "labs.csv"\n'

@@ -2,8 +2,8 @@
 
 import pytest
 
-from certify.maldi.axis import CALIBRANTS, Ion
 from certify.polymer import Formula
+from certify.spectra.method.axis import CALIBRANTS, Ion
 
 ELECTRON = 0.00055
 

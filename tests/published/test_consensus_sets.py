@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from certify.interlab._cells import Entries, cells_by_group
-from certify.interlab._consensus import consensus_values, consistency
-from certify.interlab._equivalence import degrees_of_equivalence
+from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._consensus import consensus_values, consistency
+from certify.analyses.interlab.method._equivalence import degrees_of_equivalence
 
 SETS = [
     "apple_fibre",

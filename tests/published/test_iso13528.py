@@ -6,10 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from certify.interlab._cells import Entries, cells_by_group
-from certify.interlab._consensus import consensus_values
-from certify.interlab._robust import algorithm_a, algorithm_s, niqr, robust_repeatability
-from certify.interlab._scores import scores
+from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._consensus import consensus_values
+from certify.analyses.interlab.method._robust import (
+    algorithm_a,
+    algorithm_s,
+    niqr,
+    robust_repeatability,
+)
+from certify.analyses.interlab.method._scores import scores
 
 
 def cells_of(values, labs=None, **columns):

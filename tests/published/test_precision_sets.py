@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from certify.interlab._cells import Entries, cells_by_group
-from certify.interlab._critical import grubbs_tail
-from certify.interlab._outliers import double_grubbs
-from certify.interlab._precision import precision
-from certify.interlab._screening import screen
-from certify.interlab._variance_reml import reml_precision
+from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._critical import grubbs_tail
+from certify.analyses.interlab.method._outliers import double_grubbs
+from certify.analyses.interlab.method._precision import precision
+from certify.analyses.interlab.method._screening import screen
+from certify.analyses.interlab.method._variance_reml import reml_precision
 
 
 def table_of(data):

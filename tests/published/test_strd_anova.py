@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from certify.interlab._cells import Entries, cells_by_group
-from certify.interlab._precision import precision
+from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._precision import precision
 
 # Their 13 constant leading digits leave float64 four for the scatter.
 PAST_FLOAT64 = ["smls07", "smls08", "smls09"]

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy.stats import ttest_ind
 
-from certify.maldi import Spectrum
 from certify.simulation import Instrument, Line, Recorder, TruePolymer
 from certify.spectra.faults import Signature
 from certify.spectra.faults._witness import regress
+from certify.spectra.method import Spectrum
 
 POLYMER = TruePolymer("ps", 6600, 1.02)
 FAULTS = ("saturation", "drift", "processing", "foreign-peaks")

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from certify.maldi import Areas, Assignment, Integration, isotope_comb
 from certify.polymer import Signal, measured_distribution
 from certify.simulation import TruePolymer
 from certify.spectra.fit import LineShape, measure_cross_talk, with_shape_terms, without_cross_talk
 from certify.spectra.fit._grid import BINS_PER_WIDTH, WidthLaw
+from certify.spectra.method import Areas, Assignment, Integration, isotope_comb
 
 POLYMER = TruePolymer("ps", 6600, 1.01)
 VARIANCE = 0.01 * 6600**2

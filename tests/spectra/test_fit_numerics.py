@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from certify.maldi import Spectrum, isotope_comb
 from certify.simulation import Instrument, Line, TruePolymer
 from certify.spectra.fit import Counts, LineShape, Series, ShapeFit
 from certify.spectra.fit._design import Design
@@ -12,6 +11,7 @@ from certify.spectra.fit._grid import BINS_PER_WIDTH, Grid, WidthLaw, cubic_weig
 from certify.spectra.fit._learning import learn_line_shape
 from certify.spectra.fit._line_shape import Basis
 from certify.spectra.fit._pure_sum import PureSum
+from certify.spectra.method import Spectrum, isotope_comb
 
 POLYMER = TruePolymer("ps", 6600, 1.02)
 COMB = isotope_comb(POLYMER.chemistry, "Ag", 19_000)

@@ -11,8 +11,8 @@ import numpy as np
 from certify._arrays import Floats
 from certify._errors import InputError
 
-from .._grid import Cell, split_line
 from .._numbers import AmbiguousNumberError, decimal_mark, is_number, parse_number
+from ..tables._grid import Cell, split_line
 
 MAX_POINTS = 200_000
 MAX_LINES = 1_000_000

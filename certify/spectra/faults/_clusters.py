@@ -3,9 +3,9 @@
 import numpy as np
 
 from certify._arrays import Floats, Mask
-from certify.maldi import Assignment, Spectrum
 
 from ..fit import Counts
+from ..method import Assignment, Spectrum
 
 _LIGHTEST = 50.0  # in u: lighter cations form no clusters that reach a polymer's masses
 _STANDS_OUT = 5.0  # standard deviations

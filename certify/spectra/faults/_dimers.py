@@ -6,7 +6,8 @@ import numpy as np
 
 from certify._arrays import Floats, Mask
 from certify._checks import Finding, percent
-from certify.maldi import Assignment
+
+from ..method import Assignment
 
 _STANDS_OUT = 6.0  # standard deviations
 _FAILS = 0.002  # of a polymer's area

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from certify._checks import NOT_TESTED, Check, Finding, verdict
-from certify.maldi import Assignment, Integration
 
+from ..method import Assignment, Integration
 from ._fault import SIGNIFICANCE, Fault, beyond_noise
 from ._witness import compare, regress
 

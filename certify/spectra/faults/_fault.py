@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from certify._arrays import Floats
 from certify._checks import Check
-from certify.maldi import Assignment
+
+from ..method import Assignment
 
 SIGNIFICANCE = 0.002  # so that a check with several tests raises under 1 % of false alarms
 STANDS_OUT = 2.0  # standard uncertainties, taken off an estimate before it becomes a term

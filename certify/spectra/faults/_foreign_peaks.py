@@ -6,8 +6,8 @@ import numpy as np
 
 from certify._arrays import Floats, Mask
 from certify._checks import Finding, listing, percent, verdict
-from certify.maldi import Assignment, Integration, Spectrum
 
+from ..method import Assignment, Integration, Spectrum
 from ._clusters import clusters_under
 from ._dimers import find_dimers
 from ._fault import Fault

@@ -7,9 +7,9 @@ import numpy as np
 
 from certify._arrays import Floats
 from certify._checks import Finding, listing, percent, verdict
-from certify.maldi import Assignment, Spectrum
 
 from ..fit import Counts, Series
+from ..method import Assignment, Spectrum
 from ._fault import Fault
 from ._signature import Signature
 from ._witness import regress

@@ -7,8 +7,8 @@ from scipy.linalg import block_diag
 
 from certify._arrays import Floats
 from certify._checks import NOT_TESTED, Check, Finding, listing, percent, verdict
-from certify.maldi import Assignment
 
+from ..method import Assignment
 from ._fault import SIGNIFICANCE, STANDS_OUT, Fault, beyond_noise
 from ._signature import Signature
 from ._witness import Estimate, compare, regress, relative_heights

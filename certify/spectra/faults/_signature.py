@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from certify._arrays import Floats, Ints, Mask
-from certify.maldi import Spectrum
+
+from ..method import Spectrum
 
 _FEWEST_AT_CEILING = 7  # points, of which two side by side count as three
 _MOST_KEPT = 500

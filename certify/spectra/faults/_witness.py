@@ -11,7 +11,8 @@ import numpy as np
 from scipy.special import stdtr
 
 from certify._arrays import Floats
-from certify.maldi import Assignment, Integration
+
+from ..method import Assignment, Integration
 
 _CORE = 0.1  # of the largest area: weaker oligomers feel baselines and thresholds too much
 _FEWEST_OLIGOMERS = 6

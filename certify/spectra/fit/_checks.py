@@ -7,8 +7,8 @@ import numpy as np
 
 from certify._arrays import Floats
 from certify._checks import Check, Finding, percent, verdict
-from certify.maldi import Assignment
 
+from ..method import Assignment
 from ._line_shape import LineShape
 
 FAR_WINGS = "Far wings of the line shape"

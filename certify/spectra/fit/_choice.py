@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from certify._arrays import Floats
-from certify.maldi import Comb, Spectrum, core_areas
 from certify.polymer import isotope_patterns
 
+from ..method import Comb, Spectrum, core_areas
 from ._grid import Counts
 
 _CORE = 2.0  # full widths at half height, beyond which a Gaussian has nothing left

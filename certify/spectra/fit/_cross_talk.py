@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from certify._arrays import Floats
-from certify.maldi import CROSS_TALK_LEFT, SAME_POSITION, Comb, Integration, background
+
+from ..method import CROSS_TALK_LEFT, SAME_POSITION, Comb, Integration, background
 
 _STRONG = 0.05  # of the largest area
 _TERMS = 4  # of the polynomial in m/z

@@ -14,9 +14,9 @@ from scipy import fft, sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from certify._arrays import Floats, Ints
-from certify.maldi import Comb
 from certify.polymer import isotope_patterns
 
+from ..method import Comb
 from ._grid import Grid, cubic_weights
 from ._line_shape import END_OF_REACH, FULL_REACH, LineShape
 

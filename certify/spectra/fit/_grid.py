@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from certify._arrays import Floats, Ints
-from certify.maldi import Spectrum
+
+from ..method import Spectrum
 
 BINS_PER_WIDTH = 5
 _MOST_BINS = 400_000

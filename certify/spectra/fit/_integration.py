@@ -13,7 +13,8 @@ from threading import Lock
 import numpy as np
 
 from certify._arrays import Floats
-from certify.maldi import (
+
+from ..method import (
     Alternatives,
     Areas,
     AxisError,
@@ -25,7 +26,6 @@ from certify.maldi import (
     noise_floor,
     sum_cations,
 )
-
 from ._design import Series
 from ._grid import Counts
 from ._learning import Learned

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from certify._checks import Check
-from certify.maldi import Comb, Spectrum
 
+from ..method import Comb, Spectrum
 from ._choice import fault_of_windows
 from ._integration import ShapeFit
 from ._learning import Learned, learn_line_shape

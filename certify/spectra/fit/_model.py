@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.linalg import solve_banded
 
 from certify._arrays import Floats, Ints
-from certify.maldi import SAME_POSITION, Comb
 
+from ..method import SAME_POSITION, Comb
 from ._design import Design, Series
 from ._grid import Grid
 from ._learning import Learned

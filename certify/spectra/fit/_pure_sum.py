@@ -7,8 +7,8 @@ import numpy as np
 from scipy import fft
 
 from certify._arrays import Floats
-from certify.maldi import Comb, Spectrum, core_areas
 
+from ..method import Comb, Spectrum, core_areas
 from ._design import Series
 from ._grid import Counts, Grid, WidthLaw
 from ._spectrum_fit import LEAST_TOLERANCE, Alignment

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from certify._arrays import Floats
-from certify.maldi import SAME_POSITION
 
+from ..method import SAME_POSITION
 from ._design import Design, Series
 from ._grid import BINS_PER_WIDTH
 from ._line_shape import LineShape

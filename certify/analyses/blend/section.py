@@ -1,0 +1,118 @@
+"""The section [blend]."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field, model_validator
+
+from certify._checks import listing
+from certify._errors import suggest
+from certify.fields._fields import Name, Positive, Section, Spectra, rows_field, table_of
+from certify.fields._sources import DataFile
+from certify.weighing.section import ROLES, Portions, WeighedPair
+
+if TYPE_CHECKING:
+    from certify.study._study import Study
+
+_LEAST_MIXTURES, _MOST_MIXTURES, _MOST_SPOTS = 3, 100, 1000
+_MOST_LOPSIDED = 1000
+Mass = Annotated[Positive, Field(ge=100, le=1e7)]
+
+
+class BlendMixture(Portions):
+    spectra: Spectra | None = None
+
+    @model_validator(mode="after")
+    def _is_usable(self) -> "BlendMixture":
+        ratio, one_unit = self.reading_ratio, len({self.portion(role)[0] for role in ROLES}) == 1
+        if one_unit and not self.excluded and max(ratio, 1 / ratio) > _MOST_LOPSIDED:
+            raise ValueError(
+                f"one portion is over {_MOST_LOPSIDED} times the other, which says nothing about "
+                "Q/k0. Check that both are in the unit of their column."
+            )
+        return self
+
+
+class SpotAverages(Section):
+    name: Name
+    mn: Mass
+    mw: Mass
+    mz: Mass
+
+    @model_validator(mode="after")
+    def _ascend(self) -> "SpotAverages":
+        if not self.mn < self.mw < self.mz:
+            raise ValueError("mn, mw and mz must ascend. Check the columns and their digits.")
+        return self
+
+
+class Blend(WeighedPair):
+    m0: Annotated[Positive, Field(ge=100, le=200_000)] | None = None
+    mixtures: Annotated[
+        list[BlendMixture], Field(min_length=1, max_length=_MOST_MIXTURES), table_of(BlendMixture)
+    ]
+    averages: Annotated[list[SpotAverages], table_of(SpotAverages)] = rows_field(_MOST_SPOTS)
+
+    @property
+    def used(self) -> list[BlendMixture]:
+        return [mixture for mixture in self.mixtures if not mixture.excluded]
+
+    def own_spectra(self) -> Sequence[DataFile]:
+        return [file for mixture in self.used for file in mixture.spectra or ()]
+
+    def problems(self, study: "Study") -> Iterator[str]:
+        names = [self.candidate, self.partner, *(mixture.name for mixture in self.mixtures)]
+        for name in (name for name, count in Counter(names).items() if count > 1):
+            yield (
+                f'blend: "{name}" stands for two samples. Give the candidate, the partner and each '
+                "mixture its own name."
+            )
+        if len(self.used) < _LEAST_MIXTURES:
+            yield (
+                f"blend.mixtures: the design cannot determine Q/k0 and its scatter, with only "
+                f"{len(self.used)} in use. Weigh {_LEAST_MIXTURES} mixtures or more (SP 960-21, "
+                "appendix B)."
+            )
+        yield from self.stock_problems("blend", self.mixtures)
+        yield from self._of_averages(names) if self.averages else self._of_spectra(study)
+        if len(study.polymers) > 1 and not (study.gravimetric or study.ratio or study.molar_ratio):
+            used = set() if self.averages else {self.candidate, self.partner}
+            used |= {study.correction.polymer or ""} if study.correction else set()
+            if self.averages or set(names[:2]) <= set(study.polymers):
+                for name in sorted(set(study.polymers) - used):
+                    yield f"polymers.{name}: no section uses this polymer's spectra. Remove it."
+
+    def _of_averages(self, names: Sequence[str]) -> Iterator[str]:
+        if both := [mixture.name for mixture in self.mixtures if mixture.spectra]:
+            yield (
+                f"blend.mixtures: spectra are given for {listing(both)}, beside blend.averages. "
+                "Keep one of the two; spectra give the exact correction."
+            )
+        given = dict.fromkeys(row.name for row in self.averages)
+        for name in (name for name in given if name not in names):
+            yield f'blend.averages: there is no sample "{name}". {suggest(name, names)}'
+        needed = [*names[:2], *(mixture.name for mixture in self.used)]
+        if missing := [name for name in needed if name not in given]:
+            yield f"blend.averages: there is no row for {listing(missing)}. Add one for each spot."
+
+    def _of_spectra(self, study: "Study") -> Iterator[str]:
+        if missing := [mixture.name for mixture in self.used if not mixture.spectra]:
+            yield (
+                f"blend.mixtures: no spectra are given for {listing(missing)}. Fill in spectra, or "
+                "give all samples' Mn, Mw and Mz as blend.averages."
+            )
+        roles = {"candidate": self.candidate, "partner": self.partner}
+        for role, name in roles.items():
+            if name not in study.polymers:
+                hint = suggest(name, study.polymers) if study.polymers else "Add it to [polymers]."
+                yield f'blend.{role}: there is no polymer "{name}". {hint}'
+        if not set(roles.values()) <= set(study.polymers):
+            return
+        own, other = (study.polymers[name].chemistry for name in roles.values())
+        if (own.repeat_unit, own.end_groups) != (other.repeat_unit, other.end_groups):
+            yield (
+                f"blend: {self.candidate} and {self.partner} differ in their repeat units or end "
+                "groups, so they do not share their peaks. Check the formulas; for end groups that "
+                "can be told apart, use [gravimetric]."
+            )

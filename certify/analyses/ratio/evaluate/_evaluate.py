@@ -1,0 +1,95 @@
+"""Weighings and areas, joined into a calibration curve and the unknowns' mass ratios."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from certify._checks import NOT_TESTED, Check, found, verdict
+from certify.analyses._run import Inputs
+from certify.polymer import measured_distribution
+from certify.spectra.method import Assignment, leak
+from certify.study import Study
+from certify.weighing.evaluate import unstated_purities, weigh_pair
+
+from .. import method as ratio
+from ._result import RatioResult
+from ._unknowns import check_peaks, sample_of, traces_of
+
+
+def evaluate(study: Study, inputs: Inputs) -> RatioResult:
+    section, spectra = study.ratio, inputs.spectra
+    assert section is not None
+    assert spectra is not None
+    weighed, checks = weigh_pair(study, section, section.used, "ratio")
+    checks.append(_check_purity(unstated_purities(study, section.pair)))
+    stand_ins = {name: m.name for name, m in section.stand_ins(study.polymers).items()}
+    if stand_ins:
+        checks.append(_check_stand_ins(stand_ins))
+
+    own, other = pair = [spectra.polymers[name] for name in section.pair]
+    detected = [
+        np.array([[p.detected_mass(spectra.integrations[f]) for f in m.spectra] for p in pair])
+        for m in section.used
+    ]
+    if not (own.signal and other.signal) or min(masses.min() for masses in detected) <= 0:
+        message = (
+            "A polymer has no peaks in some of its spectra, so no curve is given. Settle the "
+            "check of the chemistry first."
+        )
+        return RatioResult(section, [*checks, Check("ratio-curve", "fail", message)])
+
+    curve = ratio.fit_curve(
+        [
+            ratio.Standard(mixture.name, amounts, masses[0] / masses[1])
+            for mixture, amounts, masses in zip(section.used, weighed, detected, strict=True)
+        ],
+        weighted=section.weighting == "relative",
+        leaks=(
+            0.0 if other.name in stand_ins else leak(other, own),
+            0.0 if own.name in stand_ins else leak(own, other),
+        ),
+        distortions=_distortions(pair),
+    )
+    pure = {signal.name: measured_distribution(signal) for signal in (own.signal, other.signal)}
+    checks += ratio.check_curve(curve, pure)
+    spots = {u.name: [spectra.integrations[f] for f in u.spectra] for u in section.used_unknowns}
+    segmented = bool(study.maldi and study.maldi.integration == "segmentation")
+    samples = [sample_of(name, spots[name], pair, stand_ins, segmented=segmented) for name in spots]
+    unknowns = [ratio.measure_unknown(curve, sample, pure) for sample in samples]
+    if unknowns:
+        checks += [*ratio.check_unknowns(curve, unknowns, pure), check_peaks(unknowns, spots, pair)]
+    traces = traces_of(study, inputs, pair)
+    return RatioResult(section, checks, curve, pure, unknowns, traces, stand_ins)
+
+
+def _check_purity(unstated: Sequence[str]) -> Check:
+    text = (
+        "No uncertainty is stated for the purity of {}, so U has no term for it. An impurity of "
+        "1 % changes every mass ratio by as much."
+    )
+    return verdict(
+        "ratio-purity",
+        found("warn", text, unstated),
+        passed="The purity of both polymers is stated with its uncertainty.",
+        remedy="State purity and purity_u for each polymer.",
+    )
+
+
+def _check_stand_ins(stand_ins: Mapping[str, str]) -> Check:
+    taken = " and ".join(f"{name} from standard {mixture}" for name, mixture in stand_ins.items())
+    return Check(
+        "ratio-pure-spectra",
+        "warn",
+        f"{NOT_TESTED} without pure spectra of {' and '.join(stand_ins)}, it is not known whether "
+        "one polymer holds the other or shows in its windows, and neither U nor a limit of "
+        f"detection allows for that. Windows, range and distribution are those of {taken}. "
+        "Record each polymer pure, above all for ratios beyond the standards'.",
+    )
+
+
+def _distortions(pair: Sequence[Assignment]) -> dict[str, float]:
+    own, other = (polymer.signal for polymer in pair if polymer.signal)
+    return {
+        source: own.mass_error(source) - other.mass_error(source)
+        for source in {**own.distortions, **other.distortions}
+    }

@@ -1,0 +1,120 @@
+"""The unknowns' spectra, which need not hold both polymers or share the standards' range."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+from scipy.ndimage import binary_opening
+
+from certify._arrays import Floats
+from certify._checks import Check, found, verdict
+from certify.analyses._run import Inputs
+from certify.polymer import Signal
+from certify.spectra.method import (
+    LEAST_ON_TARGET,
+    Assignment,
+    Integration,
+    Trace,
+    integrate,
+    share_on_target,
+)
+from certify.study import Study
+
+from ..method import Found, Peaks, Sample
+
+PLOTTED = 6
+_THRESHOLD = 3.0  # ISO 19929, 9.1
+_SHORTEST_RUN = 3
+_MOST_UNRECORDED = 0.001
+
+
+def sample_of(
+    name: str,
+    spots: Sequence[Integration],
+    pair: Sequence[Assignment],
+    never_pure: Collection[str],
+    *,
+    segmented: bool,
+) -> Sample:
+    """Of a polymer that is `never_pure`, nothing is known to stray into the other's windows."""
+
+    def peaks(polymer: Assignment, other: Assignment) -> Peaks:
+        blanks = () if other.name in never_pure else other.pure
+        stray = [polymer.detected_mass(spot) / other.detected_mass(spot) for spot in blanks]
+        return _peaks(spots, polymer, np.array(stray or [0.0]), segmented)
+
+    return Sample(name, peaks(*pair), peaks(*reversed(pair)))
+
+
+def _peaks(
+    spots: Sequence[Integration], polymer: Assignment, stray: Floats, segmented: bool
+) -> Peaks:
+    """Over the standards' range, widened to the runs of oligomers that stand out beyond it."""
+    measured = [spot.polymers[polymer.name] for spot in spots]
+    areas = np.array([spot.area - polymer.subtracted for spot in measured])
+    noises = [spot.noise for spot in measured if spot.noise is not None]
+    noise = np.sqrt(np.mean(np.square(noises), axis=0)) if noises else None
+    bar = 0.0 if noise is None else _THRESHOLD * noise / np.sqrt(len(spots))
+    stands_out = (areas.mean(axis=0) > bar) & np.all([s.recorded for s in measured], axis=0)
+    shown = np.flatnonzero(polymer.inside | binary_opening(stands_out, np.ones(_SHORTEST_RUN)))
+    used = slice(shown[0], shown[-1] + 1)
+
+    listed = np.concatenate([one.area for spot in spots for one in spot.polymers.values()])
+    signal = Signal(
+        polymer.name,
+        polymer.comb.chemistry,
+        polymer.comb.n[used],
+        areas[:, used],
+        noise=None if noise is None else noise[used],
+        background=polymer.subtracted[used],
+    )
+    lost = [(s.methods.windows - s.area)[used] for s in measured if segmented and s.methods]
+    return Peaks(
+        signal,
+        stray,
+        float(min(listed[listed > 0], default=0.0)) if noise is None else 0.0,
+        float(np.mean(lost, axis=0) @ signal.masses) if lost else 0.0,
+    )
+
+
+def check_peaks(
+    unknowns: Sequence[Found],
+    spots: Mapping[str, Sequence[Integration]],
+    pair: Sequence[Assignment],
+) -> Check:
+    astray, short = [], []
+    for unknown in unknowns:
+        for polymer in pair:
+            assert polymer.signal is not None
+            for spot in spots[unknown.sample.name]:
+                areas, where = spot.polymers[polymer.name], f"{polymer.name} in {spot.name}"
+                own = unknown.distributions.get(polymer.name)
+                if polymer.signal.mean @ ~areas.recorded[polymer.inside] > _MOST_UNRECORDED:
+                    short.append(where)
+                elif (
+                    own and share_on_target(areas, np.isin(polymer.comb.n, own.n)) < LEAST_ON_TARGET
+                ):
+                    astray.append(where)
+    usual = {spot.sampling for spot in pair[0].pure}
+    sampled = [s.name for own in spots.values() for s in own if s.sampling not in usual]
+    return verdict(
+        "ratio-peaks",
+        found("fail", "The spectrum does not cover the range of {}.", short)
+        + found("fail", "The peaks are displaced for {}.", astray)
+        + found("warn", "The standards are sampled otherwise than {}.", sampled),
+        passed="The unknowns' spectra cover both ranges, with peaks at the calculated masses.",
+        remedy="Record the unknowns as the standards were, and look for another series.",
+    )
+
+
+def traces_of(study: Study, inputs: Inputs, pair: Sequence[Assignment]) -> dict[str, Trace]:
+    """For the report alone: the first spot of the first unknowns."""
+    assert study.ratio is not None
+    assert study.maldi is not None
+    combs = {polymer.name: polymer.comb for polymer in pair}
+    tolerance = study.maldi.mass_tolerance_ppm / 1e6
+    fit, traces = inputs.spectra and inputs.spectra.method.fit, {}
+    for unknown in study.ratio.used_unknowns[:PLOTTED]:
+        spectrum, names = inputs.loader.load(unknown.spectra[0], study.maldi), [*combs]
+        fitted = fit.integrate(spectrum, names, names, traced=True)[1] if fit else None
+        traces[unknown.name] = fitted or integrate(spectrum, combs, names, tolerance)[1]
+    return traces

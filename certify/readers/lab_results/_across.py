@@ -1,0 +1,88 @@
+"""Headings that are names: of measurands, materials or laboratories."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from string import ascii_uppercase
+
+from certify._errors import InputError
+
+from .._numbers import is_number
+from ..tables._findings import listed
+from ..tables._labels import ELEMENTS
+from ..tables._table import column_key
+from ._headings import MATERIAL, REPLICATE, Heading, is_lab_name, is_one_of, role_of
+
+_WITH_REPLICATE = re.compile(rf"(.+?)[ _,-]+\(?(?:{REPLICATE}|result)[ _.]*(\d+)\)?", re.IGNORECASE)
+_NUMBERED_NAME = re.compile(r"(.+?)[ _.]\(?(\d)\)?")
+OWN_UNCERTAINTY = re.compile(r"[uU][ _(].+|.+[ _(][uU]\)?|(?i:.*(uncertainty|unsicherheit).*)")
+
+
+@dataclass(frozen=True)
+class ResultColumn:
+    """`name` is the laboratory, material or measurand that the heading gives, if it gives one."""
+
+    heading: Heading
+    name: str = ""
+    replicate: str = ""
+
+
+def is_plainly_measurand(result: ResultColumn) -> bool:
+    return result.name in ELEMENTS or bool(result.heading.unit)
+
+
+def is_statistic_of(heading: Heading, others: list[Heading]) -> bool:
+    """Such as "Cu mean" beside "Cu rep 1", but not "Mean diameter"."""
+    if OWN_UNCERTAINTY.fullmatch(heading.name):
+        return True
+    words = column_key(heading.name).split("_")
+    rest = [word for word in words if role_of(word) != "mean" and word != "median"]
+    return len(rest) < len(words) and any(
+        column_key(other.name).split("_")[: len(rest)] == rest
+        for other in others
+        if other is not heading
+    )
+
+
+def name_results(headings: list[Heading]) -> list[ResultColumn]:
+    counts, seen = Counter(heading.name for heading in headings), Counter[str]()
+    results = []
+    for heading in headings:
+        name = heading.name
+        numbered = _NUMBERED_NAME.fullmatch(name)
+        if found := _WITH_REPLICATE.fullmatch(name):
+            results.append(ResultColumn(heading, found[1], found[2]))
+        elif numbered and numbered[1] in ELEMENTS:
+            results.append(ResultColumn(heading, numbered[1], numbered[2]))
+        else:
+            seen[name] += 1
+            results.append(ResultColumn(heading, name, str(seen[name]) * (counts[name] > 1)))
+    return results
+
+
+def what_is_across(
+    results: list[ResultColumn], roles: set[str | None], place: str, one_of_many: bool
+) -> str:
+    names = list(dict.fromkeys(result.name for result in results))
+    free = [role for role in ("measurand", "material", "lab") if role not in roles]
+    is_lettered = len(names) > 1 and "".join(names) == ascii_uppercase[: len(names)]
+    is_material = all(is_one_of(MATERIAL, name) for name in names)
+    is_measurand = "measurand" in free and all(map(is_plainly_measurand, results))
+    if "lab" in free and any(map(is_lab_name, names)):
+        return "lab"
+    if "lab" in free and len(names) > 1 and not (is_material or is_measurand):
+        if not one_of_many and roles & {"measurand", "replicate"}:
+            return "lab"
+        if not one_of_many or ("measurand" in roles and not is_lettered):
+            raise InputError(
+                f"{place}: the columns {listed(names)} could be laboratories or {free[0]}s. Add a "
+                'column "lab", or head each laboratory\'s column as in "Lab A".'
+            )
+    if "material" in free and (is_material or is_lettered or all(map(is_number, names))):
+        return "material"
+    if free and free[0] != "lab":
+        return free[0]
+    raise InputError(
+        f'{place}: it is not clear what the columns {listed(names)} hold. Head results "value", '
+        'or "Result 1", "Result 2" and so on.'
+    )

@@ -1,0 +1,122 @@
+"""What must hold among all results, from however many tables they come."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from certify._arrays import Floats, Ints, Mask
+
+from .._units import bare_unit, unit_key
+from ..tables._findings import Findings, quoted
+from ..tables._labels import combined, first_alike, renamed
+from ._observations import Labels, Observations
+
+_STATED = {"u": "standard uncertainty", "expanded": "expanded uncertainty", "dof": "dof"}
+
+
+def settle_units(observations: Observations, findings: Findings) -> Observations:
+    """One unit, in one spelling, for each material and measurand."""
+    unit, place = observations.unit, observations.place
+    spellings: dict[str, str] = {}
+    names = [name and spellings.setdefault(unit_key(name), bare_unit(name)) for name in unit.names]
+    unit = renamed(unit, [name or None for name in names])
+    if len(unit.names) < 2:
+        return replace(observations, unit=unit)
+
+    group, size = combined(observations.material, observations.measurand)
+    stated = _named(unit)
+    first = _first_among(group, size, stated)
+    findings.refuse(
+        _once_each(stated & (unit.codes != unit.codes[first]), group),
+        lambda i: (
+            f"{place(i)}: the unit is {quoted(unit[i])}, but {quoted(unit[first[i]])} for the same "
+            f"material and measurand ({place(first[i])}). Convert the results to one unit."
+        ),
+    )
+    if (taken := ~stated & stated[first]).any():
+        i = int(taken.argmax())
+        findings.notes.append(
+            f"{place(i)}: results without a unit, {np.count_nonzero(taken)} in all, are taken to "
+            f"have that of the others for their measurand, here {quoted(unit[first[i]])}."
+        )
+    return replace(observations, unit=Labels(unit.codes[first], unit.names))
+
+
+def check_cells(observations: Observations, findings: Findings) -> None:
+    """No result stands twice, and a cell has one source and one statement of uncertainty."""
+    own, place = observations, observations.place
+    cell, size = combined(own.lab, own.material, own.measurand)
+    index = np.arange(len(cell), dtype=np.int32)
+    numbered = _named(own.replicate)
+    if numbered.any():
+        earlier = first_alike(*combined(own.lab, own.material, own.measurand, own.replicate))
+        findings.refuse(
+            numbered & (earlier != index),
+            lambda i: (
+                f"{place(i)}: replicate {quoted(own.replicate[i])} of {_cell_name(own, i)} also "
+                f"stands in {place(earlier[i])}. Remove one, number the replicates throughout, or "
+                'head the column that tells them apart "material" or "measurand".'
+            ),
+        )
+    if len(own.file.names) > 1 and not numbered.all():
+        source = _first_among(cell, size, ~numbered)
+        findings.refuse(
+            _once_each(own.file.codes != own.file.codes[source], cell),
+            lambda i: (
+                f"{place(i)}: {_cell_name(own, i)} also has results in {place(source[i])}. Keep "
+                'one table, or tell them apart under "material", "measurand" or "replicate".'
+            ),
+        )
+    if own.n is not None:
+        mean = _first_among(cell, size, own.n > 1)
+        findings.refuse(
+            mean != index,
+            lambda i: (
+                f"{place(i)}: {_cell_name(own, i)} already has a mean of several results "
+                f'({place(mean[i])}). Give one mean, or the single results without "n" and "sd".'
+            ),
+        )
+    for role, name in _STATED.items():
+        if (column := getattr(own, role)) is not None:
+            _require_one_statement(own, column, name, cell, size, findings)
+
+
+def _require_one_statement(
+    own: Observations, column: Floats, name: str, cell: Ints, size: int, findings: Findings
+) -> None:
+    given = ~np.isnan(column)
+    first = _first_among(cell, size, given)
+    findings.refuse(
+        _once_each(given & ~np.isclose(column, column[first], rtol=1e-9, atol=0), cell),
+        lambda i: (
+            f"{own.place(i)}: the {name} of {_cell_name(own, i)} is {column[i]:g}, but "
+            f"{column[first[i]]:g} in {own.place(first[i])}. State one, for the laboratory's mean."
+        ),
+    )
+
+
+def _named(labels: Labels) -> Mask:
+    if None not in labels.names:
+        return np.ones(len(labels.codes), bool)
+    return labels.codes != labels.names.index(None)
+
+
+def _first_among(key: Ints, size: int, among: Mask) -> Ints:
+    """For each entry, the first of `among` with the same key; or itself, if there is none."""
+    first = np.full(size, len(key))
+    indices = np.flatnonzero(among)
+    np.minimum.at(first, key[indices], indices)
+    found = first[key]
+    return np.where(found < len(key), found, np.arange(len(key)))
+
+
+def _once_each(wrong: Mask, key: Ints) -> Mask:
+    indices = np.flatnonzero(wrong)
+    once = np.zeros(len(wrong), bool)
+    once[indices[np.unique(key[indices], return_index=True)[1]]] = True
+    return once
+
+
+def _cell_name(own: Observations, index: int) -> str:
+    subject = ", ".join(filter(None, (own.material[index], own.measurand[index])))
+    return f"laboratory {quoted(own.lab[index])}" + (f" ({subject})" if subject else "")

@@ -1,0 +1,212 @@
+"""Results from one form for each laboratory, at cells that the study names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from certify._arrays import Ints
+from certify._errors import InputError
+
+from .._numbers import is_number
+from .._text import decode, read_bytes
+from .._units import split_unit, unit_key
+from ..tables._findings import Findings, listed, quoted
+from ..tables._frame import Column, constant, grid_column
+from ..tables._grid import Grid, find_delimiter, is_workbook, text_grid, workbook_grids
+from ..tables._ranges import CellRange, column_letters, parse_range
+from ..tables._table import MAX_TABLE_BYTES
+from ..tables._values import find_mark, kind_of
+from ._entries import Entries, observe
+from ._merge import settle
+from ._namesakes import tell_apart
+from ._observations import Observations
+from ._table import file_names
+
+_ROLES = {
+    "measurands": "measurand",
+    "material": "material",
+    "units": "unit",
+    "u": "u",
+    "expanded": "expanded",
+    "k": "k",
+}
+
+
+@dataclass(frozen=True)
+class FormLayout:
+    """`lab` is one cell. The others are one cell, or a column or row along a side of `values`."""
+
+    values: str
+    measurands: str | None = None
+    lab: str | None = None
+    material: str | None = None
+    units: str | None = None
+    u: str | None = None
+    expanded: str | None = None
+    k: str | None = None
+    sheet: str | None = None
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """`spread` gives, for each cell of the values, its cell in each of the other ranges."""
+
+    values: CellRange
+    lab: CellRange | None
+    ranges: dict[str, CellRange]
+    spread: dict[str, Ints]
+
+
+def read_forms(files: Sequence[tuple[Path, str]], layout: FormLayout) -> Observations:
+    """From pairs of a file and the label that messages give it."""
+    plan = _plan(layout)
+    findings, parts, stems = Findings(), [], []
+    for (path, label), stem in zip(files, file_names(files), strict=True):
+        with findings.part() as own:
+            grid = _open(path, label, layout.sheet, own)
+            parts.append(_read_form(grid, plan, label, stem, own))
+            stems.append(stem)
+    return settle(tell_apart(parts, stems, findings), findings)
+
+
+def _plan(layout: FormLayout) -> _Plan:
+    ranges, problems = {}, []
+    for key in ("values", "lab", *_ROLES):
+        try:
+            if (text := getattr(layout, key)) is not None:
+                ranges[key] = parse_range(text)
+        except ValueError as error:
+            problems.append(f"The forms' {key}: {error}")
+    if problems:
+        raise InputError(*problems)
+    values, lab = ranges.pop("values"), ranges.pop("lab", None)
+    if lab and lab.shape != (1, 1):
+        problems.append(f'The forms\' lab: "{layout.lab}" is a range. Name one cell.')
+    height, width = values.shape
+    down, along = np.divmod(np.arange(height * width), width)
+    spreads = {(height, 1): down, (1, width): along, (1, 1): np.zeros_like(down)}
+    for key, cells in ranges.items():
+        start = f'The forms\' {key}: "{getattr(layout, key)}"'
+        is_beside = cells.rows == values.rows or cells.positions == values.positions
+        if cells.shape not in spreads or not (is_beside or cells.shape == (1, 1)):
+            problems.append(
+                f'{start} does not lie along the values "{layout.values}". Name one cell, a column '
+                "with the same rows, or a row with the same columns."
+            )
+        elif set(cells.places()) & set(values.places()):
+            problems.append(f'{start} overlaps the values "{layout.values}". Correct one of them.')
+    if problems:
+        raise InputError(*problems)
+    return _Plan(
+        values,
+        lab,
+        {_ROLES[key]: cells for key, cells in ranges.items()},
+        {_ROLES[key]: spreads[cells.shape] for key, cells in ranges.items()},
+    )
+
+
+def _open(path: Path, label: str, sheet: str | None, findings: Findings) -> Grid:
+    data = read_bytes(path, label, MAX_TABLE_BYTES)
+    if not is_workbook(data, label):
+        text = decode(data, label)
+        delimiter = find_delimiter(text, _count_whole_cells)
+        grid = text_grid(text, delimiter, label)
+        if text.lower().lstrip('"').startswith("sep="):  # a spreadsheet does not show this line
+            return Grid({number - 1: row for number, row in grid.rows.items()}, delimiter)
+        return grid
+    grids = {name: g for name, g in workbook_grids(data, label, sheet).items() if g.rows}
+    if len(grids) > 1:
+        findings.notes.append(
+            f"Of each form's sheets only the first, {quoted(next(iter(grids)))}, is read, and not "
+            f"{listed(list(grids)[1:])}."
+        )
+    return next(iter(grids.values()), Grid({}, None))
+
+
+def _count_whole_cells(cells: list[str]) -> float:
+    """Split at decimal commas, a line leaves the true delimiter within its cells."""
+    if any(mark in cell and cell[0].isdigit() for cell in cells for mark in ";\t|"):
+        return 0
+    return sum(map(is_number, cells)) + (len(cells) > 1) / 2
+
+
+def _read_form(grid: Grid, plan: _Plan, label: str, stem: str, findings: Findings) -> Observations:
+    places = np.array(plan.values.places(), np.int32)
+    value = grid_column(grid, plan.values.places())
+    if value.empty.all():
+        findings.problems.append(
+            f"{label}: the cells {_name(*places[0])}:{_name(*places[-1])} are empty. Check the "
+            "sheet and the range, or leave out the file."
+        )
+    lab = stem if plan.lab is None else grid_column(grid, plan.lab.places())[0]
+    if plan.lab and (not lab or kind_of(lab) == "error"):
+        findings.problems.append(
+            f"{label}, cell {_name(*plan.lab.places()[0])}: the laboratory is not named. Fill it "
+            "in, or name no such cell, so that the files' names are used."
+        )
+    columns = {"value": value, "lab": constant(lab, len(value))}
+    kept = np.ones(len(value), bool)
+    for role, cells in plan.ranges.items():
+        column = columns[role] = grid_column(grid, cells.places()).take(plan.spread[role])
+        if role in ("measurand", "material"):
+            unnamed = column.empty | column.where(lambda text: kind_of(text) == "error")
+            kept &= ~unnamed
+            findings.problems += [
+                f"{label}, cell {_name(*cells.places()[i])}: results stand here without a {role}. "
+                "Fill in its name."
+                for i in np.unique(plan.spread[role][unnamed & ~value.empty])[:5].tolist()
+            ]
+    findings.stop_if_refused()
+
+    _take_units_from_names(columns, label, findings)
+    columns["replicate"] = _count_replicates(columns, plan, label, findings)
+    columns = {role: column.take(kept) for role, column in columns.items()}
+    entries = Entries(label, places[kept, 0], places[kept, 1], columns, np.zeros(kept.sum(), bool))
+    numeric = [columns[role] for role in ("value", "u", "expanded", "k") if role in columns]
+    return observe(entries, find_mark(numeric, grid.delimiter, entries.place), findings)
+
+
+def _name(row: int, position: int) -> str:
+    return f"{column_letters(position)}{row}"
+
+
+def _take_units_from_names(columns: dict[str, Column], label: str, findings: Findings) -> None:
+    if "measurand" not in columns:
+        return
+    column = columns["measurand"]
+    names, units = zip(*(split_unit(text[:250]) for text in column.texts), strict=True)
+    columns["measurand"], own = Column(column.codes, names), Column(column.codes, units)
+    stated = columns.get("unit", own)
+    pairs = [(own[i], stated[i]) for i in range(len(own))]
+    findings.problems += [
+        f"{label}: a measurand is named with the unit {quoted(mine)}, but its unit is given as "
+        f"{quoted(other)}. Correct one of them."
+        for mine, other in dict.fromkeys(pairs)
+        if mine and other and unit_key(mine) != unit_key(other)
+    ]
+    texts, codes = np.unique([mine or other for mine, other in pairs], return_inverse=True)
+    columns["unit"] = Column(codes, texts.tolist())
+
+
+def _count_replicates(
+    columns: dict[str, Column], plan: _Plan, label: str, findings: Findings
+) -> Column:
+    """In the order of reading, among the cells of one material and measurand."""
+    roles = [role for role in ("material", "measurand") if role in columns]
+    counts: dict[tuple[str, ...], int] = {}
+    lines: dict[tuple[str, ...], set[tuple[int, ...]]] = {}
+    codes = []
+    for i in range(len(columns["value"])):
+        cell = tuple(columns[role][i] for role in roles)
+        codes.append(counts.get(cell, 0))
+        counts[cell] = codes[-1] + 1
+        if not columns["value"].empty[i]:
+            lines.setdefault(cell, set()).add(tuple(plan.spread[role][i] for role in roles))
+    if twice := [", ".join(cell) for cell, found in lines.items() if len(found) > 1]:
+        findings.notes.append(
+            f"{label}: the results of {listed(twice)}, named more than once, are taken as "
+            "replicates."
+        )
+    return Column(np.array(codes, np.int32), [str(n + 1) for n in range(max(codes) + 1)])

@@ -1,0 +1,160 @@
+"""What the headings of a table of results mean, each taken by itself."""
+
+import re
+from dataclasses import dataclass
+
+from .._units import split_brackets, split_unit
+from ..tables._labels import tidy_name
+from ..tables._table import column_key
+
+LAB = "lab|labs|laboratory|laboratories|laboratoire|labor|laboratorium|participant|teilnehmer"
+MATERIAL = "material|level|sample|probe|niveau|treatment|item|test_item|test_material"
+REPLICATE = (
+    "replicate|replication|replica|repl|rep|repeat|repetition|run|trial|determination|"
+    "wiederholung|wdh|messung|bestimmung"
+)
+_VALUE = "value|result|measurement|reading|messwert|wert|ergebnis|einzelwert|messergebnis|resultat"
+_NUMBERED = "(?:_?(?:id|no|nr|num|number|nummer|code|name))?"
+_SD = (
+    "sd|s_d|stdev|std_?dev|st_dev|stddev|std|standard_?deviation|std_deviation|"
+    "standardabweichung|stabw"
+)
+_MEAN = "mean|average|avg|mittelwert|mittel|durchschnitt"
+_SPREAD = f"{_SD}|rsd|cv|variance|varianz"
+_PATTERNS = {
+    "lab": f"(?:{LAB}|group|gruppe|institute?|institution|nmi){_NUMBERED}",
+    "material": f"(?:{MATERIAL}|proben){_NUMBERED}",
+    "measurand": "(?:measurand|analyte?|property|element|parameter|quantity|compound|component|"
+    f"determinand|substance|messgr(?:ö|oe)sse|merkmal|substanz|komponente){_NUMBERED}",
+    "replicate": f"(?:{REPLICATE})s?{_NUMBERED}|(?:measurement|result|test)_(?:no|nr|number)",
+    "unit": "units?|einheit|masseinheit|uom|unit_of_measure(?:ment)?",
+    "value": f"(?:(?:test|measured|reported|lab)_)?(?:{_VALUE})[se]?|x|x_?i",
+    "mean": f"(?:lab_|laboratory_|cell_|labor)?(?:{_MEAN})(?:_value|_result)?|x_?bar",
+    "sd": f"{_SD}|s",
+    "n": "n|count|anzahl|(?:n|no|num|number)_(?:of_)?(?:replicates|results|values|measurements)",
+    "range": "range|spannweite",
+    "u": "u_?[cxi]|u_std|(?:combined_)?(?:standard|std|combined)_?(?:uncertainty|unc|u)|"
+    "standard(?:mess)?unsicherheit",
+    "expanded": "expanded|(?:expanded|exp)_?(?:uncertainty|unc|u)|u_?(?:95|exp|expanded)|"
+    "erweiterte_(?:mess)?unsicherheit",
+    "uncertainty": "u|unc|mu|(?:measurement_)?uncertainty|(?:mess)?unsicherheit",
+    "k": "k|k_factor|coverage_?factor|erweiterungsfaktor",
+    "dof": "dof|df|nu|ν|(?:nu|ν|dof)_?eff|degrees_of_freedom|freiheitsgrade?",
+    "excluded": "excluded?|exclusion|omit(?:ted)?|ausgeschlossen|ausschluss",
+    "include": "included?|einbezogen",
+    "reason": "reason|(?:exclusion|excluded?)_reason|reason_for_exclusion|grund|begründung",
+    "comment": "comments?|notes?|remarks?|kommentare?|bemerkung(?:en)?|anmerkung(?:en)?|notiz",
+    # These tell results apart without making them results of different things.
+    "record": r"id|no|nr|number|index|row|lfd_nr|time|timestamp|zeit|uhrzeit|year|jahr|"
+    r"(?:\w+_)?(?:date|\w*datum)(?:_\w+)?|unnamed_\d+",
+    "detail": r"(?:method|methode|verfahren|technique|instrument|gerät|operator|analyst|bottle|"
+    rf"flasche|vial|batch|lot|day|tag|round|country|land|status|flag){_NUMBERED}|code|\w+_(?:id|nr|code)",
+    "summary": rf"(?:\w+_)?(?:{_SPREAD})(?:_\w+)?|median|min|max|minimum|maximum|sum|summe|total|"
+    rf"(?:overall|grand|robust|general|gesamt)_?(?:{_MEAN})|mean_of_\w+|diff|difference|bias|"
+    r"(?:z|zeta|en)_?score|lod|loq|sollwert|richtwerte?|referenzwert|"
+    r"(?:assigned|reference|ref|certified|target|nominal|consensus)(?:_value)?",
+}
+_ROLES = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _PATTERNS.items()))
+_ANCHORS = ("lab", "material", "measurand", "replicate", "unit", "value")
+_ANCHOR = re.compile("|".join(_PATTERNS[role].removesuffix("|x|x_?i") for role in _ANCHORS))
+_ONE_REPLICATE = re.compile(rf"(?:{REPLICATE}|{_VALUE}|test|x|r|y|m|v|w)?_?(?:no_|nr_)?(\d{{1,4}})")
+_LETTERED_REPLICATE = re.compile(rf"(?:{REPLICATE}|{_VALUE})_([a-z])")
+_STATED_K = re.compile(r"[\s,;(\[]*\bk ?= ?(\d+(?:[.,]\d+)?)[)\]]?")
+_LEVEL = re.compile(r"[\s,(\[]*95 ?%[)\]]?")
+_RELATIVE = re.compile(r"(?:rel|relative)_(\w+)|(\w+?)_?(?:rel|relative)")
+_UNIT_STARTS = re.compile(r"[(\[/]| in ")
+_SPREAD_ROW = re.compile(
+    rf"(?:(?:robust|rel|relative|overall|pooled|total|between|within|labs?)_)*(?:{_SPREAD})"
+    r"(?:_(?:of|between|within)_\w+|_r|_pt)?"
+)
+_LONGEST = 250
+
+NAMES = ("lab", "material", "measurand", "replicate")
+UNCERTAINTIES = ("u", "expanded", "uncertainty", "relative")
+KNOWN = ("material", "measurand", "replicate", "excluded", "include", "reason", "uncertainty")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`name` is the text without its unit. The role "result" is that of one numbered replicate."""
+
+    position: int
+    text: str
+    name: str
+    unit: str
+    role: str | None
+    replicate: str = ""
+    k: float | None = None
+
+
+def count_known(cells: list[str]) -> int:
+    """Only words that would not also stand in a row of results count."""
+    names = (_UNIT_STARTS.split(cell[:_LONGEST])[0] for cell in cells if not cell[:1].isdigit())
+    return sum(bool(_ANCHOR.fullmatch(key)) for key in set(map(column_key, names)))
+
+
+def role_of(name: str) -> str | None:
+    found = _ROLES.fullmatch(column_key(name[:_LONGEST]))
+    return found.lastgroup if found else None
+
+
+def read_heading(position: int, cell: str) -> Heading:
+    text = tidy_name(cell)[:_LONGEST]
+    plain = _LEVEL.sub("", _STATED_K.sub("", text)).strip()
+    if plain != text:
+        name, unit = split_unit(plain)
+        if role_of(name) in UNCERTAINTIES:
+            stated = _STATED_K.search(text)
+            k = float(stated[1].replace(",", ".")) if stated else None
+            return Heading(position, text, name, unit, "expanded", k=k)
+
+    name, unit = split_unit(text)
+    key, role = column_key(name), role_of(name)
+    if found := _ONE_REPLICATE.fullmatch(key) or _LETTERED_REPLICATE.fullmatch(key):
+        return Heading(position, text, name, unit, "result", name.rstrip(").")[-len(found[1]) :])
+    if role is None:
+        outside, inside = split_brackets(name)
+        if role_of(outside) in ("value", "mean") and not unit:
+            name, unit, role = outside, inside, role_of(outside)
+        elif role_of(outside) in ("excluded", "include", *NAMES):
+            role = role_of(outside)
+        elif (relative := _RELATIVE.fullmatch(key)) and (
+            role_of(relative[1] or relative[2]) in UNCERTAINTIES
+        ):
+            role = "relative"
+    if name == "#":
+        role = "record"
+    elif name.startswith("%") and role in UNCERTAINTIES:
+        role = "relative"
+    elif name.startswith("%") and role in ("sd", "range"):
+        role = "summary"
+    elif name == "u":
+        role = "u"
+    elif role == "u" and re.match(r"U(?![a-z]{2})", name) and key != "u_std":
+        role = "uncertainty"
+    return Heading(position, text, name, unit, role)
+
+
+def is_one_of(words: str, name: str) -> bool:
+    """Whether the name is such a word with a mark, as "Lab 3", "Lab03" and "Level A" are."""
+    return bool(re.fullmatch(rf"(?:{words})(?:_\w+|\d\w*)", column_key(name)))
+
+
+def is_lab_name(name: str) -> bool:
+    return is_one_of(LAB, name) or bool(re.fullmatch(r"L[-_ ]?\d+|Lab[A-Z]", name))
+
+
+def is_summary_name(name: str) -> bool:
+    """Whether a row's label is that of a statistic. "SD Labs" and "Reference" may take part."""
+    key = column_key(split_brackets(name[:_LONGEST])[0])
+    if re.search(r"(?:^|_)(?:mean|average|mittelwert|median)(?:_|$)", key):
+        return True
+    if re.search(rf"(?:^|_)(?:{_SPREAD})(?:_|$)", key):
+        return bool(_SPREAD_ROW.fullmatch(key))
+    return key not in ("ref", "reference") and role_of(key) in (
+        "summary",
+        "mean",
+        "sd",
+        "n",
+        "range",
+    )

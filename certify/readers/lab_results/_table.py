@@ -1,0 +1,173 @@
+"""Laboratories' results from tables, long or wide."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from certify._errors import InputError, suggest
+
+from ..tables._findings import Findings, in_full, listed, quoted
+from ..tables._frame import Column, Frame, constant
+from ..tables._grid import Grid
+from ..tables._sheets import Sheet
+from ..tables._values import find_mark
+from ._columns import check_spare_columns, check_units, lay_out, read_excluded
+from ._entries import observe
+from ._headings import NAMES, Heading, read_heading
+from ._layout import STATED, Layout, find_layout
+from ._merge import settle
+from ._observations import ROWS_AS_LABS, Observations
+from ._rows import drop_idle_rows, drop_summaries, fill_down
+from ._search import Table, find_tables
+from ._sheets import role_of_sheets
+
+_KEYS = (*NAMES, "value", "unit", "u", "U", "k", "dof", "mean", "sd", "n", "excluded", "reason")
+
+
+def read_observations(files: Sequence[tuple[Path, str]]) -> Observations:
+    """From pairs of a CSV or xlsx file and the label that messages give it."""
+    findings, parts = Findings(), []
+    for (path, label), stem in zip(files, file_names(files), strict=True):
+        with findings.part() as own:
+            parts += _read_file(path, label, stem, len(files) > 1, own)
+    return settle(parts, findings)
+
+
+def observations_from_rows(rows: Sequence[Mapping[str, object]], label: str) -> Observations:
+    """From rows with the column names of a table as their keys, counted from 1."""
+    findings = Findings()
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    if not keys:
+        raise InputError(f"{label}: there are no rows. Add the results.")
+    findings.refuse(
+        np.array([any(isinstance(v, list | tuple | dict) for v in row.values()) for row in rows]),
+        lambda i: f"{label}, row {i + 1}: a key holds several values. Give each result a row.",
+    )
+    cells = {number: [row.get(key) for key in keys] for number, row in enumerate(rows, start=1)}
+    sheet = Sheet(label, None, Grid({0: list(keys), **cells}, None))
+    top = sheet.top(0)
+    headings = [read_heading(position, key) for position, key in enumerate(keys)]
+    layout = find_layout(headings, top.columns, label, False, findings)
+    findings.problems += [
+        f"{label}: the key {quoted(heading.text)} is unknown. {suggest(heading.text, _KEYS)}"
+        for heading in layout.others
+        if heading.role is None
+    ]
+    findings.stop_if_refused()
+    table = Table(sheet, 0, top, layout, inline=True)
+    return settle([_read_table(table, {}, label, False, findings)], findings)
+
+
+def file_names(files: Sequence[tuple[Path, str]]) -> list[str]:
+    """Each file's stem, or its label where stems are equal. No file may stand twice."""
+    times = Counter(path.resolve() for path, _ in files)
+    if twice := [label for path, label in files if times[path.resolve()] > 1]:
+        raise InputError(f"{twice[0]}: the file is given twice. Name it once.")
+    stems = [Path(path.name.removesuffix(".gz")).stem for path, _ in files]
+    counts = Counter(stem.casefold() for stem in stems)
+    pairs = zip(stems, files, strict=True)
+    return [stem if counts[stem.casefold()] == 1 else label for stem, (_, label) in pairs]
+
+
+def _read_file(
+    path: Path, label: str, stem: str, one_of_many: bool, findings: Findings
+) -> list[Observations]:
+    tables = find_tables(path, label, one_of_many, findings)
+    role, names = None, [table.sheet.name or "" for table in tables]
+    if len(tables) > 1 and not all(map(_names_its_rows, tables)):
+        role = role_of_sheets(names, [table.layout for table in tables], label, one_of_many)
+    if role:
+        findings.notes.append(
+            f"{label}: each sheet's name ({listed(names)}) is taken as its {role}."
+        )
+    parts = []
+    for table, name in zip(tables, names, strict=True):
+        with findings.part() as own:
+            parts.append(_read_table(table, {role: name} if role else {}, stem, one_of_many, own))
+    return parts
+
+
+def _names_its_rows(table: Table) -> bool:
+    """Whether the sheet's name only repeats what one of its columns says."""
+    roles = table.layout.roles
+    columns = [table.top.columns[roles[role].position] for role in NAMES[:3] if role in roles]
+    return any(set(column.distinct()) - {""} == {table.sheet.name} for column in columns)
+
+
+def _read_table(
+    table: Table, given: Mapping[str, str], stem: str, one_of_many: bool, findings: Findings
+) -> Observations:
+    sheet, layout, label = table.sheet, table.layout, table.sheet.label
+    body = sheet.body(table.top, layout.numeric)
+    frame = body.frame
+    if not table.inline:
+        frame = drop_idle_rows(frame, sheet.cells(table.header), layout, label, findings)
+        _refuse_unheaded(frame, table, findings)
+        frame = drop_summaries(frame, layout, label, findings)
+    if not (length := len(frame.rows)):
+        raise InputError(f"{label}: there is no row of results below the header. Add them.")
+
+    columns = {role: constant(name, length) for role, name in given.items()}
+    for role, heading in layout.roles.items():
+        if role in NAMES[:3]:
+            columns[role] = fill_down(frame, heading, label, findings, allowed=not table.inline)
+        elif role in ("replicate", "unit", "reason", *STATED):
+            columns[role] = frame.columns[heading.position]
+        if heading.k is not None:
+            _add_k(columns, heading, layout, label, findings)
+    if "lab" not in columns and layout.across != "lab":
+        columns["lab"] = _stand_in_lab(frame, table, stem, one_of_many, findings)
+    check_spare_columns(frame, layout, columns, label, findings)
+    check_units(frame, layout, label, findings)
+    excluded = read_excluded(frame, layout, label, findings)
+    numeric = [frame.columns[position] for position in layout.numeric]
+    mark = find_mark(
+        numeric, sheet.grid.delimiter, lambda i: f"{label}, row {frame.rows[i]}", body.mark
+    )
+    return observe(lay_out(frame, layout, columns, excluded, label), mark, findings)
+
+
+def _refuse_unheaded(frame: Frame, table: Table, findings: Findings) -> None:
+    layout = table.layout
+    headings = [*layout.roles.values(), *layout.twins, *layout.others]
+    headed = {heading.position for heading in headings if heading.text} | set(layout.numeric)
+    for position, column in enumerate(frame.columns):
+        if position not in headed and not column.empty.all():
+            i = int(column.empty.argmin())
+            findings.problems.append(
+                f"{table.sheet.label}, row {frame.rows[i]}: {quoted(column[i])} stands under no "
+                "heading. Head each column in one row; if the file has decimal commas, separate "
+                "the cells by semicolons."
+            )
+    findings.stop_if_refused()
+
+
+def _add_k(
+    columns: dict[str, Column], heading: Heading, layout: Layout, label: str, findings: Findings
+) -> None:
+    length = len(columns["expanded"])
+    if "k" in layout.roles:
+        findings.problems.append(
+            f"{label}: k is given both in {quoted(heading.text)} and in a column. Keep one."
+        )
+    columns["k"] = replace(constant("", length), numbers=np.full(length, heading.k))
+
+
+def _stand_in_lab(
+    frame: Frame, table: Table, stem: str, one_of_many: bool, findings: Findings
+) -> Column:
+    layout, start = table.layout, f"{table.sheet.label}: no column names the laboratory"
+    unknown = [h.text for h in layout.others if h.text and h.role in (None, "detail")]
+    if unknown and not one_of_many:
+        findings.problems.append(
+            f'{start}. If one of {listed(unknown)} does, head it "lab"; if not, add such a column.'
+        )
+    if one_of_many or "replicate" in layout.roles:
+        findings.notes.append(f"{start}, so all results are taken as those of {in_full(stem)}.")
+        return constant(stem, len(frame.rows))
+    findings.notes.append(f"{start}, {ROWS_AS_LABS}")
+    names = [f"Row {number}" for number in frame.rows.tolist()]
+    return Column(np.arange(len(names), dtype=np.int32), names)

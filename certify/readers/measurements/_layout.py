@@ -1,0 +1,184 @@
+"""What the columns of a homogeneity, stability or monitoring table hold."""
+
+import re
+from dataclasses import replace
+
+from certify._errors import InputError
+
+from .._numbers import is_number
+from .._units import is_unit, split_brackets
+from ..lab_results._headings import Heading, is_one_of, read_heading
+from ..tables._findings import listed, quoted
+from ..tables._frame import Column
+from ..tables._labels import ELEMENTS
+from ..tables._table import column_key
+from ._conditions import is_temperature, time_unit_in
+from ._dates import is_date
+from ._measurements import Reading
+
+_ITEM = (
+    "bottle|vial|item|ampoule|ampule|jar|sachet|container|flask|disc|disk|flasche|flaschen|"
+    "ampulle|gebinde|flacon"
+)
+_NUMBERED = "_?(?:id|no|nr|num|number|nummer|code)"
+_SPAN = "(?:hours?|days?|weeks?|months?|years?|stunden|tage?|wochen?|monate?|jahre?)"
+_PATTERNS = {
+    "item": f"(?:test_|pt_)?(?:{_ITEM})(?:{_NUMBERED})?|unit{_NUMBERED}",
+    "sample": f"(?:sample|proben?|specimen)(?:{_NUMBERED})?",
+    "fill": r"(?:fill|filling|bottling|production)_?(?:order|sequence|position|no|nr|number)|fill|"
+    r"abf(?:ü|ue)ll\w+",
+    "run": "(?:run|measurement|measuring|analysis|analytical|injection)_?(?:order|sequence|"
+    f"position)|(?:sequence|seq|injection)(?:{_NUMBERED})?|order|(?:mess)?reihenfolge",
+    "part": "h_?type|study|study_type|direction|experiment|studie|richtung",
+    "date": r"(?:\w+_)?(?:date|\w*datum)(?:_\w+)?|datetime|timestamp|measured_on",
+    "time": "(?:(?:storage|elapsed|exposure)_)?(?:time|time_?point|duration|elapsed|age|period|"
+    rf"zeit|zeitpunkt|lagerzeit|lagerdauer|dauer)(?:_\w+)?|(?:(?:storage|elapsed)_)?{_SPAN}"
+    f"(?:_elapsed|_stored)?|t_(?:in_)?(?:{_SPAN}|d|h)",
+    "temperature": r"(?:storage_|lager)?(?:temp|temp[eé]rature?)(?:_\w+)?|t_(?:in_)?(?:deg_?)?[ckf]"
+    "|(?:storage_)?condition",
+    "value": "concentration|conc|content|mass_fraction|gehalt|konzentration|signal|response",
+    "replicate": f"(?:sub_?sample|aliquot|portion|test_portion)(?:{_NUMBERED})?",
+    "weight": r"(?:sample|portion)_(?:mass|weight|size|intake|mg|g)(?:_\w+)?|einwaage(?:_\w+)?",
+    "material": f"(?:batch|lot|charge)(?:{_NUMBERED})?",
+}
+_ROLES = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _PATTERNS.items()))
+_ANCHORS = ("item", "sample", "unit", "date", "time", "temperature", "measurand", "value")
+_ALWAYS = ("measurand", "replicate", "unit", "excluded", "include", "reason", "comment")
+READ = {
+    "homogeneity": (*_ALWAYS, "item", "part", "run", "fill"),
+    "stability": (*_ALWAYS, "item", "date", "time", "temperature"),
+    "monitoring": (*_ALWAYS, "item", "date", "u", "expanded", "k"),
+}
+# Of a column of results: a replicate, or what its heading names.
+RESULTS = ("value", "result", "of_measurand", "of_item", "of_temperature")
+_NEEDED = {
+    "homogeneity": (("item", "of_item"), '"bottle" or "unit_id"'),
+    "stability": (("date", "time"), '"date", or the time of storage, such as "months"'),
+    "monitoring": (("date",), '"date"'),
+}
+
+
+class NoLayoutError(InputError):
+    """The sheet holds no table of this kind."""
+
+
+def count_known(cells: list[str]) -> int:
+    words = (cell for cell in cells if cell[:1].isalpha() and len(cell) < 60)
+    return len({_heading(0, word).role for word in words} & {*_ANCHORS, "replicate"})
+
+
+def find_roles(
+    cells: list[str], columns: list[Column], reading: Reading, place: str
+) -> list[Heading]:
+    """A heading for each column. Those with a role in neither READ nor RESULTS are spare."""
+    cells = cells + [""] * (len(columns) - len(cells))
+    headings = [_by_content(_heading(i, c), columns[i], reading) for i, c in enumerate(cells)]
+    if all(heading.role != "item" for heading in headings):
+        headings = [_as_items(heading, columns[heading.position]) for heading in headings]
+    roles = {heading.role for heading in headings}
+    if "item" not in roles:
+        headings = _recast(headings, "sample", "item")
+    if "time" in roles and reading.purpose == "stability":
+        headings = _recast(headings, "date", "record")
+    if not roles & {"value", "result"}:
+        headings = [
+            _as_results(heading, columns[heading.position], reading) for heading in headings
+        ]
+        if not any(heading.role in RESULTS for heading in headings):
+            headings = _recast(headings, "mean", "value")
+
+    roles = {heading.role for heading in headings}
+    needed, names = _NEEDED[reading.purpose]
+    if not roles & set(needed) or not roles & set(RESULTS):
+        lacking = '"value"' if roles & set(needed) else names
+        raise NoLayoutError(
+            f"{place}: among {listed(filter(None, cells))} a column is missing. Head one {lacking}."
+        )
+    for role in (*READ[reading.purpose], "value"):
+        if len(twins := [h.text for h in headings if h.role == role]) > 1 and role != "comment":
+            raise InputError(
+                f"{place}: the columns {listed(twins)} may each be the {role}. Keep one, or name "
+                "the others under ignore_columns."
+            )
+    across = {role.removeprefix("of_") for role in roles if role and role.startswith("of_")}
+    if len(across) > 1 or across & roles or {"value", "result"} <= roles:
+        shown = listed(heading.text for heading in headings if heading.role in RESULTS)
+        raise InputError(
+            f'{place}: it is not clear what the columns {shown} hold. Head the results "value", or '
+            '"replicate 1", "replicate 2" and so on, and name other columns under ignore_columns.'
+        )
+    if reading.split_by and "part" not in roles:
+        raise InputError(
+            f"{place}: split_by names {quoted(reading.split_by)}, which is not among "
+            f"{listed(filter(None, cells))}. Correct it."
+        )
+    return headings
+
+
+def _heading(position: int, cell: str) -> Heading:
+    heading = read_heading(position, cell)
+    if heading.name in ELEMENTS and heading.role not in ("uncertainty", "expanded", "k"):
+        return replace(heading, role=None)
+    if is_temperature(heading.text):
+        return replace(heading, role=None, name=heading.text, unit="", replicate="")
+    if heading.role == "result":
+        return heading
+    for name in (heading.text, heading.name, split_brackets(heading.text)[0]):
+        if found := _ROLES.fullmatch(column_key(name)):
+            return replace(heading, role=found.lastgroup)
+    if heading.name == "t":
+        return replace(heading, role="time")
+    return replace(heading, role="temperature") if heading.name == "T" else heading
+
+
+def _by_content(heading: Heading, column: Column, reading: Reading) -> Heading:
+    role, key = heading.role, column_key(heading.text)
+    filled = [text for text in column.distinct() if text]
+    if key in map(column_key, reading.ignore_columns) or not (filled or role == "value"):
+        role = "ignored"
+    elif reading.split_by and key == column_key(reading.split_by):
+        role = "part"
+    elif reading.split_by and role == "part":
+        role = None
+    elif role == "time":
+        if all(re.fullmatch(r"\d\d?:\d\d.{0,8}", text) for text in filled):
+            role = "record"
+        elif all(map(is_date, filled)):
+            role = "date"
+    elif role == "replicate" and key.startswith("run"):
+        # A few runs number the replicates; many number the measurements.
+        role = "run" if len(filled) >= min(len(column), 10) else role
+    elif role in ("uncertainty", "k") and reading.purpose == "monitoring":
+        role = "expanded" if role == "uncertainty" else role
+    elif heading.name in ("U", "K") and heading.k is None and reading.purpose != "monitoring":
+        role = None  # uranium and potassium
+    if (
+        role == "time"
+        and reading.time_unit
+        and time_unit_in(heading.text) not in (None, reading.time_unit)
+    ):
+        raise InputError(
+            f"stability.time_unit: {reading.time_unit} contradicts the heading "
+            f"{quoted(heading.text)}. Remove the key."
+        )
+    return replace(heading, role=role)
+
+
+def _recast(headings: list[Heading], old: str, new: str) -> list[Heading]:
+    return [replace(heading, role=new) if heading.role == old else heading for heading in headings]
+
+
+def _as_items(heading: Heading, column: Column) -> Heading:
+    """Under "unit", bottles have many names, of which few read as a unit of measurement."""
+    names = [text for text in column.distinct() if text] if heading.role == "unit" else []
+    is_items = len(names) > 1 and 2 * sum(map(is_unit, names)) < len(names)
+    return replace(heading, role="item") if is_items else heading
+
+
+def _as_results(heading: Heading, column: Column, reading: Reading) -> Heading:
+    if heading.role or not heading.text or not any(map(is_number, column.distinct())):
+        return heading
+    if reading.purpose == "stability" and is_temperature(heading.text):
+        return replace(heading, role="of_temperature")
+    is_item = is_one_of(f"{_ITEM}|unit|sample", heading.name)
+    return replace(heading, role="of_item" if is_item else "of_measurand")

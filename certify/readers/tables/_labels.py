@@ -1,0 +1,87 @@
+"""Columns of names: made, joined, and compared by their codes."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from certify._arrays import Ints
+
+from ..lab_results._observations import Labels
+from ._frame import Column
+
+MAX_NAME = 200
+ELEMENTS = frozenset(
+    re.findall(
+        "[A-Z][a-z]?",
+        "HHeLiBeBCNOFNeNaMgAlSiPSClArKCaScTiVCrMnFeCoNiCuZnGaGeAsSeBrKrRbSrYZrNbMoTcRuRhPdAgCdInSn"
+        "SbTeIXeCsBaLaCePrNdPmSmEuGdTbDyHoErTmYbLuHfTaWReOsIrPtAuHgTlPbBiPoAtRnFrRaAcThPaUNpPuAmCm",
+    )
+)
+_IDLE_SPACE = re.compile(r"(?<!\d) | (?!\d)")
+# Invisible characters go, and full-width ones become their usual forms.
+_PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u00ad\ufeff")) | {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}
+
+
+def tidy_name(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_PLAIN)
+    return " ".join(text.split())
+
+
+def without_spaces(name: str) -> str:
+    """And without a closing full stop. Spaces between digits stay: "1 12" is not "11 2"."""
+    return (_IDLE_SPACE.sub("", name) if " " in name else name).removesuffix(".")
+
+
+def labels_of(column: Column) -> Labels:
+    length = len(column)
+    if len(column.texts) == 1:
+        return Labels(column.codes, (tidy_name(column.texts[0]) or None,))
+    first = np.full(len(column.texts), length, np.int32)
+    np.minimum.at(first, column.codes, np.arange(length, dtype=np.int32))
+    index: dict[str | None, int] = {}
+    recoded = np.zeros(len(first), np.int32)
+    for code in np.argsort(first)[: np.count_nonzero(first < length)].tolist():
+        recoded[code] = index.setdefault(tidy_name(column.texts[code]) or None, len(index))
+    return Labels(recoded.take(column.codes), tuple(index))
+
+
+def renamed(labels: Labels, names: Sequence[str | None]) -> Labels:
+    """With a new name for each old one; those that become equal share a code."""
+    index: dict[str | None, int] = {}
+    recoded = np.array([index.setdefault(name, len(index)) for name in names], np.int32)
+    codes = labels.codes if len(index) == len(names) else recoded.take(labels.codes)
+    return Labels(codes, tuple(index))
+
+
+def join_labels(parts: Sequence[Labels]) -> Labels:
+    offsets = np.cumsum([0, *(len(part.names) for part in parts)]).tolist()
+    codes = np.concatenate([part.codes + at for part, at in zip(parts, offsets, strict=False)])
+    names = tuple(name for part in parts for name in part.names)
+    return renamed(Labels(codes, names), names)
+
+
+def combined(*columns: Labels) -> tuple[Ints, int]:
+    """A code for each combination of names, and a bound on the codes not far above their count."""
+    length = len(columns[0].codes)
+    key, size = np.zeros(length, np.int64), 1
+    for column in columns:
+        if len(column.names) > 1:
+            key *= len(column.names)
+            key += column.codes
+            size *= len(column.names)
+        if size > 4 * length + 1000:
+            distinct, key = np.unique(key, return_inverse=True)
+            size = len(distinct)
+    return key, size
+
+
+def first_alike(key: Ints, size: int) -> Ints:
+    """For each entry, the index of the first one with the same key."""
+    first = np.full(size, len(key), np.int32)
+    np.minimum.at(first, key, np.arange(len(key), dtype=np.int32))
+    return first.take(key)

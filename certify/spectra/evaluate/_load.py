@@ -1,0 +1,97 @@
+"""From a spectrum's file to its points on the mass axis."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from certify._arrays import Floats
+from certify._checks import Check, listing
+from certify._errors import InputError
+from certify.fields._sources import DataFile
+from certify.polymer import parse_cation
+from certify.readers import MAX_MZ, RawSpectrum, SpectrumKind, read_spectrum
+from certify.study import UNCALIBRATED, Study
+
+from ..method import Spectrum, recognise_sampling
+from ..method._one_isotope import with_all_isotopes
+from ..section import Maldi
+from ._mass_axis import calibrate, positions
+
+_LIGHTEST = 1.0  # m/z; no ion arrives before the proton
+
+
+class Loader:
+    """One for each evaluation. `load` is called from several threads."""
+
+    def __init__(self, study: Study) -> None:
+        self._notes: dict[str, tuple[str, ...]] = {}
+        in_ratio = study.molar_ratio.polymers if study.molar_ratio else {}
+        self._chemistries = [p.chemistry for p in (*study.polymers.values(), *in_ratio.values())]
+        kind = study.maldi.kind if study.maldi else "auto"
+        self.calibration = (
+            calibrate(study, lambda file: self._read(file, kind)) if study.mass_axis else None
+        )
+
+    def load(
+        self, file: DataFile, maldi: Maldi | None, kind: SpectrumKind | None = None
+    ) -> Spectrum:
+        """`kind` takes the place of that in `maldi`."""
+        raw = self._read(file, kind or (maldi.kind if maldi else "auto"))
+        mz, intensity = self._on_mass_axis(raw, file.name)
+        spectrum = Spectrum(file.name, mz, intensity, None, raw.processing)
+        if raw.is_profile:
+            stated = maldi.sampling if maldi else "auto"
+            sampling = recognise_sampling(mz) if stated == "auto" else stated
+            spectrum = replace(spectrum, sampling=sampling)
+        if maldi and maldi.isotopes and maldi.isotopes != "all" and self._chemistries:
+            series = list(product(self._chemistries, map(parse_cation, maldi.cations)))
+            return with_all_isotopes(spectrum, series, maldi.isotopes)
+        return spectrum
+
+    @property
+    def checks(self) -> list[Check]:
+        """Of all files loaded so far."""
+        if not self._notes:
+            return []
+        files = defaultdict(list)
+        for name, notes in sorted(self._notes.items()):
+            for note in dict.fromkeys(note.removeprefix(f"{name}: ") for note in notes):
+                files[note].append(name)
+        if not files:
+            return [Check("files", "pass", "The spectra were read without remarks.")]
+        return [
+            Check(
+                "files",
+                "warn",
+                " ".join(f"{listing(names)}: {note}" for note, names in files.items()),
+            )
+        ]
+
+    def _read(self, file: DataFile, kind: SpectrumKind) -> RawSpectrum:
+        raw = read_spectrum(file.path, file.name, kind, file.part)
+        self._notes[file.name] = file.notes + raw.notes
+        return raw
+
+    def _on_mass_axis(self, raw: RawSpectrum, name: str) -> tuple[Floats, Floats]:
+        if self.calibration is None:
+            if raw.axis == "time":
+                raise InputError(f"{name}: {UNCALIBRATED}")
+            return raw.mz, raw.intensity
+        curve = self.calibration.curve
+        position = positions(raw, curve.axis, name)
+        mz = curve.mz_at(position)
+        kept = np.flatnonzero(mz >= _LIGHTEST)
+        if len(kept) < max(3, len(mz) // 2) or kept[-1] != len(mz) - 1 or mz[-1] > MAX_MZ:
+            raise InputError(
+                f"{name}: [mass_axis] gives no steadily rising m/z between {_LIGHTEST:g} and "
+                f"{MAX_MZ} from {position[0]:g} to {position[-1]:g}. "
+                "Check that the calibrants have the same unit of time, or remove higher_term."
+            )
+        if mz[kept[-1]] < curve.masses[0] / 10 or mz[kept[0]] > 10 * curve.masses[-1]:
+            raise InputError(
+                f"{name}: [mass_axis] puts the spectrum at m/z {mz[kept[0]]:.0f} to {mz[-1]:.0f}, "
+                "far from its points. Check that both have the same unit of time."
+            )
+        return mz[kept], raw.intensity[kept]

@@ -1,0 +1,248 @@
+"""All spectra of a study, read and integrated."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from certify._checks import Check
+from certify._errors import InputError
+from certify._progress import Progress
+from certify._threads import thread_pool
+from certify.fields._sources import DataFile
+from certify.study import Study, spectrum_problems
+
+from ..faults import with_terms
+from ..fit import (
+    Method,
+    choose_method,
+    measure_cross_talk,
+    same_method,
+    with_shape_terms,
+    without_cross_talk,
+)
+from ..method import (
+    Assignment,
+    Comb,
+    Integration,
+    Spectrum,
+    Survey,
+    Trace,
+    assign,
+    by_cation,
+    by_method,
+    isotope_comb,
+    share_axis,
+    survey_cations,
+)
+from ..section import Maldi, Polymer
+from ._integrator import Integrator
+from ._load import Loader
+from ._samples import Sample, rivals_of, samples_of
+from ._spectrum_checks import check_spectra, find_faults
+
+_SURVEYED = 6  # pure spectra of each polymer that set the width of its windows
+_NEED_PROFILES = {"fit": "fitted", "segmentation": "segmented"}
+_STAGE = "Integrating spectra"
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """`integrations` and `traces` go by file; only the spectra that are plotted keep a trace."""
+
+    samples: Sequence[Sample]
+    polymers: Mapping[str, Assignment]
+    integrations: Mapping[DataFile, Integration]
+    traces: Mapping[DataFile, Trace]
+    checks: Sequence[Check]
+    method: Method
+
+    def to_json(self) -> dict[str, Any]:
+        """What the pure spectra show of each polymer, as measured."""
+        fit = self.method.fit
+        return {
+            "method": self.method.name,
+            "line_shape": fit.learned.to_json() if fit else None,
+            "polymers": {
+                name: {
+                    "unassigned_share": polymer.unassigned_share if polymer.signal else None,
+                    "cations": {key: asdict(part) for key, part in by_cation(polymer).items()},
+                    "integration": {
+                        key: asdict(way)
+                        for key, way in by_method(polymer, fitted=bool(fit)).items()
+                    },
+                }
+                for name, polymer in self.polymers.items()
+            },
+        }
+
+
+def measure_spectra(
+    study: Study,
+    loader: Loader,
+    progress: Progress,
+    beside: Mapping[str, Polymer] | None = None,
+    *,
+    pooled_from: Method | None = None,
+) -> Spectra:
+    """Polymers `beside` the study's are in the same spectra: a fit allows for their peaks.
+
+    Spectra that are `pooled_from` a measured study keep its method. Their polymer stands for unlike
+    samples, so it is no witness of the instrument's faults.
+    """
+    assert study.maldi is not None
+    # Once it has freed a block this large, glibc keeps the arrays' pages from one spectrum to the
+    # next. Fetching them anew takes a tenth of the time.
+    np.empty(3_000_000)
+    pool = thread_pool()
+    try:
+        return _measure(study, study.maldi, beside or {}, loader, pool, progress, pooled_from)
+    except InputError as error:
+        refusal = error
+    finally:
+        pool.shutdown(cancel_futures=True)
+    # One bad file stops the work; the user is told of all of them.
+    raise InputError(*(spectrum_problems(study.spectra, study.maldi.kind) or refusal.problems))
+
+
+def _measure(
+    study: Study,
+    maldi: Maldi,
+    beside: Mapping[str, Polymer],
+    loader: Loader,
+    pool: ThreadPoolExecutor,
+    progress: Progress,
+    pooled_from: Method | None,
+) -> Spectra:
+    samples, rivals = samples_of(study), rivals_of(study)
+    count = sum(len(sample.files) for sample in samples)
+    tolerance = maldi.mass_tolerance_ppm / 1e6
+    progress(_STAGE, 0, count)
+
+    first = [file for polymer in study.polymers.values() for file in polymer.spectra[:_SURVEYED]]
+    loaded = dict(zip(first, pool.map(lambda file: loader.load(file, maldi), first), strict=True))
+    is_profile = loaded[first[0]].is_profile
+    for spectrum in loaded.values():
+        _require_kind(spectrum, is_profile)
+    if maldi.integration in _NEED_PROFILES and not is_profile:
+        raise InputError(
+            f"{first[0].name}: a peak list cannot be {_NEED_PROFILES[maldi.integration]}. Give "
+            f'profiles, or remove integration = "{maldi.integration}" from [maldi]. If this is '
+            'a profile, state kind = "profile".'
+        )
+    surveyed = {**study.polymers, **beside}
+    pure = {n: [loaded[file] for file in p.spectra[:_SURVEYED]] for n, p in surveyed.items()}
+    surveys = _surveys(surveyed, maldi, pure, tolerance)
+    combs = share_axis({name: surveys[name].comb for name in study.polymers}, rivals)
+    for name in beside:
+        combs |= share_axis({name: surveys[name].comb}, {})
+    valleys = {name: survey.valley for name, survey in surveys.items()}
+    companions = {sample.name: rivals[sample.name] for sample in samples if sample.stands_in}
+    if beside:
+        companions = {name: [other for other in surveyed if other != name] for name in surveyed}
+    if pooled_from:
+        method = same_method(pooled_from, pure, combs, tolerance)
+    else:
+        method = choose_method(maldi.integration, pure, combs, valleys, companions, tolerance)
+
+    def load(file: DataFile) -> Spectrum:
+        spectrum = loaded.pop(file, None) or loader.load(file, maldi)
+        _require_kind(spectrum, is_profile)
+        return spectrum
+
+    integrator = Integrator(method, combs, tuple(beside), tolerance, load)
+    measured = integrator.measure_all(samples, pool, lambda done: progress(_STAGE, done, count))
+    integrations = {file: one.integration for file, one in measured.items()}
+    if method.fit:
+        integrations = _without_cross_talk(study, samples, combs, integrations)
+    traces = {file: one.trace for file, one in measured.items() if one.trace}
+    digests = {file: one.digest for file, one in measured.items()}
+    signatures = {m.integration.name: m.signature for m in measured.values() if m.signature}
+
+    counted = method.fit.combs if method.fit else combs
+    polymers = {
+        name: _assign(study, name, counted[name], samples, integrations, method.name)
+        for name in study.polymers
+    }
+    spectra = Spectra(samples, polymers, integrations, traces, (), method)
+    faults = find_faults(study, spectra, signatures, alike=not pooled_from)
+    checks = [*check_spectra(study, spectra, valleys, digests), *(fault.check for fault in faults)]
+    if method.fit:
+        shape, calibrated = method.fit.learned.shape, bool(study.gravimetric or study.blend)
+        polymers = {
+            n: with_shape_terms(p, shape, calibrated=calibrated) for n, p in polymers.items()
+        }
+    if maldi.budget_rules > 1:
+        polymers = {name: with_terms(polymer, faults) for name, polymer in polymers.items()}
+    return replace(spectra, polymers=polymers, checks=checks)
+
+
+def _without_cross_talk(
+    study: Study,
+    samples: Sequence[Sample],
+    combs: Mapping[str, Comb],
+    integrations: Mapping[DataFile, Integration],
+) -> dict[DataFile, Integration]:
+    blank = integrations[study.maldi.blank] if study.maldi and study.maldi.blank else None
+    measured = [
+        measure_cross_talk(s.polymers[0], rival, combs, [integrations[f] for f in s.files], blank)
+        for s in samples
+        if len(s.polymers) == 1 and not s.stands_in
+        for rival in s.windows[1:]
+    ]
+    pairs = [pair for pair in measured if pair]
+    return {
+        file: without_cross_talk(integrations[file], sample.polymers, pairs)
+        for sample in samples
+        for file in sample.files
+    }
+
+
+def _require_kind(spectrum: Spectrum, is_profile: bool) -> None:
+    if spectrum.is_profile != is_profile:
+        raise InputError(f"{spectrum.name}: profiles and peak lists are mixed. Use one kind.")
+
+
+def _surveys(
+    polymers: Mapping[str, Polymer],
+    maldi: Maldi,
+    pure: Mapping[str, Sequence[Spectrum]],
+    tolerance: float,
+) -> dict[str, Survey]:
+    highest = max(float(spectrum.mz[-1]) for spectra in pure.values() for spectrum in spectra)
+    return {
+        name: survey_cations(
+            pure[name],
+            [isotope_comb(polymer.chemistry, cation, highest) for cation in maldi.cations],
+            tolerance,
+        )
+        for name, polymer in polymers.items()
+    }
+
+
+def _assign(
+    study: Study,
+    name: str,
+    comb: Comb,
+    samples: Sequence[Sample],
+    integrations: Mapping[DataFile, Integration],
+    method: str,
+) -> Assignment:
+    polymer = study.polymers[name]
+    mixtures = [sample for sample in samples if sample.is_mixture and name in sample.polymers]
+    assert study.maldi is not None
+    blank = study.maldi.blank
+    return assign(
+        name,
+        comb,
+        [integrations[file] for file in polymer.spectra],
+        [integrations[file] for sample in mixtures for file in sample.files],
+        integrations[blank] if blank else None,
+        polymer.oligomers,
+        sampling_stated=study.maldi.sampling != "auto",
+        method=method,
+        # A blend's result rests on the ratios of areas, which the noisy tails would only blur.
+        into_tails=study.maldi.budget_rules > 1 and not study.blend,
+    )

@@ -1,0 +1,139 @@
+"""A spectrum with its baseline, and the windows that were integrated."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
+
+from certify._arrays import Floats, Ints, Mask
+from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas, literal
+
+from ..method import Assignment, Trace
+
+_COLOURS = (BLUE, ORANGE)
+_PIXELS = 900
+_ZOOM = 1.6  # repeat units on either side of the middle
+_CROWDED = 120  # strategic points in a panel
+_FOOT = 0.06  # of the highest peak, in the panel that shows the baseline
+
+
+@as_image
+def plot_spectrum(trace: Trace, polymers: Sequence[Assignment]) -> Figure:
+    """The whole range; below it a few oligomers, at full height and near the baseline."""
+    figure = canvas(3.3)
+    grid = figure.add_gridspec(2, 2, height_ratios=[1.25, 1], hspace=0.24, wspace=0.17)
+    whole, zoom, foot = (figure.add_subplot(cell) for cell in (grid[0, :], grid[1, 0], grid[1, 1]))
+    mz, intensity = trace.spectrum.mz, trace.spectrum.intensity
+    counted = [_counted(trace, polymer) for polymer in polymers]
+    _draw(whole, trace, counted, np.ones(len(mz), dtype=bool))
+    whole.set_ylabel("Intensity")
+
+    middle, spacing = middle_of(trace, polymers), polymers[0].comb.spacing
+    low, high = middle - _ZOOM * spacing, middle + _ZOOM * spacing
+    near = (mz >= low) & (mz <= high)
+    for axes in (zoom, foot):
+        _draw(axes, trace, counted, near)
+        _mark_windows(axes, trace, polymers, low, high, labelled=axes is zoom)
+        axes.set(xlim=(low, high), xlabel="$m/z$")
+        axes.locator_params(nbins=5)
+        if trace.points is not None:
+            points = trace.points[near[trace.points]]
+            size = 2.2 if len(points) < _CROWDED else 1.0
+            axes.plot(
+                mz[points], intensity[points], "o", ms=size, mfc="none", mec=INK, mew=size / 5
+            )
+    zoom.set_ylabel("Intensity")
+    if near.any() and (height := (intensity - trace.baseline)[near].max()) > 0:
+        level = trace.baseline[near]
+        bottom = min(intensity[near].min(), level.min())
+        headroom = 1.45 if polymers[0].comb.adducts else 1.2  # for the windows' labels
+        zoom.set_ylim(bottom - 0.03 * height, level.max() + headroom * height)
+        reach = max(_FOOT * height, 2 * (level.min() - bottom))
+        foot.set_ylim(bottom - 0.1 * reach, level.max() + reach)
+    for axes in (whole, zoom, foot):
+        if axes.get_ylim()[1] >= 1e5:  # a common factor above the axes would have no room
+            axes.yaxis.set_major_formatter(EngFormatter(sep=""))
+    figure.align_ylabels([whole, zoom])
+    return figure
+
+
+def _counted(trace: Trace, polymer: Assignment) -> Mask:
+    mz = trace.spectrum.mz
+    counted = np.zeros(len(mz), dtype=bool)
+    for window in _windows(trace, polymer):
+        opened, closed = (np.searchsorted(bound[polymer.inside], mz, "right") for bound in window)
+        counted |= opened > closed
+    return counted
+
+
+def _windows(trace: Trace, polymer: Assignment) -> Sequence[tuple[Floats, Floats]]:
+    return trace.windows_by_cation.get(polymer.name) or [trace.windows[polymer.name]]
+
+
+def middle_of(trace: Trace, polymers: Sequence[Assignment]) -> float:
+    """Where the polymers' distributions overlap most; without any, at the highest peak."""
+    if signals := [polymer.signal for polymer in polymers if polymer.signal]:
+        together = np.prod(
+            [np.interp(signals[0].masses, s.masses, s.mean, 0, 0) for s in signals], axis=0
+        )
+        index = together.argmax() if together.any() else signals[0].mean.argmax()
+        first = next(polymer for polymer in polymers if polymer.signal)
+        return float(first.comb.centre[first.inside][index])
+    return float(trace.spectrum.mz[(trace.spectrum.intensity - trace.baseline).argmax()])
+
+
+def _draw(axes: Axes, trace: Trace, counted: Sequence[Mask], shown: Mask) -> None:
+    """Grey for what is not counted, and each polymer's colour for what is."""
+    spectrum = trace.spectrum
+    axes.ticklabel_format(axis="y", scilimits=(-2, 5), useMathText=True)
+    if not shown.any():
+        return
+    parts = [(GREY, ~np.any(counted, axis=0)), *zip(_COLOURS, counted, strict=False)]
+    if not spectrum.is_profile:
+        for colour, mask in parts:
+            x = np.repeat(spectrum.mz[mask & shown], 3)
+            y = np.outer(spectrum.intensity[mask & shown], [0, 1, np.nan]).ravel()
+            axes.plot(x, y, color=colour, linewidth=0.7, solid_capstyle="butt")
+        return
+    kept = np.flatnonzero(shown)[extremes(spectrum.mz[shown], spectrum.intensity[shown])]
+    x, y = spectrum.mz[kept], spectrum.intensity[kept]
+    axes.plot(x, y, color=GREY, linewidth=0.4)
+    for colour, mask in parts[1:]:
+        # With a neighbour on either side, so that a peak one pixel wide keeps its stroke.
+        own = np.convolve(mask[kept], [1, 1, 1], "full")[1:-1] > 0
+        own &= mask[kept] | parts[0][1][kept]
+        axes.plot(x, np.where(own, y, np.nan), color=colour, linewidth=0.5)
+    sparse = kept[:: max(1, len(kept) // 150)]
+    axes.plot(spectrum.mz[sparse], trace.baseline[sparse], "--", color=INK, linewidth=0.6)
+
+
+def extremes(mz: Floats, intensity: Floats) -> Ints:
+    """The lowest and the highest point of each pixel, which draw the same as all points."""
+    if len(mz) <= 2 * _PIXELS:
+        return np.arange(len(mz))
+    pixel = ((mz - mz[0]) * (_PIXELS / np.ptp(mz))).astype(int)
+    order = np.lexsort((intensity, pixel))
+    firsts = np.flatnonzero(np.diff(pixel, prepend=-1))
+    return np.unique(order[np.r_[firsts, firsts - 1]])
+
+
+def _mark_windows(
+    axes: Axes,
+    trace: Trace,
+    polymers: Sequence[Assignment],
+    low: float,
+    high: float,
+    *,
+    labelled: bool,
+) -> None:
+    for colour, polymer in zip(_COLOURS, polymers, strict=False):
+        for comb, (starts, ends) in zip(polymer.comb.series, _windows(trace, polymer), strict=True):
+            cation = f"\n{literal(comb.cation)}" if polymer.comb.adducts else ""
+            shown = (ends > low) & (starts < high) & (polymer.inside | (polymer.signal is None))
+            for n, start, end in zip(comb.n[shown], starts[shown], ends[shown], strict=True):
+                axes.axvspan(start, end, color=colour, alpha=0.12, linewidth=0)
+                if labelled and low < (centre := (start + end) / 2) < high:
+                    place = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
+                    axes.text(centre, 0.99, f"{n}{cation}", color=colour, fontsize=8, **place)  # type: ignore[arg-type]

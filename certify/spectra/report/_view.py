@@ -1,0 +1,163 @@
+"""The polymers, the instrument and how the spectra were integrated."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from certify.polymer import ATOMIC_WEIGHTS, ion_name
+from certify.reporting._cells import table
+from certify.reporting._numbers import Entry, as_given, fixed, significant
+from certify.study._results import Results
+
+from ..evaluate._spectra import Spectra
+from ..method import Assignment, Averages, axis_error_ppm, by_cation, by_method, signal_to_noise
+from ..section import Polymer
+from ._line_shape_plots import plot_fit, plot_line_shape
+from ._spectrum_plots import plot_spectrum
+
+
+def spectra_view(results: Results) -> dict[str, Any] | None:
+    study, spectra = results.study, results.spectra
+    if spectra is None or study.maldi is None:
+        return None
+    candidate = study.gravimetric.candidate if study.gravimetric else next(iter(study.polymers))
+    found = spectra.polymers
+    # Beside a candidate, a partner's pure spectrum is shown only if it has no peaks.
+    featured = [candidate] if study.gravimetric else list(found)
+    files = _files(spectra)
+    has_ratios = any(row[-1] is not None for row in files)
+    return {
+        **study.maldi.model_dump(
+            include={"instrument", "preparation", "mass_calibration", "settings"}
+        ),
+        "cations": study.maldi.cations,
+        "one_isotope": study.maldi.isotopes != "all" and study.maldi.isotopes,
+        "by_segmentation": study.maldi.integration == "segmentation",
+        "why_method": spectra.method.check.message,
+        "fit": _fit(spectra),
+        "into_tails": study.maldi.budget_rules > 1 and not study.blend,
+        "has_purities": bool(study.gravimetric)
+        or any("purity" in polymer.model_fields_set for polymer in study.polymers.values()),
+        "blank": study.maldi.blank and study.maldi.blank.name,
+        "tolerance_ppm": as_given(study.maldi.mass_tolerance_ppm),
+        "are_profiles": next(iter(spectra.integrations.values())).sampling is not None,
+        "atomic_weights": ATOMIC_WEIGHTS,
+        "candidate": _chemistry(candidate, study.polymers[candidate]),
+        "chemistries": [_chemistry(name, polymer) for name, polymer in study.polymers.items()],
+        "ranges": table(_range(polymer) for polymer in found.values()),
+        "methods": table(
+            [name, method.capitalize(), *_averages(averages)]
+            for name, polymer in found.items()
+            for method, averages in by_method(polymer, fitted=bool(spectra.method.fit)).items()
+        ),
+        "by_cation": table(
+            [name, ion_name(cation), *_averages(own)]
+            for name, polymer in found.items()
+            if polymer.comb.adducts
+            for cation, own in by_cation(polymer).items()
+        ),
+        "figures": [
+            {
+                "sample": sample.name,
+                "series": sample.series,
+                "polymers": sample.polymers,
+                "told_apart": _told_apart([found[n] for n in sample.polymers]),
+                "has_points": spectra.traces[sample.files[0]].points is not None,
+                "file": sample.files[0].name,
+                "plot": plot_spectrum(
+                    spectra.traces[sample.files[0]], [found[n] for n in sample.polymers]
+                ),
+            }
+            for sample in spectra.samples
+            if sample.plotted
+            and (sample.is_mixture or sample.name in featured or not found[sample.name].signal)
+        ],
+        "files": table(row if has_ratios else row[:-1] for row in files),
+        "has_ratios": has_ratios,
+    }
+
+
+def _fit(spectra: Spectra) -> dict[str, Any] | None:
+    """The line shape, and the fit of the first plotted mixture, or else of a pure polymer."""
+    if (fit := spectra.method.fit) is None:
+        return None
+    plotted = [sample for sample in spectra.samples if sample.plotted]
+    sample = max(plotted, key=lambda sample: sample.is_mixture)
+    shape = fit.learned.to_json()
+    return {
+        "mz": fixed(shape["mz"], 0),
+        "width": significant(shape["full_width"], 3),
+        "resolving_power": significant(shape["mz"] / shape["full_width"], 2),
+        "exponent": fixed(shape["width_exponent"], 2),
+        "far_wings": fixed(100 * shape["far_wings"], 1),
+        "second_series": [fixed(offset, 1) for offset in shape["second_series"]],
+        "shape_plot": plot_line_shape(fit.learned.shape),
+        "file": sample.files[0].name,
+        "fit_plot": plot_fit(
+            spectra.traces[sample.files[0]], [spectra.polymers[name] for name in sample.polymers]
+        ),
+    }
+
+
+def _chemistry(name: str, polymer: Polymer) -> dict[str, Any]:
+    return {
+        "name": name,
+        "repeat_unit": polymer.repeat_unit,
+        "end_groups": polymer.end_groups,
+        "repeat_mass": fixed(polymer.chemistry.repeat_unit.mass, 3),
+        "end_mass": fixed(polymer.chemistry.end_groups.mass, 3),
+        "purity": as_given(polymer.purity) if "purity" in polymer.model_fields_set else None,
+        "purity_u": as_given(polymer.purity_u) if "purity_u" in polymer.model_fields_set else None,
+    }
+
+
+def _range(polymer: Assignment) -> list[Entry]:
+    if (signal := polymer.signal) is None:
+        return [polymer.name, len(polymer.pure), None, None, "no peaks", None, None, None, None]
+    return [
+        polymer.name,
+        len(polymer.pure),
+        int(signal.n[0]),
+        int(signal.n[-1]),
+        "the study" if polymer.declared else "the spectra",
+        fixed(signal.measured_mw, 0),
+        *(fixed(100 * tail, 3) for tail in signal.tails.sum(axis=1)),
+        fixed(100 * polymer.unassigned_share, 1),
+    ]
+
+
+def _averages(own: Averages) -> list[Entry]:
+    return [fixed(100 * own.share, 2), fixed(own.mn, 1), fixed(own.mw, 1)]
+
+
+def _told_apart(polymers: Sequence[Assignment]) -> bool:
+    """Whether there are two, with other masses or in ranges of their own."""
+    if len(polymers) < 2:
+        return False
+    one, other = polymers[:2]
+    shared = np.intersect1d(one.comb.n[one.inside], other.comb.n[other.inside])
+    return one.comb.chemistry != other.comb.chemistry or not len(shared)
+
+
+def _files(spectra: Spectra) -> list[list[Entry]]:
+    rows: list[list[Entry]] = []
+    for sample in spectra.samples:
+        polymers = [spectra.polymers[name] for name in sample.polymers]
+        for file in sample.files if polymers else ():
+            spectrum = spectra.integrations[file]
+            ratios = [
+                ratio for p in polymers if (ratio := signal_to_noise(p, spectrum)) is not None
+            ]
+            masses = [polymer.detected_mass(spectrum) for polymer in polymers]
+            has_ratio = _told_apart(polymers) and min(masses) > 0
+            rows.append(
+                [
+                    file.name,
+                    sample.name,
+                    fixed(min(ratios, default=None), 0),
+                    fixed(axis_error_ppm(polymers[0], spectrum), 0) if polymers[0].signal else None,
+                    significant(masses[0] / masses[1], 4) if has_ratio else None,
+                ]
+            )
+    return rows

@@ -1,0 +1,69 @@
+"""The section [stability]."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from certify._checks import listing
+from certify._errors import InputError
+from certify.evidence.section import MaterialStudy, Percent, measurements
+from certify.readers import DateOrder, Measurements, TimeUnit
+from certify.study._certificate import Date
+
+Celsius = Annotated[float, Field(gt=-273, lt=2000, strict=True)]
+SAME_TEMPERATURE = 0.5  # K, so that 293 K is 20 °C
+
+
+class Stability(MaterialStudy):
+    date_order: DateOrder | None = None
+    time_unit: TimeUnit | None = None
+    results: Annotated[Measurements, measurements("stability", "stability.results")]
+    monitoring: (
+        Annotated[Measurements, measurements("monitoring", "stability.monitoring")] | None
+    ) = None
+    start: Date | None = None
+    shelf_life_months: Annotated[float, Field(ge=0.01, le=1200, strict=True)] | None = None
+    target_u_percent: Percent | None = None
+    storage_temperature: Celsius | None = None
+    reference_temperature: Celsius | None = None
+    transport_days: Annotated[float, Field(ge=0.01, le=1000, strict=True)] | None = None
+    transport_temperature: Celsius | None = None
+    arrhenius: bool = False
+    drift: Literal["significant", "always"] = "significant"
+
+    def is_reference(self, temperature: float | None) -> bool:
+        if temperature is None or self.reference_temperature is None:
+            return False
+        return abs(temperature - self.reference_temperature) <= SAME_TEMPERATURE
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> "Stability":
+        if problems := [f"stability.{problem}" for problem in self._problems()]:
+            raise InputError(*problems)
+        return self
+
+    def _problems(self) -> Iterator[str]:
+        rows = [row for row in self.results.rows if row.temperature is not None]
+        aged = {r.temperature for r in rows if not r.elapsed or r.elapsed[0]}
+        tested = sorted(t for t in aged if t is not None and not self.is_reference(t))
+        shown = f"the table has {listing(f'{t:g}' for t in tested)} °C" if tested else ""
+        if len({row.day is None for row in self.results.rows}) > 1:
+            yield "results: some sheets have dates and others times of storage. Use one of them."
+        if (self.transport_days is None) != (self.transport_temperature is None):
+            yield "transport_days: it goes with transport_temperature. Give both."
+        if self.reference_temperature is not None and not any(
+            self.is_reference(row.temperature) for row in rows
+        ):
+            yield "reference_temperature: no result is for it. Check the table's temperatures."
+        if self.storage_temperature is None and (len(tested) > 1 or self.arrhenius):
+            yield f"storage_temperature: this is missing{shown and f', and {shown}'}. Add it."
+        if self.transport_temperature is not None and not tested:
+            yield 'transport_temperature: the table has no column "temperature". Add it.'
+        for key in ("storage_temperature", "transport_temperature"):
+            wanted = getattr(self, key)
+            if tested and wanted is not None and wanted > tested[-1] + SAME_TEMPERATURE:
+                yield (
+                    f"{key}: {wanted:g} °C is warmer than any that was tested; {shown}. Test it, "
+                    "or keep the material cooler."
+                )

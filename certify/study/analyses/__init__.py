@@ -1,1 +1,0 @@
-"""The sections of further analyses, a module for each."""

@@ -1,0 +1,172 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.stats import exponnorm, norm
+
+import certify
+from certify._errors import InputError
+from certify.analyses.sec_ms import report as sec_ms
+from certify.analyses.sec_ms.method import (
+    Profile,
+    Series,
+    Settings,
+    check_deconvolution,
+    deconvolve,
+    emg,
+    fit_profile,
+)
+from certify.analyses.sec_ms.method._split import end_group_shares
+from certify.analyses.sec_ms.report._view import _own_certified
+from certify.polymer import Chemistry
+from certify.simulation import Column, Component, simulate_sec_ms
+
+EXAMPLE = Path(__file__).parents[3] / "studies" / "pmma-sec-ms"
+PMMA = Chemistry.parse("C5H8O2", ["H", "H"])
+
+
+def analyse(run, signal=None, dndc_mass=0):
+    fits = [fit_profile(Profile(*key, None, *data)) for key, data in run.profiles.items()]
+    signal = run.signal if signal is None else signal
+    return deconvolve(
+        fits, [Series("A", PMMA, dndc_mass=dndc_mass)], run.time, signal, Settings(0.15, 0)
+    )
+
+
+def test_the_peak_shape_is_scipys_and_has_a_gaussian_limit():
+    t = np.linspace(-50, 50, 501)
+    assert emg(t, 4, 5, 2 * 0.8**3) == pytest.approx(exponnorm.pdf(t, 4 / 3, 0, 3), rel=1e-9)
+    assert emg(t, 0, 1, 0) == pytest.approx(norm.pdf(t), abs=1e-12)
+
+
+def test_a_shoulder_is_flagged_and_a_flat_profile_has_a_reason():
+    t = np.linspace(-6, 9, 80)
+    assert (
+        "other shape"
+        in fit_profile(Profile("A", 9, None, t, norm.pdf(t) + 0.2 * norm.pdf(t, 4))).flags
+    )
+    assert fit_profile(Profile("A", 9, None, t, 0 * t)) == "it is flat"
+
+
+@pytest.mark.parametrize(("seed", "dndc_mass"), [(0, 0), (1, 0), (2, -1500)])
+def test_both_methods_recover_what_the_plain_calculation_misses(seed, dndc_mass):
+    run = simulate_sec_ms([Component("A", PMMA, dndc_mass=dndc_mass)], Column(), seed)
+    found, truth = analyse(run, dndc_mass=dndc_mass), run.truth[""]
+    for estimate in found.estimates.values():
+        mn, mw, _, dispersity = (q.value for q in estimate.averages.values())
+        assert (mn, mw) == pytest.approx((truth["mn"], truth["mw"]), rel=0.002)
+        assert dispersity - 1 == pytest.approx(truth["dispersity"] - 1, rel=0.15)
+    assert found.plain["mn"] < 0.99 * truth["mn"]
+    assert found.plain["dispersity"] - 1 > 2 * (truth["dispersity"] - 1)
+
+
+def test_the_last_bits_of_the_trace_do_not_matter():
+    run = simulate_sec_ms([Component("A", PMMA)], Column(), 0)
+    first, second = (
+        analyse(run, s).estimates["maximum_entropy"].averages["mn"]
+        for s in (run.signal, np.nextafter(run.signal, 0))
+    )
+    assert (first.value, first.u) == pytest.approx((second.value, second.u), abs=1e-7 * first.u)
+
+
+def test_a_trace_narrower_than_the_profiles_fails():
+    run = simulate_sec_ms([Component("A", PMMA)], Column(), 0)
+    sharp = simulate_sec_ms([Component("A", PMMA, spread=0.03)], Column(sigma=0.06, tau=0.03), 0)
+    checks = {own.id: own.status for own in check_deconvolution(analyse(run, sharp.signal))}
+    assert checks["sec-ms-residuals"] == "fail"
+
+
+def test_the_example_is_split_and_drawn_against_a_certified_distribution(tmp_path, edit):
+    folder = shutil.copytree(EXAMPLE, tmp_path / "study")
+    rows = [{"mass": 8000, "mass_fraction": {"value": 0.03, "U": 0.001}}]
+    (folder / "r.json").write_text(
+        json.dumps({"checks": [], "gravimetric": {"certified_oligomers": rows}})
+    )
+    edit(folder / "study.toml", '# certified = "../run/results.json"', 'certified = "r.json"')
+    edit(folder / "study.toml", "# exclude", "exclude")
+    results = certify.evaluate(certify.load_study(folder))
+    found, truth = results.to_dict()["sec_ms"], json.loads((folder / "truth.json").read_text())
+    for name, own in found["series"].items():
+        assert abs(own["mn"]["value"] - truth[name]["mn"]) < own["mn"]["U"]
+        assert own["mass_share"]["value"] == pytest.approx(truth[name]["share"], abs=0.005)
+    assert [own["n"] for own in found["excluded"]] == [60]
+    assert sec_ms.view(results)["certified"].masses.tolist() == [8000]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("H,60,,1,1", 'no "H"'),
+        ("H-H,6.5,,1,1", "whole"),
+        ("H-H,,1949.5,1,1", "not m/z"),
+        ("H-H,60,,1,x", "intensity is"),
+    ],
+)
+def test_a_bad_row_is_named(tmp_path, results_of, row, message):
+    folder = shutil.copytree(EXAMPLE, tmp_path / "study")
+    (folder / "profiles.csv").write_text(f"series,n,mass,elution,intensity\n{row}\n")
+    with pytest.raises(InputError, match=f"row 2: .*{message}"):
+        results_of(folder)
+
+
+def test_series_are_compared_only_at_equal_charge():
+    """B is a third of A at each length, but unseen in the far stronger charge state 3."""
+    t = np.linspace(-6, 9, 60)
+    peak = emg(t, 0, 1, 0.5)
+    areas = {("A", 2): 3, ("B", 2): 1, ("A", 3): 50, ("A", 4): 0.6, ("B", 4): 0.2}
+    n = np.arange(20, 26)
+    fits = [
+        fit_profile(Profile(name, int(own), z, t, area * peak))
+        for (name, z), area in areas.items()
+        for own in n
+    ]
+    series = [Series("A", PMMA), Series("B", PMMA)]
+    assert end_group_shares(fits, series, n).values[1] == pytest.approx(0.25, abs=1e-6)
+    apart = [f for f in fits if (f.profile.series, f.profile.charge) in (("A", 3), ("B", 2))]
+    with pytest.raises(InputError, match="no charge state in common"):
+        end_group_shares(apart, series, n)
+
+
+def test_charge_states_from_a_table_give_the_true_split(tmp_path, results_of):
+    folder = shutil.copytree(EXAMPLE, tmp_path / "study")
+    rows = ["series,n,charge,elution,intensity"]
+    for line in (folder / "profiles.csv").read_text().splitlines()[2:]:
+        name, n, elution, intensity = line.split(",")
+        # Short chains take two charges and long ones three; the middle shows both.
+        for z, share in ((2, (90 - int(n)) / 20), (3, (int(n) - 70) / 5)):
+            if share > 0:
+                rows.append(f"{name},{n},{z},{elution},{float(intensity) * share}")
+    (folder / "profiles.csv").write_text("\n".join(rows))
+    found, truth = results_of(folder)["sec_ms"], json.loads((folder / "truth.json").read_text())
+    assert {own["charge"] for own in found["profiles"]} == {2, 3}
+    for name, own in found["series"].items():
+        assert abs(own["mn"]["value"] - truth[name]["mn"]) < own["mn"]["U"]
+        assert own["mass_share"]["value"] == pytest.approx(truth[name]["share"], abs=0.005)
+
+
+def test_a_certified_distribution_of_another_polymer_is_refused(tmp_path, edit, results_of):
+    folder = shutil.copytree(EXAMPLE, tmp_path / "study")
+    rows = [{"mass": m, "mass_fraction": {"value": 0.03, "U": 0.001}} for m in (8000, 8104.152)]
+    (folder / "r.json").write_text(
+        json.dumps({"checks": [], "gravimetric": {"certified_oligomers": rows}})
+    )
+    edit(folder / "study.toml", '# certified = "../run/results.json"', 'certified = "r.json"')
+    with pytest.raises(InputError, match="another polymer"):
+        results_of(folder)
+
+
+def test_the_studys_own_distribution_is_drawn_only_for_its_repeat_unit(small_study):
+    file = small_study()
+    for name in ("trace.csv", "profiles.csv"):
+        shutil.copy(EXAMPLE / name, file.parent)
+    section = "[sec_ms]" + (EXAMPLE / "study.toml").read_text().split("[sec_ms]")[1]
+    file.write_text(f"{file.read_text()}\n{section.replace('C5H8O2', 'C8H8')}")
+    results = certify.evaluate(certify.load_study(file))
+    drawn = sec_ms.view(results)["certified"]
+    rows = results.to_dict()["gravimetric"]["certified_oligomers"]
+    assert np.column_stack([drawn.masses, drawn.fractions, drawn.expanded]) == pytest.approx(
+        np.array([(r["mass"], r["mass_fraction"]["value"], r["mass_fraction"]["U"]) for r in rows])
+    )
+    assert _own_certified(results, "C5H8O2") is None

@@ -1,0 +1,125 @@
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from certify.homogeneity.method import between_units, minimum_mass, sufficiency
+from certify.stability.method._arrhenius import NoArrheniusError, fit_arrhenius
+from certify.stability.method._stability import fit_course
+
+COVERAGE = runpy.run_path(Path(__file__).parents[1] / "benchmarks" / "material_coverage.py")
+
+
+def test_unbalanced_units_by_hand():
+    # The means are 2, 7 and 10, that of all results is 5.5, and SS_within is 4.
+    found = between_units(np.array([0, 0, 0, 1, 2, 2]), np.array([1.0, 2, 3, 7, 9, 11]))
+    between = (3 * 3.5**2 + 1.5**2 + 2 * 4.5**2) / 2
+    n0 = (6 - 14 / 6) / 2
+    assert found.s_bb == pytest.approx(((between - 4 / 3) / n0) ** 0.5)
+    assert found.hidden == pytest.approx((4 / 3 / n0) ** 0.5 * (2 / 3) ** 0.25)
+    assert found.anova.p == pytest.approx(stats.f_oneway([1, 2, 3], [7], [9, 11]).pvalue)
+    assert (found.u, found.basis, found.dof <= 2) == (found.s_bb, "s_bb", True)
+
+
+def test_the_term_follows_scale_and_ignores_offset_and_order():
+    rng = np.random.default_rng(1)
+    for _ in range(20):
+        unit = np.concatenate([np.arange(8), rng.integers(0, 8, 12)])
+        values, order = rng.normal(size=20), rng.permutation(20)
+        moved = between_units(unit[order], 1e6 + 3 * values[order])
+        assert moved.u == pytest.approx(3 * between_units(unit, values).u)
+
+
+def test_a_filling_trend_is_covered_over_the_whole_batch():
+    unit, filled = np.repeat(np.arange(10), 2), np.arange(1.0, 200, 20)
+    values = 100 + 0.01 * filled[unit] + np.tile([-0.01, 0.01], 10)
+    found = between_units(unit, values, filled=filled, batch_size=1001)
+    assert (found.basis, found.u) == ("filling trend", pytest.approx(10 / 12**0.5))
+
+
+def test_the_run_trend_is_that_of_a_regression_with_a_level_for_each_unit():
+    rng = np.random.default_rng(2)
+    unit, run = np.repeat(np.arange(10), 3), rng.permutation(30).astype(float)
+    values = rng.normal(size=10)[unit] + 0.1 * run + 0.2 * rng.normal(size=30)
+    design = np.column_stack([run, np.eye(10)[unit]])
+    solution, (squares,), *_ = np.linalg.lstsq(design, values)
+    u = (np.linalg.inv(design.T @ design)[0, 0] * squares / 19) ** 0.5
+    kept, corrected = (between_units(unit, values, run=run, correct_run=c) for c in (False, True))
+    assert (kept.run.slope, kept.run.u) == pytest.approx((solution[0], u))
+    assert corrected.anova.ms_within == pytest.approx(squares / 19)
+    assert not kept.corrected and kept.s_r > 3 * corrected.s_r
+
+
+def test_a_drift_that_may_be_the_units_own_is_never_corrected():
+    run = np.arange(20.0)
+    values = run + np.random.default_rng(3).normal(size=20)
+    found = between_units(np.repeat(np.arange(10), 2), values, run=run, correct_run=True)
+    assert found.run.significant and not found.corrected
+
+
+def test_outliers_are_flagged_at_the_tabled_limits():
+    # For ten units, Grubbs' 1 % value is 2.482, and Cochran's for duplicates 0.718 (ISO 5725-2).
+    unit, base = np.repeat(np.arange(10), 2), np.array([-1.0, 1, -1, 1, -1, 1, -1, 1, 0])
+    for far in np.linspace(4, 8, 21):
+        means, halves = np.append(base, far), np.append(np.ones(9), far - 0.03)
+        found = between_units(unit, means[unit] + halves[unit] * np.tile([-1, 1], 10))
+        grubbs = (far - means.mean()) / means.std(ddof=1)
+        assert (found.outlying_mean == 9) == (grubbs > 2.482)
+        assert (found.outlying_scatter == 9) == (halves[9] ** 2 / np.sum(halves**2) > 0.718)
+
+
+def test_minimum_mass_and_proficiency_limits_from_tables():
+    found = between_units(np.repeat(np.arange(10), 2), np.tile([-1.0, 1], 10))  # s_r² = 2
+    assert minimum_mass(found, 100, 0.5) == pytest.approx(100 * 8 * 10 / 3.940, rel=1e-3)
+    # χ²(9) = 16.919 and F(9, 10) = 3.020 at 95 %.
+    expected = (16.919 / 9 * 9 + (3.020 - 1) / 2 * 2) ** 0.5
+    assert sufficiency(found, 10).expanded_limit == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_course_is_fitted_to_the_means_of_times_or_of_units():
+    rng = np.random.default_rng(4)
+    months, unit = np.repeat([0.0, 3, 6, 12], 4), np.repeat(np.arange(8), 2)
+    values = 10 + rng.normal(size=8)[unit] + 0.1 * rng.normal(size=16)
+    for units, size in ((None, 4), (unit, 2)):
+        peer = stats.linregress(months[::size], values.reshape(-1, size).mean(axis=1))
+        trend = fit_course(months, values, units).trend
+        assert (trend.slope, trend.u, trend.p) == pytest.approx(
+            (peer.slope, peer.stderr, peer.pvalue)
+        )
+    assert not fit_course(months, values + np.repeat([0, 30, -30, 0], 4), unit).by_unit
+
+
+def test_curvature_and_an_outlier_are_seen():
+    months, noise = np.arange(12.0), np.random.default_rng(5).normal(size=12)
+    plain = fit_course(months, noise)
+    assert (plain.curved, plain.outlier) == (False, None)
+    assert fit_course(months, noise + months**2).curved
+    assert fit_course(months, noise + 15 * (months == 4)).outlier == 4
+
+
+@pytest.mark.parametrize(
+    ("rates", "why"),
+    [
+        ((0, 0, -0.05), "fewer than three"),
+        ((0.01, -0.02, -0.05), "rises at some"),
+        ((-0.01, -0.011, -0.1), "do not follow"),
+        ((-0.02, -0.02, -0.02), "does not rise"),
+    ],
+)
+def test_no_arrhenius_line_without_support(rates, why):
+    rng, months = np.random.default_rng(6), np.arange(1.0, 7)
+    series = [(months, np.exp(k * months + 0.001 * rng.normal(size=6))) for k in rates]
+    with pytest.raises(NoArrheniusError, match=why):
+        fit_arrhenius([20, 40, 60], series, np.ones(1))
+
+
+def test_the_terms_cover_simulated_truth():
+    rng = np.random.default_rng(7)
+    covered, width = COVERAGE["homogeneity"](rng, 300, 10, 2, 1.5)
+    assert 0.93 < covered < 0.98 and width < 1.5
+    assert COVERAGE["stability"](rng, 300, 0)[0] < 0.09  # the runs' errors raise no false alarm
+    assert COVERAGE["stability"](rng, 300, 3)[2] > 0.93
+    usable, energy, rate, drift = COVERAGE["arrhenius"](rng, 300, 0.005)
+    assert usable > 0.9 and 0.92 < energy < 0.99 and 0.92 < rate < 0.99 and drift > 0.95
