@@ -1,5 +1,3 @@
 """The command line. Each command imports what it needs when it runs."""
 
 from ._app import main
-
-__all__ = ["main"]

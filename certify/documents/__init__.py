@@ -6,16 +6,3 @@ from ._json import results_json
 from ._pdf import NoPdfWarning, pango_remedy, pdf_documents
 from ._seal import kind_of, seal_of
 from ._summary import summary
-
-__all__ = [
-    "NoPdfWarning",
-    "Pages",
-    "data_files",
-    "html_documents",
-    "kind_of",
-    "pango_remedy",
-    "pdf_documents",
-    "results_json",
-    "seal_of",
-    "summary",
-]

@@ -5,5 +5,3 @@ from ._outputs import write_outputs
 from ._sign import sign
 from ._verification import Verification
 from ._verify import verify
-
-__all__ = ["Verification", "diff", "diff_text", "sign", "verify", "write_outputs"]

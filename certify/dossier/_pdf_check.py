@@ -12,9 +12,7 @@ from certify.documents import kind_of, seal_of
 from ._manifest import MANIFEST, RESULTS, Manifest, fingerprint_of, parse_manifest, sha256
 from ._pdf_file import (
     attachments_in,
-    attachments_of,
     cause_of,
-    is_pdf,
     open_pdf,
     quietly,
     read_file,
@@ -23,8 +21,6 @@ from ._pdf_file import (
 from ._printed import check_printed, is_draft
 from ._signature import check_signatures
 from ._verification import Verification
-
-__all__ = ["PdfCheck", "attachments_of", "check_pdf", "check_pdf_bytes", "is_pdf"]
 
 _ATTACHED = (RESULTS, "tables/covariance.csv", "certificate.xml")
 _PAGES_READ = {"certificate": 500, "report": 50}  # a report begins with its results

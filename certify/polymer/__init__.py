@@ -4,6 +4,7 @@ from ._chemistry import NO_ADDUCT, Chemistry, ion_name, isotope_patterns, parse_
 from ._distribution import (
     AVERAGES,
     FRACTIONS,
+    LEAST_RESPONSE,
     Distribution,
     check_dispersity,
     distribution_outputs,
@@ -12,25 +13,3 @@ from ._distribution import (
 from ._formula import ATOMIC_WEIGHTS, Formula, isotopes
 from ._one_isotope import Isotopes, listed_peaks
 from ._signal import Signal, signal_influences, signal_inputs
-
-__all__ = [
-    "ATOMIC_WEIGHTS",
-    "AVERAGES",
-    "FRACTIONS",
-    "NO_ADDUCT",
-    "Chemistry",
-    "Distribution",
-    "Formula",
-    "Isotopes",
-    "Signal",
-    "check_dispersity",
-    "distribution_outputs",
-    "ion_name",
-    "isotope_patterns",
-    "isotopes",
-    "listed_peaks",
-    "measured_distribution",
-    "parse_cation",
-    "signal_influences",
-    "signal_inputs",
-]

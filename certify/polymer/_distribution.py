@@ -12,6 +12,7 @@ from ._signal import Signal, signal_influences, signal_inputs
 AVERAGES = {"mn": "g/mol", "mw": "g/mol", "mz": "g/mol", "dispersity": "1"}
 FRACTIONS = ("number_fraction", "mass_fraction")
 Intervals = Mapping[tuple[str, int], tuple[float, float]]
+LEAST_RESPONSE = 0.02  # of k(M)/k0; nearer to zero, a correction by 1/k has no meaning
 _WIDEST = 1.2  # D7134, 4.3
 
 

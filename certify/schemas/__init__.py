@@ -2,5 +2,3 @@
 
 from ._results import results_schema
 from ._study import study_schema
-
-__all__ = ["results_schema", "study_schema"]

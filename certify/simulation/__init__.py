@@ -14,35 +14,3 @@ from ._recorder import Recorder
 from ._round_robin import round_robin, write_submissions
 from ._sec import Chromatograph, LogNormal
 from ._sec_ms import Column, Component, simulate_sec_ms
-
-__all__ = [
-    "EXAMPLE_EXPERIMENT",
-    "EXAMPLE_INSTRUMENT",
-    "MPEG",
-    "PEG",
-    "Chromatograph",
-    "Column",
-    "Component",
-    "Experiment",
-    "FlightTube",
-    "Instrument",
-    "Line",
-    "LogNormal",
-    "RatioExperiment",
-    "Recorder",
-    "Run",
-    "TruePolymer",
-    "between_units",
-    "blend_experiment",
-    "blend_truth",
-    "expected_areas",
-    "over_time",
-    "protonated_profile",
-    "round_robin",
-    "simulate_sec_ms",
-    "write_blend",
-    "write_data",
-    "write_spectrum",
-    "write_study",
-    "write_submissions",
-]

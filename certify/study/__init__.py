@@ -15,22 +15,3 @@ from ._loading import (
 from ._recorded import as_recorded
 from ._sec_arguments import sec_study
 from ._study import Study
-
-__all__ = [
-    "UNCALIBRATED",
-    "Certificate",
-    "Documents",
-    "Material",
-    "PathLike",
-    "Study",
-    "as_recorded",
-    "check_study",
-    "interlab_study",
-    "load_copied_study",
-    "load_study",
-    "sec_study",
-    "settings_of",
-    "spectrum_problems",
-    "spectrum_study",
-    "study_file",
-]

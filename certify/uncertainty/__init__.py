@@ -19,38 +19,3 @@ from ._rounding import Rounding, round_like, round_result, round_significant, ro
 from ._shapes import DIVISORS, Shape
 from ._summary import Summary
 from ._terms import Term, Terms, correlation_problem
-
-__all__ = [
-    "DIVISORS",
-    "MAX_TRIALS",
-    "MIN_TRIALS",
-    "Anova",
-    "Arrays",
-    "Contribution",
-    "Fit",
-    "Influence",
-    "Json",
-    "MonteCarlo",
-    "Propagation",
-    "Quantity",
-    "Rounding",
-    "Shape",
-    "Summary",
-    "Term",
-    "Terms",
-    "agrees",
-    "budget_json",
-    "correlation_problem",
-    "coverage_factor",
-    "finite",
-    "fit_line",
-    "fit_polynomial",
-    "monte_carlo",
-    "one_way",
-    "propagate",
-    "quantity_json",
-    "round_like",
-    "round_result",
-    "round_significant",
-    "round_uncertainty",
-]

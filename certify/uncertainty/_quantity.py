@@ -4,7 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import CoreSchema
 from scipy.special import stdtrit
+from typing_extensions import TypedDict
+
+from certify._records import serialised_as
 
 Kind = Literal["A", "B"]
 Json = dict[str, Any]
@@ -16,6 +21,32 @@ def coverage_factor(dof: float) -> float:
     return float(stdtrit(min(dof, 1e15), (1 + COVERAGE) / 2))
 
 
+class BudgetLine(TypedDict):
+    """One term of an uncertainty budget, in the unit of the result."""
+
+    source: str
+    type: Kind
+    u: float
+    dof: float | None
+    """Degrees of freedom; null if they are infinite."""
+
+
+class Estimate(TypedDict):
+    """An unrounded value with its uncertainty."""
+
+    value: float
+    u: float
+    """The combined standard uncertainty: the root sum of squares of u_a and u_b."""
+    u_a: float
+    u_b: float
+    dof: float | None
+    """Effective degrees of freedom; null if they are infinite."""
+    k: float
+    U: float
+    """The expanded uncertainty k u, for a coverage probability of 95 %."""
+    unit: str
+
+
 @dataclass(frozen=True)
 class Contribution:
     """One line of a budget, in the unit of the result and independent of the other lines."""
@@ -25,9 +56,18 @@ class Contribution:
     u: float
     dof: float = math.inf
 
+    def to_dict(self) -> BudgetLine:
+        return {"source": self.source, "type": self.kind, "u": self.u, "dof": finite(self.dof)}
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, _: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return serialised_as(BudgetLine, cls.to_dict, handler)
+
 
 @dataclass(frozen=True)
 class Quantity:
+    """A value and the terms of its uncertainty, all in `unit`."""
+
     value: float
     budget: tuple[Contribution, ...] = ()
     unit: str = "1"
@@ -70,6 +110,10 @@ class Quantity:
             "U": self.expanded,
             "unit": self.unit,
         }
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, _: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return serialised_as(Estimate, cls.to_dict, handler)
 
 
 def finite(number: float | None) -> float | None:

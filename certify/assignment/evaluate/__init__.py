@@ -4,14 +4,3 @@ from ._checks import check_assignment
 from ._comparisons import Comparison, compare_methods
 from ._properties import PARTS, Property, assign_values
 from ._terms import response_terms, shift_terms
-
-__all__ = [
-    "PARTS",
-    "Comparison",
-    "Property",
-    "assign_values",
-    "check_assignment",
-    "compare_methods",
-    "response_terms",
-    "shift_terms",
-]

@@ -2,12 +2,3 @@
 
 from ._chromatogram import AxisUnit, Chromatogram, Standard, StoredCalibration, Trace
 from ._read import read_chromatogram
-
-__all__ = [
-    "AxisUnit",
-    "Chromatogram",
-    "Standard",
-    "StoredCalibration",
-    "Trace",
-    "read_chromatogram",
-]

@@ -6,13 +6,3 @@ from ._foreign_peaks import find_foreign_peaks
 from ._processing import find_processing
 from ._saturation import find_saturation
 from ._signature import Signature
-
-__all__ = [
-    "Fault",
-    "Signature",
-    "find_drift",
-    "find_foreign_peaks",
-    "find_processing",
-    "find_saturation",
-    "with_terms",
-]

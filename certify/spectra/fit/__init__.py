@@ -8,18 +8,3 @@ from ._integration import ShapeFit
 from ._learning import Learned
 from ._line_shape import LineShape
 from ._method import Method, choose_method, same_method
-
-__all__ = [
-    "Counts",
-    "Learned",
-    "LineShape",
-    "Method",
-    "Series",
-    "ShapeFit",
-    "check_fit_resolution",
-    "choose_method",
-    "measure_cross_talk",
-    "same_method",
-    "with_shape_terms",
-    "without_cross_talk",
-]

@@ -7,8 +7,8 @@ import numpy as np
 
 from certify._arrays import Floats
 from certify._checks import Check, percent
-from certify.analyses.gravimetric.method._fit import LEAST_RESPONSE
 from certify.polymer import (
+    LEAST_RESPONSE,
     Distribution,
     Signal,
     distribution_outputs,

@@ -12,8 +12,6 @@ from ..method import Areas, Averages, Blend, Design, Pure, check_blend, solve
 from ._common_range import measure_together
 from ._result import BlendResult
 
-__all__ = ["BlendResult", "evaluate"]
-
 
 def evaluate(study: Study, inputs: Inputs) -> BlendResult:
     section = study.blend

@@ -4,17 +4,3 @@ from ._checks import THETA_LIMITS, check_blend
 from ._design import Blend, Design, Pure
 from ._observables import Areas, Averages
 from ._solution import Corrected, Curve, Solution, solve
-
-__all__ = [
-    "THETA_LIMITS",
-    "Areas",
-    "Averages",
-    "Blend",
-    "Corrected",
-    "Curve",
-    "Design",
-    "Pure",
-    "Solution",
-    "check_blend",
-    "solve",
-]

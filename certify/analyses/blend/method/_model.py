@@ -8,8 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from certify._arrays import Floats
-from certify.analyses.gravimetric.method._fit import LEAST_RESPONSE
-from certify.polymer import distribution_outputs, signal_inputs
+from certify.polymer import LEAST_RESPONSE, distribution_outputs, signal_inputs
 from certify.uncertainty import Arrays
 
 from ._design import Design

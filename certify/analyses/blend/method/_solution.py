@@ -6,8 +6,7 @@ import numpy as np
 
 from certify._arrays import Floats
 from certify._errors import InputError
-from certify.analyses.gravimetric.method._fit import LEAST_RESPONSE
-from certify.polymer import AVERAGES, Distribution
+from certify.polymer import AVERAGES, LEAST_RESPONSE, Distribution
 from certify.uncertainty import Propagation, Quantity, propagate
 
 from ._design import Design, Pure

@@ -8,21 +8,3 @@ from ._response import Response
 from ._series import Mixture, Series, TermTest
 from ._settings import Sensitivity, Setting, fit_sensitivities
 from ._validation import Comparison, Validation
-
-__all__ = [
-    "CERTIFIED",
-    "Calibration",
-    "Comparison",
-    "Design",
-    "Line",
-    "Mixture",
-    "Response",
-    "Sensitivity",
-    "Series",
-    "Setting",
-    "TermTest",
-    "Validation",
-    "calibrate",
-    "check_calibration",
-    "fit_sensitivities",
-]

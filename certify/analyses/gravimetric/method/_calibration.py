@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from certify._errors import InputError
-from certify.polymer import Distribution
+from certify.polymer import LEAST_RESPONSE, Distribution
 from certify.uncertainty import Influence, Propagation, Quantity, propagate
 
 from ._agreement import SIGNIFICANCE, Agreement, disagreement, series_agreement
 from ._curvature import curvature_test, fitted_inadequacy, stated_inadequacy
 from ._design import Design
-from ._fit import LEAST_RESPONSE
 from ._influences import (
     material_influences,
     mixture_influences,

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from certify._arrays import Floats, Ints
+from certify.polymer import LEAST_RESPONSE
 
-LEAST_RESPONSE = 0.02  # nearer to zero, the correction 1/k has no meaning
 FLOOR = LEAST_RESPONSE / 2
 _ITERATIONS, _HALVINGS = 60, 16
 

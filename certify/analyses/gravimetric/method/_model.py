@@ -11,11 +11,11 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from certify._arrays import Floats
-from certify.polymer import Signal, distribution_outputs, signal_inputs
+from certify.polymer import LEAST_RESPONSE, Signal, distribution_outputs, signal_inputs
 from certify.uncertainty import Arrays
 
 from ._design import Design
-from ._fit import FLOOR, LEAST_RESPONSE, Fit, Pure, lowest_response, response
+from ._fit import FLOOR, Fit, Pure, lowest_response, response
 from ._weights import Weights
 
 LOG_SLOPES = "log slopes"

@@ -3,12 +3,3 @@
 from ._groups import Analysis, Group
 from ._polymer import PolymerComparison
 from ._round_robin import InterlabResult, LevelRelation, evaluate_interlab
-
-__all__ = [
-    "Analysis",
-    "Group",
-    "InterlabResult",
-    "LevelRelation",
-    "PolymerComparison",
-    "evaluate_interlab",
-]

@@ -12,8 +12,6 @@ from ._cells import Cells
 from ._critical import h_critical, k_critical, k_limits
 from ._outliers import LEVEL_OF, OutlierTest, cochran_tests, grubbs_tests, usual_n
 
-__all__ = ["Flag", "OutlierTest", "Screening", "Standard", "mandel", "screen"]
-
 Standard = Literal["astm-e691", "iso-5725"]
 _LEVELS = {"astm-e691": (0.005,), "iso-5725": (0.05, 0.01)}
 

@@ -3,5 +3,3 @@
 from ._overview import interlab_view
 from ._participants import participant_views
 from ._words import METHOD_NAMES
-
-__all__ = ["METHOD_NAMES", "interlab_view", "participant_views"]

@@ -2,5 +2,3 @@
 
 from ._evaluate import evaluate
 from ._result import RatioResult
-
-__all__ = ["RatioResult", "evaluate"]

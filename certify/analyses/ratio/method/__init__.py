@@ -3,16 +3,3 @@
 from ._checks import check_curve, check_unknowns
 from ._curve import Curve, Standard, Term, fit_curve
 from ._unknown import Found, Peaks, Sample, measure_unknown
-
-__all__ = [
-    "Curve",
-    "Found",
-    "Peaks",
-    "Sample",
-    "Standard",
-    "Term",
-    "check_curve",
-    "check_unknowns",
-    "fit_curve",
-    "measure_unknown",
-]

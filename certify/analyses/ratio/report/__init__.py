@@ -2,5 +2,3 @@
 
 from ._plain import lines, tables
 from ._view import view
-
-__all__ = ["lines", "tables", "view"]

@@ -28,8 +28,6 @@ from ._injection import Injection, evaluate_injection
 from ._result import Sample, SecResult
 from ._traces import Choice
 
-__all__ = ["Choice", "Injection", "Sample", "SecResult", "evaluate"]
-
 _AS_STATED = 0.02
 
 

@@ -19,8 +19,6 @@ from ._certified import Certified, read_certified
 from ._profiles import read_profiles
 from ._result import Exclusion, SecMsResult
 
-__all__ = ["Certified", "SecMsResult", "evaluate"]
-
 
 def evaluate(study: Study, inputs: Inputs) -> SecMsResult:
     section = study.sec_ms

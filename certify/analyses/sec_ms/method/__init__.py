@@ -7,18 +7,3 @@ from ._emg import emg
 from ._outputs import Estimate
 from ._profiles import Profile, ProfileFit, fit_profile
 from ._split import Series
-
-__all__ = [
-    "LONGEST_CHAIN",
-    "Deconvolution",
-    "Estimate",
-    "Profile",
-    "ProfileFit",
-    "Series",
-    "Settings",
-    "Zones",
-    "check_deconvolution",
-    "deconvolve",
-    "emg",
-    "fit_profile",
-]

@@ -4,12 +4,3 @@ from ._autocorrelation import Autocorrelation
 from ._findings import Findings, FoundSeries, find_series
 from ._suggestions import Suggestion
 from ._survey_checks import check_findings
-
-__all__ = [
-    "Autocorrelation",
-    "Findings",
-    "FoundSeries",
-    "Suggestion",
-    "check_findings",
-    "find_series",
-]

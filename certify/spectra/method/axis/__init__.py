@@ -5,20 +5,3 @@ from ._calibrants import CALIBRANTS, Ion, calibrant_named
 from ._curve import LEAST_POINTS, Axis, Curve, Point, fit_curve
 from ._locate import Recording, locate_calibrants
 from ._oligomers import locate_oligomers
-
-__all__ = [
-    "CALIBRANTS",
-    "LEAST_POINTS",
-    "Axis",
-    "Curve",
-    "Ion",
-    "Point",
-    "Recording",
-    "anchor_deviation",
-    "calibrant_named",
-    "check_calibration",
-    "check_coverage",
-    "fit_curve",
-    "locate_calibrants",
-    "locate_oligomers",
-]

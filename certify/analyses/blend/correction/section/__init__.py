@@ -15,8 +15,6 @@ from ._earlier_run import Coefficient, EarlierRun, Method, read_earlier_run
 if TYPE_CHECKING:
     from certify.study._study import Study
 
-__all__ = ["Coefficient", "Correction", "EarlierRun"]
-
 _STEEPEST = 0.1  # mol/g
 _OF_STATED = ("m0", "u", "U", "k", "dof")
 

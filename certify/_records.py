@@ -1,0 +1,45 @@
+"""Typed results as JSON, and their JSON Schema, both from the same annotations.
+
+A record is a frozen dataclass. Its fields are the keys of results.json, in their order, and a
+docstring under a field is that key's description. NaN and infinity become null.
+"""
+
+import json
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any, TypeVar
+
+from pydantic import Field, GetCoreSchemaHandler, GetPydanticSchema, TypeAdapter
+from pydantic_core import CoreSchema, core_schema
+
+Json = dict[str, Any]
+Value = TypeVar("Value")
+
+Internal = Annotated[
+    Value, GetPydanticSchema(lambda *_: core_schema.any_schema()), Field(exclude=True)
+]
+"""A field that the report or another analysis needs, and that results.json leaves out."""
+
+
+def to_json(record: Any, annotation: Any = None) -> Any:
+    """Plain JSON data. `annotation` is needed where the value's class does not tell its type."""
+    text = _adapter(annotation or type(record)).dump_json(
+        record, by_alias=True, fallback=lambda number: number.tolist()
+    )
+    return json.loads(text)
+
+
+def serialised_as(
+    record: Any, convert: Callable[[Any], Any], handler: GetCoreSchemaHandler
+) -> CoreSchema:
+    """The schema for a class that results.json shows as the `record` that `convert` makes."""
+    return core_schema.any_schema(
+        serialization=core_schema.plain_serializer_function_ser_schema(
+            convert, return_schema=handler.generate_schema(record)
+        )
+    )
+
+
+@cache
+def _adapter(annotation: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(annotation)
