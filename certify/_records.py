@@ -23,7 +23,8 @@ Internal = Annotated[
 
 def to_json(record: Any, annotation: Any = None) -> Any:
     """Plain JSON data. `annotation` is needed where the value's class does not tell its type."""
-    text = _adapter(annotation or type(record)).dump_json(
+    annotation = annotation or type(record)
+    text = _adapter(annotation).dump_json(
         record, by_alias=True, fallback=lambda number: number.tolist()
     )
     return json.loads(text)

@@ -16,7 +16,7 @@ from certify.uncertainty import Json, round_result
 from ._archive import opened
 from ._changes import ABSENT, Change, by_name, changes, is_number, is_quantity, shown
 from ._manifest import RESULTS, Manifest, read_manifest, sha256
-from ._pdf_check import attachments_of, is_pdf
+from ._pdf_file import attachments_of, is_pdf
 from ._recomputation import read_results
 
 _MOST_LINES = 5  # of one kind

@@ -24,7 +24,8 @@ from ._manifest import (
     sha256,
     software_versions,
 )
-from ._pdf_check import check_pdf, is_pdf
+from ._pdf_check import check_pdf
+from ._pdf_file import is_pdf
 from ._recomputation import derived_differences, read_results, recompute
 from ._verification import Verification
 
