@@ -8,7 +8,7 @@ import pytest
 
 from certify.analyses.interlab.method._cells import Entries, cells_by_group
 from certify.analyses.interlab.method._consensus import consensus_values, consistency
-from certify.analyses.interlab.method._equivalence import degrees_of_equivalence
+from certify.analyses.interlab.method._scores import degrees_of_equivalence
 
 SETS = [
     "apple_fibre",

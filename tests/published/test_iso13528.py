@@ -11,7 +11,6 @@ from certify.analyses.interlab.method._consensus import consensus_values
 from certify.analyses.interlab.method._robust import (
     algorithm_a,
     algorithm_s,
-    niqr,
     robust_repeatability,
 )
 from certify.analyses.interlab.method._scores import scores
@@ -40,12 +39,13 @@ def atrazine(table):
     cells = cells_of(table.value)
     values = consensus_values(cells)
     median, mean = values["median"], values["mean-of-means"]
+    niqr = 0.7413 * np.ptp(np.quantile(cells.mean, [0.25, 0.75]))
     return {
         "median": median.quantity.value,
         "MADe": median.spread,
-        "nIQR": niqr(cells.mean),
+        "nIQR": niqr,
         # The standard's example takes the median's u from the nIQR; certify takes the MADe.
-        "u_median": median.quantity.u * niqr(cells.mean) / median.spread,
+        "u_median": median.quantity.u * niqr / median.spread,
         "mean": mean.quantity.value,
         "sd": mean.spread,
         "u_mean": mean.quantity.u,

@@ -9,10 +9,8 @@ import pytest
 
 from certify.analyses.interlab.method._cells import Entries, cells_by_group
 from certify.analyses.interlab.method._critical import grubbs_tail
-from certify.analyses.interlab.method._outliers import double_grubbs
-from certify.analyses.interlab.method._precision import precision
-from certify.analyses.interlab.method._screening import screen
-from certify.analyses.interlab.method._variance_reml import reml_precision
+from certify.analyses.interlab.method._precision import precision, reml_precision
+from certify.analyses.interlab.method._screening import double_grubbs, screen
 
 
 def table_of(data):

@@ -29,7 +29,9 @@ def replicated(*labs):
 
 
 def unavailable(cells):
-    return {m for m, found in consensus_values(cells).items() if isinstance(found, Unavailable)}
+    return {
+        m for m, consensus in consensus_values(cells).items() if isinstance(consensus, Unavailable)
+    }
 
 
 def test_mean_of_means_and_median_by_hand():
@@ -39,15 +41,15 @@ def test_mean_of_means_and_median_by_hand():
     assert (mean.quantity.value, mean.spread) == pytest.approx((3, 7**0.5))
     assert mean.quantity.expanded == pytest.approx(4.3027 * (7 / 3) ** 0.5, rel=1e-4)
     assert (median.quantity.value, median.quantity.u) == pytest.approx((2, 1.25 * 1.483 / 3**0.5))
-    assert {found.quantity.unit for found in values.values()} == {"g"}
+    assert {consensus.quantity.unit for consensus in values.values()} == {"g"}
 
 
 def test_weighted_mean_and_consistency_by_hand():
     cells = stated([10, 15], [1, 2], dof=np.array([4, np.nan]))
-    found = consensus_values(cells)["weighted-mean"]
-    assert found.weights == pytest.approx([0.8, 0.2])
-    assert (found.quantity.value, found.quantity.u) == pytest.approx((11, 0.8**0.5))
-    assert (found.quantity.dof, found.tau) == (pytest.approx(4 / 0.64), None)
+    consensus = consensus_values(cells)["weighted-mean"]
+    assert consensus.weights == pytest.approx([0.8, 0.2])
+    assert (consensus.quantity.value, consensus.quantity.u) == pytest.approx((11, 0.8**0.5))
+    assert (consensus.quantity.dof, consensus.tau) == (pytest.approx(4 / 0.64), None)
     test = consistency(cells)
     assert (test.q, test.dof, test.birge) == pytest.approx((5, 1, 5**0.5))
     assert test.p == pytest.approx(2 * stats.norm.sf(5**0.5))
@@ -78,10 +80,10 @@ def test_every_method_follows_origin_unit_and_order(shift, scale):
     rng = np.random.default_rng(2)
     labs = [rng.normal(rng.normal(0, 2), 1, rng.integers(2, 5)).round(2) for _ in range(9)]
     moved = consensus_values(replicated(*(shift + scale * lab for lab in labs[::-1])))
-    for method, found in consensus_values(replicated(*labs)).items():
+    for method, consensus in consensus_values(replicated(*labs)).items():
         other = moved[method].quantity
-        assert (other.value - shift) / scale == pytest.approx(found.quantity.value, abs=1e-8)
-        assert other.u / abs(scale) == pytest.approx(found.quantity.u)
+        assert (other.value - shift) / scale == pytest.approx(consensus.quantity.value, abs=1e-8)
+        assert other.u / abs(scale) == pytest.approx(consensus.quantity.u)
 
 
 def test_what_cannot_be_computed_says_so():
@@ -100,11 +102,11 @@ def test_what_cannot_be_computed_says_so():
 
 def test_a_cell_without_scatter_makes_all_take_the_pooled_repeatability():
     cells = replicated([1, 1], [2], [3, 5, 7])
-    found = consensus_values(cells)["weighted-mean"]
-    assert found.weights == pytest.approx([2 / 6, 1 / 6, 3 / 6])
-    assert (found.quantity.u**2, found.quantity.dof) == pytest.approx((8 / 3 / 6, 3))
-    assert "pooled" in found.note
-    assert consistency(cells).note == found.note
+    consensus = consensus_values(cells)["weighted-mean"]
+    assert consensus.weights == pytest.approx([2 / 6, 1 / 6, 3 / 6])
+    assert (consensus.quantity.u**2, consensus.quantity.dof) == pytest.approx((8 / 3 / 6, 3))
+    assert "pooled" in consensus.note
+    assert consistency(cells).note == consensus.note
 
 
 def test_equal_values_have_no_uncertainty():

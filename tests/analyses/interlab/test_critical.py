@@ -3,17 +3,15 @@ import pytest
 from pytest import approx
 
 from certify.analyses.interlab.method._critical import (
+    MOST_CELLS,
     cochran_critical,
     cochran_p,
+    double_grubbs_critical,
+    double_grubbs_tail,
     grubbs_critical,
     grubbs_tail,
     h_critical,
     k_critical,
-)
-from certify.analyses.interlab.method._double_grubbs import (
-    MOST_CELLS,
-    double_grubbs_critical,
-    double_grubbs_tail,
 )
 
 
@@ -41,8 +39,8 @@ def test_single_grubbs_against_the_table(p, tabulated):
     ],
 )
 def test_double_grubbs_within_a_unit_of_the_tables_last_digit(p, tabulated):
-    found = [double_grubbs_critical(p, level) for level in (0.05, 0.01)]
-    assert found == approx(tabulated, abs=1e-4)
+    critical = [double_grubbs_critical(p, level) for level in (0.05, 0.01)]
+    assert critical == approx(tabulated, abs=1e-4)
 
 
 @pytest.mark.parametrize("p", [4, 7, 40, 200])

@@ -18,20 +18,20 @@ def test_one_laboratory_cannot_set_the_range():
 
 def test_by_hand():
     fractions = tilted([-3e-4, -1e-4, 1e-4, 3e-4])
-    found = compare_distributions(MASSES, fractions, np.array([0, 0, 1, 1]), np.ones(4, bool))
-    assert found.consensus == approx(SHAPE)
-    assert [tilt.slope.value for tilt in found.tilts] == approx([-2e-4, 2e-4])
-    assert [tilt.misfit for tilt in found.tilts] == approx([0, 0])
+    comparison = compare_distributions(MASSES, fractions, np.array([0, 0, 1, 1]), np.ones(4, bool))
+    assert comparison.consensus == approx(SHAPE)
+    assert [tilt.slope.value for tilt in comparison.tilts] == approx([-2e-4, 2e-4])
+    assert [tilt.misfit for tilt in comparison.tilts] == approx([0, 0])
     # Half the difference of two means of two spots, each spot with an sd of √2e-4.
-    assert found.tilts[0].slope.u == approx(2**0.5 * 1e-4 / 2)
-    assert found.number_precision[0].s_r == approx(0.05 / 2**0.5)
-    assert sum(own.mean for own in found.mass_precision) == approx(1)
+    assert comparison.tilts[0].slope.u == approx(2**0.5 * 1e-4 / 2)
+    assert comparison.number_precision[0].s_r == approx(0.05 / 2**0.5)
+    assert sum(own.mean for own in comparison.mass_precision) == approx(1)
 
 
 def test_a_change_of_width_is_misfit_and_no_tilt():
     fractions = np.array([[0.2, 0.6, 0.2], [0.3, 0.4, 0.3]])
-    found = compare_distributions(MASSES, fractions, np.arange(2), np.ones(2, bool))
-    assert [(tilt.slope.value, tilt.misfit) for tilt in found.tilts] == [approx((0, 0.1))] * 2
+    comparison = compare_distributions(MASSES, fractions, np.arange(2), np.ones(2, bool))
+    assert [(tilt.slope.value, tilt.misfit) for tilt in comparison.tilts] == [approx((0, 0.1))] * 2
 
 
 def test_the_uncertainty_covers_kept_and_excluded_laboratories():

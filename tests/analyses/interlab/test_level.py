@@ -45,10 +45,10 @@ def iterated(x, y):
 @pytest.mark.parametrize("seed", range(5))
 def test_lines_are_where_the_iterated_weights_come_to_rest(seed):
     s = (0.3 + 0.02 * LEVELS) * np.random.default_rng(seed).lognormal(0, 0.2, 5)
-    found = {form: list(fit.coefficients.values()) for form, fit in fits(LEVELS, s).items()}
-    assert found["linear"] == approx(iterated(LEVELS, s), rel=1e-9)
-    assert found["quadrature"] == approx(np.sqrt(iterated(LEVELS**2, s**2)), rel=1e-9)
-    assert found["power"] == approx(np.polyfit(np.log10(LEVELS), np.log10(s), 1)[::-1])
+    fitted = {form: list(fit.coefficients.values()) for form, fit in fits(LEVELS, s).items()}
+    assert fitted["linear"] == approx(iterated(LEVELS, s), rel=1e-9)
+    assert fitted["quadrature"] == approx(np.sqrt(iterated(LEVELS**2, s**2)), rel=1e-9)
+    assert fitted["power"] == approx(np.polyfit(np.log10(LEVELS), np.log10(s), 1)[::-1])
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,12 @@ import pytest
 from scipy import stats
 
 from certify.analyses.interlab.method._cells import Entries, cells_by_group
-from certify.analyses.interlab.method._q_hampel import hampel, q_method
 from certify.analyses.interlab.method._robust import (
     algorithm_a,
     algorithm_s,
+    hampel,
     made,
-    niqr,
+    q_method,
     robust_repeatability,
 )
 
@@ -38,10 +38,9 @@ def psi_sum(values, at, sd):
     ).sum()
 
 
-def test_made_and_niqr_by_hand():
+def test_made_by_hand():
     values = np.array([1.0, 2, 4, 7, 50])
     assert made(values) == pytest.approx(1.483 * 3)
-    assert niqr(values) == pytest.approx(0.7413 * 5)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -71,7 +70,6 @@ def test_algorithm_s_is_where_the_iteration_with_tabulated_factors_ends():
 
 def test_too_little_data():
     assert algorithm_a(np.ones(1)) is None
-    assert niqr(np.ones(1)) is None
     assert algorithm_s(np.array([]), 1) is None
     assert algorithm_s(np.zeros(3), 1) == algorithm_s(np.array([0.0] * 9 + [1]), 1) == 0
 
@@ -97,8 +95,8 @@ def test_the_q_method_follows_its_definition_with_ties_and_replicates(origin, st
         if rng.random() < 0.3:
             labs[-1][-1] = 10**9
         values = origin + step * np.concatenate(labs).astype(float)
-        found = q_method(values - values[0], n, values[0])
-        assert found / step == pytest.approx(listed_q_method(labs), rel=1e-7), labs
+        sd = q_method(values - values[0], n, values[0])
+        assert sd / step == pytest.approx(listed_q_method(labs), rel=1e-7), labs
 
 
 def test_hampels_mean_is_the_solution_nearest_to_the_median():

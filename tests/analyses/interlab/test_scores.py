@@ -13,8 +13,8 @@ def cells_of(lab, values, **columns):
 
 
 def test_scores_by_hand():
-    found = scores(cells_of([0], [60.0], u=[4], expanded=[8]), 50, 3, 6, 4)
-    every = [found.d, found.d_percent, found.pa, found.z, found.z_prime, found.zeta, found.en]
+    score = scores(cells_of([0], [60.0], u=[4], expanded=[8]), 50, 3, 6, 4)
+    every = [score.d, score.d_percent, score.pa, score.z, score.z_prime, score.zeta, score.en]
     assert np.concatenate(every) == pytest.approx([10, 20, 1000 / 12, 2.5, 2, 2, 1])
 
 
@@ -27,10 +27,10 @@ def test_en_takes_the_stated_expansion_then_students_t_then_two():
 
 @pytest.mark.parametrize("sigma_pt", [None, 0.0])
 def test_what_has_no_denominator_is_nan(sigma_pt):
-    found = scores(cells_of([0, 0], [1.0, 2.0]), 0, 0.1, 0.2, sigma_pt)
-    assert found.d == [1.5]
-    assert np.isnan([found.d_percent, found.pa, found.z, found.z_prime, found.zeta, found.en]).all()
-    assert found.u_is_negligible is None
+    score = scores(cells_of([0, 0], [1.0, 2.0]), 0, 0.1, 0.2, sigma_pt)
+    assert score.d == [1.5]
+    assert np.isnan([score.d_percent, score.pa, score.z, score.z_prime, score.zeta, score.en]).all()
+    assert score.u_is_negligible is None
     assert np.isnan(scores(cells_of([0], [1.0], u=[0]), 0, 0, 0, sigma_pt).zeta).all()
 
 

@@ -2,10 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from certify.analyses.interlab.method._outliers import MOST_ROUNDS
-from certify.analyses.interlab.method._precision import precision
-from certify.analyses.interlab.method._screening import Flag, mandel, screen
-from certify.analyses.interlab.method._variance_reml import reml_precision
+from certify.analyses.interlab.method._precision import precision, reml_precision
+from certify.analyses.interlab.method._screening import MOST_ROUNDS, Flag, mandel, screen
 
 QUIET = [-0.3, -0.2, -0.1, 0, 0.05, 0.1, 0.2, 0.3]
 
@@ -20,23 +18,23 @@ def verdicts(screening):
 
 
 def test_statistics_by_hand(summarised):
-    found = screen(summarised([2, 2, 2, 1], [0, 1, 2, 5], [1, 2, 2, np.nan]), "astm-e691")
-    assert found.h == approx(np.array([-2, -1, 0, 3]) / (14 / 3) ** 0.5)
-    assert found.k == approx(np.array([1, 2, 2, np.nan]) / 3**0.5, nan_ok=True)
-    assert {test.name: (test.cells, test.statistic) for test in found.tests} == {
+    screening = screen(summarised([2, 2, 2, 1], [0, 1, 2, 5], [1, 2, 2, np.nan]), "astm-e691")
+    assert screening.h == approx(np.array([-2, -1, 0, 3]) / (14 / 3) ** 0.5)
+    assert screening.k == approx(np.array([1, 2, 2, np.nan]) / 3**0.5, nan_ok=True)
+    assert {test.name: (test.cells, test.statistic) for test in screening.tests} == {
         "cochran": ((1,), approx(4 / 9)),
         "grubbs-low": ((0,), approx(2 / (14 / 3) ** 0.5)),
         "grubbs-high": ((3,), approx(3 / (14 / 3) ** 0.5)),
         "grubbs-double-low": ((0, 1), approx(4.5 / 14)),
         "grubbs-double-high": ((3, 2), approx(0.5 / 14)),
     }
-    assert (found.levels, found.flags) == ((0.005,), ())
+    assert (screening.levels, screening.flags) == ((0.005,), ())
 
 
 def test_equal_replicates_have_the_tables_limit_for_k(summarised):
-    found = screen(summarised([3] * 8, QUIET, [1] * 8), "iso-5725")
-    assert found.levels == (0.05, 0.01)
-    assert found.k_limits == approx(np.repeat(found.k_critical, 8).reshape(2, 8))
+    screening = screen(summarised([3] * 8, QUIET, [1] * 8), "iso-5725")
+    assert screening.levels == (0.05, 0.01)
+    assert screening.k_limits == approx(np.repeat(screening.k_critical, 8).reshape(2, 8))
 
 
 def test_h_and_k_flag_at_their_level_with_unequal_replicates(simulated):
@@ -49,26 +47,30 @@ def test_h_and_k_flag_at_their_level_with_unequal_replicates(simulated):
 
 
 def test_cochran_is_repeated_after_an_outlier(summarised):
-    found = screen(summarised([3] * 8, QUIET, [1, 50, 1, 1, 9, 1, 1, 1]), "iso-5725")
-    rounds = [(t.round, t.labs, t.cells, t.verdict) for t in found.tests if t.name == "cochran"]
+    screening = screen(summarised([3] * 8, QUIET, [1, 50, 1, 1, 9, 1, 1, 1]), "iso-5725")
+    rounds = [(t.round, t.labs, t.cells, t.verdict) for t in screening.tests if t.name == "cochran"]
     assert rounds == [(1, 8, (1,), "outlier"), (2, 7, (4,), "outlier"), (3, 6, (0,), "none")]
-    assert found.tests[1].statistic == approx(81 / 87)
-    assert found.flags == (Flag(1, "k", 0.01), Flag(1, "cochran", 0.01), Flag(4, "cochran", 0.01))
+    assert screening.tests[1].statistic == approx(81 / 87)
+    assert screening.flags == (
+        Flag(1, "k", 0.01),
+        Flag(1, "cochran", 0.01),
+        Flag(4, "cochran", 0.01),
+    )
 
 
 def test_cochrans_rounds_are_bounded(summarised):
-    found = screen(summarised([5] * 60, [0] * 60, 2.0 ** np.arange(60)), "iso-5725")
-    assert [test.round for test in found.tests] == list(range(1, MOST_ROUNDS + 1))
+    screening = screen(summarised([5] * 60, [0] * 60, 2.0 ** np.arange(60)), "iso-5725")
+    assert [test.round for test in screening.tests] == list(range(1, MOST_ROUNDS + 1))
 
 
 def test_after_a_single_outlier_the_other_end_is_tested_and_no_pair(of_means):
-    found = of_means([*QUIET, 100, -3])
-    assert verdicts(found) == [
+    screening = of_means([*QUIET, 100, -3])
+    assert verdicts(screening) == [
         ("grubbs-low", 1, "none"),
         ("grubbs-high", 1, "outlier"),
         ("grubbs-low", 2, "outlier"),
     ]
-    assert {flag.cell for flag in found.flags} == {8, 9}
+    assert {flag.cell for flag in screening.flags} == {8, 9}
 
 
 def test_two_outliers_that_mask_each_other_are_found_as_a_pair(of_means):
@@ -88,12 +90,12 @@ def test_tied_cells_are_flagged_alike(of_means):
 
 
 def test_rounding_noise_raises_no_flag(cells_of):
-    found = screen(cells_of(*[[0.1, 0.5]] * 9, [0.2, 0.4]), "iso-5725")
-    assert np.isnan(found.h).all()
-    assert (verdicts(found), found.flags) == ([("cochran", 1, "none")], ())
-    found = screen(cells_of(*[[0.3, 0.3]] * 9, [0.3, 0.1 + 0.2]), "iso-5725")
-    assert np.isnan([found.h, found.k]).all()
-    assert found.tests == found.flags == ()
+    screening = screen(cells_of(*[[0.1, 0.5]] * 9, [0.2, 0.4]), "iso-5725")
+    assert np.isnan(screening.h).all()
+    assert (verdicts(screening), screening.flags) == ([("cochran", 1, "none")], ())
+    screening = screen(cells_of(*[[0.3, 0.3]] * 9, [0.3, 0.1 + 0.2]), "iso-5725")
+    assert np.isnan([screening.h, screening.k]).all()
+    assert screening.tests == screening.flags == ()
 
 
 def test_too_few_cells_have_no_critical_values(cells_of):
@@ -109,9 +111,9 @@ def test_small_coarse_tables_give_consistent_results_in_any_unit(cells_of):
     for _ in range(200):
         labs = [rng.integers(0, 3, rng.integers(1, 4)) for _ in range(rng.integers(1, 8))]
         cells, scaled = cells_of(*labs), cells_of(*[(lab + 1000) * 1e-10 for lab in labs])
-        found = screen(cells, "iso-5725")
-        assert found.flags == screen(scaled, "iso-5725").flags
-        for test in found.tests:
+        screening = screen(cells, "iso-5725")
+        assert screening.flags == screen(scaled, "iso-5725").flags
+        for test in screening.tests:
             assert (
                 test.verdict == ["none", "straggler", "outlier"][(test.p < 0.05) + (test.p < 0.01)]
             )

@@ -1,7 +1,10 @@
-"""A cell is what one laboratory reports for one material and measurand."""
+"""The cells of a round robin, from which all its statistics start.
+
+A group is one material and measurand. A cell is what one laboratory reports for one group.
+"""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
@@ -12,10 +15,11 @@ from certify._arrays import Floats, Ints, Mask
 
 @dataclass(frozen=True)
 class Entries:
-    """Reported numbers, in any order. One with `n` over 1 is the mean of results not listed.
+    """The reported numbers of all groups, as columns of equal length, in any order.
 
-    `sd` goes with such a mean. `u`, `expanded` and `dof` are what the laboratory states for the
-    mean of its cell. What is not reported is NaN, or None for a whole column.
+    `group` and `lab` are indices. An entry with `n` over 1 is the mean of results that are not
+    listed, and `sd` is their standard deviation. `u`, `expanded` and `dof` are what the laboratory
+    states for the mean of its cell. What is not reported is NaN, or None for a whole column.
     """
 
     group: Ints
@@ -28,8 +32,8 @@ class Entries:
     dof: Floats | None = None
 
     def only(self, kept: Mask | Ints) -> "Entries":
-        columns = {f.name: getattr(self, f.name) for f in fields(self)}
-        return replace(self, **{k: v[kept] for k, v in columns.items() if v is not None})
+        """The entries that a mask or an array of positions selects."""
+        return Entries(**{name: c[kept] for name, c in vars(self).items() if c is not None})
 
 
 @dataclass(frozen=True)
@@ -59,19 +63,20 @@ class Cells:
         return self.origin + self.offset
 
     @cached_property
-    def noise(self) -> Floats:
-        """The most that binary rounding can do to a cell's mean or sd, with a margin."""
+    def rounding_error(self) -> Floats:
+        """The most that binary rounding can do to each cell's mean or sd, with a margin."""
         largest = np.abs(self.mean) + np.fmax(self.sd, 0) * np.sqrt(self.n)
         return 8 * math.ulp(1.0) * largest
 
     @cached_property
     def means_differ(self) -> bool:
-        return len(self) > 1 and bool(np.ptp(self.offset) > self.noise.max())
+        """Whether the means scatter by more than binary rounding."""
+        return len(self) > 1 and bool(np.ptp(self.offset) > self.rounding_error.max())
 
     @cached_property
     def resolved_sd(self) -> Floats:
-        """`sd`, but zero where it is unknown or no more than `noise`."""
-        return np.where(self.sd > self.noise, self.sd, 0.0)
+        """`sd`, but zero where it is unknown or no more than `rounding_error`."""
+        return np.where(self.sd > self.rounding_error, self.sd, 0.0)
 
     @cached_property
     def states_uncertainties(self) -> bool:
@@ -79,18 +84,22 @@ class Cells:
 
     @cached_property
     def u(self) -> Floats:
-        """Of each mean: as stated, or where no laboratory states one, sd / sqrt(n)."""
+        """Each mean's standard uncertainty: as stated or, if no laboratory states one, sd/√n."""
         return self.stated_u if self.states_uncertainties else self.sd / np.sqrt(self.n)
 
     @cached_property
     def dof(self) -> Floats:
+        """The degrees of freedom of `u`; infinite for a stated u that comes without them."""
         if self.states_uncertainties:
             return np.where(np.isnan(self.stated_dof), math.inf, self.stated_dof)
         return self.n - 1.0
 
 
 def cells_by_group(entries: Entries) -> dict[int, Cells]:
-    """All groups at once, so that the time grows with the number of results alone."""
+    """Sort entries into cells, and return each group's cells by the group's index.
+
+    All groups are pooled at once, so that the time grows with the number of results alone.
+    """
     if not len(entries.value):
         return {}
     key = entries.group.astype(np.int64) * (int(entries.lab.max()) + 1) + entries.lab
@@ -99,40 +108,42 @@ def cells_by_group(entries: Entries) -> dict[int, Cells]:
     starts, listed = _runs(key)
     group_starts, group_sizes = _runs(entries.group)
 
-    # The point of each group's range nearest to zero: a wild result then costs no other a digit.
+    # The origin is the point of a group's range nearest to zero, which no wild result moves far.
     lowest, highest = (f.reduceat(entries.value, group_starts) for f in (np.minimum, np.maximum))
     origins = np.clip(0.0, lowest, highest)
     shifted = entries.value - np.repeat(origins, group_sizes)
     n, centre, sd = _pool(entries, starts, listed)
     offset = shifted[starts] + centre
-
-    def reported(column: Floats | None) -> Floats:
-        return np.full(len(starts), np.nan) if column is None else np.fmax.reduceat(column, starts)
-
-    stated = [reported(column) for column in (entries.u, entries.expanded, entries.dof)]
     lab = entries.lab[starts]
+    u, expanded, dof = (
+        np.full(len(starts), np.nan) if column is None else np.fmax.reduceat(column, starts)
+        for column in (entries.u, entries.expanded, entries.dof)
+    )
 
     groups = {}
     bounds = [*np.searchsorted(starts, group_starts).tolist(), len(starts)]
     for index, (first, last) in enumerate(pairwise(bounds)):
-        own, begin = slice(first, last), group_starts[index]
-        is_listed = np.array_equal(n[own], listed[own])
+        in_group, begin = slice(first, last), group_starts[index]
+        lists_every_result = np.array_equal(n[in_group], listed[in_group])
         groups[int(entries.group[begin])] = Cells(
-            lab[own],
-            n[own],
-            float(origins[index]),
-            offset[own],
-            sd[own],
-            stated[0][own],
-            stated[1][own],
-            stated[2][own],
-            shifted[begin : begin + group_sizes[index]] if is_listed else None,
+            lab=lab[in_group],
+            n=n[in_group],
+            origin=float(origins[index]),
+            offset=offset[in_group],
+            sd=sd[in_group],
+            stated_u=u[in_group],
+            stated_expanded=expanded[in_group],
+            stated_dof=dof[in_group],
+            results=shifted[begin : begin + group_sizes[index]] if lists_every_result else None,
         )
     return groups
 
 
 def _pool(entries: Entries, starts: Ints, listed: Ints) -> tuple[Ints, Floats, Floats]:
-    """Each cell's number of results, their mean less its first entry, and their sd."""
+    """Each cell's number of results, their mean less the cell's first entry, and their sd.
+
+    The sorted entries of a cell begin at `starts`, and there are `listed` of them.
+    """
     # From the first entry, so that equal results have an sd of exactly zero.
     within = entries.value - np.repeat(entries.value[starts], listed)
     weight = 1 if entries.n is None else entries.n

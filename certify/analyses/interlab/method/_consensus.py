@@ -1,4 +1,7 @@
-"""Consensus values of one material and measurand, by every method side by side."""
+"""Consensus values of one material and measurand, by every method side by side.
+
+docs/consensus.md gives the equations, and the coverage that each method reaches.
+"""
 
 import math
 from dataclasses import dataclass
@@ -11,9 +14,8 @@ from certify._arrays import Floats
 from certify.uncertainty import Contribution, Quantity
 
 from ._cells import Cells
-from ._q_hampel import hampel, q_method
-from ._robust import Robust, algorithm_a, made
-from ._weighted import chi_square, dersimonian_laird, mandel_paule, reml
+from ._robust import Robust, algorithm_a, hampel, made, q_method
+from ._solvers import root
 
 Method = Literal[
     "mean-of-means",
@@ -28,17 +30,23 @@ Method = Literal[
 METHODS: tuple[Method, ...] = get_args(Method)
 
 _ROUNDING = 4 * float(np.finfo(float).eps)
-_MADE_EFFICIENCY = 0.37
+_MADE_EFFICIENCY = 0.37  # for normal data; it scales the median's degrees of freedom
+_GRID_POINTS_PER_DECADE = 6
 
 
 @dataclass(frozen=True)
 class Unavailable:
+    """Stands for a result that the data cannot give. `reason` is a sentence for the user."""
+
     reason: str
 
 
 @dataclass(frozen=True)
 class Weighting:
-    """The standard uncertainties by which the laboratories' means are weighted."""
+    """The standard uncertainties by which the laboratories' means are weighted.
+
+    `pooled_sd` is set where they come from the pooled repeatability.
+    """
 
     u: Floats
     pooled_sd: float | None = None
@@ -55,7 +63,12 @@ class Weighting:
 
 @dataclass(frozen=True)
 class Consensus:
-    """`tau` is the between-laboratory standard deviation, `spread` that of the means."""
+    """The consensus value by one method.
+
+    `tau` is the between-laboratory standard deviation of a random-effects method, and `spread` the
+    plain or robust standard deviation of an unweighted one. `weights` sum to 1; a robust method has
+    none. `note` is a caveat for the user.
+    """
 
     method: Method
     quantity: Quantity
@@ -68,7 +81,10 @@ class Consensus:
 
 @dataclass(frozen=True)
 class Consistency:
-    """Cochran's chi-square test of whether the uncertainties explain the scatter of the means."""
+    """Cochran's chi-square test of whether the uncertainties explain the scatter of the means.
+
+    `birge` is the Birge ratio, √(q / dof).
+    """
 
     q: float
     dof: int
@@ -78,21 +94,26 @@ class Consistency:
 
 
 def consensus_values(cells: Cells, unit: str = "1") -> dict[Method, Consensus | Unavailable]:
+    """The consensus value by each method, or why that method gives none."""
     if len(cells) < 2:
         return dict.fromkeys(METHODS, Unavailable("A consensus needs two or more laboratories."))
     return {method: _consensus(method, cells, unit) for method in METHODS}
 
 
 def default_method(cells: Cells) -> Method:
-    """Weights from a few replicates are mostly noise; stated uncertainties are information."""
+    """Mandel–Paule if every laboratory states an uncertainty, otherwise the mean of means.
+
+    Weights from a few replicates would be mostly noise.
+    """
     return "mandel-paule" if (cells.stated_u > 0).all() else "mean-of-means"
 
 
 def consistency(cells: Cells) -> Consistency | None:
+    """Test the means against their uncertainties; None where they cannot be weighted."""
     weighting = _weighting(cells)
     if len(cells) < 2 or isinstance(weighting, Unavailable):
         return None
-    q, dof = chi_square(_offsets(cells), weighting.u**2), len(cells) - 1
+    q, dof = _chi_square(_offsets(cells), weighting.u**2), len(cells) - 1
     return Consistency(q, dof, float(chdtrc(dof, q)), math.sqrt(q / dof), weighting.note)
 
 
@@ -108,7 +129,10 @@ def _consensus(method: Method, cells: Cells, unit: str) -> Consensus | Unavailab
 
 
 def _offsets(cells: Cells) -> Floats:
-    """Means that differ by rounding alone are made equal, lest that pass for an uncertainty."""
+    """The cells' offsets, with those that differ from the middle one by rounding set to it.
+
+    Otherwise binary rounding would pass for an uncertainty.
+    """
     middle = np.sort(cells.offset)[len(cells) // 2]
     rounding = _ROUNDING * (abs(cells.origin) + abs(middle))
     return np.where(np.abs(cells.offset - middle) <= rounding, middle, cells.offset)
@@ -131,34 +155,34 @@ def _weighting(cells: Cells) -> Weighting | Unavailable:
 def _mean_of_means(cells: Cells, unit: str) -> Consensus:
     x, p = _offsets(cells), len(cells)
     sd = float((x - x[0]).std(ddof=1))
-    line = Contribution("Scatter of the laboratories' means", "A", sd / math.sqrt(p), p - 1)
-    quantity = Quantity(cells.origin + float(x.mean()), (line,), unit)
+    term = Contribution("Scatter of the laboratories' means", "A", sd / math.sqrt(p), p - 1)
+    quantity = Quantity(cells.origin + float(x.mean()), (term,), unit)
     return Consensus("mean-of-means", quantity, spread=sd, weights=np.full(p, 1 / p))
 
 
 def _weighted(method: Method, cells: Cells, weighting: Weighting, unit: str) -> Consensus:
     x, u = _offsets(cells), weighting.u
-    estimator = {"dersimonian-laird": dersimonian_laird, "mandel-paule": mandel_paule, "reml": reml}
     # In units of a typical u, so that the unit of measurement cannot overflow a square.
     scale = float(np.median(u))
     tau = None
-    if method in estimator:
-        tau = scale * math.sqrt(estimator[method]((x - np.median(x)) / scale, u / scale))
+    if method in _TAU_SQUARED:
+        tau = scale * math.sqrt(_TAU_SQUARED[method]((x - np.median(x)) / scale, u / scale))
     precision = (scale / np.hypot(u, tau or 0.0)) ** 2
     weights = precision / precision.sum()
     u_mean = scale / math.sqrt(precision.sum())
     if tau is None:
-        line = _within_laboratories(cells, weighting, weights, u_mean)
+        term = _within_laboratories(cells, weighting, weights, u_mean)
     else:
-        # One line: tau is fitted to make up the total, which has the p − 1 degrees of freedom.
-        line = Contribution("Scatter between and within laboratories", "A", u_mean, len(x) - 1)
-    quantity = Quantity(cells.origin + float(weights @ x), (line,), unit)
+        # One term: tau is fitted to make up the total, which has the p − 1 degrees of freedom.
+        term = Contribution("Scatter between and within laboratories", "A", u_mean, len(x) - 1)
+    quantity = Quantity(cells.origin + float(weights @ x), (term,), unit)
     return Consensus(method, quantity, tau, None, weights, weighting.note, weighting)
 
 
 def _within_laboratories(
     cells: Cells, weighting: Weighting, weights: Floats, u: float
 ) -> Contribution:
+    """The budget term of a weighted mean, whose standard uncertainty is `u`."""
     if weighting.pooled_sd is None:
         # Welch-Satterthwaite: a laboratory's share of the variance is its weight.
         inverse = float((weights**2 / cells.dof).sum())
@@ -173,13 +197,12 @@ def _within_laboratories(
 def _robust(method: Method, cells: Cells, unit: str) -> Consensus:
     x, p = _offsets(cells), len(cells)
     dof, note = p - 1.0, None
+    estimate: Robust | None
     if method == "median":
         estimate = Robust(float(np.median(x)), made(x))
         dof = max(1.0, _MADE_EFFICIENCY * dof)
     elif method == "algorithm-a":
-        found = algorithm_a(x)
-        assert found is not None
-        estimate = found
+        estimate = algorithm_a(x)
     else:
         if cells.results is not None and len(cells.results) > p:
             sd = q_method(cells.results, cells.n, cells.origin)
@@ -187,9 +210,66 @@ def _robust(method: Method, cells: Cells, unit: str) -> Consensus:
         else:
             sd = q_method(x, np.ones(p, int), cells.origin)
         estimate = Robust(hampel(x, sd), sd)
+    assert estimate is not None
     if not estimate.sd and np.ptp(x):
         note = "So many means are equal that the robust standard deviation is zero."
     u = 1.25 * estimate.sd / math.sqrt(p)
-    line = Contribution("Robust scatter of the laboratories", "A", u, dof)
-    quantity = Quantity(cells.origin + estimate.mean, (line,), unit)
+    term = Contribution("Robust scatter of the laboratories", "A", u, dof)
+    quantity = Quantity(cells.origin + estimate.mean, (term,), unit)
     return Consensus(method, quantity, spread=estimate.sd, note=note)
+
+
+def _chi_square(x: Floats, variances: Floats) -> float:
+    """Cochran's Q: the weighted squares about the weighted mean."""
+    w = 1 / variances
+    return float(w @ (x - w @ x / w.sum()) ** 2)
+
+
+def _dersimonian_laird(x: Floats, u: Floats) -> float:
+    """tau² by the method of moments."""
+    w = 1 / u**2
+    # Σw − Σw²/Σw as a sum over pairs, which does not cancel when one weight dominates.
+    slope = 2 * (w[1:] / w.sum()) @ np.cumsum(w)[:-1]
+    return max(0.0, float((_chi_square(x, u**2) - (len(x) - 1)) / slope))
+
+
+def _mandel_paule(x: Floats, u: Floats) -> float:
+    """The tau² at which Cochran's Q equals its degrees of freedom."""
+
+    def excess(tau2: float) -> float:
+        return _chi_square(x, u**2 + tau2) - (len(x) - 1)
+
+    if excess(0.0) <= 0:
+        return 0.0
+    return root(excess, 0.0, 2 * float(x.var(ddof=1)), 1e-14 * float(u.min()) ** 2)
+
+
+def _reml(x: Floats, u: Floats) -> float:
+    """tau² by restricted maximum likelihood. There can be several maxima, so all are compared."""
+
+    def slope(tau2: float) -> float:
+        w = 1 / (u**2 + tau2)
+        total = w.sum()
+        return float(((w * (x - w @ x / total)) ** 2).sum() - total + (w / total) @ w)
+
+    def deviance(tau2: float) -> float:
+        variances = u**2 + tau2
+        logs = np.log(variances).sum() + math.log((1 / variances).sum())
+        return float(logs) + _chi_square(x, variances)
+
+    low, high = float(u.min()) ** 2 / 100, 4 * float(np.ptp(x) ** 2 + u.max() ** 2)
+    points = math.ceil(_GRID_POINTS_PER_DECADE * math.log10(high / low))
+    grid = [0.0, *np.geomspace(low, high, points).tolist()]
+    rising = np.array([slope(tau2) > 0 for tau2 in grid])
+    peaks = np.flatnonzero(rising[:-1] & ~rising[1:])
+    return min(
+        [0.0, *(root(slope, grid[i], grid[i + 1], 1e-12 * low) for i in peaks)], key=deviance
+    )
+
+
+# The estimators of tau², from means x with standard uncertainties u.
+_TAU_SQUARED = {
+    "dersimonian-laird": _dersimonian_laird,
+    "mandel-paule": _mandel_paule,
+    "reml": _reml,
+}

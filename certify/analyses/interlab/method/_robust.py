@@ -8,20 +8,24 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtr, chdtri
+from scipy.special import chdtr, chdtri, ndtri
 
-from certify._arrays import Floats
+from certify._arrays import Floats, Ints
 
 from ._cells import Cells
-from ._roots import root
+from ._solvers import root
 
-_CUT = 1.5
+_CUT = 1.5  # Algorithm A clips values at this many s* from x*
 # Makes s* consistent for normal data. ISO 13528 prints 1.134 for this 1.13339...
 _FACTOR_A = float(chdtr(3, _CUT**2) + _CUT**2 * (1 - chdtr(1, _CUT**2))) ** -0.5
-_CUT_SHARE_S = 0.1
+_CUT_SHARE_S = 0.1  # Algorithm S clips this share of the sds of normal data
+_HAMPEL_BENDS = (1.5, 3.0, 4.5)  # of the ψ function, in s*
+_ROUNDING = 16 * float(np.finfo(float).eps)
 
 
 class Robust(NamedTuple):
+    """A robust mean x* and standard deviation s*."""
+
     mean: float
     sd: float
 
@@ -31,16 +35,11 @@ def made(values: Floats) -> float:
     return 1.483 * float(np.median(np.abs(values - np.median(values))))
 
 
-def niqr(values: Floats) -> float | None:
-    """The normalised interquartile range, with quartiles interpolated as in a spreadsheet."""
-    if len(values) < 2:
-        return None
-    lower, upper = np.quantile(values, [0.25, 0.75])
-    return 0.7413 * float(upper - lower)
-
-
 def algorithm_a(values: Floats, factor: float = _FACTOR_A) -> Robust | None:
-    """x* and s*. The latter is zero where about two thirds of the values or more are equal."""
+    """Algorithm A's x* and s*; None for fewer than two values.
+
+    s* is zero where about two thirds of the values or more are equal.
+    """
     if len(values) < 2:
         return None
     median = float(np.median(values))
@@ -66,7 +65,7 @@ def algorithm_a(values: Floats, factor: float = _FACTOR_A) -> Robust | None:
 
 
 def algorithm_s(sds: Floats, dof: float | Floats) -> float | None:
-    """The robust pooled value of standard deviations, or of ranges of duplicates.
+    """Algorithm S: the robust pooled value of standard deviations, or of ranges of duplicates.
 
     Where `dof` differs between them, each has its own factors and the weight of its `dof`.
     """
@@ -89,5 +88,128 @@ def algorithm_s(sds: Floats, dof: float | Floats) -> float | None:
 
 
 def robust_repeatability(cells: Cells) -> float | None:
+    """The repeatability sd of single results by Algorithm S; None without replicates."""
     replicated = (cells.n > 1) & np.isfinite(cells.sd)
     return algorithm_s(cells.sd[replicated], cells.n[replicated] - 1.0)
+
+
+class _Differences:
+    """The absolute differences between results of different laboratories.
+
+    Their number grows with the square of the results', so they are never listed: each question is
+    answered by searches in the sorted results.
+    """
+
+    def __init__(self, results: Floats, n: Ints) -> None:
+        size, labs = len(results), len(n)
+        order = np.argsort(results)
+        self._results = results[order]
+        self._lab = np.repeat(np.arange(labs), n)[order]
+        self._weight = 1 / n[self._lab]
+        self._cumulative = np.concatenate([[0.0], np.cumsum(self._weight)])
+        self._pairs = labs * (labs - 1) / 2
+        # Sorted by laboratory, then by size: counts the pairs within a laboratory.
+        self._by_lab = np.argsort(self._lab, kind="stable")
+        self._block = self._lab[self._by_lab] * size
+        self._keys = self._block + self._by_lab
+        self._within_weight = self._weight[self._by_lab] ** 2
+        self._next = np.arange(1, size + 1)
+
+    def share(self, x: float) -> float:
+        """H1: the share of differences up to x, each pair of laboratories weighing the same."""
+        ends = self._ends(x)
+        all_pairs = self._weight @ (self._cumulative[ends] - self._cumulative[1:])
+        within_lab = np.searchsorted(self._keys, self._block + ends[self._by_lab]) - self._next
+        return float(all_pairs - self._within_weight @ within_lab) / self._pairs
+
+    def above(self, x: float) -> float:
+        """The smallest difference over x, or infinity."""
+        lab = np.append(self._lab, -1)
+        ends = self._ends(x)
+        next_lab = np.flatnonzero(np.diff(lab)) + 1
+        same_lab = lab[ends] == self._lab
+        ends[same_lab] = next_lab[np.searchsorted(next_lab, ends[same_lab], "right")]
+        return float((np.append(self._results, math.inf)[ends] - self._results).min())
+
+    def up_to(self, x: float) -> float:
+        """The largest difference not over x, or zero."""
+        last = self._ends(max(x, 0.0)) - 1
+        run_starts = np.flatnonzero(np.diff(self._lab, prepend=-1))
+        same_lab = self._lab[last] == self._lab
+        last[same_lab] = run_starts[np.searchsorted(run_starts, last[same_lab], "right") - 1] - 1
+        return float((self._results[last] - self._results)[last >= 0].max(initial=0.0))
+
+    def _ends(self, x: float) -> Ints:
+        """For each result, the position after the last result that exceeds it by x at most."""
+        return np.searchsorted(self._results, self._results + x, "right")
+
+
+def q_method(results: Floats, n: Ints, origin: float = 0.0) -> float:
+    """The Q method's robust standard deviation s* (ISO 13528, C.5).
+
+    `results` are single results less `origin`, listed laboratory after laboratory. `n` counts those
+    of each of two or more laboratories.
+    """
+    differences = _Differences(results, n)
+    magnitude = abs(origin) + float(np.median(np.abs(results)))
+
+    def tolerance(x: float) -> float:
+        """Differences that are equal as decimals are one step of H1, though not as floats."""
+        return _ROUNDING * (magnitude + x)
+
+    if math.isinf(differences.above(tolerance(0.0))):
+        return 0.0
+    ties = differences.share(tolerance(0.0))
+    target = 0.25 + 0.75 * ties
+
+    low, high = tolerance(0.0), 2 * float(np.ptp(results))
+    while high - low > tolerance(high) / 4:
+        middle = (low + high) / 2
+        low, high = (low, middle) if differences.share(middle) >= target else (middle, high)
+
+    # G1 passes the target between the neighbours of the step at which H1 does.
+    step = differences.above(max(low - tolerance(low), tolerance(0.0)))
+    before = differences.up_to(step - tolerance(step))
+    after = differences.above(step + tolerance(step))
+    nodes = [(0.0, 0.0)]
+    for x in (before, step, after):
+        if tolerance(0.0) < x < math.inf:
+            below = differences.share(max(x - tolerance(x), tolerance(0.0)))
+            nodes.append((x, (below + differences.share(x + tolerance(x))) / 2))
+    steps, heights = zip(*nodes, strict=True)
+    quantile = np.interp(target, heights, steps)
+    return float(quantile / (math.sqrt(2) * ndtri(0.625 + 0.375 * ties)))
+
+
+def hampel(means: Floats, sd: float) -> float:
+    """Hampel's robust mean, by the finite-step algorithm (ISO 13528, C.5).
+
+    It is the solution nearest to the median, or the median where two are equally near.
+    """
+    median = float(np.median(means))
+    if not sd:
+        return median
+    z = np.sort(means - median) / sd
+    nodes = np.unique(
+        np.append(np.add.outer(z, [*_HAMPEL_BENDS, *np.negative(_HAMPEL_BENDS)]), 0.0)
+    )
+    inner, middle, outer = (_clipped_sums(z, nodes, bend) for bend in _HAMPEL_BENDS)
+    psi = inner + middle - outer
+    psi[np.abs(psi) < 1e-12 * len(z)] = 0.0
+
+    i = np.flatnonzero(psi[:-1] * psi[1:] < 0)
+    crossings = nodes[i] - psi[i] * (nodes[i + 1] - nodes[i]) / (psi[i + 1] - psi[i])
+    solutions = np.concatenate([nodes[psi == 0], crossings])
+    nearest = solutions[np.abs(solutions) <= np.abs(solutions).min(initial=math.inf) + 1e-9]
+    if not len(nearest) or nearest.min() < 0 < nearest.max():
+        return median
+    return median + sd * float(nearest[0])
+
+
+def _clipped_sums(z: Floats, nodes: Floats, limit: float) -> Floats:
+    """For each node, the sum of z − node clipped to ±limit. z is sorted and centred."""
+    half = len(z) // 2
+    # Summed outwards from the middle, so that a wild value costs the others no digits.
+    sums = np.concatenate([-np.cumsum(z[:half][::-1])[::-1], [0.0], np.cumsum(z[half:])])
+    first, end = np.searchsorted(z, nodes - limit), np.searchsorted(z, nodes + limit)
+    return sums[end] - sums[first] - (end - first) * nodes + limit * (len(z) - end - first)

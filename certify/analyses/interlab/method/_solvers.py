@@ -1,4 +1,4 @@
-"""The lowest minimum of a smooth function of one variable that may have several."""
+"""Roots and minima of functions of one variable. scipy.optimize is imported only when needed."""
 
 from collections.abc import Callable
 
@@ -10,9 +10,10 @@ Curve = Callable[[Floats], Floats]
 
 
 def lowest_minimum(curve: Curve, slope: Curve, grid: Floats) -> float:
-    """Between the ends of an ascending grid, both included.
+    """The position of the lowest of a smooth curve's minima, on an ascending grid's range.
 
-    Minima are found as roots of the slope, which gives twice the digits that the curve would.
+    The ends of the grid count too. Minima are located as roots of the slope, which gives twice the
+    digits that the curve would.
     """
     from scipy.optimize import brentq
 
@@ -31,3 +32,10 @@ def lowest_minimum(curve: Curve, slope: Curve, grid: Floats) -> float:
         else:  # The root is a point of the grid, within rounding.
             candidates += [low, high]
     return float(candidates[int(np.argmin(curve(np.array(candidates))))])
+
+
+def root(function: Callable[[float], float], low: float, high: float, tolerance: float) -> float:
+    """A root of a function that changes sign between `low` and `high`, by Brent's method."""
+    from scipy.optimize import brentq
+
+    return float(brentq(function, low, high, xtol=tolerance, maxiter=2000))
