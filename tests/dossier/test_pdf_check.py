@@ -13,7 +13,8 @@ from certify._progress import silent
 from certify.documents import pdf_documents
 from certify.dossier import _pdf_file
 from certify.dossier._manifest import parse_manifest
-from certify.dossier._pdf_file import attachments_of, check_pdf, check_pdf_bytes, is_pdf
+from certify.dossier._pdf_check import check_pdf, check_pdf_bytes
+from certify.dossier._pdf_file import attachments_of, is_pdf
 from certify.dossier._printed import check_printed
 
 
