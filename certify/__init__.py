@@ -9,9 +9,16 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from .dossier import Verification, diff, sign, verify, write_outputs
-    from .study import Study, check_study, interlab_study, load_study, sec_study, spectrum_study
-    from .study._evaluate import evaluate
-    from .study._results import Results
+    from .study import (
+        Results,
+        Study,
+        check_study,
+        evaluate,
+        interlab_study,
+        load_study,
+        sec_study,
+        spectrum_study,
+    )
 
 __all__ = [
     "InputError",
@@ -37,7 +44,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Load the numerical libraries on first use, so that `certify --help` is quick."""
     if name in __all__:
-        for package in ("study", "study._evaluate", "dossier"):
+        for package in ("study", "dossier"):
             module = import_module(f"{__name__}.{package}")
             if hasattr(module, name):
                 return getattr(module, name)

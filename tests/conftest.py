@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import certify
+from certify.analyses import ANALYSES
 from certify.cli import main
 from certify.documents import pdf_documents
 from certify.dossier import _outputs
@@ -71,11 +72,10 @@ def small_study(simulate):
 
 
 def blank_plots(patch):
-    import certify.documents._views  # noqa: F401
-
+    assert all(analysis.report for analysis in ANALYSES)  # imports their plots
     for name, module in list(sys.modules.items()):
         if name.startswith("certify.") and ".report" in name:
-            for plot in [own for own in vars(module) if own.startswith("plot_")]:
+            for plot in [key for key in vars(module) if key.startswith("plot_")]:
                 patch.setattr(module, plot, lambda *_, **__: BLANK_PLOT)
 
 

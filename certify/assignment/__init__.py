@@ -1,0 +1,1 @@
+"""Value assignment: from any analysis's quantities to certified values (ISO Guide 35)."""

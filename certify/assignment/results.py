@@ -1,42 +1,83 @@
 """The lists `properties` and `comparisons` of results.json."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from certify.uncertainty import Json, budget_json, quantity_json
+from certify.interface import Status
+from certify.uncertainty import Quantity
+from certify.uncertainty._quantity import BudgetLine
 
-from .evaluate._comparisons import Comparison
-from .evaluate._properties import PARTS, Property
+from .evaluate import PARTS, Comparison, Property
 
 
-def assignment_json(properties: Sequence[Property], comparisons: Sequence[Comparison]) -> Json:
-    return {
-        "properties": [_property(own) for own in properties],
-        "comparisons": [
-            {
-                "measurand": own.of.plan.measurand,
-                "method": own.method,
-                "value": own.other.value,
-                "u": own.other.u,
-                "difference": own.difference.to_dict(),
-                "agrees": own.agrees,
-            }
-            for own in comparisons
+class PropertyBudgetLine(BudgetLine):
+    """One source of uncertainty, with the part of the budget that it belongs to."""
+
+    part: str
+    """One of characterisation, homogeneity, stability and other."""
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The standard uncertainty of each part of a budget; null where it has no such part."""
+
+    characterisation: float | None
+    homogeneity: float | None
+    stability: float | None
+    other: float | None
+
+
+@dataclass(frozen=True)
+class PropertyRecord:
+    """A property of the material, with its assigned value."""
+
+    measurand: str
+    status: Status
+    origin: str
+    """The section that measured it, or "stated"."""
+    assigned: Quantity | None
+    """The value with all parts of its budget; null where the data give none."""
+    u: Parts
+    budget: Sequence[PropertyBudgetLine]
+
+
+@dataclass(frozen=True)
+class ComparisonRecord:
+    """An independent method's value of a property."""
+
+    measurand: str
+    method: str
+    value: float
+    u: float
+    difference: Quantity
+    """The method's value less the assigned one."""
+    agrees: bool
+    """Whether the difference lies within its U."""
+
+
+def property_record(assigned: Property) -> PropertyRecord:
+    plan, parts = assigned.plan, [assigned.part(name) for name in PARTS]
+    return PropertyRecord(
+        plan.measurand,
+        plan.status,
+        plan.origin,
+        assigned.quantity,
+        Parts(*(part.u if part else None for part in parts)),
+        [
+            {"part": name, **line.to_dict()}
+            for name, lines in assigned.parts.items()
+            for line in lines
         ],
-    }
+    )
 
 
-def _property(own: Property) -> Json:
-    parts = {name: own.part(name) for name in PARTS}
-    return {
-        "measurand": own.plan.measurand,
-        "status": own.plan.status,
-        "origin": own.plan.origin,
-        "assigned": quantity_json(own.quantity),
-        "u": {name: part.u if part else None for name, part in parts.items()},
-        "budget": [
-            {"part": name} | line
-            for name, part in parts.items()
-            if part
-            for line in budget_json(part)
-        ],
-    }
+def comparison_record(comparison: Comparison) -> ComparisonRecord:
+    other = comparison.other
+    return ComparisonRecord(
+        comparison.of.plan.measurand,
+        comparison.method,
+        other.value,
+        other.u,
+        comparison.difference,
+        comparison.agrees,
+    )

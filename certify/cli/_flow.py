@@ -23,9 +23,9 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print results.json, not a 
 def carry_out(
     study: "Study", out: Path | None, *, pdf: bool, as_json: bool = False, dossier: bool = False
 ) -> None:
-    from certify.documents import NoPdfWarning, results_json, summary
+    from certify.documents import NoPdfWarning, results_json
     from certify.dossier import write_outputs
-    from certify.study._evaluate import evaluate
+    from certify.study import evaluate
 
     with progress_display() as progress, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", NoPdfWarning)
@@ -34,7 +34,7 @@ def carry_out(
             write_outputs(results, out, pdf=pdf, dossier=dossier, progress=progress) if out else []
         )
 
-    sys.stdout.write(results_json(results.content) if as_json else summary(results))
+    sys.stdout.write(results_json(results.content) if as_json else results.summary)
     sys.stdout.flush()
     untested = [c.id for c in results.checks if c.is_untested]
     for check in results.checks:
@@ -50,7 +50,7 @@ def carry_out(
         tell(f"Warning: {message}")
     if out:
         parts = [path.relative_to(out).parts for path in written]
-        names = dict.fromkeys(f"{own[0]}/" if own[1:] else own[0] for own in parts)
+        names = dict.fromkeys(f"{first}/" if rest else first for first, *rest in parts)
         tell(f"Written to {out}: {', '.join(names)}")
     if results.failed:
         tell("A check failed" + (", so the certificate is a draft." if study.certificate else "."))

@@ -5,4 +5,3 @@ from ._html import Pages, html_documents
 from ._json import results_json
 from ._pdf import NoPdfWarning, pango_remedy, pdf_documents
 from ._seal import kind_of, seal_of
-from ._summary import summary

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ._tables import Table
+from certify.reporting import Table
 
 _READ_AS_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 

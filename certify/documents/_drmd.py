@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from xml.etree.ElementTree import Element, indent, tostring
 
+from certify.homogeneity.evaluate import HomogeneityResult
 from certify.reporting._drmd_elements import identifiers, leaf, node, real, words
-from certify.study import Certificate
-from certify.study._results import Results
+from certify.study import Certificate, Results
 
 from ._drmd_values import properties_list
 from ._marks import marks_of
@@ -102,15 +102,15 @@ def _material(results: Results, certificate: Certificate) -> Element:
 
 
 def _minimum_sample(results: Results, text: str | None) -> Element | None:
-    found = results.homogeneity
+    homogeneity = results.analyses.get("homogeneity")
     content: list[Element | None]
     if text and (amount := _PLAIN_AMOUNT.fullmatch(text)):
         content = [real(Decimal(amount[1]), amount[2])]
     elif text:
         content = [words("dcc:noQuantity", text)]
-    elif found and found.minimum_mg:
-        mass = real(Decimal(f"{found.minimum_mg:.12g}"), "mg")
-        content = [words("dcc:description", found.minimum_sample), mass]
+    elif isinstance(homogeneity, HomogeneityResult) and homogeneity.minimum_mg:
+        mass = real(Decimal(f"{homogeneity.minimum_mg:.12g}"), "mg")
+        content = [words("dcc:description", homogeneity.minimum_sample), mass]
     else:
         return None
     return node("drmd:minimumSampleSize", node("dcc:itemQuantity", *content))

@@ -7,10 +7,16 @@ from typing import Any
 
 from certify._progress import Progress
 from certify._version import __version__
+from certify.analyses import ANALYSES
+from certify.assignment.report import properties_view
+from certify.homogeneity.evaluate import HomogeneityResult
+from certify.interface import View
 from certify.readers import read_image
-from certify.reporting._presenter import presenters
-from certify.study._results import Results
+from certify.spectra.report import main_distribution_view, spectra_view
+from certify.stability.evaluate import StabilityResult
+from certify.study import Results
 
+from ._first_release import with_first_release_variables
 from ._templates import Templates
 
 _STAGE = "Drawing documents"
@@ -26,33 +32,53 @@ class Pages:
 
 
 def html_documents(results: Results, fingerprint: str, progress: Progress) -> Pages:
-    # These load matplotlib, which a run without documents does not need.
-    from . import _views
-
-    study = results.study
+    study, context = results.study, results.report_context
     names = ["report", "certificate"] if study.certificate else ["report"]
     progress(_STAGE, 0, len(names))
     frame = _frame(results) | {"fingerprint": fingerprint}
-    templates = Templates(study.documents.templates.path if study.documents.templates else None)
-    sections = {
-        "spectra": _views.spectra_view(results),
-        "gravimetric": _views.gravimetric_view(results),
-        "distribution": _views.distribution_view(results),
-        "interlab": _views.interlab_view(results),
-        "homogeneity": _views.homogeneity_view(results),
-        "stability": _views.stability_view(results),
-        "properties": _views.properties_view(results),
-        "analyses": {name: own.view(results) for name, own in presenters(results).items()},
-    }
+    templates = Templates(
+        study.documents.templates.path if study.documents.templates else None,
+        [analysis.templates for analysis in ANALYSES if analysis.name in results.analyses],
+    )
+    variables = frame | _views(results)
     pages = {}
     for name in names:
-        pages[name] = templates.render(f"{name}.html", frame | sections)
+        pages[name] = templates.render(f"{name}.html", variables)
         progress(_STAGE, len(pages), len(names))
-    for name, view in _views.participant_views(results).items():
-        pages[f"participants/{name}"] = templates.render(
-            "participant.html", frame | {"participant": view}
-        )
+    for _, report, result in results.reports():
+        for path, (template, view) in report.pages(result, context).items():
+            pages[path] = templates.render(template, frame | view)
     return Pages(pages, templates.shipped_used, templates.own_used)
+
+
+def _views(results: Results) -> View:
+    """The variables that hold the results. Each analysis's view also stands under its name."""
+    context, spectra = results.report_context, results.spectra
+    views = {name: report.view(result, context) for name, report, result in results.reports()}
+    distribution = None
+    if spectra and spectra.uncorrected:
+        distribution = main_distribution_view(spectra.uncorrected, context.rounding)
+    properties = None
+    if results.properties:
+        stability = results.analyses.get("stability")
+        properties = properties_view(
+            results.properties,
+            results.comparisons,
+            results.study,
+            stability if isinstance(stability, StabilityResult) else None,
+            context.rounding,
+        )
+    titles = (report.title for _, report, _ in results.reports())
+    return with_first_release_variables(
+        {
+            **{analysis.name: views.get(analysis.name) for analysis in ANALYSES},
+            "views": views,
+            "report_title": next(filter(None, titles), "Measurement report"),
+            "spectra": spectra_view(spectra) if spectra else None,
+            "distribution": distribution,
+            "properties": properties,
+        }
+    )
 
 
 def _frame(results: Results) -> dict[str, Any]:
@@ -79,5 +105,6 @@ def _frame(results: Results) -> dict[str, Any]:
 def _certificate(results: Results) -> dict[str, Any] | None:
     if (certificate := results.study.certificate) is None:
         return None
-    found = results.homogeneity.minimum_sample if results.homogeneity else None
-    return certificate.model_dump() | {"minimum_sample": certificate.minimum_sample or found}
+    homogeneity = results.analyses.get("homogeneity")
+    assessed = homogeneity.minimum_sample if isinstance(homogeneity, HomogeneityResult) else None
+    return certificate.model_dump() | {"minimum_sample": certificate.minimum_sample or assessed}

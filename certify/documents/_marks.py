@@ -1,6 +1,6 @@
 """What keeps a set of results from being taken for an issued certificate's."""
 
-from certify.study._results import Results
+from certify.study import Results
 
 
 def marks_of(results: Results) -> dict[str, str]:

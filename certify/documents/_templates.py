@@ -3,7 +3,7 @@
 import re
 import traceback
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,22 +18,22 @@ from certify.reporting._numbers import printed
 
 
 class _Recording(jinja2.FileSystemLoader):
-    def __init__(self, folder: Path) -> None:
-        super().__init__(folder, encoding="utf-8-sig")
+    def __init__(self, *folders: Path) -> None:
+        super().__init__(folders, encoding="utf-8-sig")
         self.loaded: dict[str, Path] = {}
 
     def get_source(self, environment: jinja2.Environment, template: str) -> Any:
-        found = super().get_source(environment, template)
-        self.loaded["/".join(split_template_path(template))] = Path(found[1])
-        return found
+        source = super().get_source(environment, template)
+        self.loaded["/".join(split_template_path(template))] = Path(source[1])
+        return source
 
 
 class Templates:
     """A file in `overrides` replaces the shipped one, which stays at hand as default/NAME."""
 
-    def __init__(self, overrides: Path | None) -> None:
+    def __init__(self, overrides: Path | None, of_analyses: Sequence[Path] = ()) -> None:
         self._overrides = overrides
-        default = _Recording(shipped("templates"))
+        default = _Recording(shipped("templates"), *of_analyses)
         own = [_Recording(overrides)] if overrides else []
         self.shipped_used = default.loaded
         self.own_used = own[0].loaded if own else {}

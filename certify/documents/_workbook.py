@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from certify.study._results import Results
+from certify.reporting import Table
+from certify.study import Results
 
 from ._marks import marks_of
-from ._tables import Table
 from ._xlsx import MOST_COLUMNS, Sheet, xlsx
 
 MOST_CELLS = 250_000  # of one table, which also keeps it within a sheet's rows

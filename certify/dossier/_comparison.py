@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from certify._checks import listing
-from certify.study._results import Results
+from certify.study import Results
 
 from ._changes import ABSENT, Change, changes, shown
 from ._corrections import Correction, corrections_for, is_under, revision_of
@@ -18,7 +18,7 @@ _MOST_LISTED = 40
 _NEGLIGIBLE = 0.1  # of the stored U
 # What depends on the random numbers, which another numpy may draw otherwise from the same seed.
 _TRIALS = ("*.monte_carlo.*outputs", "*.monte_carlo.failed")
-_FROM_TRIALS = (*_TRIALS, "gravimetric.*intervals", "checks[monte-carlo]")
+_FROM_TRIALS = (*_TRIALS, "*.*intervals", "checks[monte-carlo]")
 _OTHER_SOFTWARE = (
     "The checks were compared by their status, and the budgets by their terms' sizes. Not "
     "compared: their wording and order, and keys and checks that the run lacked."

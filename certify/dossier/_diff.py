@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from certify._errors import InputError
-from certify.analyses.interlab.section._names import group_name
 from certify.fields._sources import COPIES
+from certify.interface import group_name
 from certify.study import PathLike
 from certify.uncertainty import Json, round_result
 
@@ -194,8 +194,8 @@ def _title(trail: _Trail, results: Mapping[str, Any]) -> str | None:
                 return f"number fraction of n = {n} ({section})"
         case (_, "unknowns", name, "mass_ratio"):
             return f"mass ratio of {name}"
-        case ("sec", "samples", {"name": name}, "mn" | "mw" | "mz" as average):
-            return f"{average} of {name} by SEC"
+        case (section, "samples", {"name": name}, "mn" | "mw" | "mz" as average):
+            return f"{average} of {name} by {section.upper()}"
         case (_, "groups", group, "consensus", method) if method == group.get("method"):
             return f"consensus for {group_name((group['material'], group['measurand']))}"
     return None

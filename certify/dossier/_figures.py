@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
-from certify.assignment.section._plan import canonical
+from certify.interface import canonical
 from certify.uncertainty import Rounding, round_like, round_result, round_uncertainty
 
 Json = Mapping[str, Any]
@@ -60,14 +60,14 @@ def report_rows(results: Json, settings: Json) -> Iterator[ValueRow]:
     ]
     if settings.get("properties") or any(u is not None for u in terms):
         yield from property_rows(results, settings)
-    section = results.get("gravimetric") or results.get("spectrum") or {}
+    section = _with_certified_distribution(results) or results.get("spectrum") or {}
     for key, symbol in _SYMBOLS.items():
         if section.get(key) and section[key]["u"]:
             yield _value_row((symbol,), section[key], _policy(settings))
 
 
 def oligomer_rows(results: Json, settings: Json) -> Iterator[OligomerRow]:
-    section, policy = results.get("gravimetric") or {}, _policy(settings)
+    section, policy = _with_certified_distribution(results), _policy(settings)
     for own in section.get("certified_oligomers", ()):
         fractions, ends = [], []
         for name in _FRACTIONS:
@@ -82,6 +82,11 @@ def oligomer_rows(results: Json, settings: Json) -> Iterator[OligomerRow]:
         yield OligomerRow(
             int(own["n"]), _fixed(own["mass"], "0.1"), fractions, ends if has_interval else None
         )
+
+
+def _with_certified_distribution(results: Json) -> Json:
+    sections = (section for section in results.values() if isinstance(section, Mapping))
+    return next((section for section in sections if "certified_oligomers" in section), {})
 
 
 def _policy(settings: Json) -> Rounding:

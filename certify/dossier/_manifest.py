@@ -13,9 +13,9 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from certify._errors import InputError
 from certify._shipped import shipped
 from certify._version import __version__
+from certify.analyses import ANALYSES
 from certify.fields._sources import leaves_folder
-from certify.study import settings_of
-from certify.study._results import Results
+from certify.study import Results, settings_of
 
 MANIFEST, RESULTS, ARCHIVE = "manifest.json", "results.json", "dossier.zip"
 FORMAT: Final = 1
@@ -78,15 +78,20 @@ class Manifest(BaseModel):
 
     def for_publication(self) -> "Manifest":
         """Where laboratories are coded, their names and their files' stay with the coordinator."""
-        section = self.settings.get("interlab")
-        if not (section and (section["anonymous"] or section["codes"])):
+        withheld = [
+            analysis.name
+            for analysis in ANALYSES
+            if (keys := self.settings.get(analysis.name))
+            and analysis.section_type.is_confidential(keys)
+        ]
+        if not withheld:
             return self
         return self.model_copy(
             update={
                 "inputs": {f"withheld/{i}": h for i, h in enumerate(sorted(self.inputs.values()))},
                 "redirects": {},
                 "outputs": {n: h for n, h in self.outputs.items() if "confidential/" not in n},
-                "settings": self.settings | {"interlab": None},
+                "settings": self.settings | dict.fromkeys(withheld),
             }
         )
 
@@ -157,27 +162,37 @@ def _code_hash() -> str:
 
 
 def settings_in_force(results: Results) -> dict[str, Any]:
-    """With the defaults that follow from the data."""
+    """The study's settings, with the defaults and with those that followed from the data."""
     settings = settings_of(results.study)
-    if results.gravimetric and results.gravimetric.calibration:
-        settings["gravimetric"]["m0"] = results.gravimetric.calibration.design.reference_mass
-    for name, polymer in results.spectra.polymers.items() if results.spectra else ():
-        if polymer.signal:
-            settings["polymers"][name]["oligomers"] = polymer.signal.n[[0, -1]].tolist()
-    if results.study.maldi and (method := results.integration):
-        settings["maldi"]["integration"] = method
-    if results.interlab:
-        methods = sorted({group.method for group in results.interlab.groups})
-        settings["interlab"]["consensus"] = methods[0] if len(methods) == 1 else methods
-    if results.stability:
-        settings["stability"]["shelf_life_months"] = results.stability.life.months
+    for outcome in (*results.analyses.values(), results.spectra):
+        if outcome:
+            _merge(settings, outcome.settled())
     return settings
 
 
+def _merge(settings: dict[str, Any], settled: Mapping[str, Any]) -> None:
+    for key, value in settled.items():
+        if not isinstance(value, Mapping):
+            settings[key] = value
+        elif settings[key]:
+            _merge(settings[key], value)
+
+
 def exclusions_of(content: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """Everything that results.json lists as excluded, with its reason."""
-    for name, series in content.get("gravimetric", {}).get("series", {}).items():
-        yield from ({"section": "gravimetric", "series": name} | own for own in series["excluded"])
-    for section, found in content.items():
-        for key in ("excluded", "left_out") if isinstance(found, dict) else ():
-            yield from ({"section": section} | own for own in found.get(key, ()))
+    """Everything that results.json lists as excluded, with its reason.
+
+    Such a list stands in a section, or in a named part of one, such as a series.
+    """
+    for section, keys in _objects(content):
+        places: list[tuple[dict[str, str], dict[str, Any]]] = [({}, keys)]
+        places += [
+            ({kind: name}, part) for kind, parts in _objects(keys) for name, part in _objects(parts)
+        ]
+        for place, part in places:
+            for key in ("excluded", "left_out"):
+                if isinstance(rows := part.get(key), list):
+                    yield from ({"section": section} | place | row for row in rows)
+
+
+def _objects(parent: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    return [(key, member) for key, member in parent.items() if isinstance(member, dict)]

@@ -9,8 +9,7 @@ from certify._progress import Progress, silent
 from certify._threads import serial_blas
 from certify.documents import Pages, data_files, html_documents, pdf_documents
 from certify.fields._sources import COPIES, Sources, stamp
-from certify.study import PathLike, Study
-from certify.study._results import Results
+from certify.study import PathLike, Results, Study
 
 from ._archive import pack
 from ._folder import require_usable, store
@@ -120,7 +119,7 @@ def _manifest(
             "specimen": certificate.specimen,
         },
         software=software_versions(),
-        seed=study.gravimetric.seed if study.gravimetric else None,
+        seed=next((s.seed for s in study.analyses.values() if hasattr(s, "seed")), None),
         study=f"{COPIES}/{study.sources.study_name}",
         inputs=dict(inputs),
         redirects=study.sources.redirects,

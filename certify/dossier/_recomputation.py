@@ -12,9 +12,7 @@ from certify._errors import InputError
 from certify._progress import Progress
 from certify.documents import data_files, html_documents
 from certify.fields._sources import COPIES
-from certify.study import as_recorded, load_copied_study
-from certify.study._evaluate import evaluate
-from certify.study._results import Results
+from certify.study import Results, as_recorded, evaluate, load_copied_study
 
 from ._changes import changes, shown
 from ._manifest import RESULTS, Manifest, exclusions_of, settings_in_force

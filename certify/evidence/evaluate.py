@@ -9,6 +9,7 @@ import numpy as np
 from certify._arrays import Floats, Ints
 from certify._checks import Finding, Status, found
 from certify._errors import InputError
+from certify.interface import Result
 from certify.readers import Measurement, Measurements
 from certify.uncertainty import Contribution
 
@@ -24,6 +25,16 @@ class Evidence:
     unit: str
     relative: bool
     terms: tuple[Contribution, ...]
+
+
+@dataclass(frozen=True)
+class EvidenceResult(Result):
+    """The result of a study of the material's homogeneity or stability."""
+
+    @property
+    def evidence(self) -> tuple[Evidence, ...]:
+        """The terms for value assignment, for each measurand that has any."""
+        raise NotImplementedError
 
 
 def label_of(measurand: str | None, part: str | None = None) -> str:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PlainValidator, ValidationInfo
 
-from certify.fields._fields import Name, Section, context_of
+from certify.fields._fields import Name, context_of
+from certify.interface import AnalysisSection
 from certify.readers import (
     Measurements,
     Purpose,
@@ -17,7 +18,7 @@ from certify.readers import (
 Percent = Annotated[float, Field(ge=1e-9, le=100, strict=True)]
 
 
-class MaterialStudy(Section):
+class MaterialStudy(AnalysisSection):
     """The keys that say how a table is read must stand above it here, to be validated first."""
 
     unit: Name | None = None
@@ -28,7 +29,7 @@ class MaterialStudy(Section):
         results: Measurements
 
     @property
-    def measurands(self) -> list[str | None]:
+    def tested_measurands(self) -> list[str | None]:
         """[None] where the table names none."""
         return list(self.results.by_measurand)
 

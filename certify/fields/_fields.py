@@ -5,9 +5,10 @@ Files are looked up while the study is validated, so that one pass finds every p
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, get_args
+from datetime import date
+from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -44,7 +45,13 @@ class Context:
 
 
 class Section(BaseModel):
+    """A table of the study file, or one row of it. A docstring under a field describes its key."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    before_the_setting: ClassVar[Mapping[str, Any]] = {}
+    """For a key that earlier releases lacked, the value that does what they did. `verify` uses it
+    for their dossiers. A key needs no entry if that value is its default."""
 
 
 def context_of(info: ValidationInfo) -> Context:
@@ -143,6 +150,15 @@ def _flag(value: Any) -> Any:
     return words.get(value.lower(), value) if isinstance(value, str) else value
 
 
+def _iso_date(value: Any) -> Any:
+    """Only year-month-day: day and month are never guessed."""
+    if isinstance(value, date) or (
+        isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)
+    ):
+        return value
+    raise ValueError(f'"{value}" is not a date as year-month-day. Write it like 2026-12-21.')
+
+
 def table_of(row: type[BaseModel]) -> BeforeValidator:
     """Inline rows, or the path of a CSV or xlsx file whose columns are the row's keys."""
     fields = row.model_fields
@@ -175,6 +191,7 @@ def _holds_float(annotation: Any) -> bool:
 
 Text = Annotated[str, Field(min_length=1, max_length=10_000), BeforeValidator(_text)]
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_text)]
+Date = Annotated[date, BeforeValidator(_iso_date)]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Positive = Annotated[float, Field(gt=0, le=1e12, strict=True)]
 NonNegative = Annotated[float, Field(ge=0, le=1e12, strict=True)]

@@ -40,7 +40,7 @@ class Homogeneity(MaterialStudy):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> "Homogeneity":
-        names, problems = self.measurands, []
+        names, problems = self.tested_measurands, []
         if self.sample_u_percent and not self.sample_mg:
             problems.append("sample_u_percent: it needs the test portion's mass. Add sample_mg.")
         if self.sigma_pt and self.sigma_pt_percent:
@@ -61,3 +61,6 @@ class Homogeneity(MaterialStudy):
         if problems:
             raise InputError(*(f"homogeneity.{problem}" for problem in problems))
         return self
+
+
+SECTION = Homogeneity

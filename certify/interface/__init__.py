@@ -1,0 +1,18 @@
+"""What an analysis is handed, and what it gives back. docs/architecture.md shows how to add one."""
+
+from ._analysis import Analysis
+from ._measurands import (
+    AVERAGE_KEYS,
+    Assigned,
+    Characterisation,
+    Measurand,
+    Status,
+    canonical,
+    find_name,
+    group_name,
+    is_molar_mass,
+    offered_averages,
+)
+from ._report import Report, ReportContext, View
+from ._result import Inputs, Result
+from ._section import AnalysisSection, References

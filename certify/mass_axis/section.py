@@ -1,7 +1,7 @@
 """The section [mass_axis]."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
@@ -16,13 +16,11 @@ from certify.fields._fields import (
     table_of,
 )
 from certify.fields._sources import DataFile
-from certify.interface._section import AnalysisSection
+from certify.interface import AnalysisSection, References
 from certify.polymer import NO_ADDUCT, Chemistry, Formula, parse_cation
 from certify.spectra.method.axis import CALIBRANTS, LEAST_POINTS, Axis, Ion, calibrant_named
+from certify.spectra.plan import SpectraRequest
 from certify.spectra.section import Cation
-
-if TYPE_CHECKING:
-    from certify.study._study import Study
 
 
 class Calibrant(Section):
@@ -85,6 +83,8 @@ class MassAxis(AnalysisSection):
     search_ppm: Annotated[Positive, Field(le=50_000)] = 2000.0
     residual_limit_ppm: Annotated[Positive, Field(le=5000)] = 200.0
 
+    polymer_keys = ("self_calibration",)
+
     @property
     def method(self) -> str:
         return "self" if self.self_calibration else "standard" if self.standard else "calibrants"
@@ -96,10 +96,14 @@ class MassAxis(AnalysisSection):
             return "time"
         return "mz" if any(row.mz for row in self.calibrants) else None
 
-    def own_spectra(self) -> Sequence[DataFile]:
+    @property
+    def files(self) -> Sequence[DataFile]:
         return [file for file in (self.spectrum, self.standard and self.standard.spectrum) if file]
 
-    def problems(self, study: "Study") -> Iterator[str]:
+    def spectra_request(self, references: References) -> SpectraRequest:
+        return SpectraRequest(separate_sets=[([file], None) for file in self.files])
+
+    def problems(self, references: References) -> Iterator[str]:
         rows = self.calibrants
         if self.self_calibration:
             if rows or self.spectrum or self.standard:
@@ -107,10 +111,10 @@ class MassAxis(AnalysisSection):
                     "mass_axis: self_calibration uses the polymer alone. Remove it, or remove "
                     "calibrants, spectrum and standard."
                 )
-            if self.self_calibration not in study.polymers:
+            if self.self_calibration not in references.polymers:
                 yield (
                     f'mass_axis.self_calibration: there is no polymer "{self.self_calibration}". '
-                    f"{suggest(self.self_calibration, study.polymers)}"
+                    f"{suggest(self.self_calibration, references.polymers)}"
                 )
             return
         if self.standard and len(rows) != 1:
@@ -141,3 +145,6 @@ class MassAxis(AnalysisSection):
                 '"average" '
                 'for the centroids of whole patterns, or "monoisotopic" for their first peaks.'
             )
+
+
+SECTION = MassAxis

@@ -7,11 +7,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from functools import wraps
 from os.path import commonprefix
-from typing import Any, ParamSpec
+from typing import TYPE_CHECKING, Any, ParamSpec
 
-import matplotlib.style
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+else:  # matplotlib takes half a second to load, which a run without documents is spared
+    Axes = Figure = Any
 
 # Told apart with any colour vision, and in grey.
 BLUE, ORANGE, GREY, INK = "#14508c", "#d9730d", "#9a9a9a", "#1a1a1a"
@@ -48,6 +50,8 @@ def as_image(draw: Callable[Arguments, Figure]) -> Callable[Arguments, str]:
 
     @wraps(draw)
     def image(*args: Arguments.args, **kwargs: Arguments.kwargs) -> str:
+        import matplotlib.style
+
         svg = io.BytesIO()
         with matplotlib.style.context(["default", _STYLE]):
             draw(*args, **kwargs).savefig(
@@ -60,6 +64,8 @@ def as_image(draw: Callable[Arguments, Figure]) -> Callable[Arguments, str]:
 
 def canvas(height: float, *, left: float = 0.68, right: float = 0.12, top: float = 0.08) -> Figure:
     """Margins are fixed, in inches, since matplotlib's layout engines draw every figure twice."""
+    from matplotlib.figure import Figure
+
     figure = Figure((WIDTH, height))
     figure.subplots_adjust(left / WIDTH, 0.46 / height, 1 - right / WIDTH, 1 - top / height)
     return figure

@@ -1,6 +1,7 @@
 """The elements that a Digital Reference Material Document is built from."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from xml.etree.ElementTree import Element
 
@@ -67,3 +68,21 @@ def coverage_interval(u: Decimal, low: Decimal, high: Decimal) -> Element:
         leaf("si:intervalMax", high),
         leaf("si:coverageProbability", _PROBABILITY),
     )
+
+
+COVERAGE_NOTE = (
+    "U = k u is for a coverage probability of 95 %, with k as Student's t at the effective degrees "
+    "of freedom (JCGM 100, G.4)."
+)
+
+
+def procedure(name: str, description: str, measurands: Sequence[str] = ()) -> Element:
+    scope = f"For {', '.join(measurands)}." if measurands else None
+    return node(
+        "dcc:usedMethod", words("dcc:name", name), words("dcc:description", scope, description)
+    )
+
+
+def result_element(name: str, quantities: Sequence[Element]) -> Element:
+    data = node("drmd:data", node("drmd:list", *quantities))
+    return node("drmd:result", words("drmd:name", name), data)

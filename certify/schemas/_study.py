@@ -3,13 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pydantic.json_schema import GenerateJsonSchema
-
 from certify.study import Study
 
-from ._manual import Manual
-
-Schema = dict[str, Any]
+from ._descriptions import Described, Schema, without_markdown
 
 _PATH = {"type": "string", "minLength": 1}
 _PATHS = {"type": "array", "items": _PATH, "minItems": 1}
@@ -50,16 +46,24 @@ _DATE = {
 
 
 def study_schema() -> Schema:
-    generated = Study.model_json_schema(schema_generator=_AsToml)
-    models = generated.pop("$defs")
     return {
         "$schema": _AsToml.schema_dialect,
+        **without_markdown(study_keys()),
         "title": "A study file of certify",
-        **_finished(generated, models, (), Manual.shipped()),
+        "description": "The keys of study.toml. Paths start from its folder.",
     }
 
 
-class _AsToml(GenerateJsonSchema):
+def study_keys() -> Schema:
+    """The schema without references, and with Markdown in its descriptions.
+
+    A section keeps its class's name as `title`, and its class's docstring as `$comment`.
+    """
+    schema = Study.model_json_schema(schema_generator=_AsToml)
+    return _written_out(schema, schema.pop("$defs"))
+
+
+class _AsToml(Described):
     """What the file may hold, which is not always what the models make of it."""
 
     def function_plain_schema(self, schema: Any) -> Schema:
@@ -75,9 +79,6 @@ class _AsToml(GenerateJsonSchema):
     def date_schema(self, schema: Any) -> Schema:
         return dict(_DATE)
 
-    def sort(self, value: Schema, parent_key: str | None = None) -> Schema:
-        return value
-
 
 def _forms(schema: Mapping[str, Any]) -> list[Schema]:
     return _FORMS.get(getattr(schema["function"]["function"], "__qualname__", ""), [])
@@ -87,23 +88,16 @@ def _any_of(forms: list[Schema]) -> Schema:
     return dict(forms[0]) if len(forms) == 1 else {"anyOf": forms}
 
 
-def _finished(schema: Schema, models: Schema, path: tuple[str, ...], manual: Manual) -> Schema:
-    """With the models written in place, and the manual's words for those of the source code."""
+def _written_out(schema: Any, definitions: Schema) -> Any:
+    if isinstance(schema, list):
+        return [_written_out(member, definitions) for member in schema]
+    if not isinstance(schema, dict):
+        return schema
     if "$ref" in schema:
-        schema = models[schema["$ref"].rpartition("/")[2]] | schema
-    done = {
-        key: value
-        for key, value in schema.items()
-        if key not in ("$ref", "title", "description") and value is not None
+        section = definitions[schema["$ref"].rpartition("/")[2]]
+        schema = section | {"$comment": section.get("description")} | schema
+    return {
+        key: _written_out(member, definitions)
+        for key, member in schema.items()
+        if key != "$ref" and member is not None
     }
-    for key in ("items", "additionalProperties"):
-        if isinstance(done.get(key), dict):
-            done[key] = _finished(done[key], models, path, manual)
-    if "anyOf" in done:
-        done["anyOf"] = [_finished(form, models, path, manual) for form in done["anyOf"]]
-    if "properties" in done:
-        done["properties"] = {
-            name: manual.description(path, name) | _finished(own, models, (*path, name), manual)
-            for name, own in done["properties"].items()
-        }
-    return done

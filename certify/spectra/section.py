@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
     AfterValidator,
@@ -145,6 +146,8 @@ class Maldi(Section):
     preparation: Text | None = None
     mass_calibration: Text | None = None
     settings: Text | None = None
+
+    before_the_setting: ClassVar[Mapping[str, Any]] = {"budget_rules": 1}
 
     @property
     def cations(self) -> list[str]:

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 from certify._checks import listing
 from certify._errors import InputError
 from certify.evidence.section import MaterialStudy, Percent, measurements
+from certify.fields import Date
 from certify.readers import DateOrder, Measurements, TimeUnit
-from certify.study._certificate import Date
 
 Celsius = Annotated[float, Field(gt=-273, lt=2000, strict=True)]
 SAME_TEMPERATURE = 0.5  # K, so that 293 K is 20 °C
@@ -67,3 +67,6 @@ class Stability(MaterialStudy):
                     f"{key}: {wanted:g} °C is warmer than any that was tested; {shown}. Test it, "
                     "or keep the material cooler."
                 )
+
+
+SECTION = Stability

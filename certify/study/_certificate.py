@@ -1,39 +1,30 @@
 """The sections [material], [certificate] and [documents]."""
 
-import re
-from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import (
-    BeforeValidator,
     PlainValidator,
     ValidationInfo,
     field_validator,
     model_validator,
 )
 
-from certify.fields._fields import File, Name, Section, Text, context_of
+from certify.fields._fields import Date, File, Name, Section, Text, context_of
 from certify.fields._sources import DataFile
 from certify.readers import read_image
 from certify.uncertainty import Rounding
 
-
-def _iso_date(value: Any) -> Any:
-    """Only year-month-day: day and month are never guessed."""
-    if isinstance(value, date) or (
-        isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)
-    ):
-        return value
-    raise ValueError(f'"{value}" is not a date as year-month-day. Write it like 2026-12-21.')
-
-
-Date = Annotated[date, BeforeValidator(_iso_date)]
+from ._records import MaterialRecord
 
 
 class Material(Section):
     id: Name
     name: Name
     simulated: bool = False
+
+    def record(self) -> MaterialRecord:
+        record = MaterialRecord(id=self.id, name=self.name)
+        return record | {"simulated": True} if self.simulated else record
 
 
 class Producer(Section):

@@ -1,141 +1,89 @@
 """From a study to its results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from functools import partial
 
 from certify._progress import Progress, silent
 from certify._threads import serial_blas
-from certify.analyses._run import evaluate_analyses
-from certify.analyses.gravimetric.evaluate import GravimetricResult, evaluate_gravimetric
-from certify.analyses.interlab.evaluate import evaluate_interlab
+from certify.analyses import ANALYSES
 from certify.assignment.evaluate import (
-    Property,
     assign_values,
     check_assignment,
     compare_methods,
-    response_terms,
-    shift_terms,
+    material_terms,
+    stated_terms,
 )
-from certify.assignment.section._plan import canonical
-from certify.evidence.evaluate import Evidence
-from certify.homogeneity.evaluate._homogeneity import evaluate_homogeneity
-from certify.polymer import Distribution, measured_distribution
-from certify.spectra.evaluate._load import Loader
-from certify.spectra.evaluate._measure import measure_samples
-from certify.spectra.evaluate._spectra import Spectra
-from certify.spectra.method._one_isotope import with_abundance_term
-from certify.spectra.method._standard_checks import check_repeatability, check_scope
-from certify.stability.evaluate._monitoring import MonitoringResult, evaluate_monitoring
-from certify.stability.evaluate._stability import evaluate_stability
+from certify.assignment.section import EVIDENCE
+from certify.evidence.evaluate import Evidence, EvidenceResult
+from certify.interface import Inputs, Result
+from certify.mass_axis.evaluate import calibrate
+from certify.mass_axis.section import MassAxis
+from certify.spectra.evaluate import Loader, Spectra, measure_samples
+from certify.stability.evaluate import StabilityResult
 
+from ._loading import PathLike, load_study
 from ._results import Results
 from ._study import Study
 
-if TYPE_CHECKING:
-    from certify.analyses.sec.evaluate import SecResult
-
 
 @serial_blas()
-def evaluate(study: Study, progress: Progress | None = None) -> Results:
-    """Read the study's data and compute its results. Writes nothing; raises InputError."""
-    progress = progress or silent
-    certificate = study.certificate
-    validity = (certificate.issued, certificate.valid_until) if certificate else None
-    homogeneity = evaluate_homogeneity(study.homogeneity) if study.homogeneity else None
-    stability = evaluate_stability(study.stability, validity) if study.stability else None
-    evidence = {
-        "homogeneity": homogeneity.evidence if homogeneity else (),
-        "stability": stability.evidence if stability else (),
-    }
+def evaluate(study: Study | PathLike, progress: Progress | None = None) -> Results:
+    """Read a study's data and compute its results. Writes nothing; raises InputError.
 
-    loader = Loader(study)
-    spectra = measure_samples(study, loader, progress) if study.polymers else None
-    spectra = _as_study_polymers(study, spectra) if spectra else None
-    gravimetric = _gravimetric(study, spectra, evidence)
-    analyses = evaluate_analyses(_with_method(study, spectra), loader, spectra, progress)
-    interlab = evaluate_interlab(study.interlab, progress) if study.interlab else None
-
-    properties = assign_values(study, gravimetric, interlab, evidence)
-    comparisons = compare_methods(
-        study, properties, interlab, cast("SecResult | None", analyses.get("sec"))
-    )
-    monitoring = _monitoring(study, properties)
-    sections = (
-        loader,
-        spectra,
-        gravimetric,
-        *analyses.values(),
-        interlab,
-        homogeneity,
-        stability,
-        monitoring,
-    )
-    checks = [check for section in sections if section for check in section.checks]
-    checks += check_assignment(properties, comparisons, evidence, certificate=bool(certificate))
-    return Results(
-        study=study,
-        checks=tuple(checks),
-        spectra=spectra,
-        gravimetric=gravimetric,
-        distribution=None if gravimetric else _uncorrected(spectra),
-        analyses=analyses,
-        interlab=interlab,
-        homogeneity=homogeneity,
-        stability=stability,
-        monitoring=monitoring,
-        properties=properties,
-        comparisons=comparisons,
-    )
-
-
-def _with_method(study: Study, spectra: Spectra | None) -> Study:
-    """What "auto" chose for the study's polymers also holds for what an analysis measures."""
-    if not (study.maldi and spectra):
-        return study
-    maldi = study.maldi.model_copy(update={"integration": spectra.method.name})
-    return study.model_copy(update={"maldi": maldi})
-
-
-def _as_study_polymers(study: Study, spectra: Spectra) -> Spectra:
-    """With what holds only for the study's polymers.
-
-    Analyses also measure pools of unlike samples, and round robins judge a laboratory's scatter
-    by their own statistics.
+    `study` is a loaded study, or the path of its folder or its file.
     """
-    polymers = spectra.polymers
-    if study.maldi and (listed := study.maldi.isotopes) and listed != "all":
-        polymers = {name: with_abundance_term(p, listed) for name, p in polymers.items()}
-    signals = [polymer.signal for polymer in polymers.values() if polymer.signal]
-    checks = [*spectra.checks, *check_repeatability([*polymers.values()]), *check_scope(signals)]
-    return replace(spectra, polymers=polymers, checks=checks)
+    study = study if isinstance(study, Study) else load_study(study)
+    progress = progress or silent
+    plan, sections, references = study.assignment_plan, study.analyses, study.references
+    loader, spectra = _measure_spectra(study, progress)
+    if references.maldi and spectra:
+        # What "auto" chose for the study's polymers also holds for what an analysis measures.
+        maldi = references.maldi.model_copy(update={"integration": spectra.method.name})
+        references = replace(references, maldi=maldi)
+
+    results: dict[str, Result] = {}
+    evidence: dict[str, Sequence[Evidence]] = dict.fromkeys(EVIDENCE, ())
+    # Homogeneity and stability come first, since other analyses' budgets draw on them.
+    for analysis in sorted(ANALYSES, key=lambda analysis: analysis.name not in EVIDENCE):
+        name = analysis.name
+        if (section := sections.get(name)) is None:
+            continue
+        inputs = Inputs(
+            references=references,
+            loader=loader,
+            spectra=spectra,
+            earlier={needed: results[needed] for needed in section.needs if needed in sections},
+            stated_terms=partial(stated_terms, plan),
+            material_terms=partial(material_terms, plan, evidence, name),
+            progress=progress,
+        )
+        results[name] = result = analysis.evaluate(section, inputs)
+        if isinstance(result, EvidenceResult):
+            evidence[name] = result.evidence
+    results = {name: results[name] for name in sections}
+
+    measured = {name: r.quantities() for name, r in results.items()} if plan.properties else {}
+    properties = assign_values(plan, measured, evidence)
+    comparisons = compare_methods(plan, properties, measured)
+    if isinstance(stability := results.get("stability"), StabilityResult):
+        results["stability"] = stability.monitored(
+            {p.plan.measurand: p.quantity for p in properties if p.is_certified and p.quantity}
+        )
+    checks = [
+        *loader.checks,
+        *(spectra.checks if spectra else ()),
+        *(check for result in results.values() for check in result.checks),
+        *check_assignment(properties, comparisons, evidence, certificate=plan.has_certificate),
+    ]
+    return Results(study, tuple(checks), spectra, results, properties, comparisons)
 
 
-def _gravimetric(
-    study: Study, spectra: Spectra | None, evidence: Mapping[str, Sequence[Evidence]]
-) -> GravimetricResult | None:
-    if not (study.gravimetric and spectra):
-        return None
-    signal = spectra.polymers[study.gravimetric.candidate].signal
-    mn = float(signal.mean @ signal.masses) if signal else None
-    shifts = shift_terms(study, list(evidence.values()), mn) if mn else []
-    return evaluate_gravimetric(study, spectra, response_terms(study), shifts)
-
-
-def _uncorrected(spectra: Spectra | None) -> Distribution | None:
-    if spectra is None or len(spectra.polymers) > 1:
-        return None
-    (polymer,) = spectra.polymers.values()
-    return measured_distribution(polymer.signal) if polymer.signal else None
-
-
-def _monitoring(study: Study, properties: Sequence[Property]) -> MonitoringResult | None:
-    if not (study.stability and study.stability.monitoring):
-        return None
-    spelt = {canonical(name): name for name in study.stability.monitoring.by_measurand if name}
-    certified = {
-        spelt.get(canonical(own.plan.measurand), own.plan.measurand): own.quantity
-        for own in properties
-        if own.is_certified and own.quantity
-    }
-    return evaluate_monitoring(study.stability, certified)
+def _measure_spectra(study: Study, progress: Progress) -> tuple[Loader, Spectra | None]:
+    """Calibrate the mass axis, then integrate the spectra of [polymers] and their mixtures."""
+    chemistries = [polymer.chemistry for polymer in study.polymers.values()]
+    chemistries += [c for request in study.spectra_requests for c in request.chemistries]
+    loader, plan = Loader(chemistries), study.spectra_plan
+    if isinstance(axis := study.analyses.get("mass_axis"), MassAxis):
+        loader.calibration = calibrate(axis, study.references, loader)
+    return loader, measure_samples(plan, loader, progress) if plan and plan.polymers else None

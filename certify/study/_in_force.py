@@ -19,8 +19,8 @@ def _plain(value: Any, given: Any) -> Any:
     if isinstance(value, Section):
         value = {name: getattr(value, name) for name in type(value).model_fields}
     if isinstance(value, Mapping):
-        own = given if isinstance(given, Mapping) else {}
-        return {key: _plain(member, own.get(key)) for key, member in value.items()}
+        stated = given if isinstance(given, Mapping) else {}
+        return {key: _plain(member, stated.get(key)) for key, member in value.items()}
     if isinstance(value, list | tuple):
         alike = isinstance(given, list) and len(given) == len(value)
         return [_plain(member, given[i] if alike else None) for i, member in enumerate(value)]

@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from certify._errors import InputError
-from certify.analyses.interlab.section._names import interlab_problems
-from certify.assignment.section._plan_problems import plan_problems
+from certify.assignment.section import plan_problems
 from certify.fields._fields import Context
-from certify.fields._sources import DataFile, DossierSources, Redirects, Sources
-from certify.readers import SpectrumKind, decode, read_bytes, read_spectrum
+from certify.fields._sources import DossierSources, Redirects, Sources
+from certify.readers import SpectrumKind, decode, read_bytes
+from certify.spectra.plan import spectrum_problems
 
 from ._messages import explain
 from ._references import reference_problems
@@ -24,10 +24,6 @@ from ._study import Study
 PathLike = str | os.PathLike[str]
 
 FORMAT = 1
-UNCALIBRATED = (
-    "the file holds flight times, not m/z. Calibrate them with [mass_axis] in a study file, or "
-    "export the spectrum with its m/z."
-)
 _MAX_BYTES = 2_000_000
 
 
@@ -77,8 +73,15 @@ def check_study(path: PathLike) -> list[str]:
         study = load_study(path)
     except InputError as error:
         return error.problems
-    sets, takes_times = study.spectrum_sets, study.mass_axis is not None
-    return [p for files, kind in sets for p in spectrum_problems(files, kind, takes_times)]
+    plan = study.spectra_plan
+    default = plan.maldi.kind if plan else "auto"
+    sets = [files for request in study.spectra_requests for files in request.separate_sets]
+    if plan:
+        sets.insert(0, (plan.files, None))
+    takes_times = "mass_axis" in study.analyses
+    return [
+        p for files, kind in sets for p in spectrum_problems(files, kind or default, takes_times)
+    ]
 
 
 def build_study(
@@ -88,25 +91,24 @@ def build_study(
     study, problems = None, list(known_problems)
     try:
         study = Study.model_validate(data, context=context)
+        study._sources, study._given = sources, data
     except ValidationError as error:
         problems += explain(error, Study, data, context, sources.study_name)
     problems += reference_problems(data, _by_spectrum(context))
-    if study and study.interlab:
-        problems += interlab_problems(study.interlab)
     if study and not problems:
-        problems += [p for section in study.analyses.values() for p in section.problems(study)]
+        references = study.references
+        problems += [p for section in study.analyses.values() for p in section.problems(references)]
     if study and not problems:
-        problems += plan_problems(study)
+        problems += plan_problems(study.assignment_plan)
     if study is None or problems:
         maldi = data.get("maldi")
         stated = maldi.get("kind") if isinstance(maldi, dict) else None
         kind: SpectrumKind = stated if stated in ("profile", "peaks") else "auto"
         files = [file for _, file in context.spectra]
-        # Each laboratory of a round robin may send its own kind.
-        for alike in [[file] for file in files] if "interlab" in data else [files]:
+        # Only the spectra of [polymers] are sure to be of one kind.
+        for alike in [files] if "polymers" in data else [[file] for file in files]:
             problems += spectrum_problems(alike, kind)
         raise InputError(*problems)
-    study._sources, study._given = sources, data
     return study
 
 
@@ -120,36 +122,14 @@ def _by_spectrum(context: Context) -> Context:
     return replace(context, spectra=uses)
 
 
-def spectrum_problems(
-    files: Iterable[DataFile], kind: SpectrumKind, takes_times: bool = True
-) -> list[str]:
-    problems = []
-    first_of_kind: dict[bool, str] = {}
-    for file in dict.fromkeys(files):
-        try:
-            raw = read_spectrum(file.path, file.name, kind, file.part)
-        except InputError as error:
-            problems += error.problems
-            continue
-        first_of_kind.setdefault(raw.is_profile, file.name)
-        if raw.axis == "time" and not takes_times:
-            problems.append(f"{file.name}: {UNCALIBRATED}")
-    if len(first_of_kind) == 2:
-        problems.append(
-            f"{first_of_kind[False]} reads as a peak list and {first_of_kind[True]} as a profile. "
-            "Export all spectra of a study the same way, so that their areas compare."
-        )
-    return problems
-
-
 def _parse(text: str, label: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{label}: the brackets are nested too deeply. Check the file.") from None
     except ValueError as error:
-        found = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(found[1]) - 1].strip(" \t") if found else ""
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip(" \t") if place else ""
         if "\\" in line:
             remedy = "Write a Windows path with / or in single quotation marks."
         elif "\u00a0" in line:

@@ -10,13 +10,6 @@ from certify.fields._fields import Context, Section
 
 from ._study import Study
 
-# What versions without a setting did. A setting needs a line unless its default does just that.
-# A path leaves out names and row numbers: "polymers.purity" is that of every polymer.
-BEFORE_THE_SETTING: dict[str, Any] = {
-    "gravimetric.untested_form": "ignored",
-    "maldi.budget_rules": 1,
-}
-
 _AUTO = "auto"
 
 
@@ -47,7 +40,7 @@ def as_recorded(
     ) -> Section:
         members, settings = {}, {}
         for key in type(section).model_fields:
-            value, name = getattr(section, key), ".".join((*path, key))
+            value = getattr(section, key)
             filled = fill(value, then.get(key), _at(now, key), (*path, key))
             if filled is not value:
                 members[key] = filled
@@ -57,8 +50,8 @@ def as_recorded(
                     is_known = value is not None or in_force is not None
                     if is_known and _is_plain(then[key]) and then[key] != current:
                         settings[key] = then[key]
-                elif BEFORE_THE_SETTING.get(name, value) != value:
-                    settings[key] = BEFORE_THE_SETTING[name]
+                elif section.before_the_setting.get(key, value) != value:
+                    settings[key] = section.before_the_setting[key]
         if not (members or settings):
             return section
         changed = section.model_copy(update=members)

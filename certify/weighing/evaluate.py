@@ -2,15 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from certify._checks import Check
-from certify.analyses.gravimetric.section import Gravimetric, Series
-from certify.study import Study
+from certify.spectra.section import Polymer
 
 from .method import Bench, StockUse, Uncertain, check_stocks, check_weighings
-from .section import ROLES, Portions, Stock, WeighedPair
+from .section import ROLES, Portions, Stock, Weighed, WeighedPair
 
 
 def stock_content(bench: Bench, name: str, stock: Stock) -> Uncertain:
@@ -30,8 +29,8 @@ def portion(bench: Bench, mixture: Portions, role: str, pipette_u_ml: float | No
 
 
 def stock_checks(
-    section: Gravimetric | WeighedPair,
-    series: Iterable[tuple[Series | WeighedPair, Sequence[Portions]]],
+    section: Weighed,
+    series: Iterable[tuple[object, Sequence[Portions]]],
 ) -> list[Check]:
     """`series` pairs what names the stocks with the mixtures made of them. None without stocks."""
     portions: dict[str, list[float]] = defaultdict(list)
@@ -53,23 +52,23 @@ def stock_checks(
     return [check_stocks([use(*drawn) for drawn in portions.items()])] if portions else []
 
 
-def unstated_purities(study: Study, names: Iterable[str]) -> list[str]:
+def unstated_purities(polymers: Mapping[str, Polymer], names: Iterable[str]) -> list[str]:
     """Those of the named polymers that lack `purity_u`. A stated zero counts as stated."""
     return [
         name
         for name in dict.fromkeys(names)
-        if name in study.polymers and "purity_u" not in study.polymers[name].model_fields_set
+        if name in polymers and "purity_u" not in polymers[name].model_fields_set
     ]
 
 
 def weigh_pair(
-    study: Study, section: WeighedPair, mixtures: Sequence[Portions], prefix: str
+    polymers: Mapping[str, Polymer], section: WeighedPair, mixtures: Sequence[Portions], prefix: str
 ) -> tuple[list[Uncertain], list[Check]]:
     """Each mixture's mass ratio (ISO 19929, formula (4), with the purities), and the checks of
     how it was made up, whose ids begin with `prefix`."""
     bench, content = Bench(section.balance_u_mg), {}
     for role, name in zip(ROLES, section.pair, strict=True):
-        polymer = study.polymers.get(name)
+        polymer = polymers.get(name)
         content[role] = bench.purity(name, polymer.purity, polymer.purity_u) if polymer else 1.0
         if stock := getattr(section, f"{role}_stock"):
             content[role] *= stock_content(bench, stock, section.stocks[stock])

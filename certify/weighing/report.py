@@ -1,21 +1,23 @@
 """The purities, stocks and portions that went into weighed ratios."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from certify.reporting._numbers import as_given
 from certify.spectra.section import Polymer
-from certify.study import Study
 
 from .section import ROLES, Portions, WeighedPair
 
 _UNITS = {"mg": "mg", "solution_mg": "mg of solution", "ml": "mL"}
 
 
-def make_up(study: Study, section: WeighedPair, first: Portions) -> dict[str, Any]:
+def make_up(
+    polymers: Mapping[str, Polymer], section: WeighedPair, first: Portions
+) -> dict[str, Any]:
     """`first` is any one of the mixtures, which are all measured out in the same units."""
     return {
         "pipette_u": as_given(section.pipette_u_ml),
-        "purities": [_purity(name, study.polymers.get(name)) for name in section.pair],
+        "purities": [_purity(name, polymers.get(name)) for name in section.pair],
         "stocks": [{"name": name} | stock.model_dump() for name, stock in section.stocks.items()],
         "units": [_UNITS[first.portion(role)[0]] for role in ROLES],
     }

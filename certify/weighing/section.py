@@ -1,14 +1,16 @@
 """Stock solutions and the mixtures that are made of two polymers."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Protocol
 
 from pydantic import Field, model_validator
 
 from certify._errors import suggest
 from certify.fields._excludable import Excludable
 from certify.fields._fields import Name, NonNegative, Positive, Section, Spectra
-from certify.interface._section import AnalysisSection
+from certify.interface import AnalysisSection
 
+MAX_MIXTURES = 100  # of one series
 ROLES = ("candidate", "partner")
 
 
@@ -69,6 +71,17 @@ class Mixture(Portions):
     spectra: Spectra
 
 
+class Weighed(Protocol):
+    """A section whose mixtures are made up from stocks."""
+
+    @property
+    def balance_u_mg(self) -> float: ...
+    @property
+    def pipette_u_ml(self) -> float | None: ...
+    @property
+    def stocks(self) -> Mapping[str, Stock]: ...
+
+
 class WeighedPair(AnalysisSection):
     """A section whose mixtures are all made of the same two polymers, dry or from stocks."""
 
@@ -79,6 +92,9 @@ class WeighedPair(AnalysisSection):
     stocks: dict[Name, Stock] = Field(default_factory=dict)
     candidate_stock: Name | None = None
     partner_stock: Name | None = None
+
+    polymer_keys = ROLES
+    mixes_polymers = True
 
     @property
     def pair(self) -> tuple[str, str]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+from certify.spectra.evaluate._samples import samples_of
 
 import certify
 from certify.analyses.gravimetric.evaluate import evaluate_gravimetric
@@ -21,7 +22,6 @@ from certify.simulation import (
     EXAMPLE_INSTRUMENT,
     write_study,
 )
-from certify.spectra.evaluate._samples import samples_of
 from certify.spectra.evaluate._spectra import Spectra
 from certify.spectra.method import Assignment, Integration, isotope_comb
 from certify.spectra.method._areas import Areas

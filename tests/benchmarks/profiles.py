@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+from certify.spectra.evaluate._samples import samples_of
 from coverage import compared, with_readings
 
 import certify
@@ -26,7 +27,6 @@ from certify.simulation import (
     TruePolymer,
     write_study,
 )
-from certify.spectra.evaluate._samples import samples_of
 from certify.spectra.evaluate._spectra import measure_spectra
 from certify.spectra.method import Spectrum
 

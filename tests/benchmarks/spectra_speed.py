@@ -38,11 +38,11 @@ def in_memory(*files):
     from certify.spectra.evaluate._load import Loader
 
     study = certify.spectrum_study(files, repeat_unit="C8H8", end_groups=["C4H9", "H"], cation="Ag")
-    loader = Loader(study)
-    loaded = {file: loader.load(file, study.maldi) for file in study.spectra}
+    loader = Loader([polymer.chemistry for polymer in study.polymers.values()])
+    loaded = {file: loader.load(file, study.maldi) for file in study.spectra_plan.files}
     Loader.load = lambda self, file, maldi: loaded[file]
     start, processor = time.perf_counter(), time.process_time()
-    assert certify.evaluate(study).distribution
+    assert certify.evaluate(study).spectra.uncorrected
     print(time.perf_counter() - start, time.process_time() - processor)
 
 

@@ -86,7 +86,7 @@ def test_a_setting_that_the_version_lacked_does_what_it_did(robin, monkeypatch):
     line = "averaged = 2\n"
     out = backdate(robin(line), omit=line, settings=lambda s: s["interlab"].pop("averaged"))
     assert not certify.verify(out).ok
-    monkeypatch.setitem(_recorded.BEFORE_THE_SETTING, "interlab.averaged", 2)
+    monkeypatch.setattr(section_at("interlab"), "before_the_setting", {"averaged": 2})
     assert certify.verify(out).differences == []
 
 
@@ -95,7 +95,8 @@ def test_settings_reach_named_sections_rows_and_auto(small_study, edit, monkeypa
     edit(file, "[maldi]\n", '[maldi]\nkind = "auto"\n')
     file.write_text(re.sub(r"purity = .*\n", "", file.read_text()))
     study = certify.load_study(file)
-    monkeypatch.setitem(_recorded.BEFORE_THE_SETTING, "gravimetric.series.mixtures.note", "old")
+    row = section_at("gravimetric.series.mixtures")
+    monkeypatch.setattr(row, "before_the_setting", {"note": "old"})
     recorded = {"maldi": {"kind": "peaks"}, "polymers": {"butyl-6k": {"purity": 0.9}}}
     earlier = _recorded.as_recorded(study, recorded)
     assert earlier.maldi.kind == "peaks"
@@ -123,12 +124,26 @@ def section_in(annotation):
     return next(filter(None, map(section_in, get_args(annotation))), None)
 
 
-@pytest.mark.parametrize(("path", "value"), _recorded.BEFORE_THE_SETTING.items())
-def test_each_earlier_behaviour_is_a_value_of_a_setting(path, value):
-    annotation = Study
+def section_at(path):
+    section = Study
     for key in path.split("."):
-        annotation = section_in(annotation).model_fields[key].annotation
-    assert TypeAdapter(annotation).validate_python(value) == value
+        section = section_in(section.model_fields[key].annotation)
+    return section
+
+
+def earlier_behaviours(section):
+    for key, value in section.before_the_setting.items():
+        yield section.model_fields[key].annotation, value
+    for field in section.model_fields.values():
+        if inner := section_in(field.annotation):
+            yield from earlier_behaviours(inner)
+
+
+def test_each_earlier_behaviour_is_a_value_of_a_setting():
+    behaviours = list(earlier_behaviours(Study))
+    assert len(behaviours) >= 2
+    for annotation, value in behaviours:
+        assert TypeAdapter(annotation).validate_python(value) == value
 
 
 def test_new_keys_and_failing_new_checks_are_no_difference(small_study, edit, tmp_path, no_plots):

@@ -1,16 +1,16 @@
-import json
 import math
 from datetime import date
+from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import certify
 from certify._errors import InputError
-from certify.evidence.report import _tables as _material_csv
-from certify.homogeneity.evaluate._homogeneity import evaluate_homogeneity
+from certify.interface import References
+from certify.stability.evaluate import evaluate
 from certify.stability.evaluate._monitoring import evaluate_monitoring
-from certify.stability.evaluate._stability import evaluate_stability
 from certify.uncertainty import Contribution, Quantity
 
 # No slope; the residuals' squares sum to 4 and the months' to 180, so u(b) = √(2/180).
@@ -34,16 +34,17 @@ def study(tmp_path):
 
 @pytest.fixture
 def stability(study):
-    return lambda table, keys="", validity=None: evaluate_stability(
-        study("stability", table, keys).stability, validity
+    return lambda table, keys="", validity=None: evaluate(
+        study("stability", table, keys).stability,
+        SimpleNamespace(references=References(validity=validity)),
     )
 
 
 @pytest.fixture
 def homogeneity(study):
-    return lambda table, keys="": evaluate_homogeneity(
-        study("homogeneity", table, keys).homogeneity
-    )
+    return lambda table, keys="": certify.evaluate(study("homogeneity", table, keys)).analyses[
+        "homogeneity"
+    ]
 
 
 def status(result, name):
@@ -225,5 +226,5 @@ def test_the_report_holds_both_studies_and_keeps_names_as_text(study, cli, tmp_p
     assert code == 0 and "u_bb = 0.669" in out
     assert "&lt;b&gt;$x^$" in page and "<b>$" not in page
     assert all(text in page for text in ("0.669", "Spilt", "Arrhenius line", "1.1 g"))
-    tables = _material_csv.tables(json.loads((tmp_path / "out" / "results.json").read_text()))
+    tables = {file.stem: pd.read_csv(file) for file in (tmp_path / "out" / "tables").iterdir()}
     assert len(tables["homogeneity-units"]) == 10 and len(tables["stability-series"]) == 3

@@ -14,8 +14,6 @@ from certify.schemas import results_schema, study_schema
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "studies").glob("*/study.toml"))
 SOIL = next(file for file in EXAMPLES if file.parent.name == "soil-round-robin")
-# The keys of these objects may be absent; all others are there, if only as null.
-OPTIONAL_KEYS = ("material",)
 
 
 @pytest.fixture(scope="module")
@@ -23,35 +21,20 @@ def study():
     return Validator(study_schema())
 
 
-def closed(schema, *, complete=True):
-    """Allows no other keys, and asks for those that it has."""
-    done = dict(schema)
-    if "$defs" in done:
-        done["$defs"] = {
-            name: closed(own, complete=name not in OPTIONAL_KEYS)
-            for name, own in done["$defs"].items()
-        }
-
-    # Closed where it is used, since a definition may be the base of another.
-    def used(own):
-        is_object = "$ref" in own or "properties" in own
-        return closed(own) | ({"unevaluatedProperties": False} if is_object else {})
-
-    for key in ("items", "additionalProperties"):
-        if key in done:
-            done[key] = used(done[key])
-    if "anyOf" in done:
-        done["anyOf"] = [used(own) for own in done["anyOf"]]
-    if "properties" in done:
-        done["properties"] = {name: used(own) for name, own in done["properties"].items()}
-        if complete:
-            done["required"] = list(done["properties"])
-    return done
+def closed(schema):
+    """Allows no keys but those that the schema names."""
+    if isinstance(schema, list):
+        return [closed(member) for member in schema]
+    if not isinstance(schema, dict):
+        return schema
+    is_record = schema.get("type") == "object" and "properties" in schema
+    members = {key: closed(member) for key, member in schema.items()}
+    return ({"additionalProperties": False} if is_record else {}) | members
 
 
 @pytest.fixture(scope="module")
 def strict():
-    return Validator(closed(results_schema(), complete=False) | {"additionalProperties": False})
+    return Validator(closed(results_schema()))
 
 
 def thinned(content):

@@ -49,7 +49,7 @@ def files(tmp_path_factory):
 def test_cations_are_summed_and_each_is_reported(files, cation):
     results = evaluate(files, cation)
     assert {check.status for check in results.checks} == {"pass"}
-    assert results.distribution.averages["mn"].value == pytest.approx(1530, abs=0.5)
+    assert results.spectra.uncorrected.averages["mn"].value == pytest.approx(1530, abs=0.5)
     own = summary(results)
     assert own["cations"]["K"]["share"] == pytest.approx(0.3, abs=0.002)
     assert [own["cations"][c]["mn"] for c in ("Na", "K")] == pytest.approx([1500, 1600], abs=1)
@@ -64,7 +64,7 @@ def test_an_absent_cation_has_no_averages_and_does_no_harm(tmp_path):
     results = evaluate(write(tmp_path, {"Na": (LIGHT, 1)}), ["K", "Na"])
     assert not results.failed
     assert summary(results)["cations"]["K"]["mn"] is None
-    assert results.distribution.averages["mn"].value == pytest.approx(1500, abs=0.5)
+    assert results.spectra.uncorrected.averages["mn"].value == pytest.approx(1500, abs=0.5)
     schema = Path(certify.__file__).parent / "schemas" / "analyses" / "spectra.json"
     jsonschema.validate(results.spectra.to_json(), json.loads(schema.read_text()))
 

@@ -58,7 +58,7 @@ def test_a_hump_too_narrow_for_the_baseline(spots):
 
 def test_shoulders_that_reach_past_the_windows(spots, check_of):
     results = evaluate(spots(baseline=20, counts=2e7, resolving_power=300, tailing=0.3))
-    mn = results.distribution.averages["mn"]
+    mn = results.spectra.uncorrected.averages["mn"]
     error = abs(mn.value - 6600)
     assert term(mn, "Peak flanks beyond their windows") < 0.25 * error
     assert 0.5 * error < term(mn, "Integration") < 1.5 * error
@@ -126,7 +126,7 @@ def test_another_series_in_the_rims_of_resolved_windows_is_no_flank(spots, check
     neighbour = TruePolymer("aldehyde", 900, 1.01, ("O",), "C2H4O")
     files = spots({PEG: 1, neighbour: 0.02}, baseline=2, axis_error_ppm=100, **REFLECTOR)
     results = evaluate(files, PEG, "Na")
-    mn = results.distribution.averages["mn"]
+    mn = results.spectra.uncorrected.averages["mn"]
     assert term(mn, "Integration") < 1.5 * abs(mn.value - 1500)
     assert check_of(results.to_dict(), "resolution")["status"] == "pass"
 

@@ -68,7 +68,7 @@ def test_noise_alone_has_no_peaks():
 def test_segmentation_finds_the_true_mn_within_u(spots, tmp_path, check_of):
     spots(baseline=100)
     results = evaluate(tmp_path, 'integration = "segmentation"')
-    mn = results.distribution.averages["mn"]
+    mn = results.spectra.uncorrected.averages["mn"]
     assert abs(mn.value - 6600) < mn.k * mn.u < 10
     methods = results.spectra.to_json()["polymers"]["p"]["integration"]
     assert methods["segmentation"]["mn"] == pytest.approx(mn.value, abs=0.01)

@@ -13,7 +13,14 @@ def test_a_study_loads_from_its_folder_or_file(folder):
     study = load_study(folder)
     assert study == load_study(str(folder / "study.toml"))
     assert check_study(folder) == []
-    assert names(study.spectra) == ["octyl_1", "octyl_2", "octyl_10", "butyl_1", "a_1", "b_1"]
+    assert names(study.spectra_plan.files) == [
+        "octyl_1",
+        "octyl_2",
+        "octyl_10",
+        "butyl_1",
+        "a_1",
+        "b_1",
+    ]
     mixtures = study.gravimetric.series[0].mixtures
     assert [(m.candidate_mg, m.partner_mg) for m in mixtures] == [(26.5, 104.25), (43.5, 86.75)]
 
@@ -59,5 +66,5 @@ def test_replicates_make_a_study(folder):
     study = spectrum_study(
         folder / "spectra/octyl_*.txt", repeat_unit="C2H4O", end_groups=["H", "OH"], cation="Na"
     )
-    assert names(study.spectra) == ["octyl_1", "octyl_2", "octyl_10"]
+    assert names(study.spectra_plan.files) == ["octyl_1", "octyl_2", "octyl_10"]
     assert study.gravimetric is None

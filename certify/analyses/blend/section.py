@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field, model_validator
 
 from certify._checks import listing
 from certify._errors import suggest
+from certify.fields import Parsed
 from certify.fields._fields import Name, Positive, Section, Spectra, rows_field, table_of
-from certify.fields._sources import DataFile
+from certify.interface import (
+    References,
+)
+from certify.spectra.plan import SpectraRequest
 from certify.weighing.section import ROLES, Portions, WeighedPair
-
-if TYPE_CHECKING:
-    from certify.study._study import Study
 
 _LEAST_MIXTURES, _MOST_MIXTURES, _MOST_SPOTS = 3, 100, 1000
 _MOST_LOPSIDED = 1000
@@ -58,10 +59,24 @@ class Blend(WeighedPair):
     def used(self) -> list[BlendMixture]:
         return [mixture for mixture in self.mixtures if not mixture.excluded]
 
-    def own_spectra(self) -> Sequence[DataFile]:
-        return [file for mixture in self.used for file in mixture.spectra or ()]
+    @classmethod
+    def needs_maldi(cls, keys: Parsed) -> bool:
+        return "averages" not in keys
 
-    def problems(self, study: "Study") -> Iterator[str]:
+    @classmethod
+    def polymers_named(cls, keys: Parsed) -> set[str]:
+        return set() if "averages" in keys else super().polymers_named(keys)
+
+    def spectra_request(self, references: References) -> SpectraRequest:
+        files = [file for mixture in self.used for file in mixture.spectra or ()]
+        return SpectraRequest(
+            calibrates_response=True,
+            # The result rests on ratios of areas, which the noisy tails would only blur.
+            follows_tails=False,
+            separate_sets=[([file], None) for file in files],
+        )
+
+    def problems(self, references: References) -> Iterator[str]:
         names = [self.candidate, self.partner, *(mixture.name for mixture in self.mixtures)]
         for name in (name for name, count in Counter(names).items() if count > 1):
             yield (
@@ -75,13 +90,12 @@ class Blend(WeighedPair):
                 "appendix B)."
             )
         yield from self.stock_problems("blend", self.mixtures)
-        yield from self._of_averages(names) if self.averages else self._of_spectra(study)
-        if len(study.polymers) > 1 and not (study.gravimetric or study.ratio or study.molar_ratio):
-            used = set() if self.averages else {self.candidate, self.partner}
-            used |= {study.correction.polymer or ""} if study.correction else set()
-            if self.averages or set(names[:2]) <= set(study.polymers):
-                for name in sorted(set(study.polymers) - used):
-                    yield f"polymers.{name}: no section uses this polymer's spectra. Remove it."
+        yield from self._of_averages(names) if self.averages else self._of_spectra(references)
+        is_alone = sum(section.mixes_polymers for section in references.sections.values()) == 1
+        is_defined = self.averages or set(self.pair) <= set(references.polymers)
+        if len(references.polymers) > 1 and is_alone and is_defined:
+            for name in sorted(set(references.polymers) - references.used_polymers):
+                yield f"polymers.{name}: no section uses this polymer's spectra. Remove it."
 
     def _of_averages(self, names: Sequence[str]) -> Iterator[str]:
         if both := [mixture.name for mixture in self.mixtures if mixture.spectra]:
@@ -96,7 +110,7 @@ class Blend(WeighedPair):
         if missing := [name for name in needed if name not in given]:
             yield f"blend.averages: there is no row for {listing(missing)}. Add one for each spot."
 
-    def _of_spectra(self, study: "Study") -> Iterator[str]:
+    def _of_spectra(self, references: References) -> Iterator[str]:
         if missing := [mixture.name for mixture in self.used if not mixture.spectra]:
             yield (
                 f"blend.mixtures: no spectra are given for {listing(missing)}. Fill in spectra, or "
@@ -104,15 +118,22 @@ class Blend(WeighedPair):
             )
         roles = {"candidate": self.candidate, "partner": self.partner}
         for role, name in roles.items():
-            if name not in study.polymers:
-                hint = suggest(name, study.polymers) if study.polymers else "Add it to [polymers]."
+            if name not in references.polymers:
+                hint = (
+                    suggest(name, references.polymers)
+                    if references.polymers
+                    else "Add it to [polymers]."
+                )
                 yield f'blend.{role}: there is no polymer "{name}". {hint}'
-        if not set(roles.values()) <= set(study.polymers):
+        if not set(roles.values()) <= set(references.polymers):
             return
-        own, other = (study.polymers[name].chemistry for name in roles.values())
+        own, other = (references.polymers[name].chemistry for name in roles.values())
         if (own.repeat_unit, own.end_groups) != (other.repeat_unit, other.end_groups):
             yield (
                 f"blend: {self.candidate} and {self.partner} differ in their repeat units or end "
                 "groups, so they do not share their peaks. Check the formulas; for end groups that "
                 "can be told apart, use [gravimetric]."
             )
+
+
+SECTION = Blend

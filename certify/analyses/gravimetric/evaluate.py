@@ -1,14 +1,20 @@
 """The section [gravimetric]: weighings and areas, joined into a calibration."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from certify._checks import Check
-from certify.polymer import AVERAGES, Distribution, measured_distribution
+from certify._records import Json
+from certify.interface import (
+    AVERAGE_KEYS,
+    Characterisation,
+    Inputs,
+    Result,
+)
+from certify.polymer import Distribution, measured_distribution
 from certify.spectra.evaluate._spectra import Spectra
 from certify.spectra.method import leak
-from certify.study import Study
-from certify.uncertainty import Contribution, Terms
+from certify.spectra.section import Polymer
 from certify.weighing.evaluate import portion, stock_checks, stock_content, unstated_purities
 from certify.weighing.method import Bench, Uncertain, check_weighings
 from certify.weighing.section import Mixture
@@ -18,17 +24,17 @@ from .method import Calibration
 from .section import Gravimetric, Series
 
 WeighedRatios = Mapping[tuple[str, str], Uncertain]
-_NO_TERMS = Terms()
 
 
 @dataclass(frozen=True)
-class GravimetricResult:
+class GravimetricResult(Result):
     """`weighed` goes by series and mixture. Without peaks there is no `calibration`."""
 
+    section: Gravimetric
+    candidate: Polymer
     weighed: WeighedRatios
     calibration: Calibration | None
     uncorrected: Distribution | None
-    checks: Sequence[Check]
 
     @property
     def distribution(self) -> Distribution | None:
@@ -39,24 +45,47 @@ class GravimetricResult:
         """The distribution with the material's terms in its uncertainty."""
         return self.calibration.certified if self.calibration else None
 
-    @property
-    def intervals(self) -> Mapping[str, tuple[float, float]]:
-        """The shortest intervals of the characterisation's averages for which ±U does not hold."""
-        shortest = self.distribution.shortest if self.distribution else {}
-        return {name: found for (name, _), found in shortest.items() if name in AVERAGES}
+    def certified_distribution(self) -> Distribution | None:
+        return self.certified
+
+    def to_json(self) -> Json:
+        from .results import gravimetric_json
+
+        return gravimetric_json(self.section, self)
+
+    def quantities(self) -> dict[str, Characterisation]:
+        if (distribution := self.distribution) is None:
+            return {}
+        n, ends = distribution.n, " and ".join(self.candidate.end_groups)
+        description = (
+            f"The values hold for the neutral molecules with {n[0]} to {n[-1]} repeat units "
+            f"{self.candidate.repeat_unit} and "
+            f"{f'the end groups {ends}' if ends else 'no end groups'}; other molecules are not "
+            "counted. The instrument's bias with mass was measured on weighed mixtures and "
+            f"corrected with a {'linear' if self.section.order == 1 else 'quadratic'} response, "
+            "after NIST SP 960-21, appendix A."
+        )
+        return {
+            name: Characterisation(
+                distribution.averages[key],
+                "MALDI-TOF mass spectrometry with gravimetric calibration",
+                description,
+                interval=distribution.shortest.get((key, 0)),
+            )
+            for name, key in AVERAGE_KEYS.items()
+        }
+
+    def settled(self) -> Json:
+        design = self.calibration and self.calibration.design
+        return {"gravimetric": {"m0": design.reference_mass}} if design else {}
 
 
-def evaluate_gravimetric(
-    study: Study,
-    spectra: Spectra,
-    response_terms: Terms = _NO_TERMS,
-    material_terms: Sequence[Contribution] = (),
-) -> GravimetricResult:
-    """`response_terms` are errors of Q/k0 in mol/g, and `material_terms` relative ones of Mn."""
-    section = study.gravimetric
-    assert section is not None
+def evaluate(section: Gravimetric, inputs: Inputs) -> GravimetricResult:
+    spectra, polymers = inputs.spectra, inputs.references.polymers
+    assert spectra is not None
+    candidate = polymers[section.candidate]
     bench = Bench(section.balance_u_mg)
-    weighed = _weighed_ratios(study, section, bench)
+    weighed = _weighed_ratios(polymers, section, bench)
     checks = [check_weighings(bench.readings)]
     checks += stock_checks(section, [(series, series.used) for series in section.series])
 
@@ -66,20 +95,37 @@ def evaluate_gravimetric(
             "A polymer has no peaks in some of its spectra, so no values are given. "
             "Settle the check of the chemistry first."
         )
-        return GravimetricResult(weighed, None, None, [*checks, Check("response", "fail", message)])
+        return GravimetricResult(
+            section,
+            candidate,
+            weighed,
+            None,
+            None,
+            checks=[*checks, Check("response", "fail", message)],
+        )
+    mn = float(design.candidate.mean @ design.candidate.masses)
     design = replace(
         design,
-        response_terms=response_terms,
-        material_terms=tuple(material_terms),
-        unstated_purities=unstated_purities(study, (signal.name for signal in design.signals)),
+        response_terms=inputs.stated_terms("Q/k0"),
+        material_terms=tuple(inputs.material_terms("Mn", mn)),
+        unstated_purities=unstated_purities(polymers, (signal.name for signal in design.signals)),
     )
     calibration = gravimetry.calibrate(design)
     checks += gravimetry.check_calibration(calibration)
-    return GravimetricResult(weighed, calibration, measured_distribution(design.candidate), checks)
+    return GravimetricResult(
+        section,
+        candidate,
+        weighed,
+        calibration,
+        measured_distribution(design.candidate),
+        checks=checks,
+    )
 
 
-def _weighed_ratios(study: Study, section: Gravimetric, bench: Bench) -> WeighedRatios:
-    purity = {name: bench.purity(name, p.purity, p.purity_u) for name, p in study.polymers.items()}
+def _weighed_ratios(
+    polymers: Mapping[str, Polymer], section: Gravimetric, bench: Bench
+) -> WeighedRatios:
+    purity = {name: bench.purity(name, p.purity, p.purity_u) for name, p in polymers.items()}
     used = {name for s in section.series for name in (s.candidate_stock, s.partner_stock)}
     content = {
         n: stock_content(bench, n, stock) for n, stock in section.stocks.items() if n in used

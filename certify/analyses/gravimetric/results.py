@@ -3,27 +3,12 @@
 from uncertainties import nominal_value
 
 from certify.polymer import AVERAGES, FRACTIONS, Distribution
+from certify.spectra.results import distribution_json
 from certify.uncertainty import Json, Quantity, budget_json, finite, quantity_json
 
 from .evaluate import GravimetricResult
 from .method import CERTIFIED, Calibration, Comparison, Line, Setting, TermTest
 from .section import Gravimetric, Series
-
-
-def distribution_json(distribution: Distribution | None) -> Json:
-    if distribution is None:
-        empty: Json = {"oligomers": [], "intervals": {}, "budgets": {}, "covariance": None}
-        return dict.fromkeys(AVERAGES) | empty
-    return {
-        **{name: quantity.to_dict() for name, quantity in distribution.averages.items()},
-        "oligomers": _oligomers(distribution),
-        "intervals": _intervals(distribution),
-        "budgets": _budgets(distribution.averages),
-        "covariance": {
-            "names": [label for label, _, _ in _elements(distribution)],
-            "matrix": distribution.covariance.tolist(),
-        },
-    }
 
 
 def gravimetric_json(section: Gravimetric, result: GravimetricResult) -> Json:

@@ -1,23 +1,20 @@
 """The section [ratio]."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from certify._errors import suggest
-from certify.analyses.gravimetric.section import MAX_MIXTURES
 from certify.fields._excludable import Excludable
 from certify.fields._fields import Spectra, Text, rows_field, table_of
-from certify.interface._section import MixedSample
+from certify.interface import References
 from certify.spectra.method import SAME_POSITION
+from certify.spectra.plan import MixedSample, SpectraRequest
 from certify.spectra.section import Polymer
-from certify.weighing.section import ROLES, Mixture, WeighedPair
-
-if TYPE_CHECKING:
-    from certify.study._study import Study
+from certify.weighing.section import MAX_MIXTURES, ROLES, Mixture, WeighedPair
 
 _LEAST_MIXTURES = 3
 
@@ -35,6 +32,8 @@ class Ratio(WeighedPair):
     calibrants: Text | None = None
     software: Text | None = None
 
+    needs_pure_spectra = False
+
     @property
     def used(self) -> list[Mixture]:
         return [mixture for mixture in self.mixtures if not mixture.excluded]
@@ -49,25 +48,28 @@ class Ratio(WeighedPair):
         richest = zip(self.pair, (most, least), strict=True)
         return {name: mixture for name, mixture in richest if not polymers[name].spectra}
 
-    def mixed_samples(self) -> Sequence[MixedSample]:
+    def spectra_request(self, references: References) -> SpectraRequest:
         middle = len(self.used) // 2
-        return [
-            MixedSample(mixture.name, mixture.spectra, self.pair, "ratio", index == middle)
-            for index, mixture in enumerate(self.used)
-        ] + [MixedSample(u.name, u.spectra, self.pair, None) for u in self.used_unknowns]
+        return SpectraRequest(
+            mixtures=[
+                MixedSample(mixture.name, mixture.spectra, self.pair, "ratio", index == middle)
+                for index, mixture in enumerate(self.used)
+            ]
+            + [MixedSample(u.name, u.spectra, self.pair, None) for u in self.used_unknowns],
+            pairs=[self.pair],
+            stand_ins={name: m.spectra for name, m in self.stand_ins(references.polymers).items()},
+        )
 
-    def rivals(self) -> Mapping[str, Sequence[str]]:
-        return {self.candidate: [self.partner], self.partner: [self.candidate]}
-
-    def problems(self, study: "Study") -> Iterator[str]:
+    def problems(self, references: References) -> Iterator[str]:
         for role, name in zip(ROLES, self.pair, strict=True):
-            if name not in study.polymers:
-                yield f'ratio.{role}: there is no polymer "{name}". {suggest(name, study.polymers)}'
+            if name not in references.polymers:
+                hint = suggest(name, references.polymers)
+                yield f'ratio.{role}: there is no polymer "{name}". {hint}'
         yield from self.stock_problems("ratio", self.mixtures)
         if self.candidate == self.partner:
             yield "ratio: the candidate is its own partner. Name another polymer."
-        elif set(self.pair) <= set(study.polymers):
-            yield from self._alike(*(study.polymers[name] for name in self.pair))
+        elif set(self.pair) <= set(references.polymers):
+            yield from self._alike(*(references.polymers[name] for name in self.pair))
         if len(self.used) < _LEAST_MIXTURES:
             yield (
                 f"ratio.mixtures: only {len(self.used)} can be used. Weigh three mixtures or more, "
@@ -92,3 +94,6 @@ class Ratio(WeighedPair):
                 f"groups put their peaks {distance:.1f} u from each other (ISO 19929, 6.7). Check "
                 "the end groups, or derivatise one polymer."
             )
+
+
+SECTION = Ratio

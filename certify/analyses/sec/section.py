@@ -3,10 +3,10 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import PurePosixPath
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -24,12 +24,15 @@ from certify.fields._fields import (
     table_of,
 )
 from certify.fields._sources import DataFile
-from certify.interface._section import AnalysisSection
+from certify.interface import (
+    AnalysisSection,
+    Assigned,
+    Measurand,
+    References,
+    offered_averages,
+)
 from certify.readers import read_bytes
 from certify.readers.chromatograms import Chromatogram, read_chromatogram
-
-if TYPE_CHECKING:
-    from certify.study._study import Study
 
 
 @lru_cache(maxsize=64)
@@ -191,13 +194,25 @@ class Sec(AnalysisSection):
         digest = hashlib.sha256(read_bytes(file.path, file.name)).digest()
         return _read(file, self.detector, digest)
 
-    def problems(self, study: "Study") -> Iterator[str]:
+    def problems(self, references: References) -> Iterator[str]:
         yield from (f"sec{problem}" for problem in self._key_problems())
         for file in self.chromatograms:
             try:
                 self.read(file)
             except InputError as error:
                 yield from error.problems
+
+    def measurands(self, references: References) -> list[Measurand]:
+        return offered_averages(is_compared=True) if self.compare else []
+
+    def assignment_problems(
+        self, properties: Sequence[Assigned], references: References
+    ) -> Iterator[str]:
+        if self.compare and not any(assigned.unit == "g/mol" for assigned in properties):
+            yield (
+                "sec.compare: the study assigns no average in g/mol to compare with. Add "
+                "[gravimetric], state one under [[properties]], or remove compare."
+            )
 
     def _key_problems(self) -> Iterator[str]:
         names = [sample.name for sample in self.all_samples]
@@ -219,3 +234,6 @@ class Sec(AnalysisSection):
         for file in {row.file for row in self.standards} & set(self.standard_files or ()):
             assert file is not None
             yield f".standard_files: {file.name} is also in standards. Name it once."
+
+
+SECTION = Sec

@@ -1,17 +1,14 @@
 """The section [sec_ms]."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from certify._errors import suggest
 from certify.fields._fields import File, FormulaText, Name, NonNegative, Positive, Section, Text
-from certify.interface._section import AnalysisSection
+from certify.interface import AnalysisSection, References
 from certify.polymer import Chemistry, Formula
-
-if TYPE_CHECKING:
-    from certify.study._study import Study
 
 Signed = Annotated[float, Field(ge=-1e6, le=1e6, strict=True)]
 Zone = tuple[Signed, Signed]
@@ -73,10 +70,13 @@ class SecMs(AnalysisSection):
             raise ValueError("delay_u is over 1. Give it in the trace's unit, minutes or mL.")
         return self
 
-    def problems(self, study: "Study") -> Iterator[str]:
+    def problems(self, references: References) -> Iterator[str]:
         for own in self.exclude:
             if own.series is not None and own.series not in self.series:
                 yield (
                     f'sec_ms.exclude: there is no series "{own.series}". '
                     f"{suggest(own.series, self.series)}"
                 )
+
+
+SECTION = SecMs

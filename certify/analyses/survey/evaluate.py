@@ -4,24 +4,26 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from certify._checks import Check
-from certify.analyses._run import Inputs
-from certify.study import Study
+from certify.interface import (
+    Inputs,
+    Result,
+)
 from certify.uncertainty import Json, budget_json, quantity_json
 
 from .method import Findings, FoundSeries, check_findings, find_series
+from .section import Survey
 
 _STAGE = "Looking for series"
 
 
 @dataclass(frozen=True)
-class SurveyResult:
+class SurveyResult(Result):
     """`main` is the spectrum that is described: the one with most of its signal in series."""
 
+    section: Survey
     spectra: Sequence[Findings]
     main: Findings
     options: Sequence[str] | None
-    checks: Sequence[Check]
 
     def command(self, files: Sequence[str]) -> str | None:
         return shlex.join(["certify", "spectrum", *files, *self.options]) if self.options else None
@@ -59,23 +61,27 @@ class SurveyResult:
         }
 
 
-def evaluate(study: Study, inputs: Inputs) -> SurveyResult:
-    section = study.survey
-    assert section is not None
+def evaluate(section: Survey, inputs: Inputs) -> SurveyResult:
     spectra: list[Findings] = []
     for file in section.spectra:
         inputs.progress(_STAGE, len(spectra), len(section.spectra))
         spectrum = inputs.loader.load(
-            file, study.maldi, None if section.kind == "auto" else section.kind
+            file, inputs.references.maldi, None if section.kind == "auto" else section.kind
         )
         spectra.append(find_series(spectrum, section.mass_tolerance_ppm / 1e6, section.repeat_unit))
     inputs.progress(_STAGE, len(spectra), len(spectra))
     main = min(spectra, key=lambda own: own.unassigned)
     # The command knows nothing of [mass_axis], and would read the files without it.
-    options = _options(main) if main.series and main.charge == 1 and not study.mass_axis else None
+    options = (
+        _options(main)
+        if main.series and main.charge == 1 and not inputs.loader.calibration
+        else None
+    )
     if options and section.kind != "auto":
         options += ["--kind", section.kind]
-    return SurveyResult(spectra, main, options, check_findings(spectra, main, section.repeat_unit))
+    return SurveyResult(
+        section, spectra, main, options, checks=check_findings(spectra, main, section.repeat_unit)
+    )
 
 
 def _options(found: Findings) -> list[str]:

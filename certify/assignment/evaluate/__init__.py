@@ -1,6 +1,6 @@
-"""Value assignment: each property's characterisation, joined with all that else is uncertain."""
+"""Each property's characterisation, joined with all else that is uncertain about it."""
 
 from ._checks import check_assignment
 from ._comparisons import Comparison, compare_methods
-from ._properties import PARTS, Property, assign_values
-from ._terms import response_terms, shift_terms
+from ._properties import PARTS, Characterised, Property, assign_values
+from ._terms import material_terms, stated_terms

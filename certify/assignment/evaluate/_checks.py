@@ -1,43 +1,48 @@
 """The named checks of value assignment."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 
 from certify._checks import Check, Finding, found, listing, verdict
-from certify.evidence.evaluate import Evidence
 
 from ._comparisons import Comparison
 from ._properties import Property
-
-_FEWEST_LABS = 3  # with two, the uncertainty rests on one difference
+from ._terms import EvidenceByPart
 
 
 def check_assignment(
     properties: Sequence[Property],
     comparisons: Sequence[Comparison],
-    studies: Mapping[str, Sequence[Evidence]],
+    studies: EvidenceByPart,
     *,
     certificate: bool,
 ) -> list[Check]:
-    certified = [own for own in properties if own.is_certified]
+    """Only a certificate must have evidence of both kinds."""
+    certified = [assigned for assigned in properties if assigned.is_certified]
     checks = [_values(certified), _evidence(certified, studies)] if certificate else []
-    if not certificate and certified and (given := {p: own for p, own in studies.items() if own}):
+    if not certificate and certified and (given := {p: e for p, e in studies.items() if e}):
         checks.append(_evidence(certified, given))
+    checks += _completeness(certified)
     return [*checks, _agreement(comparisons)] if comparisons else checks
 
 
 def _values(certified: Sequence[Property]) -> Check:
-    lacking, wide, few = [], [], []
-    for own in certified:
-        name, own_part, whole = own.plan.measurand, own.part("characterisation"), own.quantity
-        if not (own_part and own_part.u and whole):
+    lacking, wide, cautions = [], [], defaultdict(list)
+    for assigned in certified:
+        name, measured, whole = (
+            assigned.plan.measurand,
+            assigned.characterisation,
+            assigned.quantity,
+        )
+        if not (measured and measured.quantity.u and whole):
             lacking.append(name)
-        elif own.group and own.group.labs < _FEWEST_LABS:
-            few.append(name)
+        elif measured.caution:
+            cautions[measured.caution].append(name)
         elif whole.expanded >= whole.value > 0:
             wide.append(name)
     findings = [
         *found("fail", "There is no value with an uncertainty for {}.", lacking),
-        *found("warn", "Only two laboratories stand behind {}.", few),
+        *(finding for text, names in cautions.items() for finding in found("warn", text, names)),
         *found("warn", "The interval reaches zero for {}.", wide),
     ]
     return verdict(
@@ -48,10 +53,34 @@ def _values(certified: Sequence[Property]) -> Check:
     )
 
 
-def _evidence(certified: Sequence[Property], studies: Mapping[str, Sequence[Evidence]]) -> Check:
+def _completeness(certified: Sequence[Property]) -> list[Check]:
+    """No check where every method has a full budget."""
+    gaps = [
+        (p, p.characterisation.lacks)
+        for p in certified
+        if p.characterisation and p.characterisation.lacks
+    ]
+    uncovered = defaultdict(list)
+    for assigned, gap in gaps:
+        if not assigned.completing_terms:
+            uncovered[gap].append(assigned.plan.measurand)
+    check = verdict(
+        "complete-budget",
+        [
+            Finding("fail", f"The budget of {listing(names)} has no term for {gap}.")
+            for gap, names in uncovered.items()
+        ],
+        passed="The study states a term for what each method's budget lacks.",
+        remedy="Estimate it, and state it under [[terms]] with completes_budget = true, or give "
+        'the property the status "information".',
+    )
+    return [check] if gaps else []
+
+
+def _evidence(certified: Sequence[Property], studies: EvidenceByPart) -> Check:
     findings = []
     for part, results in studies.items():
-        lacking = [o.plan.measurand for o in certified if o.quantity and part not in o.parts]
+        lacking = [p.plan.measurand for p in certified if p.quantity and part not in p.parts]
         if not lacking:
             continue
         text = f"U has no term for the {part} of {listing(lacking)}"
@@ -62,12 +91,11 @@ def _evidence(certified: Sequence[Property], studies: Mapping[str, Sequence[Evid
         else:
             text += f"; the results are for {listing(str(e.measurand) for e in results)}"
         findings.append(Finding("warn", f"{text}."))
-    unlike = [f"{own.plan.measurand} ({part})" for own in certified for part in own.unlike]
     findings += found(
         "warn",
         "The results differ from the value in level or in kind, so the term may be on a wrong "
         "scale, for {}. Check their measurand, their unit and relative.",
-        unlike,
+        [f"{p.plan.measurand} ({part})" for p in certified for part in p.on_another_scale],
     )
     return verdict(
         "evidence",

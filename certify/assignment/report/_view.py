@@ -4,72 +4,70 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from certify.analyses.interlab.report import METHOD_NAMES
+from certify.interface import View, canonical
 from certify.reporting._cells import table
 from certify.reporting._numbers import Entry, as_given, degrees, fixed, power_of_ten, stated, unit
 from certify.reporting._quantities import full_name, symbol
-from certify.stability.evaluate._stability import StabilityResult
-from certify.study._results import Results
+from certify.stability.evaluate import StabilityResult
 from certify.uncertainty import Quantity, Rounding, round_like, round_result, round_significant
 
 from ..evaluate import PARTS, Comparison, Property
-from ..section._plan import AVERAGE_KEYS, canonical, is_molar_mass
-from ..section._properties import TermEntry
+from ..section import EVIDENCE, AssignmentKeys, TermEntry
 
 
-def properties_view(results: Results) -> dict[str, Any] | None:
-    if not results.properties:
-        return None
-    study, policy = results.study, results.study.documents.rounding
-    given = [own for own in results.properties if own.quantity]
-    certified = [own for own in given if own.is_certified]
-    has_symbols = any(average_key(own) for own in given)
-    consensus = [own.group for own in given if own.group]
+def properties_view(
+    properties: Sequence[Property],
+    comparisons: Sequence[Comparison],
+    keys: AssignmentKeys,
+    stability: StabilityResult | None,
+    policy: Rounding,
+) -> View:
+    """The variable `properties` of the templates."""
+    given = [assigned for assigned in properties if assigned.quantity]
+    certified = [assigned for assigned in given if assigned.is_certified]
+    has_symbols = any(assigned.plan.average_key for assigned in given)
     return {
         "has_symbols": has_symbols,
-        "certified": table(_row(own, policy, has_symbols) for own in certified),
-        "information": table(_row(o, policy, has_symbols) for o in given if not o.is_certified),
-        "adds_terms": any(len(own.parts) > 1 or own.plan.entry for own in given),
+        "certified": table(_row(assigned, policy, has_symbols) for assigned in certified),
+        "information": table(_row(p, policy, has_symbols) for p in given if not p.is_certified),
+        "adds_terms": any(len(assigned.parts) > 1 or assigned.plan.entry for assigned in given),
         "lacking": {
-            part: [_short(own) for own in certified if part not in own.parts]
-            for part in ("homogeneity", "stability")
+            part: [_label(assigned) for assigned in certified if part not in assigned.parts]
+            for part in EVIDENCE
         },
-        "storage": _storage(results.stability, certified),
-        "rectangular": [_short(own) for own in certified if own.rectangular],
-        "has_further": any(own.plan.origin != "gravimetric" for own in certified),
-        "has_averages": any(own.plan.origin == "gravimetric" for own in certified),
-        "implied": [_short(o) for o in given if o.plan.entry and o.plan.entry.implies_degrees],
+        "storage": _storage(stability, certified),
+        "rectangular": [_label(assigned) for assigned in certified if assigned.rectangular],
+        "origins": list(dict.fromkeys(assigned.plan.origin for assigned in certified)),
+        "methods": _methods(given),
+        "completed": list(_completion_notes(certified).items()),
+        "implied": [_label(p) for p in given if p.plan.entry and p.plan.entry.implies_degrees],
         "borrowed": [
-            (_short(own), part, name)
-            for own in given
-            for part, name in own.evidence.items()
-            if name and canonical(name) != canonical(own.plan.measurand)
+            (_label(assigned), part, name)
+            for assigned in given
+            for part, name in assigned.evidence.items()
+            if name and canonical(name) != canonical(assigned.plan.measurand)
         ],
-        "intervals": [printed_ends(own, policy) for own in given if own.interval],
+        "intervals": [ends for assigned in given if (ends := printed_ends(assigned, policy))],
         "stated": [
-            (_short(own), own.plan.entry.method)
-            for own in given
-            if own.plan.entry and own.plan.entry.method
+            (_label(assigned), assigned.plan.entry.method)
+            for assigned in given
+            if assigned.plan.entry and assigned.plan.entry.method
         ],
-        "consensus": consensus
-        and {
-            "all": len(consensus) == len(given),
-            "names": [_short(own) for own in given if own.group],
-            "methods": list(dict.fromkeys(METHOD_NAMES[group.method] for group in consensus)),
-            "fewest_labs": min(group.labs for group in consensus),
-            "most_labs": max(group.labs for group in consensus),
-        },
-        "parts": table(_parts(own, policy) for own in given if own.quantity and own.quantity.u),
-        "lines": table(row for own in given for row in _added_lines(own)),
-        "terms": table(_term(term) for term in study.terms),
-        "correlations": [(c.first, c.second, as_given(c.r)) for c in study.correlations],
-        "comparisons": table(_comparison(own, policy) for own in results.comparisons),
+        "parts": table(
+            _parts(assigned, policy)
+            for assigned in given
+            if assigned.quantity and assigned.quantity.u
+        ),
+        "lines": table(row for assigned in given for row in _added_lines(assigned)),
+        "terms": table(_term(term) for term in keys.terms),
+        "correlations": [(c.first, c.second, as_given(c.r)) for c in keys.correlations],
+        "comparisons": table(_comparison(comparison, policy) for comparison in comparisons),
     }
 
 
-def printed_values(own: Property, policy: Rounding) -> tuple[Decimal, Decimal | None, int]:
+def printed_values(assigned: Property, policy: Rounding) -> tuple[Decimal, Decimal | None, int]:
     """The value and U as a certificate has them, in units of ten to the power given last."""
-    quantity = own.quantity
+    quantity = assigned.quantity
     assert quantity is not None
     if not quantity.u:
         return as_given(quantity.value) or Decimal(0), None, 0
@@ -80,35 +78,62 @@ def _storage(
     result: StabilityResult | None, certified: Sequence[Property]
 ) -> dict[str, Any] | None:
     """The conditions that the stability terms hold for; `ends` only if before the validity does."""
-    stable = [own for own in certified if "stability" in own.parts]
+    stable = [assigned for assigned in certified if "stability" in assigned.parts]
     if not (result and stable):
         return None
     section, life = result.section, result.life
     return {
         "temperature": as_given(section.storage_temperature),
         "ends": life.after(life.months) if life.is_outlived(section.shelf_life_months) else None,
-        "has_transport": any(own.covers_transport for own in stable),
+        "has_transport": any(assigned.covers_transport for assigned in stable),
         "transport_days": as_given(section.transport_days),
         "transport_temperature": as_given(section.transport_temperature),
-        "no_transport": [_short(own) for own in stable if not own.covers_transport],
+        "no_transport": [_label(assigned) for assigned in stable if not assigned.covers_transport],
     }
 
 
-def average_key(own: Property) -> str | None:
-    """Mn in a round robin of metals is manganese: only a molar mass or a ratio is an average."""
-    key = AVERAGE_KEYS.get(own.plan.measurand)
-    return key if key == "dispersity" or is_molar_mass(own.plan.unit) else None
+def completion_note(assigned: Property) -> str | None:
+    """A sentence on what the method's budget lacks, and on whether a stated term covers it."""
+    if not (assigned.characterisation and (gap := assigned.characterisation.lacks)):
+        return None
+    if assigned.completing_terms:
+        sources = "; ".join(assigned.completing_terms)
+        return f"U rests on the producer's estimate for {gap} ({sources})."
+    return f"U has no term for {gap}."
 
 
-def _short(own: Property) -> str:
-    return symbol(key) if (key := average_key(own)) else own.plan.measurand
+def _completion_notes(certified: Sequence[Property]) -> dict[str, list[str]]:
+    names: dict[str, list[str]] = {}
+    for assigned in certified:
+        if note := completion_note(assigned):
+            names.setdefault(note, []).append(_label(assigned))
+    return names
 
 
-def _row(own: Property, policy: Rounding, has_symbols: bool) -> list[Entry]:
-    quantity, key = own.quantity, average_key(own)
+def _methods(properties: Sequence[Property]) -> dict[str, list[tuple[list[str], str, str]]]:
+    """By origin: the properties that share a method, with its name and its description."""
+    names: dict[str, dict[tuple[str, str], list[str]]] = {}
+    for assigned in properties:
+        if measured := assigned.characterisation:
+            methods = names.setdefault(assigned.plan.origin, {})
+            methods.setdefault((measured.method, measured.description), []).append(_label(assigned))
+    return {
+        origin: [(shared, *method) for method, shared in methods.items()]
+        for origin, methods in names.items()
+    }
+
+
+def _label(assigned: Property) -> str:
+    return symbol(key) if (key := assigned.plan.average_key) else assigned.plan.measurand
+
+
+def _row(assigned: Property, policy: Rounding, has_symbols: bool) -> list[Entry]:
+    quantity, key = assigned.quantity, assigned.plan.average_key
     assert quantity is not None
-    name = (own.plan.entry and own.plan.entry.name) or (full_name(key) if key else _short(own))
-    value, expanded, power = printed_values(own, policy)
+    name = (assigned.plan.entry and assigned.plan.entry.name) or (
+        full_name(key) if key else _label(assigned)
+    )
+    value, expanded, power = printed_values(assigned, policy)
     return [
         name,
         *([symbol(key) if key else ""] if has_symbols else []),
@@ -119,22 +144,23 @@ def _row(own: Property, policy: Rounding, has_symbols: bool) -> list[Entry]:
     ]
 
 
-def printed_ends(own: Property, policy: Rounding) -> dict[str, Any]:
-    found = own.part("characterisation")
-    assert found is not None and own.interval is not None
-    place = stated(found, policy)[1]
-    low, high = (round_like(end, place) for end in own.interval)
-    return {"name": _short(own), "low": low, "high": high, "unit": own.plan.unit}
+def printed_ends(assigned: Property, policy: Rounding) -> View | None:
+    """The characterisation's Monte Carlo interval, where it differs from value ± U."""
+    if not ((measured := assigned.characterisation) and measured.interval):
+        return None
+    place = stated(measured.quantity, policy)[1]
+    low, high = (round_like(end, place) for end in measured.interval)
+    return {"name": _label(assigned), "low": low, "high": high, "unit": assigned.plan.unit}
 
 
-def _parts(own: Property, policy: Rounding) -> list[Entry]:
-    quantity = own.quantity
+def _parts(assigned: Property, policy: Rounding) -> list[Entry]:
+    quantity = assigned.quantity
     assert quantity is not None
-    value, expanded, power = printed_values(own, policy)
-    parts: Sequence[Quantity | None] = [*(own.part(name) for name in PARTS), quantity]
+    value, expanded, power = printed_values(assigned, policy)
+    parts: Sequence[Quantity | None] = [*(assigned.part(name) for name in PARTS), quantity]
     place = round_significant(quantity.u, 3)
     return [
-        _short(own),
+        _label(assigned),
         value,
         *(round_like(part.u, place).scaleb(-power) if part else None for part in parts),
         degrees(quantity.dof),
@@ -144,16 +170,16 @@ def _parts(own: Property, policy: Rounding) -> list[Entry]:
     ]
 
 
-def _added_lines(own: Property) -> list[list[Entry]]:
-    lines = [line for name in PARTS[1:] for line in own.parts.get(name, ())]
-    total = own.quantity.u if own.quantity else 0.0
+def _added_lines(assigned: Property) -> list[list[Entry]]:
+    lines = [line for name in PARTS[1:] for line in assigned.parts.get(name, ())]
+    total = assigned.quantity.u if assigned.quantity else 0.0
     return [
         [
-            "" if index else _short(own),
+            "" if index else _label(assigned),
             line.source,
             line.kind,
             round_significant(line.u, 2),
-            own.plan.unit,
+            assigned.plan.unit,
             degrees(line.dof),
             fixed(100 * (line.u / total) ** 2, 0) if total else None,
         ]
@@ -180,13 +206,13 @@ def _term(term: TermEntry) -> list[Entry]:
     ]
 
 
-def _comparison(own: Comparison, policy: Rounding) -> list[Entry]:
+def _comparison(comparison: Comparison, policy: Rounding) -> list[Entry]:
     return [
-        _short(own.of),
-        own.method,
-        *round_result(own.other.value, own.expanded, "two-digits"),
-        fixed(own.k, 2),
-        *stated(own.difference, policy),
-        own.difference.unit,
-        "Yes" if own.agrees else "No",
+        _label(comparison.of),
+        comparison.method,
+        *round_result(comparison.other.value, comparison.expanded, "two-digits"),
+        fixed(comparison.k, 2),
+        *stated(comparison.difference, policy),
+        comparison.difference.unit,
+        "Yes" if comparison.agrees else "No",
     ]

@@ -1,132 +1,151 @@
 """Which properties a study assigns values to, and where each value comes from."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, TypeVar
+from functools import cached_property
+from typing import TypeVar
 
-from certify.analyses.interlab.section._names import GroupKey, roster_of, unit_of
-from certify.polymer import AVERAGES
-from certify.readers import unit_key
-from certify.study._study import Study
+from certify.interface import AnalysisSection, Assigned, Measurand, References, canonical, find_name
 
-from ._properties import PropertyEntry, Status, TermEntry
+from ._keys import AssignmentKeys, PropertyEntry, TermEntry
 
-RESPONSE = "Q/k0"  # no property, but a user's terms may bear on it
-AVERAGE_KEYS = {"Mn": "mn", "Mw": "mw", "Mz": "mz", "Mw/Mn": "dispersity"}
-_SPELLINGS = {
-    **{name.lower(): name for name in (*AVERAGE_KEYS, RESPONSE)},
-    **dict.fromkeys(("dispersity", "pdi", "đ"), "Mw/Mn"),
-    "qoverk0": RESPONSE,
-}
+STATED = "stated"
+"""The origin of a value that the study file gives."""
+EVIDENCE = ("homogeneity", "stability")
+"""The sections whose results add a part to each property's budget."""
 _UNNAMED = "Value"
-_MOLAR_MASSES = ("g/mol", "kg/mol", "Da", "kDa", "MDa", "u")
 
-Found = TypeVar("Found")
+Results = TypeVar("Results")
 
 
 @dataclass(frozen=True)
-class Planned:
-    measurand: str
-    origin: Literal["gravimetric", "interlab", "stated"]
-    unit: str
-    group: GroupKey | None = None
-    entry: PropertyEntry | None = None
+class Planned(Assigned):
+    """A property before its value is known, with its row of [[properties]] if it has one."""
 
-    @property
-    def status(self) -> Status:
-        return self.entry.status if self.entry else "certified"
+    entry: PropertyEntry | None = None
+    takes_material_terms: bool = False
 
     @property
     def is_bare(self) -> bool:
-        """Stated without an uncertainty."""
-        return self.origin == "stated" and not (self.entry and self.entry.standard_u)
+        """Whether it is stated without an uncertainty."""
+        return self.origin == STATED and not (self.entry and self.entry.standard_u)
 
 
-def canonical(measurand: str) -> str:
-    """One spelling for a polymer's averages, which tables write in many ways."""
-    return _SPELLINGS.get(re.sub(r"[\s_]", "", measurand).lower(), measurand)
+@dataclass(frozen=True)
+class Plan:
+    """A study's wishes for its properties, set against the measurands of its analyses."""
 
+    keys: AssignmentKeys
+    sections: Mapping[str, AnalysisSection]
+    references: References
 
-def is_molar_mass(unit: str) -> bool:
-    """What tells the average Mn from manganese."""
-    return unit_key(unit) in _MOLAR_MASSES
+    @property
+    def has_certificate(self) -> bool:
+        return self.references.validity is not None
 
+    @cached_property
+    def is_requested(self) -> bool:
+        """Whether the study asks for assigned values, by a certificate or in any other way."""
+        keys = self.keys
+        return bool(
+            self.has_certificate or keys.properties or keys.terms or keys.comparisons
+        ) or any(
+            measurand.is_compared
+            for section in self.sections.values()
+            if not section.assigns_by_default
+            for measurand in section.measurands(self.references)
+        )
 
-def find_name(name: str | None, known: Iterable[str]) -> str | None:
-    """The known measurand that is meant; for no name, the only one."""
-    names = list(known)
-    if name is None:
-        return names[0] if len(names) == 1 else None
-    return next((other for other in names if canonical(other) == canonical(name)), None)
+    @property
+    def assigns_values(self) -> bool:
+        """Values are also assigned unasked where there is evidence to add to their budgets."""
+        return self.is_requested or (
+            any(name in self.sections for name in EVIDENCE)
+            and any(section.assigns_by_default for section in self.sections.values())
+        )
 
+    @cached_property
+    def offers(self) -> list[tuple[str, Measurand]]:
+        """Every measurand with the name of its analysis, in the order of the register."""
+        return [
+            (origin, measurand)
+            for origin, section in self.sections.items()
+            for measurand in section.measurands(self.references)
+        ]
 
-def evidence_for(
-    own: Planned, plan: Sequence[Planned], by_measurand: Mapping[str | None, Found]
-) -> Found | None:
-    """A property's own homogeneity or stability results, or else those that it is to borrow."""
-    if list(by_measurand) == [None]:
-        is_alone = [other for other in plan if other.status != "omitted"] == [own]
-        return by_measurand[None] if is_alone else None
-    names = [name for name in by_measurand if name]
-    borrowed = own.entry and own.entry.evidence_from
-    name = find_name(own.measurand, names) or (borrowed and find_name(borrowed, names))
-    return by_measurand[name] if name else None
+    @property
+    def influences(self) -> dict[str, str]:
+        """The units of the quantities that are no properties, but that terms may bear on."""
+        return {n: unit for s in self.sections.values() for n, unit in s.influences.items()}
 
+    @cached_property
+    def properties(self) -> list[Planned]:
+        """Of two analyses that give a property by default, the first in the register counts."""
+        if not self.assigns_values:
+            return []
+        planned: dict[str, Planned] = {}
+        for origin, measurand in self.offers:
+            if measurand.is_default:
+                measured = self._measured(origin, measurand)
+                planned.setdefault(canonical(measured.measurand), measured)
+        for entry in self.keys.properties:
+            name = canonical(entry.measurand)
+            if entry.value is not None:
+                planned[name] = Planned(entry.measurand, entry.unit or "", "certified", STATED, "")
+            elif entry.value_from or name not in planned:
+                if len(offers := self.offers_for(entry)) != 1:
+                    continue
+                planned[name] = self._measured(*offers[0])
+            planned[name] = replace(planned[name], status=entry.status, entry=entry)
+        return list(planned.values())
 
-def assigns_values(study: Study) -> bool:
-    wishes = (
-        study.certificate,
-        study.properties,
-        study.terms,
-        study.comparisons,
-        study.sec and study.sec.compare,
-    )
-    has_evidence = study.homogeneity or study.stability
-    return any(wishes) or bool(has_evidence and (study.gravimetric or study.interlab))
+    @property
+    def units(self) -> dict[str, str]:
+        """The properties' units, by measurand."""
+        return {planned.measurand: planned.unit for planned in self.properties}
 
+    def offers_for(self, entry: PropertyEntry) -> list[tuple[str, Measurand]]:
+        """The measurands that a row of [[properties]] without a value may mean."""
+        return [
+            (origin, measurand)
+            for origin, measurand in self.offers
+            if canonical(self._name_of(measurand)) == canonical(entry.measurand)
+            and entry.value_from in (None, origin)
+        ]
 
-def candidate_groups(study: Study) -> dict[GroupKey, str]:
-    """The round robin's groups for the study's material, with their units."""
-    if (section := study.interlab) is None:
-        return {}
-    roster = roster_of(section)
-    candidate = section.candidate or (study.material and study.material.id)
-    return {
-        key: unit_of(section, roster, key)
-        for key in roster.groups
-        if len(roster.materials) == 1 or key[0] == candidate
-    }
+    def targets_of(self, term: TermEntry) -> list[str | None]:
+        """The measurands that a term bears on; None for one that is not known."""
+        if term.measurand is None:
+            return [find_name(None, self.units)]
+        return [find_name(name, [*self.units, *self.influences]) for name in term.measurand]
 
+    def evidence_for(
+        self, planned: Planned, by_measurand: Mapping[str | None, Results]
+    ) -> Results | None:
+        """A property's homogeneity or stability results, or else those that it is to borrow."""
+        if list(by_measurand) == [None]:
+            is_alone = [other for other in self.properties if other.status != "omitted"] == [
+                planned
+            ]
+            return by_measurand[None] if is_alone else None
+        names = [name for name in by_measurand if name]
+        borrowed = planned.entry and planned.entry.evidence_from
+        name = find_name(planned.measurand, names) or (borrowed and find_name(borrowed, names))
+        return by_measurand[name] if name else None
 
-def plan_properties(study: Study) -> list[Planned]:
-    """Where two sections measure one property, the gravimetric calibration gives its value."""
-    if not assigns_values(study):
-        return []
-    plan: dict[str, Planned] = {}
-    if study.gravimetric:
-        plan = {name: Planned(name, "gravimetric", AVERAGES[k]) for name, k in AVERAGE_KEYS.items()}
-    for key, unit in candidate_groups(study).items():
-        name = key[1] or _unnamed(study)
-        plan.setdefault(canonical(name), Planned(name, "interlab", unit, key))
-    for entry in study.properties:
-        name = canonical(entry.measurand)
-        if entry.value is not None:
-            plan[name] = Planned(entry.measurand, "stated", entry.unit or "", entry=entry)
-        elif name in plan:
-            plan[name] = replace(plan[name], entry=entry)
-    return list(plan.values())
+    def _measured(self, origin: str, measurand: Measurand) -> Planned:
+        return Planned(
+            self._name_of(measurand),
+            measurand.unit,
+            "certified",
+            origin,
+            measurand.name,
+            takes_material_terms=measurand.takes_material_terms,
+        )
 
-
-def targets_of(term: TermEntry, plan: Iterable[Planned]) -> list[str | None]:
-    """The measurands that a term bears on; None for one that is not known."""
-    known = [own.measurand for own in plan]
-    if term.measurand is None:
-        return [find_name(None, known)]
-    return [find_name(name, [*known, RESPONSE]) for name in term.measurand]
-
-
-def _unnamed(study: Study) -> str:
-    """A table without a column of measurands takes the name from [[properties]]."""
-    named = [entry.measurand for entry in study.properties if entry.value is None]
-    return named[0] if len(named) == 1 else _UNNAMED
+    def _name_of(self, measurand: Measurand) -> str:
+        """A table without a column of measurands takes the name from [[properties]]."""
+        if measurand.name:
+            return measurand.name
+        named = [entry.measurand for entry in self.keys.properties if entry.value is None]
+        return named[0] if len(named) == 1 else _UNNAMED

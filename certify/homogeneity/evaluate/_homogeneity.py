@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from certify._checks import Check
-from certify.evidence.evaluate import Evidence, label_of
+from certify._records import Json
+from certify.evidence.evaluate import Evidence, EvidenceResult, label_of
+from certify.interface import (
+    Inputs,
+)
 from certify.readers import Measurement
 from certify.uncertainty import Contribution, round_uncertainty
 
@@ -14,13 +17,17 @@ from ._units import UnitStudy, is_later, study_units
 
 
 @dataclass(frozen=True)
-class HomogeneityResult:
+class HomogeneityResult(EvidenceResult):
     """Of a measurand's `studies`, the one with the largest term is `counted`."""
 
     section: Homogeneity
     studies: Sequence[UnitStudy]
     counted: Sequence[UnitStudy]
-    checks: Sequence[Check]
+
+    def to_json(self) -> Json:
+        from ..results import homogeneity_json
+
+        return homogeneity_json(self)
 
     @property
     def evidence(self) -> tuple[Evidence, ...]:
@@ -56,7 +63,7 @@ class HomogeneityResult:
         )
 
 
-def evaluate_homogeneity(section: Homogeneity) -> HomogeneityResult:
+def evaluate(section: Homogeneity, inputs: Inputs) -> HomogeneityResult:
     def size(study: UnitStudy) -> float:
         return study.found.u / (abs(study.found.mean) if section.relative else 1)
 
@@ -72,4 +79,4 @@ def evaluate_homogeneity(section: Homogeneity) -> HomogeneityResult:
             studies += own
             counted.append(max(own, key=size))
     checks = check_homogeneity(section, studies, lacking)
-    return HomogeneityResult(section, studies, counted, checks)
+    return HomogeneityResult(section, studies, counted, checks=checks)

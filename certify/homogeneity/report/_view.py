@@ -1,8 +1,5 @@
 """The homogeneity study in the report."""
 
-from typing import Any
-
-from certify.evidence.report._plots import plot_units
 from certify.evidence.report._shared import (
     MOST_PANELS,
     MOST_ROWS,
@@ -11,11 +8,16 @@ from certify.evidence.report._shared import (
     scaled,
     tested,
 )
+from certify.interface import (
+    ReportContext,
+    View,
+)
 from certify.reporting._cells import table
 from certify.reporting._numbers import Entry, degrees, probability, significant
-from certify.study._results import Results
 
+from ..evaluate import HomogeneityResult
 from ..evaluate._units import UnitStudy
+from ._plots import plot_units
 
 _BASES = {
     "s_bb": "Observed",
@@ -25,9 +27,7 @@ _BASES = {
 }
 
 
-def homogeneity_view(results: Results) -> dict[str, Any] | None:
-    if not (result := results.homogeneity):
-        return None
+def homogeneity_view(result: HomogeneityResult, context: ReportContext) -> View:
     section, studies = result.section, result.studies[:MOST_ROWS]
     relative = section.relative
     with_excluded = any(own.u_with_excluded is not None for own in studies)

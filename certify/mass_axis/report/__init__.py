@@ -2,11 +2,25 @@
 
 from typing import Any
 
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
 from certify.reporting._cells import table
 from certify.reporting._numbers import degrees, fixed, power_of_ten, significant, stated, unit
-from certify.reporting._presenter import result_of
 from certify.reporting._terminal import stated_text
-from certify.study._results import Results
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 
 from ..evaluate import MassAxisResult
 
@@ -17,8 +31,8 @@ _METHODS = {
 }
 
 
-def lines(results: Results) -> list[str]:
-    result, policy = result_of(results, MassAxisResult), results.study.documents.rounding
+def lines(result: MassAxisResult, context: ReportContext) -> list[str]:
+    policy = context.rounding
     curve = result.calibration.curve
     worst = max(abs(point["residual_ppm"]) for point in result.to_json()["points"])
     return [
@@ -33,10 +47,10 @@ def tables(content: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     return {"mass-axis": content["points"]}
 
 
-def view(results: Results) -> dict[str, Any]:
+def view(result: MassAxisResult, context: ReportContext) -> dict[str, Any]:
     from ._plots import residual_plot
 
-    result, policy = result_of(results, MassAxisResult), results.study.documents.rounding
+    policy = context.rounding
     curve, content = result.calibration.curve, result.to_json()
     anchor = content["anchor"]
     return {
@@ -71,3 +85,6 @@ def view(results: Results) -> dict[str, Any]:
         "anchor": anchor and {"name": anchor["name"], "mz": fixed(anchor["mz"], 2)},
         "plot": residual_plot(curve),
     }
+
+
+REPORT = Report(lines, tables, view)

@@ -1,8 +1,8 @@
 """The residuals of the mass axis."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
+from certify.reporting import Figure
 from certify.reporting._canvas import BLUE, GREY, ORANGE, as_image, canvas
 from certify.spectra.method.axis import Curve
 from certify.uncertainty import coverage_factor

@@ -1,0 +1,5 @@
+"""A study's spectra, read and integrated."""
+
+from ._load import Calibration, Loader, positions
+from ._measure import measure_samples
+from ._spectra import Spectra, measure_spectra

@@ -10,7 +10,7 @@ from certify.fields._sources import DataFile
 from ..faults import Signature
 from ..fit import Method
 from ..method import Comb, Integration, Segmenting, Spectrum, Trace, integrate
-from ._samples import Sample
+from ..plan import Sample
 
 _SEGMENTED = 3  # pure spectra of each polymer on which the segmentation gives a second opinion
 

@@ -1,7 +1,8 @@
 """From a spectrum's file to its points on the mass axis."""
 
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -10,35 +11,52 @@ from certify._arrays import Floats
 from certify._checks import Check, listing
 from certify._errors import InputError
 from certify.fields._sources import DataFile
-from certify.polymer import parse_cation
+from certify.polymer import Chemistry, parse_cation
 from certify.readers import MAX_MZ, RawSpectrum, SpectrumKind, read_spectrum
-from certify.study import UNCALIBRATED, Study
 
 from ..method import Spectrum, recognise_sampling
 from ..method._one_isotope import with_all_isotopes
+from ..method.axis import Axis, Curve, Point
+from ..plan import UNCALIBRATED
 from ..section import Maldi
-from ._mass_axis import calibrate, positions
 
 _LIGHTEST = 1.0  # m/z; no ion arrives before the proton
+
+
+@dataclass(frozen=True)
+class Calibration:
+    curve: Curve
+    anchor: Point | None
+    files: tuple[str, ...]
+
+
+def positions(raw: RawSpectrum, axis: Axis, name: str) -> Floats:
+    """A spectrum's points on the kind of axis that the calibration is made on."""
+    if raw.axis == axis:
+        return raw.mz
+    if axis == "time" and raw.time is not None:
+        return raw.time
+    has, needs = ("m/z", "flight times") if axis == "time" else ("flight times", "m/z")
+    raise InputError(
+        f"{name}: the file holds {has}, and [mass_axis] calibrates {needs}. Export the calibrants "
+        "and the samples in the same way."
+    )
 
 
 class Loader:
     """One for each evaluation. `load` is called from several threads."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, chemistries: Sequence[Chemistry] = ()) -> None:
+        """`chemistries` are the polymers whose peaks a list of single isotopes may hold."""
         self._notes: dict[str, tuple[str, ...]] = {}
-        in_ratio = study.molar_ratio.polymers if study.molar_ratio else {}
-        self._chemistries = [p.chemistry for p in (*study.polymers.values(), *in_ratio.values())]
-        kind = study.maldi.kind if study.maldi else "auto"
-        self.calibration = (
-            calibrate(study, lambda file: self._read(file, kind)) if study.mass_axis else None
-        )
+        self._chemistries = chemistries
+        self.calibration: Calibration | None = None
 
     def load(
         self, file: DataFile, maldi: Maldi | None, kind: SpectrumKind | None = None
     ) -> Spectrum:
         """`kind` takes the place of that in `maldi`."""
-        raw = self._read(file, kind or (maldi.kind if maldi else "auto"))
+        raw = self.read(file, kind or (maldi.kind if maldi else "auto"))
         mz, intensity = self._on_mass_axis(raw, file.name)
         spectrum = Spectrum(file.name, mz, intensity, None, raw.processing)
         if raw.is_profile:
@@ -69,7 +87,7 @@ class Loader:
             )
         ]
 
-    def _read(self, file: DataFile, kind: SpectrumKind) -> RawSpectrum:
+    def read(self, file: DataFile, kind: SpectrumKind) -> RawSpectrum:
         raw = read_spectrum(file.path, file.name, kind, file.part)
         self._notes[file.name] = file.notes + raw.notes
         return raw

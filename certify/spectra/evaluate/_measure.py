@@ -1,29 +1,33 @@
 """A study's spectra, measured once what the study leaves open about its polymers is settled."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from certify._progress import Progress
 from certify.polymer import Signal
-from certify.study import Study
 
 from ..method import leak
+from ..method._one_isotope import with_abundance_term
 from ..method._separation import check_separation, dividing_oligomer
+from ..method._standard_checks import check_repeatability, check_scope
+from ..plan import SpectraPlan
 from ._load import Loader
 from ._spectra import Spectra, measure_spectra
 
 _FEWEST_OLIGOMERS = 3
 
 
-def measure_samples(study: Study, loader: Loader, progress: Progress) -> Spectra:
+def measure_samples(plan: SpectraPlan, loader: Loader, progress: Progress) -> Spectra:
     """Polymers with the same end groups get ranges of their own, and those without pure spectra
     the spectra of a mixture."""
-    if study.ratio:
-        stand_ins = study.ratio.stand_ins(study.polymers)
-        study = _with_key(study, "spectra", {name: m.spectra for name, m in stand_ins.items()})
-    pairs = _same_end_groups(study)
-    ranges = _separate_ranges(study, pairs, loader, progress)
-    spectra = measure_spectra(_with_key(study, "oligomers", ranges), loader, progress)
+    for request in plan.requests:
+        plan = plan.with_key("spectra", request.stand_ins)
+    pairs = [
+        (candidate, partner)
+        for candidate, partner in dict.fromkeys(plan.certifying.pairs if plan.certifying else ())
+        if plan.polymers[candidate].chemistry == plan.polymers[partner].chemistry
+    ]
+    ranges = _separate_ranges(plan, pairs, loader, progress)
+    spectra = measure_spectra(plan.with_key("oligomers", ranges), loader, progress)
     assigned = {
         name: replace(polymer, declared=False) if name in ranges else polymer
         for name, polymer in spectra.polymers.items()
@@ -34,38 +38,29 @@ def measure_samples(study: Study, loader: Loader, progress: Progress) -> Spectra
         for source, into in (pair, pair[::-1])
         if assigned[source].signal and assigned[into].signal
     }
-    checks = [check_separation(shares)] if shares else []
-    return replace(spectra, polymers=assigned, checks=[*checks, *spectra.checks])
-
-
-def _with_key(study: Study, key: str, values: Mapping[str, object]) -> Study:
-    """The study with one key of some polymers filled in; `values` go by polymer."""
-    filled = {n: study.polymers[n].model_copy(update={key: value}) for n, value in values.items()}
-    return study.model_copy(update={"polymers": study.polymers | filled})
-
-
-def _same_end_groups(study: Study) -> list[tuple[str, str]]:
-    """The candidate with each partner whose peaks lie at the same masses as its own."""
-    if (section := study.gravimetric) is None:
-        return []
-    chemistry = study.polymers[section.candidate].chemistry
-    return [
-        (section.candidate, partner)
-        for partner in dict.fromkeys(series.partner for series in section.series)
-        if study.polymers[partner].chemistry == chemistry
+    # What follows holds only for a study's polymers: analyses also measure pools of unlike
+    # samples, and a round robin judges a laboratory's scatter by its own statistics.
+    if (listed := plan.maldi.isotopes) and listed != "all":
+        assigned = {name: with_abundance_term(p, listed) for name, p in assigned.items()}
+    checks = [
+        *([check_separation(shares)] if shares else []),
+        *spectra.checks,
+        *check_repeatability([*assigned.values()]),
+        *check_scope([polymer.signal for polymer in assigned.values() if polymer.signal]),
     ]
+    return replace(spectra, polymers=assigned, checks=checks)
 
 
 def _separate_ranges(
-    study: Study, pairs: list[tuple[str, str]], loader: Loader, progress: Progress
+    plan: SpectraPlan, pairs: list[tuple[str, str]], loader: Loader, progress: Progress
 ) -> dict[str, tuple[int, int]]:
     """The first and last n of those polymers in `pairs` for which the study states none."""
-    stated = {name for name, polymer in study.polymers.items() if polymer.oligomers}
+    stated = {name for name, polymer in plan.polymers.items() if polymer.oligomers}
     pairs = [pair for pair in pairs if not stated.issuperset(pair)]
     signals = {
         name: signal
         for name in dict.fromkeys(name for pair in pairs for name in pair)
-        if (signal := _pure_signal(study, name, loader, progress))
+        if (signal := _pure_signal(plan, name, loader, progress))
     }
     first = {name: int(signal.n[0]) for name, signal in signals.items()}
     last = {name: int(signal.n[-1]) for name, signal in signals.items()}
@@ -80,8 +75,6 @@ def _separate_ranges(
     return {name: (first[name], last[name]) for name in signals if name not in stated}
 
 
-def _pure_signal(study: Study, name: str, loader: Loader, progress: Progress) -> Signal | None:
-    alone = Study.model_construct(
-        format=1, polymers={name: study.polymers[name]}, maldi=study.maldi
-    )
+def _pure_signal(plan: SpectraPlan, name: str, loader: Loader, progress: Progress) -> Signal | None:
+    alone = SpectraPlan(plan.maldi, {name: plan.polymers[name]})
     return measure_spectra(alone, loader, progress).polymers[name].signal

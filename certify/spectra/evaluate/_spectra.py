@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ import numpy as np
 from certify._checks import Check
 from certify._errors import InputError
 from certify._progress import Progress
+from certify._records import Json
 from certify._threads import thread_pool
 from certify.fields._sources import DataFile
-from certify.study import Study, spectrum_problems
+from certify.polymer import Distribution, measured_distribution
 
 from ..faults import with_terms
 from ..fit import (
@@ -37,10 +39,10 @@ from ..method import (
     share_axis,
     survey_cations,
 )
+from ..plan import Sample, SpectraPlan, spectrum_problems
 from ..section import Maldi, Polymer
 from ._integrator import Integrator
 from ._load import Loader
-from ._samples import Sample, rivals_of, samples_of
 from ._spectrum_checks import check_spectra, find_faults
 
 _SURVEYED = 6  # pure spectra of each polymer that set the width of its windows
@@ -52,12 +54,30 @@ _STAGE = "Integrating spectra"
 class Spectra:
     """`integrations` and `traces` go by file; only the spectra that are plotted keep a trace."""
 
+    plan: SpectraPlan
     samples: Sequence[Sample]
     polymers: Mapping[str, Assignment]
     integrations: Mapping[DataFile, Integration]
     traces: Mapping[DataFile, Trace]
     checks: Sequence[Check]
     method: Method
+
+    @cached_property
+    def uncorrected(self) -> Distribution | None:
+        """The distribution as measured, if there is one polymer and it has peaks."""
+        polymer, *others = self.polymers.values()
+        return measured_distribution(polymer.signal) if polymer.signal and not others else None
+
+    def settled(self) -> Json:
+        """The settings that followed from the data, nested as in study.toml."""
+        return {
+            "maldi": {"integration": self.method.name},
+            "polymers": {
+                name: {"oligomers": polymer.signal.n[[0, -1]].tolist()}
+                for name, polymer in self.polymers.items()
+                if polymer.signal
+            },
+        }
 
     def to_json(self) -> dict[str, Any]:
         """What the pure spectra show of each polymer, as measured."""
@@ -80,7 +100,7 @@ class Spectra:
 
 
 def measure_spectra(
-    study: Study,
+    plan: SpectraPlan,
     loader: Loader,
     progress: Progress,
     beside: Mapping[str, Polymer] | None = None,
@@ -92,36 +112,34 @@ def measure_spectra(
     Spectra that are `pooled_from` a measured study keep its method. Their polymer stands for unlike
     samples, so it is no witness of the instrument's faults.
     """
-    assert study.maldi is not None
     # Once it has freed a block this large, glibc keeps the arrays' pages from one spectrum to the
     # next. Fetching them anew takes a tenth of the time.
     np.empty(3_000_000)
     pool = thread_pool()
     try:
-        return _measure(study, study.maldi, beside or {}, loader, pool, progress, pooled_from)
+        return _measure(plan, beside or {}, loader, pool, progress, pooled_from)
     except InputError as error:
         refusal = error
     finally:
         pool.shutdown(cancel_futures=True)
     # One bad file stops the work; the user is told of all of them.
-    raise InputError(*(spectrum_problems(study.spectra, study.maldi.kind) or refusal.problems))
+    raise InputError(*(spectrum_problems(plan.files, plan.maldi.kind) or refusal.problems))
 
 
 def _measure(
-    study: Study,
-    maldi: Maldi,
+    plan: SpectraPlan,
     beside: Mapping[str, Polymer],
     loader: Loader,
     pool: ThreadPoolExecutor,
     progress: Progress,
     pooled_from: Method | None,
 ) -> Spectra:
-    samples, rivals = samples_of(study), rivals_of(study)
+    maldi, samples, rivals = plan.maldi, plan.samples, plan.rivals
     count = sum(len(sample.files) for sample in samples)
     tolerance = maldi.mass_tolerance_ppm / 1e6
     progress(_STAGE, 0, count)
 
-    first = [file for polymer in study.polymers.values() for file in polymer.spectra[:_SURVEYED]]
+    first = [file for polymer in plan.polymers.values() for file in polymer.spectra[:_SURVEYED]]
     loaded = dict(zip(first, pool.map(lambda file: loader.load(file, maldi), first), strict=True))
     is_profile = loaded[first[0]].is_profile
     for spectrum in loaded.values():
@@ -132,10 +150,10 @@ def _measure(
             f'profiles, or remove integration = "{maldi.integration}" from [maldi]. If this is '
             'a profile, state kind = "profile".'
         )
-    surveyed = {**study.polymers, **beside}
+    surveyed = {**plan.polymers, **beside}
     pure = {n: [loaded[file] for file in p.spectra[:_SURVEYED]] for n, p in surveyed.items()}
     surveys = _surveys(surveyed, maldi, pure, tolerance)
-    combs = share_axis({name: surveys[name].comb for name in study.polymers}, rivals)
+    combs = share_axis({name: surveys[name].comb for name in plan.polymers}, rivals)
     for name in beside:
         combs |= share_axis({name: surveys[name].comb}, {})
     valleys = {name: survey.valley for name, survey in surveys.items()}
@@ -156,21 +174,22 @@ def _measure(
     measured = integrator.measure_all(samples, pool, lambda done: progress(_STAGE, done, count))
     integrations = {file: one.integration for file, one in measured.items()}
     if method.fit:
-        integrations = _without_cross_talk(study, samples, combs, integrations)
+        integrations = _without_cross_talk(plan, samples, combs, integrations)
     traces = {file: one.trace for file, one in measured.items() if one.trace}
     digests = {file: one.digest for file, one in measured.items()}
     signatures = {m.integration.name: m.signature for m in measured.values() if m.signature}
 
     counted = method.fit.combs if method.fit else combs
     polymers = {
-        name: _assign(study, name, counted[name], samples, integrations, method.name)
-        for name in study.polymers
+        name: _assign(plan, name, counted[name], samples, integrations, method.name)
+        for name in plan.polymers
     }
-    spectra = Spectra(samples, polymers, integrations, traces, (), method)
-    faults = find_faults(study, spectra, signatures, alike=not pooled_from)
-    checks = [*check_spectra(study, spectra, valleys, digests), *(fault.check for fault in faults)]
+    spectra = Spectra(plan, samples, polymers, integrations, traces, (), method)
+    faults = find_faults(spectra, signatures, alike=not pooled_from)
+    checks = [*check_spectra(spectra, valleys, digests), *(fault.check for fault in faults)]
     if method.fit:
-        shape, calibrated = method.fit.learned.shape, bool(study.gravimetric or study.blend)
+        shape = method.fit.learned.shape
+        calibrated = any(request.calibrates_response for request in plan.requests)
         polymers = {
             n: with_shape_terms(p, shape, calibrated=calibrated) for n, p in polymers.items()
         }
@@ -180,12 +199,12 @@ def _measure(
 
 
 def _without_cross_talk(
-    study: Study,
+    plan: SpectraPlan,
     samples: Sequence[Sample],
     combs: Mapping[str, Comb],
     integrations: Mapping[DataFile, Integration],
 ) -> dict[DataFile, Integration]:
-    blank = integrations[study.maldi.blank] if study.maldi and study.maldi.blank else None
+    blank = integrations[plan.maldi.blank] if plan.maldi.blank else None
     measured = [
         measure_cross_talk(s.polymers[0], rival, combs, [integrations[f] for f in s.files], blank)
         for s in samples
@@ -223,17 +242,16 @@ def _surveys(
 
 
 def _assign(
-    study: Study,
+    plan: SpectraPlan,
     name: str,
     comb: Comb,
     samples: Sequence[Sample],
     integrations: Mapping[DataFile, Integration],
     method: str,
 ) -> Assignment:
-    polymer = study.polymers[name]
+    polymer = plan.polymers[name]
     mixtures = [sample for sample in samples if sample.is_mixture and name in sample.polymers]
-    assert study.maldi is not None
-    blank = study.maldi.blank
+    blank = plan.maldi.blank
     return assign(
         name,
         comb,
@@ -241,8 +259,7 @@ def _assign(
         [integrations[file] for sample in mixtures for file in sample.files],
         integrations[blank] if blank else None,
         polymer.oligomers,
-        sampling_stated=study.maldi.sampling != "auto",
+        sampling_stated=plan.maldi.sampling != "auto",
         method=method,
-        # A blend's result rests on the ratios of areas, which the noisy tails would only blur.
-        into_tails=study.maldi.budget_rules > 1 and not study.blend,
+        into_tails=plan.follows_tails,
     )

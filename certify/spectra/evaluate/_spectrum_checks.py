@@ -7,20 +7,18 @@ from typing import TYPE_CHECKING
 from certify._checks import Check, Finding, listing, verdict
 from certify.fields._sources import DataFile
 from certify.polymer import check_dispersity
-from certify.study import Study
 
 from .. import faults
 from .. import method as maldi
 from ..fit import check_fit_resolution
 from ..method._one_isotope import check_isotopes
-from ._samples import Sample, rivals_of
+from ..plan import Sample
 
 if TYPE_CHECKING:
     from ._spectra import Spectra
 
 
 def check_spectra(
-    study: Study,
     spectra: "Spectra",
     valleys: Mapping[str, float],
     digests: Mapping[DataFile, bytes],
@@ -31,20 +29,20 @@ def check_spectra(
         spectra.traces,
         spectra.method.fit,
     )
-    assert study.maldi is not None
+    plan = spectra.plan
 
     def strongest_offset(name: str, outside_windows: bool) -> float:
-        spectrum = traces[study.polymers[name].spectra[0]].spectrum
+        spectrum = traces[plan.polymers[name].spectra[0]].spectrum
         comb = polymers[name].comb
         return maldi.strongest_offset(spectrum, comb, outside_windows=outside_windows)
 
     checks = [
         maldi.check_chemistry(list(polymers.values()), strongest_offset),
         maldi.check_sampling(
-            list(spectra.integrations.values()), stated=study.maldi.sampling != "auto"
+            list(spectra.integrations.values()), stated=plan.maldi.sampling != "auto"
         ),
         maldi.check_spots(
-            {name: len(polymer.spectra) for name, polymer in study.polymers.items()},
+            {name: len(polymer.spectra) for name, polymer in plan.polymers.items()},
             {f"{s.name} of series {s.series}": len(s.files) for s in samples if s.is_mixture},
         ),
     ]
@@ -52,7 +50,7 @@ def check_spectra(
         checks.append(_check_copies(samples, digests))
     # A check that had no peaks to look at must not be listed as passed.
     if found := [polymer for polymer in polymers.values() if polymer.signal]:
-        rivals = rivals_of(study)
+        rivals = plan.rivals
         stand_ins = [sample.name for sample in samples if sample.stands_in]
         checks += [
             maldi.check_signal_to_noise(found),
@@ -66,22 +64,23 @@ def check_spectra(
         first = {trace.spectrum.name: trace.spectrum for trace in traces.values()}
         lists = {polymer.name: first[polymer.pure[0].name] for polymer in found}
         if not any(spectrum.is_profile for spectrum in lists.values()):
-            checks.append(check_isotopes(found, lists, study.maldi.isotopes))
-        if study.maldi.blank:
+            checks.append(check_isotopes(found, lists, plan.maldi.isotopes))
+        if plan.maldi.blank:
             checks.append(maldi.check_blank(found))
-        if study.maldi.integration == "segmentation":
+        if plan.maldi.integration == "segmentation":
             checks.append(maldi.check_integration(found))
         elif all(spectrum.is_profile for spectrum in lists.values()):
             checks.append(spectra.method.check)
-        if study.mixed_samples:
+        if plan.mixtures:
             checks.append(maldi.check_mixed_distributions(found))
     return checks
 
 
 def find_faults(
-    study: Study, spectra: "Spectra", signatures: Mapping[str, faults.Signature], *, alike: bool
+    spectra: "Spectra", signatures: Mapping[str, faults.Signature], *, alike: bool
 ) -> list[faults.Fault]:
     """Of the instrument and the export. `signatures` go by the names of the profiles."""
+    plan = spectra.plan
     polymers = {name: polymer for name, polymer in spectra.polymers.items() if polymer.signal}
     if not polymers:
         return []
@@ -91,24 +90,30 @@ def find_faults(
         return {name: fit.compression() for name, fit in learned.fits.items()} if learned else {}
 
     with_peaks = list(polymers.values())
-    first = {name: spectra.traces[study.polymers[name].spectra[0]].spectrum for name in polymers}
+    first = {name: spectra.traces[plan.polymers[name].spectra[0]].spectrum for name in polymers}
     searched = [faults.find_saturation(with_peaks, signatures, compressions, alike=alike)]
     if alike:
-        searched.append(faults.find_foreign_peaks(with_peaks, rivals_of(study), first))
+        searched.append(faults.find_foreign_peaks(with_peaks, plan.rivals, first))
     if signatures:
         searched.append(faults.find_processing(with_peaks, signatures, first))
-    if (section := study.gravimetric) and len(polymers) == len(spectra.polymers):
+    if (
+        (request := plan.certifying)
+        and request.candidate
+        and len(polymers) == len(spectra.polymers)
+    ):
         mw = {
             name: polymer.signal.measured_mw for name, polymer in polymers.items() if polymer.signal
         }
+        spots: dict[tuple[str, str], list[maldi.Integration]] = defaultdict(list)
+        for mixture in request.mixtures:
+            spots[mixture.series, mixture.polymers[1]] += [
+                spectra.integrations[file] for file in mixture.files
+            ]
         series = [
-            (
-                mw[one.partner] - mw[section.candidate],
-                [spectra.integrations[file] for mixture in one.used for file in mixture.spectra],
-            )
-            for one in section.series
+            (mw[partner] - mw[request.candidate], integrations)
+            for (_, partner), integrations in spots.items()
         ]
-        searched.append(faults.find_drift(polymers[section.candidate], series))
+        searched.append(faults.find_drift(polymers[request.candidate], series))
     return searched
 
 

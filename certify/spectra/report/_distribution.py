@@ -1,20 +1,17 @@
 """The distribution that a study results in, corrected or not."""
 
+from collections.abc import Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
 import numpy as np
 
-from certify.analyses.gravimetric.report._monte_carlo import (
-    fraction_intervals,
-    monte_carlo_view,
-    printed_interval,
-)
 from certify.polymer import FRACTIONS, Distribution
-from certify.reporting._cells import table
+from certify.reporting._cells import Cell, table
 from certify.reporting._numbers import Entry, Numeral, fixed, significant, stated
 from certify.reporting._quantities import budget_table, symbol, values_table
-from certify.study._results import Results
-from certify.uncertainty import Rounding
+from certify.reporting._terminal import SYMBOLS, stated_text
+from certify.uncertainty import Quantity, Rounding, round_uncertainty
 
 from ._distribution_plots import plot_correction, plot_distribution
 
@@ -23,11 +20,23 @@ _ROWS_UNDER_CAPTION = 46  # the rest fit on one more page
 _SEE_INTERVAL = Numeral("†")
 
 
-def distribution_view(results: Results) -> dict[str, Any] | None:
-    gravimetric, policy = results.gravimetric, results.study.documents.rounding
-    distribution = gravimetric.distribution if gravimetric else results.distribution
+def distribution_lines(
+    distribution: Distribution | None, state: str, further: Mapping[str, Quantity], policy: Rounding
+) -> list[str]:
+    """The averages and `further` quantities for the terminal. `state` opens the first line."""
     if distribution is None:
-        return None
+        return ["No distribution could be given."]
+    averages = {SYMBOLS[name]: average for name, average in distribution.averages.items()}
+    return [
+        f"{state} distribution, n = {distribution.n[0]} to {distribution.n[-1]}, with U at 95 %:",
+        *(f"  {name:<18}{stated_text(q, policy)}" for name, q in {**averages, **further}.items()),
+    ]
+
+
+def main_distribution_view(
+    distribution: Distribution, policy: Rounding, before: Distribution | None = None
+) -> dict[str, Any]:
+    """The variable `distribution` of the templates. `before` is it without its correction."""
     top = int(np.argmax([fraction.value for fraction in distribution.number_fractions]))
     rows = _rows(distribution, policy)
     view = {
@@ -42,22 +51,12 @@ def distribution_view(results: Results) -> dict[str, Any] | None:
         "monte_carlo": None,
         "correlations": _correlations(distribution),
     }
-    if gravimetric is None or gravimetric.uncorrected is None:
+    if before is None:
         return view | {"oligomers": table(rows)}
-
-    before, calibration = gravimetric.uncorrected, gravimetric.calibration
-    assert calibration and calibration.certified
-    material = [term.source for term in calibration.design.material_terms if term.u]
-    certified = certified_table(calibration.certified, top, policy) | {
-        "material_terms": material,
-        "plot": plot_distribution(calibration.certified) if material else view["plot"],
-    }
     for row, fraction in zip(rows, before.number_fractions, strict=True):
         row.insert(2, stated(fraction, policy, -2)[0])
     return view | {
         "oligomers": table(rows),
-        "certified": certified,
-        "monte_carlo": monte_carlo_view(calibration),
         "correction_plot": plot_correction(before, distribution),
         "correction": table(
             [
@@ -87,9 +86,10 @@ def _rows(distribution: Distribution, policy: Rounding) -> list[list[Entry]]:
     return rows
 
 
-def certified_table(distribution: Distribution, top: int, policy: Rounding) -> dict[str, Any]:
+def certified_table(distribution: Distribution, policy: Rounding) -> dict[str, Any]:
     """The table for the certificate, without outer oligomers that cannot be told from zero."""
     fractions = distribution.number_fractions
+    top = int(np.argmax([fraction.value for fraction in fractions]))
     distinct = [index for index, x in enumerate(fractions) if x.value > x.expanded] or [top]
     first, last = distinct[0], distinct[-1]
     while last - first >= _MOST_CERTIFIED:
@@ -132,3 +132,39 @@ def _correlations(distribution: Distribution) -> dict[str, Any]:
             for name, row in zip(names, matrix, strict=True)
         ),
     }
+
+
+def printed_interval(
+    distribution: Distribution, name: str, index: int, policy: Rounding
+) -> tuple[float, float] | None:
+    """The distribution's own; also where only rounding U up would reach below zero."""
+    fraction = distribution.outputs[name][index]
+    value, expanded = stated(fraction, policy)
+    plain = (fraction.value - fraction.expanded, fraction.value + fraction.expanded)
+    return distribution.interval(name, index) or (plain if value < expanded else None)
+
+
+def fraction_intervals(
+    distribution: Distribution, policy: Rounding, kept: slice = slice(None)
+) -> list[list[Cell]]:
+    """n, mass, and the ends for both fractions in per cent, where either has an interval."""
+    rows: list[list[Entry]] = []
+    for index in range(len(distribution.n))[kept]:
+        found = [printed_interval(distribution, name, index, policy) for name in FRACTIONS]
+        if any(found):
+            ends = [end for interval in found for end in interval_ends(interval, policy, -2)]
+            rows.append([int(distribution.n[index]), fixed(distribution.masses[index], 1), *ends])
+    return table(rows)
+
+
+def interval_ends(
+    interval: tuple[float, float] | None, policy: Rounding, power: int
+) -> list[Entry]:
+    """Rounded outwards, to the place that the half-width would have as a U."""
+    if interval is None:
+        return [None, None]
+    place = round_uncertainty((interval[1] - interval[0]) / 2, policy) or Decimal("1e-9")
+    return [
+        Decimal(repr(end)).quantize(place, way).scaleb(-power)
+        for end, way in zip(interval, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+    ]

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from certify._arrays import Floats
 from certify.polymer import Distribution
+from certify.reporting import Figure
 from certify.reporting._canvas import BLUE, GREY, INK, as_image, canvas
 from certify.uncertainty import Quantity
 

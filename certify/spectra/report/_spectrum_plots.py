@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter
 
 from certify._arrays import Floats, Ints, Mask
+from certify.reporting import Axes, Figure
 from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas, literal
 
 from ..method import Assignment, Trace
@@ -22,6 +20,8 @@ _FOOT = 0.06  # of the highest peak, in the panel that shows the baseline
 @as_image
 def plot_spectrum(trace: Trace, polymers: Sequence[Assignment]) -> Figure:
     """The whole range; below it a few oligomers, at full height and near the baseline."""
+    from matplotlib.ticker import EngFormatter
+
     figure = canvas(3.3)
     grid = figure.add_gridspec(2, 2, height_ratios=[1.25, 1], hspace=0.24, wspace=0.17)
     whole, zoom, foot = (figure.add_subplot(cell) for cell in (grid[0, :], grid[1, 0], grid[1, 1]))

@@ -8,7 +8,6 @@ import numpy as np
 from certify.polymer import ATOMIC_WEIGHTS, ion_name
 from certify.reporting._cells import table
 from certify.reporting._numbers import Entry, as_given, fixed, significant
-from certify.study._results import Results
 
 from ..evaluate._spectra import Spectra
 from ..method import Assignment, Averages, axis_error_ppm, by_cation, by_method, signal_to_noise
@@ -17,34 +16,32 @@ from ._line_shape_plots import plot_fit, plot_line_shape
 from ._spectrum_plots import plot_spectrum
 
 
-def spectra_view(results: Results) -> dict[str, Any] | None:
-    study, spectra = results.study, results.spectra
-    if spectra is None or study.maldi is None:
-        return None
-    candidate = study.gravimetric.candidate if study.gravimetric else next(iter(study.polymers))
+def spectra_view(spectra: Spectra) -> dict[str, Any]:
+    plan, certifying = spectra.plan, spectra.plan.certifying
+    candidate = (certifying and certifying.candidate) or next(iter(plan.polymers))
     found = spectra.polymers
     # Beside a candidate, a partner's pure spectrum is shown only if it has no peaks.
-    featured = [candidate] if study.gravimetric else list(found)
+    featured = [candidate] if certifying else list(found)
     files = _files(spectra)
     has_ratios = any(row[-1] is not None for row in files)
     return {
-        **study.maldi.model_dump(
+        **plan.maldi.model_dump(
             include={"instrument", "preparation", "mass_calibration", "settings"}
         ),
-        "cations": study.maldi.cations,
-        "one_isotope": study.maldi.isotopes != "all" and study.maldi.isotopes,
-        "by_segmentation": study.maldi.integration == "segmentation",
+        "cations": plan.maldi.cations,
+        "one_isotope": plan.maldi.isotopes != "all" and plan.maldi.isotopes,
+        "by_segmentation": plan.maldi.integration == "segmentation",
         "why_method": spectra.method.check.message,
         "fit": _fit(spectra),
-        "into_tails": study.maldi.budget_rules > 1 and not study.blend,
-        "has_purities": bool(study.gravimetric)
-        or any("purity" in polymer.model_fields_set for polymer in study.polymers.values()),
-        "blank": study.maldi.blank and study.maldi.blank.name,
-        "tolerance_ppm": as_given(study.maldi.mass_tolerance_ppm),
+        "into_tails": plan.follows_tails,
+        "has_purities": bool(certifying)
+        or any("purity" in polymer.model_fields_set for polymer in plan.polymers.values()),
+        "blank": plan.maldi.blank and plan.maldi.blank.name,
+        "tolerance_ppm": as_given(plan.maldi.mass_tolerance_ppm),
         "are_profiles": next(iter(spectra.integrations.values())).sampling is not None,
         "atomic_weights": ATOMIC_WEIGHTS,
-        "candidate": _chemistry(candidate, study.polymers[candidate]),
-        "chemistries": [_chemistry(name, polymer) for name, polymer in study.polymers.items()],
+        "candidate": _chemistry(candidate, plan.polymers[candidate]),
+        "chemistries": [_chemistry(name, polymer) for name, polymer in plan.polymers.items()],
         "ranges": table(_range(polymer) for polymer in found.values()),
         "methods": table(
             [name, method.capitalize(), *_averages(averages)]

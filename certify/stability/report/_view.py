@@ -1,9 +1,7 @@
 """The stability study and the monitoring in the report."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from certify.evidence.report._plots import plot_arrhenius, plot_courses
 from certify.evidence.report._shared import (
     MOST_PANELS,
     MOST_ROWS,
@@ -12,21 +10,20 @@ from certify.evidence.report._shared import (
     scaled,
     tested,
 )
+from certify.interface import ReportContext, View
 from certify.reporting._cells import table
 from certify.reporting._numbers import Entry, as_given, degrees, fixed, significant, stated
-from certify.study._results import Results
 from certify.uncertainty import Quantity, Rounding, finite, round_like
 
 from ..evaluate._monitoring import MonitoringResult
 from ..evaluate._series import Forecast, Stored
 from ..evaluate._stability import StabilityResult
+from ._plots import plot_arrhenius, plot_courses
 
 _YEAR = 12  # slopes are printed for a year, as those for a month are mostly zeros
 
 
-def stability_view(results: Results) -> dict[str, Any] | None:
-    if not (result := results.stability):
-        return None
+def stability_view(result: StabilityResult, context: ReportContext) -> View:
     section, life, stored = result.section, result.life, result.stored[:MOST_ROWS]
     relative, storage = section.relative, section.storage_temperature
     plotted = stored
@@ -57,7 +54,7 @@ def stability_view(results: Results) -> dict[str, Any] | None:
         "plots": figures(plot_courses, plotted),
         "arrhenius": table(_arrhenius(own, storage) for own in laws),
         "arrhenius_plots": figures(lambda own: plot_arrhenius(own, storage or 0), laws),
-        "monitoring": table(_monitoring(results.monitoring, results.study.documents.rounding)),
+        "monitoring": table(_monitoring(result.monitoring, context.rounding)),
         "left_out": left_out([*section.results.rows, *monitored]),
     }
 

@@ -11,7 +11,6 @@ import certify
 from certify._errors import InputError
 from certify._progress import silent
 from certify.documents._html import html_documents
-from certify.reporting._presenter import presenters
 from certify.schemas import results_schema
 
 STUDIES = Path(__file__).parents[3] / "studies"
@@ -94,10 +93,9 @@ def test_averages_alone_need_no_polymers(tmp_path):
     assert found["theta"]["value"] == pytest.approx(0.8)
     assert found["oligomers"] == []
     assert found["excluded"] == [{"name": "<b>", "reason": "Spilt"}]
-    shown = presenters(results)["blend"]
     report = html_documents(results, "", silent).html["report"]
     assert "&lt;b&gt;" in report
-    for text in (report, shown.lines(results)[0], shown.tables(found)["blend-values"][0]["status"]):
+    for text in (report, results.summary, results.table("blend-values")["status"][0]):
         assert "no type B uncertainty" in text
 
 

@@ -158,7 +158,7 @@ def test_the_example_finds_its_truth():
     consensus = mn["consensus"][mn["method"]]
     assert consensus["value"] == approx(truth["mn"], abs=consensus["U"])
     shared = np.mean(list(truth["tilts"].values()))
-    rows = [found[results.interlab.codes[f"Lab {i}"]] for i in range(1, 9)]
+    rows = [found[results.analyses["interlab"].codes[f"Lab {i}"]] for i in range(1, 9)]
     errors = [
         abs(row["tilt"] - (tilt - shared)) / row["U"]
         for row, tilt in zip(rows, truth["tilts"].values(), strict=True)

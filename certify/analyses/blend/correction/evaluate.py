@@ -5,14 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from certify._checks import Check, Finding, found, verdict
-from certify.analyses._run import Inputs
-from certify.analyses.gravimetric.results import distribution_json
+from certify.interface import (
+    Inputs,
+    References,
+    Result,
+)
 from certify.polymer import Distribution, measured_distribution
-from certify.study import Study
+from certify.spectra.results import distribution_json
 from certify.uncertainty import Contribution, Json, Quantity, quantity_json
 
 from ..evaluate import BlendResult
 from .method import KnownResponse, check_correction, correct
+from .section import Correction
 from .section._earlier_run import Coefficient, EarlierRun
 
 _SAME_REPEAT_UNIT = 0.01  # g/mol
@@ -31,12 +35,11 @@ class Source:
 
 
 @dataclass(frozen=True)
-class CorrectionResult:
+class CorrectionResult(Result):
     polymer: str
     source: Source
     uncorrected: Distribution | None
     distribution: Distribution | None
-    checks: Sequence[Check]
 
     def to_json(self) -> Json:
         source, response = self.source, self.source.response
@@ -54,12 +57,11 @@ class CorrectionResult:
         }
 
 
-def evaluate(study: Study, inputs: Inputs) -> CorrectionResult:
-    section = study.correction
-    assert section and inputs.spectra
-    name = section.polymer or next(iter(study.polymers))
+def evaluate(section: Correction, inputs: Inputs) -> CorrectionResult:
+    assert inputs.spectra
+    name = section.polymer or next(iter(inputs.references.polymers))
     signal = inputs.spectra.polymers[name].signal
-    source, solved = _source(study, inputs)
+    source, solved = _source(section, inputs)
     if source.response and section.mass_range:
         source = replace(source, response=replace(source.response, mass_range=section.mass_range))
     uncorrected = measured_distribution(signal) if signal else None
@@ -67,19 +69,17 @@ def evaluate(study: Study, inputs: Inputs) -> CorrectionResult:
         cause = "The study's [blend] failed a check" if signal else f"{name} has no peaks"
         text = f"{cause}, so nothing is corrected. Settle the other failed checks first."
         failed = [Check("correction-response", "fail", text)]
-        return CorrectionResult(name, source, uncorrected, None, failed)
+        return CorrectionResult(name, source, uncorrected, None, checks=failed)
 
     # A polymer of the blend shares its spots with Q/k0, which only the blend's budget knows.
     corrected = solved.get(name) or correct(signal, source.response)
-    checks = [_check_source(study, name, source)]
+    checks = [_check_source(inputs.references, name, source)]
     checks += check_correction(signal, source.response, corrected)
-    return CorrectionResult(name, source, uncorrected, corrected, checks)
+    return CorrectionResult(name, source, uncorrected, corrected, checks=checks)
 
 
-def _source(study: Study, inputs: Inputs) -> tuple[Source, dict[str, Distribution | None]]:
+def _source(section: Correction, inputs: Inputs) -> tuple[Source, dict[str, Distribution | None]]:
     """With the distributions that it has already corrected."""
-    section = study.correction
-    assert section is not None
     if section.q_over_k0 is not None:
         assert section.m0 and section.standard_u is not None
         stated = Contribution("As stated", "B", section.standard_u, section.degrees)
@@ -118,12 +118,12 @@ def _from_run(run: EarlierRun, file: str) -> Source:
     return Source(run.method, response, file, run.simulated, run.repeat_mass, run.warnings)
 
 
-def _check_source(study: Study, name: str, source: Source) -> Check:
+def _check_source(references: References, name: str, source: Source) -> Check:
     findings = found("warn", "The run that gave the response warned of: {}.", source.warnings)
-    if source.simulated and not (study.material and study.material.simulated):
+    if source.simulated and not references.is_simulated:
         text = "The response comes from simulated data, and describes no real instrument."
         findings.append(Finding("warn", text))
-    own = study.polymers[name].chemistry.repeat_unit.mass
+    own = references.polymers[name].chemistry.repeat_unit.mass
     if source.repeat_mass and abs(source.repeat_mass - own) > _SAME_REPEAT_UNIT:
         text = (
             f"The response was measured with a repeat unit of {source.repeat_mass:.2f} g/mol, and "

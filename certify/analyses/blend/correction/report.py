@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from certify.interface import Report, ReportContext
 from certify.reporting._numbers import as_given, fixed
-from certify.reporting._presenter import result_of
 from certify.reporting._rows import Rows
 from certify.spectra.report._corrected import (
     NO_TYPE_B,
@@ -11,19 +11,17 @@ from certify.spectra.report._corrected import (
     polymer_tables,
     value_lines,
 )
-from certify.study._results import Results
 
 from .evaluate import CorrectionResult
 
 
-def lines(results: Results) -> list[str]:
-    result = result_of(results, CorrectionResult)
+def lines(result: CorrectionResult, context: ReportContext) -> list[str]:
     if result.distribution is None:
         return [f"{result.polymer} could not be corrected."]
     source = result.source
     return [
         f"Corrected {result.polymer}, with U at 95 %, {_status(source.method, source.simulated)}:",
-        *value_lines(result.distribution.averages, results.study.documents.rounding),
+        *value_lines(result.distribution.averages, context.rounding),
     ]
 
 
@@ -32,10 +30,10 @@ def tables(content: dict[str, Any]) -> dict[str, Rows]:
     return polymer_tables("correction", {content["polymer"]: content}, status)
 
 
-def view(results: Results) -> dict[str, Any]:
+def view(result: CorrectionResult, context: ReportContext) -> dict[str, Any]:
     from certify.reporting._quantities import budget_table, values_table
 
-    result, policy = result_of(results, CorrectionResult), results.study.documents.rounding
+    policy = context.rounding
     source, response, after = result.source, result.source.response, result.distribution
     shown: dict[str, Any] = {
         "name": result.polymer,
@@ -65,3 +63,6 @@ def view(results: Results) -> dict[str, Any]:
 def _status(method: str, simulated: bool) -> str:
     reasons = [NO_TYPE_B] * (method == "blend") + ["the response is simulated"] * simulated
     return "for information" + (f" ({'; '.join(reasons)})" if reasons else "")
+
+
+REPORT = Report(lines, tables, view)

@@ -3,20 +3,34 @@
 import numpy as np
 
 from certify._checks import Check, found, verdict
-from certify.analyses._run import Inputs
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
 from certify.polymer import Signal
-from certify.study import Study
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 from certify.weighing.evaluate import weigh_pair
 
 from ..method import Areas, Averages, Blend, Design, Pure, check_blend, solve
+from ..section import Blend as BlendSection
 from ._common_range import measure_together
 from ._result import BlendResult
 
 
-def evaluate(study: Study, inputs: Inputs) -> BlendResult:
-    section = study.blend
-    assert section is not None
-    weighed, checks = weigh_pair(study, section, section.used, "blend")
+def evaluate(section: BlendSection, inputs: Inputs) -> BlendResult:
+    polymers = inputs.references.polymers
+    weighed, checks = weigh_pair(polymers, section, section.used, "blend")
     ratios = {mixture.name: ratio for mixture, ratio in zip(section.used, weighed, strict=True)}
     names = section.pair
 
@@ -30,16 +44,16 @@ def evaluate(study: Study, inputs: Inputs) -> BlendResult:
         }
         checks.append(_check_rows([name for name, rows in spots.items() if len(rows) < 3]))
     else:
-        common, check = measure_together(study, inputs)
+        common, check = measure_together(section, inputs)
         checks.append(check)
         if common is None:
-            return BlendResult(section, None, checks)
+            return BlendResult(section, polymers, None, checks=checks)
         observable, spots, signals = Areas(common.masses), common.spots, common.signals
 
     candidate, partner = (Pure(name, spots[name], signals.get(name)) for name in names)
     mixtures = [Blend(name, ratio, spots[name]) for name, ratio in ratios.items()]
     solution = solve(Design(observable, candidate, partner, mixtures, section.m0))
-    return BlendResult(section, solution, checks + check_blend(solution))
+    return BlendResult(section, polymers, solution, checks=checks + check_blend(solution))
 
 
 def _check_rows(few: list[str]) -> Check:

@@ -9,12 +9,16 @@ import numpy as np
 
 from certify._arrays import Floats
 from certify._checks import Check, listing
-from certify.analyses._run import Inputs
 from certify.fields._sources import DataFile
+from certify.interface import (
+    Inputs,
+)
 from certify.polymer import Signal
 from certify.spectra import method as maldi
 from certify.spectra.evaluate._spectra import Spectra, measure_spectra
-from certify.study import Study
+from certify.spectra.plan import SpectraPlan
+
+from ..section import Blend
 
 _ID = "blend-spectra"
 _POOL = "the blend"
@@ -31,9 +35,9 @@ class CommonRange:
     signals: dict[str, Signal]
 
 
-def measure_together(study: Study, inputs: Inputs) -> tuple[CommonRange | None, Check]:
-    section, spectra = study.blend, inputs.spectra
-    assert section and spectra
+def measure_together(section: Blend, inputs: Inputs) -> tuple[CommonRange | None, Check]:
+    spectra = inputs.spectra
+    assert spectra
     names = (section.candidate, section.partner)
     signals = {name: signal for name in names if (signal := spectra.polymers[name].signal)}
     if len(signals) < len(names):
@@ -44,12 +48,12 @@ def measure_together(study: Study, inputs: Inputs) -> tuple[CommonRange | None, 
         return None, Check(_ID, "fail", text)
 
     mixtures = {mixture.name: mixture.spectra or () for mixture in section.used}
-    files = {name: study.polymers[name].spectra for name in names} | mixtures
+    files = {name: inputs.references.polymers[name].spectra for name in names} | mixtures
     bounds = (
         min(int(signal.n[0]) for signal in signals.values()),
         max(int(signal.n[-1]) for signal in signals.values()),
     )
-    pooled = _measure_pool(study, inputs, files, bounds)
+    pooled = _measure_pool(inputs, files, bounds)
     pool = pooled.polymers[_POOL]
     checks = [check for check in pooled.checks if check.id not in _BY_SAMPLE]
     checks.append(maldi.check_spots({}, {name: len(own) for name, own in mixtures.items()}))
@@ -75,14 +79,14 @@ def measure_together(study: Study, inputs: Inputs) -> tuple[CommonRange | None, 
 
 
 def _measure_pool(
-    study: Study, inputs: Inputs, files: Mapping[str, Sequence[DataFile]], bounds: tuple[int, int]
+    inputs: Inputs, files: Mapping[str, Sequence[DataFile]], bounds: tuple[int, int]
 ) -> Spectra:
     """All spectra as those of one polymer. The first set the windows, so the samples take turns."""
     in_turn = tuple(file for files in zip_longest(*files.values()) for file in files if file)
-    first = study.polymers[next(iter(files))]
+    first = inputs.references.polymers[next(iter(files))]
     pool = first.model_copy(update={"spectra": in_turn, "oligomers": bounds})
-    alone = Study.model_construct(format=1, polymers={_POOL: pool}, maldi=study.maldi)
-    assert inputs.spectra is not None
+    assert inputs.spectra and inputs.references.maldi
+    alone = SpectraPlan(inputs.references.maldi, {_POOL: pool})
     return measure_spectra(alone, inputs.loader, inputs.progress, pooled_from=inputs.spectra.method)
 
 

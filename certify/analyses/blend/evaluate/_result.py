@@ -1,10 +1,13 @@
 """What [blend] found, and its part of results.json. What was not found is null."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from certify._checks import Check
-from certify.analyses.gravimetric.results import distribution_json
+from certify.interface import (
+    Result,
+)
+from certify.spectra.results import distribution_json
+from certify.spectra.section import Polymer
 from certify.uncertainty import Json, budget_json, quantity_json
 
 from ..method import Corrected, Curve, Solution
@@ -12,12 +15,12 @@ from ..section import Blend
 
 
 @dataclass(frozen=True)
-class BlendResult:
+class BlendResult(Result):
     """Without usable spectra there is no `solution`."""
 
     section: Blend
+    polymers: Mapping[str, Polymer]
     solution: Solution | None
-    checks: Sequence[Check]
 
     @property
     def corrected(self) -> dict[str, Corrected]:

@@ -2,17 +2,31 @@
 
 from typing import Any
 
-from certify.reporting._presenter import result_of
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
 from certify.reporting._rows import Rows
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 from certify.spectra.report._corrected import NO_TYPE_B, polymer_tables, value_lines
-from certify.study._results import Results
 from certify.weighing.report import make_up
 
 from ..evaluate import BlendResult
 
 
-def lines(results: Results) -> list[str]:
-    result, policy = result_of(results, BlendResult), results.study.documents.rounding
+def lines(result: BlendResult, context: ReportContext) -> list[str]:
+    policy = context.rounding
     found = result.solution
     if not (found and found.theta):
         return ["The blend gave no values."]
@@ -44,9 +58,11 @@ def tables(content: dict[str, Any]) -> dict[str, Rows]:
     }
 
 
-def view(results: Results) -> dict[str, Any]:
+def view(result: BlendResult, context: ReportContext) -> dict[str, Any]:
     from ._view import blend_view
 
-    study, result = results.study, result_of(results, BlendResult)
-    shown = blend_view(result, study.documents.rounding)
-    return shown | make_up(study, result.section, result.section.used[0])
+    shown = blend_view(result, context.rounding)
+    return shown | make_up(result.polymers, result.section, result.section.used[0])
+
+
+REPORT = Report(lines, tables, view)

@@ -1,9 +1,8 @@
 """The mixtures against the fitted curve, and the sums of squares."""
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
+from certify.reporting import Axes, Figure
 from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas
 from certify.uncertainty import Quantity
 

@@ -1,14 +1,14 @@
 """Monte Carlo beside the first-order results, and the intervals that stand in for ±U."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from decimal import Decimal
 from typing import Any
 
-from certify.polymer import AVERAGES, FRACTIONS, Distribution
-from certify.reporting._cells import Cell, table
-from certify.reporting._numbers import Entry, fixed, power_of_ten, stated, unit
+from certify.polymer import AVERAGES, FRACTIONS
+from certify.reporting._cells import table
+from certify.reporting._numbers import Entry, power_of_ten, unit
 from certify.reporting._quantities import symbol
-from certify.uncertainty import Rounding, round_like, round_significant, round_uncertainty
+from certify.uncertainty import round_like, round_significant
 
 from ..method import Calibration, Comparison
 
@@ -32,29 +32,6 @@ def monte_carlo_view(calibration: Calibration) -> dict[str, Any] | None:
     }
 
 
-def printed_interval(
-    distribution: Distribution, name: str, index: int, policy: Rounding
-) -> tuple[float, float] | None:
-    """The distribution's own; also where only rounding U up would reach below zero."""
-    fraction = distribution.outputs[name][index]
-    value, expanded = stated(fraction, policy)
-    plain = (fraction.value - fraction.expanded, fraction.value + fraction.expanded)
-    return distribution.interval(name, index) or (plain if value < expanded else None)
-
-
-def fraction_intervals(
-    distribution: Distribution, policy: Rounding, kept: slice = slice(None)
-) -> list[list[Cell]]:
-    """n, mass, and the ends for both fractions in per cent, where either has an interval."""
-    rows: list[list[Entry]] = []
-    for index in range(len(distribution.n))[kept]:
-        found = [printed_interval(distribution, name, index, policy) for name in FRACTIONS]
-        if any(found):
-            ends = [end for interval in found for end in interval_ends(interval, policy, -2)]
-            rows.append([int(distribution.n[index]), fixed(distribution.masses[index], 1), *ends])
-    return table(rows)
-
-
 def _compared(name: str, comparison: Comparison) -> list[Entry]:
     quantity, summary = comparison.first_order, comparison.summary
     power, place = power_of_ten(quantity), round_significant(quantity.u, 2)
@@ -71,17 +48,4 @@ def _compared(name: str, comparison: Comparison) -> list[Entry]:
         *map(rounded, (quantity.u, summary.u, value - expanded, value + expanded)),
         *map(rounded, summary.shortest),
         "yes" if comparison.agrees else "no",
-    ]
-
-
-def interval_ends(
-    interval: tuple[float, float] | None, policy: Rounding, power: int
-) -> list[Entry]:
-    """Rounded outwards, to the place that the half-width would have as a U."""
-    if interval is None:
-        return [None, None]
-    place = round_uncertainty((interval[1] - interval[0]) / 2, policy) or Decimal("1e-9")
-    return [
-        Decimal(repr(end)).quantize(place, way).scaleb(-power)
-        for end, way in zip(interval, (ROUND_FLOOR, ROUND_CEILING), strict=True)
     ]

@@ -1,8 +1,8 @@
 """A series' line with its residuals, and the response."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
+from certify.reporting import Figure
 from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas
 from certify.spectra.report._distribution_plots import MASS_AXIS
 

@@ -7,6 +7,10 @@ from typing import Any
 
 from uncertainties import nominal_value, std_dev
 
+from certify.interface import (
+    ReportContext,
+    View,
+)
 from certify.reporting._cells import table
 from certify.reporting._numbers import (
     Entry,
@@ -21,24 +25,26 @@ from certify.reporting._numbers import (
     unit,
 )
 from certify.reporting._quantities import budget_table, symbol, values_table
-from certify.study._results import Results
+from certify.spectra.report import certified_table, main_distribution_view, plot_distribution
 from certify.uncertainty import Contribution, Quantity, Rounding, round_result
 from certify.weighing.section import ROLES
 
 from ..evaluate import GravimetricResult
 from ..method import Calibration, Line, TermTest
 from ..section import Gravimetric, Series
+from ._monte_carlo import monte_carlo_view
 from ._plots import plot_line, plot_response
 
 _PORTIONS = {"mg": "mg", "solution_mg": "mg of solution", "ml": "mL of solution"}
 
 
-def gravimetric_view(results: Results) -> dict[str, Any] | None:
-    section, result = results.study.gravimetric, results.gravimetric
-    if section is None or result is None:
-        return None
-    policy, calibration = results.study.documents.rounding, result.calibration
+def gravimetric_view(result: GravimetricResult, context: ReportContext) -> View:
+    section, policy, calibration = result.section, context.rounding, result.calibration
+    origins = {p.origin for p in context.properties if p.status == "certified"}
     return {
+        "distribution": _distribution(result, policy),
+        "certifies_averages": "gravimetric" in origins,
+        "certifies_further": bool(origins - {"gravimetric"}),
         "candidate": section.candidate,
         "order": section.order,
         "balance_u_mg": as_given(section.balance_u_mg),
@@ -196,3 +202,16 @@ def _settings(section: Gravimetric, calibration: Calibration) -> dict[str, Any]:
             "converted": runs.observed != "q_over_k0",
         },
     }
+
+
+def _distribution(result: GravimetricResult, policy: Rounding) -> View | None:
+    calibration = result.calibration
+    if not (calibration and calibration.distribution and calibration.certified):
+        return None
+    view = main_distribution_view(calibration.distribution, policy, result.uncorrected)
+    material = [term.source for term in calibration.design.material_terms if term.u]
+    certified = certified_table(calibration.certified, policy) | {
+        "material_terms": material,
+        "plot": plot_distribution(calibration.certified) if material else view["plot"],
+    }
+    return view | {"certified": certified, "monte_carlo": monte_carlo_view(calibration)}

@@ -1,18 +1,45 @@
 """The section [gravimetric]."""
 
-from collections.abc import Iterator
-from typing import Annotated, Literal
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, Field, model_validator
 
 from certify._errors import InputError
+from certify.fields import (
+    Context,
+    Parsed,
+    parsed_name,
+    parsed_rows,
+    parsed_table,
+    repeated_names,
+    unknown_name,
+)
 from certify.fields._fields import Name, NonNegative, Positive, Section, table_of
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 from certify.uncertainty import MIN_TRIALS
-from certify.weighing.section import ROLES, Mixture, Stock, dosing_problems
+from certify.weighing.section import MAX_MIXTURES, ROLES, Mixture, Stock, dosing_problems
 
+from ._partners import partner_problems
 from ._settings import Experiment, Settings, settings_problems
 
-MAX_MIXTURES, MAX_SERIES = 100, 20
+MAX_SERIES = 20
 MAX_TRIALS = 10**6
 
 
@@ -39,7 +66,7 @@ def _enough(trials: int) -> int:
     return trials
 
 
-class Gravimetric(Section):
+class Gravimetric(AnalysisSection):
     candidate: Name
     balance_u_mg: NonNegative
     pipette_u_ml: NonNegative | None = None
@@ -56,6 +83,85 @@ class Gravimetric(Section):
     seed: Annotated[int, Field(ge=0, le=2**32, strict=True)] = 1
     stocks: dict[Name, Stock] = Field(default_factory=dict)
     series: Annotated[list[Series], Field(min_length=1, max_length=MAX_SERIES)]
+
+    assigns_by_default = mixes_polymers = True
+    influences: ClassVar[Mapping[str, str]] = {"Q/k0": "mol/g"}
+    before_the_setting: ClassVar[Mapping[str, Any]] = {"untested_form": "ignored"}
+
+    @classmethod
+    def polymers_named(cls, keys: Parsed) -> set[str]:
+        partners = [series.get("partner") for series in parsed_rows(keys.get("series"))]
+        return set(map(parsed_name, [keys.get("candidate"), *partners]))
+
+    @classmethod
+    def early_problems(
+        cls, keys: Parsed, polymers: Parsed, used_polymers: frozenset[str], context: Context
+    ) -> Iterator[str]:
+        stocks, all_series = parsed_table(keys, "stocks"), parsed_rows(keys.get("series"))
+        candidate = parsed_name(keys.get("candidate"))
+        yield from unknown_name("gravimetric.candidate", candidate, polymers, "polymer")
+        for name in stocks:
+            polymer = parsed_name(parsed_table(stocks, name).get("polymer"))
+            yield from unknown_name(
+                f"gravimetric.stocks.{name}.polymer", polymer, polymers, "polymer"
+            )
+        yield from repeated_names(
+            "gravimetric.series", "series", [s.get("name") for s in all_series]
+        )
+        for series in all_series:
+            place = f'gravimetric.series "{series.get("name", "")}"'
+            partner = parsed_name(series.get("partner"))
+            yield from unknown_name(f"{place}, partner", partner, polymers, "polymer")
+            for key in ("candidate_stock", "partner_stock"):
+                yield from unknown_name(
+                    f"{place}, {key}", parsed_name(series.get(key)), stocks, "stock"
+                )
+            mixtures = series.get("mixtures")
+            if isinstance(mixtures, str):
+                mixtures = [row.cells for row in context.table_rows.get(mixtures, [])]
+            yield from repeated_names(
+                place, "mixtures", [m.get("name") for m in parsed_rows(mixtures)]
+            )
+            if candidate in polymers and partner in polymers:
+                yield from partner_problems(place, candidate, partner, polymers)
+        if all_series and used_polymers <= set(polymers):
+            for name in sorted(set(polymers) - used_polymers):
+                yield (
+                    f"polymers.{name}: no series uses this polymer. Name it as a partner, or "
+                    "remove it."
+                )
+
+    def spectra_request(self, references: References) -> SpectraRequest:
+        return SpectraRequest(
+            mixtures=[
+                MixedSample(
+                    mixture.name,
+                    mixture.spectra,
+                    (self.candidate, series.partner),
+                    series.name,
+                    plotted=index == len(series.used) // 2,
+                )
+                for series in self.series
+                for index, mixture in enumerate(series.used)
+            ],
+            pairs=[(self.candidate, series.partner) for series in self.series],
+            candidate=self.candidate,
+            calibrates_response=True,
+        )
+
+    def measurands(self, references: References) -> list[Measurand]:
+        mn, *others = offered_averages(is_default=True)
+        return [replace(mn, takes_material_terms=True), *others]
+
+    def assignment_problems(
+        self, properties: Sequence[Assigned], references: References
+    ) -> Iterator[str]:
+        origins = {assigned.origin for assigned in properties if assigned.status == "certified"}
+        if references.validity and origins and "gravimetric" not in origins:
+            yield (
+                "properties: the certificate states the distribution of [gravimetric] as "
+                "certified, but none of its averages. Certify one, or remove [gravimetric]."
+            )
 
     @model_validator(mode="after")
     def _can_be_made_up(self) -> "Gravimetric":
@@ -88,3 +194,6 @@ class Gravimetric(Section):
             section="gravimetric",
             place=f'gravimetric.series "{series.name}"',
         )
+
+
+SECTION = Gravimetric

@@ -2,4 +2,4 @@
 
 from ._groups import Analysis, Group
 from ._polymer import PolymerComparison
-from ._round_robin import InterlabResult, LevelRelation, evaluate_interlab
+from ._round_robin import METHOD_NAMES, InterlabResult, LevelRelation, evaluate

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from certify._checks import Check, Finding, found, verdict
+from certify.interface import group_name
 from certify.readers import Unusable
 
-from ..section._names import GroupKey, group_name
+from ..section._names import GroupKey
 from ._exclusions import Excluded
 
 

@@ -8,13 +8,14 @@ from typing import Literal
 import numpy as np
 
 from certify._arrays import Mask
+from certify.interface import group_name
 from certify.readers import Observations
 from certify.uncertainty import Contribution, Quantity
 
 from .. import method as interlab
 from ..method import Cells, Consensus, Entries, Method, Unavailable
 from ..section._keys import Interlab, Reference
-from ..section._names import GroupKey, Roster, group_name, unit_of
+from ..section._names import GroupKey, Roster, unit_of
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,22 @@
 """From the section [interlab] to all that it gives."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from certify._checks import Check
-from certify._progress import Progress
+from certify._records import Json
+from certify.interface import (
+    Characterisation,
+    Inputs,
+    Result,
+)
 from certify.readers import Unusable
 
-from ..method import LevelFit, precision_against_level
+from ..method import LevelFit, Method, precision_against_level
 from ..section._keys import Interlab
-from ..section._names import Roster, roster_of
+from ..section._names import GroupKey, Roster, candidate_groups, roster_of
 from ._aliases import Aliases
 from ._checks import check_groups
 from ._entry_checks import check_entries, check_exclusions, check_reading
@@ -20,6 +24,17 @@ from ._exclusions import Excluded, apply_exclusions, list_excluded, list_unusabl
 from ._groups import Group, groups_of
 from ._polymer import PolymerComparison, PolymerRoundRobin
 
+METHOD_NAMES: dict[Method, str] = {
+    "mean-of-means": "Mean of means",
+    "weighted-mean": "Weighted mean",
+    "dersimonian-laird": "DerSimonian–Laird",
+    "mandel-paule": "Mandel–Paule",
+    "reml": "REML",
+    "median": "Median",
+    "algorithm-a": "Algorithm A",
+    "q-hampel": "Q/Hampel",
+}
+_FEWEST_LABS = 3  # with two, the uncertainty rests on one difference
 _STAGE = "Evaluating materials and measurands"
 
 
@@ -34,7 +49,7 @@ class LevelRelation:
 
 
 @dataclass(frozen=True)
-class InterlabResult:
+class InterlabResult(Result):
     """`labs` names the laboratories that cells number.
 
     `codes` and the readers' `notes` are for the coordinator alone. `scrub` puts codes into a text.
@@ -51,11 +66,42 @@ class InterlabResult:
     levels: Sequence[LevelRelation]
     pairs: Sequence[tuple[Group, Group]]
     polymers: Sequence[PolymerComparison]
-    checks: Sequence[Check]
+    candidates: Collection[GroupKey]
+
+    def to_json(self) -> Json:
+        from ..results import interlab_json
+
+        return interlab_json(self)
+
+    def quantities(self) -> dict[str, Characterisation]:
+        return {
+            group.key[1] or "": Characterisation(
+                group.consensus.quantity,
+                "Interlaboratory comparison",
+                self._description(group),
+                caution="Only two laboratories stand behind {}." * (group.labs < _FEWEST_LABS),
+                label="Round robin",
+            )
+            for group in self.groups
+            if group.key in self.candidates and group.consensus
+        }
+
+    def settled(self) -> Json:
+        methods = sorted({group.method for group in self.groups})
+        return {"interlab": {"consensus": methods[0] if len(methods) == 1 else methods}}
+
+    def _description(self, group: Group) -> str:
+        sentences = [f"Consensus of {group.labs} laboratories: {METHOD_NAMES[group.method]}."]
+        if self.section.polymer:
+            sentences.append(
+                "The value is defined by the method: a bias with mass that the laboratories share "
+                "is neither corrected nor in the uncertainty."
+            )
+        return " ".join([*sentences, self.section.method or ""]).strip()
 
 
-def evaluate_interlab(section: Interlab, progress: Progress) -> InterlabResult:
-    roster = roster_of(section)
+def evaluate(section: Interlab, inputs: Inputs) -> InterlabResult:
+    roster, progress = roster_of(section), inputs.progress
     aliases = Aliases(section, roster.labs)
     checks, comparisons, found = [], [], section.reported
     if found is None:
@@ -88,7 +134,8 @@ def evaluate_interlab(section: Interlab, progress: Progress) -> InterlabResult:
         _levels(groups),
         _pairs(section, roster, groups),
         comparisons,
-        checks,
+        candidate_groups(section, inputs.references.material_id).keys(),
+        checks=checks,
     )
 
 

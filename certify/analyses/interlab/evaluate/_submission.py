@@ -11,8 +11,8 @@ from certify._checks import Check
 from certify._progress import silent
 from certify.spectra.evaluate._load import Loader
 from certify.spectra.evaluate._spectra import measure_spectra
+from certify.spectra.plan import SpectraPlan
 from certify.spectra.section import Polymer
-from certify.study import Study
 
 from ..section._polymer import InterlabPolymer, Submission
 
@@ -69,9 +69,8 @@ def _measure(
         end_groups=polymer.end_groups,
         spectra=tuple(compress(sent.spectra or (), chosen)),
     )
-    study = Study.model_construct(format=1, polymers={name: alone}, maldi=polymer.maldi(sent))
-    loader = Loader(study)
-    spectra = measure_spectra(study, loader, silent)
+    loader = Loader([alone.chemistry])
+    spectra = measure_spectra(SpectraPlan(polymer.maldi(sent), {name: alone}), loader, silent)
     found = spectra.polymers[name]
     n = found.comb.n[found.recorded].tolist()
     areas = [(spot.polymers[name].area - found.subtracted)[found.recorded] for spot in found.pure]

@@ -4,8 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from certify.interface import (
+    ReportContext,
+    View,
+)
 from certify.reporting._numbers import Entry, fixed
-from certify.study._results import Results
+from certify.reporting._quantities import symbol
 from certify.uncertainty import Rounding
 
 from ..evaluate import Analysis, Group, InterlabResult
@@ -21,14 +25,23 @@ _MOST_TABLES = 12
 _KINDS = {"censored": "A limit", "error": "An error", "text": "Text"}
 
 
-def interlab_view(results: Results) -> dict[str, Any] | None:
-    if (result := results.interlab) is None:
-        return None
-    policy, section = results.study.documents.rounding, result.section
+def interlab_view(result: InterlabResult, context: ReportContext) -> View:
+    policy, section = context.rounding, result.section
     labs = [name or "–" for name in result.labs]
     groups = result.groups[:MOST_ROWS]
-    certified = {own.group.key for own in results.properties if own.group}
+    assigned = [p for p in context.properties if p.origin == "interlab"]
+    by_measurand = {g.key[1] or "": g for g in result.groups if g.key in result.candidates}
+    sources = [by_measurand[p.offered_as] for p in assigned]
+    certified = {group.key for group in sources}
     return {
+        "assigned": sources
+        and {
+            "all": len(assigned) == len(context.properties),
+            "names": [symbol(p.average_key) if p.average_key else p.measurand for p in assigned],
+            "methods": list(dict.fromkeys(METHOD_NAMES[group.method] for group in sources)),
+            "fewest_labs": min(group.labs for group in sources),
+            "most_labs": max(group.labs for group in sources),
+        },
         "labs": len(labs),
         "groups": len(result.groups),
         "listed": len(groups),

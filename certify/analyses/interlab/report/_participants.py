@@ -7,12 +7,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from certify._checks import listing
+from certify.interface import ReportContext, group_name
 from certify.reporting._numbers import Entry, stated
-from certify.study._results import Results
 from certify.uncertainty import Rounding
 
 from ..evaluate import Group, InterlabResult
-from ..section._names import group_name
 from ._digits import Digits
 from ._words import SCORE_HEADS, filled, label, score
 
@@ -27,13 +26,13 @@ def has_sheets(result: InterlabResult) -> bool:
     return wanted
 
 
-def participant_views(results: Results) -> dict[str, dict[str, Any]]:
+def participant_views(result: InterlabResult, context: ReportContext) -> dict[str, dict[str, Any]]:
     """By the name of the sheet's file."""
-    if (result := results.interlab) is None or not has_sheets(result):
+    if not has_sheets(result):
         return {}
     rows, uncertain = defaultdict(list), defaultdict(list)
     for group in result.groups:
-        for lab, row in _rows(group, results.study.documents.rounding):
+        for lab, row in _rows(group, context.rounding):
             rows[lab].append(row)
             if group.assessment and group.assessment.scores.u_is_negligible is False:
                 uncertain[lab].append(group.name)

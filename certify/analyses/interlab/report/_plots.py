@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.patches import Ellipse
 
 from certify._arrays import Floats
+from certify.reporting import Axes, Figure
 from certify.reporting._canvas import (
     BLUE,
     CROWD,
@@ -117,7 +115,9 @@ def _name_points(axes: Axes, x: Floats, y: Floats, names: Sequence[str]) -> None
                 break
 
 
-def _ellipse(x: Floats, y: Floats) -> Ellipse:
+def _ellipse(x: Floats, y: Floats) -> Any:
+    from matplotlib.patches import Ellipse
+
     variances, directions = np.linalg.eigh(np.cov(x, y))
     width, height = 2 * np.sqrt(_CHI_SQUARE_95 * np.maximum(variances, 0))
     angle = float(np.degrees(np.arctan2(directions[1, 0], directions[0, 0])))

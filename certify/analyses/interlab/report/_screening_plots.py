@@ -1,15 +1,12 @@
 """Mandel's h and k of every laboratory, over several materials or measurands."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from certify._arrays import Floats
+from certify.reporting import Axes, Figure
 from certify.reporting._canvas import GREY, INK, as_image, canvas, name_ticks, short_names
 
 _MOST_SERIES, _MOST_BARS, _MOST_CROSSED = 8, 200, 100
@@ -45,13 +42,15 @@ def plot_mandel(
     return figure
 
 
-def _bars(axes: Axes, values: Floats, limits: Floats, *, two_sided: bool) -> list[Artist]:
+def _bars(axes: Axes, values: Floats, limits: Floats, *, two_sided: bool) -> list[Any]:
+    from matplotlib import colormaps
+
     count, labs = values.shape
     width = 0.8 / count
     x = np.arange(labs) + width * (np.arange(count)[:, None] - (count - 1) / 2)
     colours = colormaps["cividis"](np.linspace(0.1, 0.85, count))
     points = min(14.0, max(0.3, 400 * width / labs))
-    bars: list[Artist] = [
+    bars: list[Any] = [
         axes.vlines(at, 0, np.nan_to_num(own), colors=[colour], linewidth=points)
         for at, own, colour in zip(x, values, colours, strict=True)
     ]
@@ -69,6 +68,8 @@ def _bars(axes: Axes, values: Floats, limits: Floats, *, two_sided: bool) -> lis
 def _map(
     labs: Sequence[str], series: Sequence[str], statistics: dict[str, tuple[Floats, Floats]]
 ) -> Figure:
+    from matplotlib import colormaps
+
     height = min(7.8, 1.15 + 0.13 * len(series))
     figure = canvas(height, left=1.15, top=0.45)
     panels = figure.subplots(

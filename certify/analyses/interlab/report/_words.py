@@ -9,20 +9,11 @@ from certify.reporting._cells import table
 from certify.reporting._numbers import Entry, fixed, marked
 from certify.uncertainty import finite
 
+from ..evaluate import METHOD_NAMES as METHOD_NAMES
 from ..evaluate import Group
-from ..method import Method, ScoreName, signal
+from ..method import ScoreName, signal
 from ..section._names import GroupKey
 
-METHOD_NAMES: dict[Method, str] = {
-    "mean-of-means": "Mean of means",
-    "weighted-mean": "Weighted mean",
-    "dersimonian-laird": "DerSimonian–Laird",
-    "mandel-paule": "Mandel–Paule",
-    "reml": "REML",
-    "median": "Median",
-    "algorithm-a": "Algorithm A",
-    "q-hampel": "Q/Hampel",
-}
 TEST_NAMES = {
     "cochran": "Cochran",
     "grubbs-low": "Grubbs, lowest",

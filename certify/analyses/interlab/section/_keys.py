@@ -20,6 +20,7 @@ from certify.fields._fields import (
     table_of,
 )
 from certify.fields._stated import Number, Scale, Stated
+from certify.interface import AnalysisSection
 from certify.readers import (
     FormLayout,
     Observations,
@@ -137,7 +138,7 @@ class Difference(ForGroups):
     second: Number
 
 
-class Interlab(Section):
+class Interlab(AnalysisSection):
     results: Annotated[Observations, PlainValidator(_results)] | None = None
     forms: Forms | None = None
     polymer: InterlabPolymer | None = None

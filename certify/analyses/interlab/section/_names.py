@@ -9,6 +9,7 @@ import numpy as np
 
 from certify._checks import listing
 from certify._errors import suggest
+from certify.interface import group_name
 from certify.readers import unit_key
 
 from ._keys import TABLES, Difference, Exclusion, ForGroups, Interlab, Proficiency, Reference
@@ -68,6 +69,16 @@ def unit_of(section: Interlab, roster: Roster, key: GroupKey) -> str:
     return roster.groups[key] or section.units.get(key[1] or "") or section.unit or ""
 
 
+def candidate_groups(section: Interlab, material_id: str | None) -> dict[GroupKey, str]:
+    """The groups for the material that the study is about, with their units."""
+    roster = roster_of(section)
+    return {
+        key: unit_of(section, roster, key)
+        for key in roster.groups
+        if len(roster.materials) == 1 or key[0] == (section.candidate or material_id)
+    }
+
+
 def interlab_problems(section: Interlab) -> Iterator[str]:
     roster = roster_of(section)
     if len(roster.groups) > MAX_GROUPS:
@@ -99,13 +110,6 @@ def interlab_problems(section: Interlab) -> Iterator[str]:
                 f"interlab.{table}: two entries apply to {group_name(twice[0])}. Name material and "
                 "measurand in each."
             )
-
-
-def group_name(key: GroupKey) -> str:
-    material, measurand = key
-    if material is not None and measurand is not None:
-        return f"{measurand} in {material}"
-    return measurand or (f"material {material}" if material else "the measurand")
 
 
 def _row(place: str, row: ForGroups, section: Interlab, roster: Roster) -> Iterator[str]:

@@ -5,24 +5,25 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from certify._checks import NOT_TESTED, Check, found, verdict
-from certify.analyses._run import Inputs
+from certify.interface import (
+    Inputs,
+)
 from certify.polymer import measured_distribution
 from certify.spectra.method import Assignment, leak
-from certify.study import Study
 from certify.weighing.evaluate import unstated_purities, weigh_pair
 
 from .. import method as ratio
+from ..section import Ratio
 from ._result import RatioResult
 from ._unknowns import check_peaks, sample_of, traces_of
 
 
-def evaluate(study: Study, inputs: Inputs) -> RatioResult:
-    section, spectra = study.ratio, inputs.spectra
-    assert section is not None
+def evaluate(section: Ratio, inputs: Inputs) -> RatioResult:
+    spectra, polymers, maldi = inputs.spectra, inputs.references.polymers, inputs.references.maldi
     assert spectra is not None
-    weighed, checks = weigh_pair(study, section, section.used, "ratio")
-    checks.append(_check_purity(unstated_purities(study, section.pair)))
-    stand_ins = {name: m.name for name, m in section.stand_ins(study.polymers).items()}
+    weighed, checks = weigh_pair(polymers, section, section.used, "ratio")
+    checks.append(_check_purity(unstated_purities(polymers, section.pair)))
+    stand_ins = {name: m.name for name, m in section.stand_ins(polymers).items()}
     if stand_ins:
         checks.append(_check_stand_ins(stand_ins))
 
@@ -36,7 +37,9 @@ def evaluate(study: Study, inputs: Inputs) -> RatioResult:
             "A polymer has no peaks in some of its spectra, so no curve is given. Settle the "
             "check of the chemistry first."
         )
-        return RatioResult(section, [*checks, Check("ratio-curve", "fail", message)])
+        return RatioResult(
+            section, spectra, checks=[*checks, Check("ratio-curve", "fail", message)]
+        )
 
     curve = ratio.fit_curve(
         [
@@ -53,13 +56,13 @@ def evaluate(study: Study, inputs: Inputs) -> RatioResult:
     pure = {signal.name: measured_distribution(signal) for signal in (own.signal, other.signal)}
     checks += ratio.check_curve(curve, pure)
     spots = {u.name: [spectra.integrations[f] for f in u.spectra] for u in section.used_unknowns}
-    segmented = bool(study.maldi and study.maldi.integration == "segmentation")
+    segmented = bool(maldi and maldi.integration == "segmentation")
     samples = [sample_of(name, spots[name], pair, stand_ins, segmented=segmented) for name in spots]
     unknowns = [ratio.measure_unknown(curve, sample, pure) for sample in samples]
     if unknowns:
         checks += [*ratio.check_unknowns(curve, unknowns, pure), check_peaks(unknowns, spots, pair)]
-    traces = traces_of(study, inputs, pair)
-    return RatioResult(section, checks, curve, pure, unknowns, traces, stand_ins)
+    traces = traces_of(section, inputs, pair)
+    return RatioResult(section, spectra, curve, pure, unknowns, traces, stand_ins, checks=checks)
 
 
 def _check_purity(unstated: Sequence[str]) -> Check:

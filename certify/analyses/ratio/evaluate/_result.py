@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from certify._checks import Check
+from certify.interface import (
+    Result,
+)
 from certify.polymer import Distribution
+from certify.spectra.evaluate import Spectra
 from certify.spectra.method import Trace
 from certify.uncertainty import Json, budget_json, quantity_json
 
@@ -13,14 +16,14 @@ from ..section import Ratio
 
 
 @dataclass(frozen=True)
-class RatioResult:
+class RatioResult(Result):
     """Without peaks there is no `curve`. `pure` goes by polymer, and `traces` by unknown.
 
     `stand_ins` names, for a polymer without pure spectra, the standard that took their place.
     """
 
     section: Ratio
-    checks: Sequence[Check]
+    spectra: Spectra
     curve: Curve | None = None
     pure: Mapping[str, Distribution] = field(default_factory=dict)
     unknowns: Sequence[Found] = ()

@@ -7,7 +7,9 @@ from scipy.ndimage import binary_opening
 
 from certify._arrays import Floats
 from certify._checks import Check, found, verdict
-from certify.analyses._run import Inputs
+from certify.interface import (
+    Inputs,
+)
 from certify.polymer import Signal
 from certify.spectra.method import (
     LEAST_ON_TARGET,
@@ -17,9 +19,9 @@ from certify.spectra.method import (
     integrate,
     share_on_target,
 )
-from certify.study import Study
 
 from ..method import Found, Peaks, Sample
+from ..section import Ratio
 
 PLOTTED = 6
 _THRESHOLD = 3.0  # ISO 19929, 9.1
@@ -106,15 +108,15 @@ def check_peaks(
     )
 
 
-def traces_of(study: Study, inputs: Inputs, pair: Sequence[Assignment]) -> dict[str, Trace]:
+def traces_of(section: Ratio, inputs: Inputs, pair: Sequence[Assignment]) -> dict[str, Trace]:
     """For the report alone: the first spot of the first unknowns."""
-    assert study.ratio is not None
-    assert study.maldi is not None
+    maldi = inputs.references.maldi
+    assert maldi is not None
     combs = {polymer.name: polymer.comb for polymer in pair}
-    tolerance = study.maldi.mass_tolerance_ppm / 1e6
+    tolerance = maldi.mass_tolerance_ppm / 1e6
     fit, traces = inputs.spectra and inputs.spectra.method.fit, {}
-    for unknown in study.ratio.used_unknowns[:PLOTTED]:
-        spectrum, names = inputs.loader.load(unknown.spectra[0], study.maldi), [*combs]
+    for unknown in section.used_unknowns[:PLOTTED]:
+        spectrum, names = inputs.loader.load(unknown.spectra[0], maldi), [*combs]
         fitted = fit.integrate(spectrum, names, names, traced=True)[1] if fit else None
         traces[unknown.name] = fitted or integrate(spectrum, combs, names, tolerance)[1]
     return traces

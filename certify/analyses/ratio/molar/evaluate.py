@@ -6,13 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from certify._checks import Check, Finding, found, verdict
-from certify.analyses._run import Inputs
+from certify.interface import (
+    Inputs,
+    Result,
+)
 from certify.spectra.evaluate._spectra import Spectra, measure_spectra
 from certify.spectra.method import LEAST_ON_TARGET, Assignment, Trace, share_on_target
-from certify.study import Study
+from certify.spectra.plan import SpectraPlan
+from certify.spectra.section import Maldi
 from certify.uncertainty import Json, budget_json, quantity_json
 
 from .method import MolarResult, check_molar_ratio, molar_ratio
+from .section import MolarRatio
 
 # The other checks of spectra take the second series for an impurity, or concern the averages.
 _RELEVANT = (
@@ -33,16 +38,20 @@ _SHARED = 3.0  # standard deviations of a peak, within which the other series' w
 
 
 @dataclass(frozen=True)
-class MolarRatioResult:
+class MolarRatioResult(Result):
     """`series` are the candidate and the partner, `trace` is the first spot, and `integration`
     the method that gave the areas.
     """
 
+    section: MolarRatio
+    maldi: Maldi
     series: Sequence[Assignment]
     trace: Trace
     ratio: MolarResult | None
-    checks: Sequence[Check]
     integration: str
+
+    def settled(self) -> Json:
+        return {"maldi": {"integration": self.integration}}
 
     def to_json(self) -> Json:
         own = self.ratio
@@ -63,12 +72,12 @@ class MolarRatioResult:
         }
 
 
-def evaluate(study: Study, inputs: Inputs) -> MolarRatioResult:
-    section = study.molar_ratio
-    assert section is not None
+def evaluate(section: MolarRatio, inputs: Inputs) -> MolarRatioResult:
+    maldi = inputs.references.maldi
+    assert maldi is not None
     measured = {
         name: measure_spectra(
-            Study.model_construct(format=1, polymers={name: polymer}, maldi=study.maldi),
+            SpectraPlan(maldi, {name: polymer}),
             inputs.loader,
             inputs.progress,
             {other: p for other, p in section.polymers.items() if other != name},
@@ -92,7 +101,9 @@ def evaluate(study: Study, inputs: Inputs) -> MolarRatioResult:
         _check_spectra(measured, trace),
         *check_molar_ratio(ratio, factor_known=section.end_group_factor_u is not None),
     ]
-    return MolarRatioResult(series, trace, ratio, checks, measured[own.name].method.name)
+    return MolarRatioResult(
+        section, maldi, series, trace, ratio, measured[own.name].method.name, checks=checks
+    )
 
 
 def _check_spectra(measured: Mapping[str, Spectra], trace: Trace) -> Check:

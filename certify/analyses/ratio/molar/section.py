@@ -1,18 +1,15 @@
 """The section [molar_ratio]."""
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Iterator
+from typing import Annotated
 
 from pydantic import Field
 
 from certify.fields._fields import FormulaText, NonNegative, Positive, Spectra
-from certify.fields._sources import DataFile
-from certify.interface._section import AnalysisSection
+from certify.interface import AnalysisSection, References
 from certify.spectra.method import SAME_POSITION
+from certify.spectra.plan import SpectraRequest
 from certify.spectra.section import Chain, Polymer
-
-if TYPE_CHECKING:
-    from certify.study._study import Study
 
 
 class MolarRatio(Chain, AnalysisSection):
@@ -22,6 +19,8 @@ class MolarRatio(Chain, AnalysisSection):
     spectra: Spectra
     end_group_factor: Annotated[Positive, Field(ge=1e-3, le=1e3)] = 1.0
     end_group_factor_u: Annotated[NonNegative, Field(le=1e3)] | None = None
+
+    mixes_polymers = True
 
     @property
     def polymers(self) -> dict[str, Polymer]:
@@ -33,10 +32,13 @@ class MolarRatio(Chain, AnalysisSection):
             for ends in (self.end_groups, self.partner_end_groups)
         }
 
-    def own_spectra(self) -> Sequence[DataFile]:
-        return self.spectra
+    def spectra_request(self, references: References) -> SpectraRequest:
+        return SpectraRequest(
+            separate_sets=[([file], None) for file in self.spectra],
+            chemistries=[polymer.chemistry for polymer in self.polymers.values()],
+        )
 
-    def problems(self, study: "Study") -> Iterator[str]:
+    def problems(self, references: References) -> Iterator[str]:
         own, other = self.chemistry, [*self.polymers.values()][-1].chemistry
         if (distance := min(own.distance_to(other), other.distance_to(own))) < SAME_POSITION:
             yield (
@@ -48,3 +50,6 @@ class MolarRatio(Chain, AnalysisSection):
                 "molar_ratio.spectra: one spectrum cannot show the scatter between spots. Give "
                 "one from each of three spots or more."
             )
+
+
+SECTION = MolarRatio

@@ -3,9 +3,8 @@
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
-from certify.reporting._presenter import result_of
+from certify.interface import ReportContext
 from certify.reporting._terminal import stated_text
-from certify.study._results import Results
 
 from ..evaluate import RatioResult
 from ..method import Found
@@ -23,8 +22,8 @@ def limit_text(unknown: Found) -> str:
     return "not given (neither polymer is detected)"
 
 
-def lines(results: Results) -> list[str]:
-    result, policy = result_of(results, RatioResult), results.study.documents.rounding
+def lines(result: RatioResult, context: ReportContext) -> list[str]:
+    policy = context.rounding
     if result.curve is None:
         return ["Mass ratio: no calibration curve"]
     return [

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
 
+from certify.reporting import Figure
 from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas
 
 from ..method import Curve, Found

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from certify.interface import (
+    ReportContext,
+)
 from certify.polymer import AVERAGES, Distribution
 from certify.reporting._cells import table
 from certify.reporting._numbers import as_given, as_read, fixed, probability, significant, stated
-from certify.reporting._presenter import result_of
 from certify.spectra.method import Assignment
-from certify.study._results import Results
 from certify.uncertainty import Rounding
 from certify.weighing.report import make_up
 from certify.weighing.section import ROLES
@@ -25,9 +26,8 @@ _RATIO = "<i>W</i><sub>1</sub>/<i>W</i><sub>0</sub>"
 _FRACTION = "<i>w</i><sub>1</sub>"
 
 
-def view(results: Results) -> dict[str, Any]:
-    result, study = result_of(results, RatioResult), results.study
-    section, curve, policy = result.section, result.curve, study.documents.rounding
+def view(result: RatioResult, context: ReportContext) -> dict[str, Any]:
+    section, curve, policy = result.section, result.curve, context.rounding
     keys = {"candidate", "partner", "weighting", "analysed", "calibrated", "calibrants", "software"}
     shown = section.model_dump(include=keys) | {"excluded": result.excluded, "values": None}
     rows = (*section.mixtures, *section.unknowns)
@@ -51,7 +51,7 @@ def view(results: Results) -> dict[str, Any]:
         "values": values_table(values, policy),
         "limits": [(u.sample.name, limit_text(u)) for u in result.unknowns if not u.mass_ratio],
         "balance_u": as_given(section.balance_u_mg),
-        **make_up(study, section, section.used[0]),
+        **make_up(result.spectra.plan.polymers, section, section.used[0]),
         "stand_ins": list(result.stand_ins.items()),
         "mixtures": _mixtures(result, curve),
         "plot": plot_curve(curve, result.unknowns),
@@ -68,7 +68,7 @@ def view(results: Results) -> dict[str, Any]:
             for sample, polymers in samples
             for name, own in polymers.items()
         ),
-        "unknowns": [_unknown(results, u) for u in result.unknowns],
+        "unknowns": [_unknown(result, u, policy) for u in result.unknowns],
         "pure": None if result.unknowns else _fractions(result.pure, policy),
     }
 
@@ -90,12 +90,11 @@ def _mixtures(result: RatioResult, curve: Curve) -> Any:
     )
 
 
-def _unknown(results: Results, unknown: Found) -> dict[str, Any]:
+def _unknown(result: RatioResult, unknown: Found, policy: Rounding) -> dict[str, Any]:
     from certify.reporting._quantities import budget_table
     from certify.spectra.report._spectrum_plots import plot_spectrum
 
-    assert results.spectra is not None
-    polymers, policy = results.spectra.polymers, results.study.documents.rounding
+    polymers = result.spectra.polymers
 
     def as_counted(name: str, n: Any) -> Assignment:
         inside = np.isin(polymers[name].comb.n, n)
@@ -105,7 +104,7 @@ def _unknown(results: Results, unknown: Found) -> dict[str, Any]:
         return replace(polymers[name], inside=inside, signal=replace(own, n=n, spots=spots))
 
     sample, ratio = unknown.sample, unknown.mass_ratio
-    trace = result_of(results, RatioResult).traces.get(sample.name)
+    trace = result.traces.get(sample.name)
     pair = [as_counted(p.signal.name, p.signal.n) for p in (sample.candidate, sample.partner)]
     return {
         "name": sample.name,

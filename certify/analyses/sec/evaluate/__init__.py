@@ -7,8 +7,22 @@ import numpy as np
 
 from certify._checks import Check, Finding, found, listing, percent, verdict
 from certify._errors import InputError
-from certify.analyses._run import Inputs
-from certify.study import Study
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 
 from ..method import (
     check_calibration,
@@ -31,9 +45,7 @@ from ._traces import Choice
 _AS_STATED = 0.02
 
 
-def evaluate(study: Study, inputs: Inputs) -> SecResult:
-    section = study.sec
-    assert section is not None
+def evaluate(section: Sec, inputs: Inputs) -> SecResult:
     files, unit = load_all(section, inputs.progress)
     shared, certified = study_calibration(section, files)
     samples, problems = [], []
@@ -62,7 +74,7 @@ def evaluate(study: Study, inputs: Inputs) -> SecResult:
     ]
     # What was found goes ahead of what could not be tested, which would otherwise bury it.
     checks.sort(key=lambda check: check.is_untested)
-    return SecResult(section, unit, samples, calibrated, certified, plates, pairs, checks)
+    return SecResult(section, unit, samples, calibrated, certified, plates, pairs, checks=checks)
 
 
 def _sample(given: SecSample, section: Sec, injections: Sequence[Injection]) -> Sample:

@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
-from certify._checks import Check
-from certify.assignment.section._plan import AVERAGE_KEYS
+from certify.interface import AVERAGE_KEYS, Characterisation, Result
 from certify.uncertainty import Json, Quantity, budget_json, quantity_json
 
 from ..method import UNITS, Resolution
@@ -37,7 +36,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class SecResult:
+class SecResult(Result):
     """`calibrated` has one injection for each calibration; `certified` is the calibrant's trace."""
 
     section: Sec
@@ -47,7 +46,17 @@ class SecResult:
     certified: Choice | None
     plates_per_metre: float | None
     resolutions: Sequence[Resolution]
-    checks: Sequence[Check]
+
+    def quantities(self) -> dict[str, Characterisation]:
+        return {
+            name: Characterisation(
+                average, "SEC", "", label="SEC, with an incomplete budget" if sample.lacks else ""
+            )
+            for sample in self.samples
+            if sample.name == self.section.compare
+            for name, key in AVERAGE_KEYS.items()
+            if (average := sample.averages[key])
+        }
 
     def to_json(self) -> Json:
         return {

@@ -2,19 +2,32 @@
 
 from typing import Any
 
-from certify.analyses.interlab.section._polymer import MEASURANDS
-from certify.assignment.section._plan import AVERAGE_KEYS
-from certify.reporting._presenter import result_of
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
+from certify.polymer import AVERAGES
 from certify.reporting._rows import Rows
 from certify.reporting._terminal import SYMBOLS, stated_text
-from certify.study._results import Results
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 
 from ..evaluate import SecResult
 
 
-def lines(results: Results) -> list[str]:
-    found, policy = [], results.study.documents.rounding
-    for sample in result_of(results, SecResult).samples:
+def lines(result: SecResult, context: ReportContext) -> list[str]:
+    found, policy = [], context.rounding
+    for sample in result.samples:
         if not sample.quantities:
             found.append(f"SEC of {sample.name}: no averages, as a baseline is not usable.")
             continue
@@ -58,10 +71,10 @@ def tables(content: dict[str, Any]) -> dict[str, Rows]:
     }
 
 
-def view(results: Results) -> dict[str, Any]:
+def view(result: SecResult, context: ReportContext) -> dict[str, Any]:
     from ._view import sec_view
 
-    return sec_view(result_of(results, SecResult), results.study.documents.rounding)
+    return sec_view(result, context.rounding)
 
 
 def _injections(samples: Rows) -> Rows:
@@ -77,9 +90,12 @@ def _injections(samples: Rows) -> Rows:
             "measurand": measurand,
             "replicate": number,
             "value": own[name],
-            "unit": MEASURANDS[measurand],
+            "unit": AVERAGES[name],
         }
         for (lab, material), injections in cells.items()
         for measurand, name in AVERAGE_KEYS.items()
         for number, own in enumerate(injections, 1)
     ]
+
+
+REPORT = Report(lines, tables, view)

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from certify._arrays import Floats
+from certify.reporting import Axes, Figure
 from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas
 
 from ..evaluate import Choice, Injection

@@ -1,9 +1,23 @@
 """The section [sec_ms]: from its files to the deconvolved distribution."""
 
 from certify._errors import InputError
-from certify.analyses._run import Inputs
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
 from certify.readers.chromatograms import read_chromatogram
-from certify.study import Study
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 
 from ..method import (
     Profile,
@@ -20,9 +34,7 @@ from ._profiles import read_profiles
 from ._result import Exclusion, SecMsResult
 
 
-def evaluate(study: Study, inputs: Inputs) -> SecMsResult:
-    section = study.sec_ms
-    assert section is not None
+def evaluate(section: SecMs, inputs: Inputs) -> SecMsResult:
     file = section.trace
     chromatogram = read_chromatogram(file.path, file.name, detector=section.detector)
     # A corrected trace may be on another axis than the profiles, and has lost its baseline's noise.
@@ -56,7 +68,7 @@ def evaluate(study: Study, inputs: Inputs) -> SecMsResult:
     found = deconvolve(fits, series, trace.elution, trace.signal, settings)
     unfitted = [f"{own.profile.name} ({own.reason})" for own in excluded if not own.stated]
     checks = check_deconvolution(found, unfitted)
-    return SecMsResult(section, chromatogram.unit, found, tuple(excluded), certified, tuple(checks))
+    return SecMsResult(section, chromatogram.unit, found, tuple(excluded), certified, checks=checks)
 
 
 def _fit(section: SecMs, unit: str | None) -> tuple[list[ProfileFit], list[Exclusion]]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certify._checks import Check
+from certify.interface import Result
 from certify.uncertainty import Json, budget_json
 
 from ..method import Deconvolution, Estimate, Profile, ProfileFit
@@ -24,13 +24,12 @@ class Exclusion:
 
 
 @dataclass(frozen=True)
-class SecMsResult:
+class SecMsResult(Result):
     section: SecMs
     unit: str | None
     found: Deconvolution
     excluded: tuple[Exclusion, ...]
     certified: Certified | None
-    checks: tuple[Check, ...]
 
     @property
     def listed(self) -> range:

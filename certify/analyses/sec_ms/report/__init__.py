@@ -2,18 +2,32 @@
 
 from typing import Any
 
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
 from certify.polymer import AVERAGES
-from certify.reporting._presenter import result_of
 from certify.reporting._terminal import SYMBOLS, stated_text
-from certify.study._results import Results
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 
 from ..evaluate import SecMsResult
 
 _METHODS = ("maximum_entropy", "tikhonov")
 
 
-def lines(results: Results) -> list[str]:
-    found, policy = result_of(results, SecMsResult).found, results.study.documents.rounding
+def lines(result: SecMsResult, context: ReportContext) -> list[str]:
+    found, policy = result.found, context.rounding
     shown = ["SEC/ESI-MS by maximum entropy, with U at 95 %:"]
     for name, quantity in found.estimates["maximum_entropy"].averages.items():
         digits = 4 if name == "dispersity" else 0
@@ -61,10 +75,10 @@ def tables(content: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     return {name: rows for name, rows in found.items() if rows}
 
 
-def view(results: Results) -> dict[str, Any]:
+def view(result: SecMsResult, context: ReportContext) -> dict[str, Any]:
     from ._view import sec_ms_view
 
-    return sec_ms_view(result_of(results, SecMsResult), results)
+    return sec_ms_view(result, context)
 
 
 def _flat(row: dict[str, Any]) -> dict[str, Any]:
@@ -74,3 +88,6 @@ def _flat(row: dict[str, Any]) -> dict[str, Any]:
             {key: cell["value"], f"{key}_U": cell["U"]} if isinstance(cell, dict) else {key: cell}
         )
     return flat
+
+
+REPORT = Report(lines, tables, view)

@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from certify.interface import ReportContext
 from certify.reporting._cells import table
 from certify.reporting._numbers import Entry, as_given, fixed, significant, stated, unit
 from certify.reporting._quantities import budget_table, symbol
-from certify.study._results import Results
 from certify.uncertainty import round_like
 
 from ..evaluate import Certified, SecMsResult
 from ._plots import plot_distribution, plot_profiles, plot_series, plot_spreading, plot_trace
 
 
-def sec_ms_view(own: SecMsResult, results: Results) -> dict[str, Any]:
-    found, section, policy = own.found, own.section, results.study.documents.rounding
+def sec_ms_view(own: SecMsResult, context: ReportContext) -> dict[str, Any]:
+    found, section, policy = own.found, own.section, context.rounding
     entropy, tikhonov = (estimate.averages for estimate in found.estimates.values())
-    certified = own.certified or _own_certified(results, section.repeat_unit)
+    certified = own.certified or _own_certified(context, section.repeat_unit)
     averages: list[list[Entry]] = []
     for name, quantity in entropy.items():
         value, expanded = stated(quantity, policy)
@@ -87,10 +87,10 @@ def sec_ms_view(own: SecMsResult, results: Results) -> dict[str, Any]:
     }
 
 
-def _own_certified(results: Results, repeat_unit: str) -> Certified | None:
-    if not (results.gravimetric and (own := results.gravimetric.certified)):
+def _own_certified(context: ReportContext, repeat_unit: str) -> Certified | None:
+    if not (own := context.certified_distribution):
         return None
     fractions, expanded = np.array([(w.value, w.expanded) for w in own.mass_fractions]).T
-    failed = any(check.status == "fail" for check in results.checks)
+    failed = context.is_draft
     certified = Certified(own.masses, fractions, expanded, "The study failed a check." * failed)
     return certified if certified.has_unit(repeat_unit) else None

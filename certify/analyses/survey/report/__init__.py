@@ -5,19 +5,33 @@ from contextlib import suppress
 from typing import Any
 
 from certify.fields._sources import DataFile
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
 from certify.reporting._cells import table
 from certify.reporting._numbers import as_given, degrees, fixed, significant, stated
-from certify.reporting._presenter import result_of
 from certify.reporting._terminal import stated_text
-from certify.study._results import Results
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 
 from ..evaluate import SurveyResult
 
 _BASIS = {"average": "average", "as listed": "average or monoisotopic, as the list's masses are"}
 
 
-def lines(results: Results) -> list[str]:
-    result, policy = result_of(results, SurveyResult), results.study.documents.rounding
+def lines(result: SurveyResult, context: ReportContext) -> list[str]:
+    policy = context.rounding
     main, content = result.main, result.to_json()
     if main.repeat_unit is None:
         return [f"Repeat unit: none found in {main.name}."]
@@ -39,8 +53,7 @@ def lines(results: Results) -> list[str]:
         if own["suggestions"]:
             text.append(f"  {'':<18}suggested: {_suggested(own)}")
     text.append(f"  {'Unassigned':<18}{100 * main.unassigned:.1f} % of the signal")
-    assert results.study.survey is not None
-    if command := result.command([_as_typed(file) for file in results.study.survey.spectra]):
+    if command := result.command([_as_typed(file) for file in result.section.spectra]):
         text += ["Confirm the chemistry, fill in any word in capitals, and run:", f"  {command}"]
     return text
 
@@ -50,16 +63,15 @@ def tables(content: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     return {"survey-series": series, "survey-spectra": content["spectra"]}
 
 
-def view(results: Results) -> dict[str, Any]:
+def view(result: SurveyResult, context: ReportContext) -> dict[str, Any]:
     from ._plots import autocorrelation_plot, kendrick_plot
 
-    result, policy = result_of(results, SurveyResult), results.study.documents.rounding
+    policy = context.rounding
     main, content = result.main, result.to_json()
     units = {_BASIS[main.basis]: main.repeat_unit, "monoisotopic": main.monoisotopic}
-    assert results.study.survey is not None
     return {
         "file": main.name,
-        "tolerance": as_given(results.study.survey.mass_tolerance_ppm),
+        "tolerance": as_given(result.section.mass_tolerance_ppm),
         "charge": main.charge,
         "units": table(
             [f"Repeat unit, {basis}", *stated(q, policy), q.unit, fixed(q.k, 2)]
@@ -122,3 +134,6 @@ def _suggested(series: dict[str, Any]) -> str:
         return f"{own['cation']} with {chain} ({own['deviation']:+.2f} u)"
 
     return "; or ".join(map(words, series["suggestions"]))
+
+
+REPORT = Report(lines, tables, view)

@@ -1,8 +1,8 @@
 """The autocorrelation and the Kendrick plot."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
+from certify.reporting import Figure
 from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas
 
 from ..method import Findings

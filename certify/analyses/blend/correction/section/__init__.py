@@ -1,19 +1,31 @@
 """The section [correction]."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field, model_validator
 
 from certify._errors import InputError, suggest
 from certify.fields._fields import File, Name, NonNegative, Positive
 from certify.fields._stated import Stated
-from certify.interface._section import AnalysisSection
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 
 from ._earlier_run import Coefficient, EarlierRun, Method, read_earlier_run
-
-if TYPE_CHECKING:
-    from certify.study._study import Study
 
 _STEEPEST = 0.1  # mol/g
 _OF_STATED = ("m0", "u", "U", "k", "dof")
@@ -26,6 +38,9 @@ class Correction(AnalysisSection, Stated):
     mass_range: tuple[NonNegative, Positive] | None = None
     results: File | None = None
     method: Method | None = None
+
+    needs = ("blend",)
+    polymer_keys = ("polymer",)
 
     @model_validator(mode="after")
     def _has_one_source(self) -> "Correction":
@@ -53,15 +68,15 @@ class Correction(AnalysisSection, Stated):
     def earlier_run(self) -> EarlierRun | None:
         return read_earlier_run(self.results, self.method) if self.results else None
 
-    def problems(self, study: "Study") -> Iterator[str]:
-        if not study.polymers:
+    def problems(self, references: References) -> Iterator[str]:
+        if not references.polymers:
             yield "correction: there are no spectra to correct. Add [polymers.NAME] and [maldi]."
-        elif self.polymer is None and len(study.polymers) > 1:
+        elif self.polymer is None and len(references.polymers) > 1:
             yield "correction.polymer: the study has several polymers. Name the one to correct."
-        elif self.polymer and self.polymer not in study.polymers:
-            hint = suggest(self.polymer, study.polymers)
+        elif self.polymer and self.polymer not in references.polymers:
+            hint = suggest(self.polymer, references.polymers)
             yield f'correction.polymer: there is no polymer "{self.polymer}". {hint}'
-        if self.q_over_k0 is None and not (self.results or study.blend):
+        if self.q_over_k0 is None and not (self.results or "blend" in references.sections):
             yield (
                 "correction: there is no response to apply. State q_over_k0, name an earlier run's "
                 "results.json as results, or add [blend]."
@@ -70,3 +85,6 @@ class Correction(AnalysisSection, Stated):
             self.earlier_run()
         except InputError as error:
             yield from error.problems
+
+
+SECTION = Correction

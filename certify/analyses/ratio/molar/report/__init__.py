@@ -2,11 +2,25 @@
 
 from typing import Any
 
+from certify.interface import (
+    AVERAGE_KEYS,
+    AnalysisSection,
+    Assigned,
+    Characterisation,
+    Inputs,
+    Measurand,
+    References,
+    Report,
+    ReportContext,
+    Result,
+    View,
+    canonical,
+    offered_averages,
+)
 from certify.reporting._cells import table
 from certify.reporting._numbers import as_given, fixed, significant, stated
-from certify.reporting._presenter import result_of
 from certify.reporting._terminal import stated_text
-from certify.study._results import Results
+from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 
 from ..evaluate import MolarRatioResult
 
@@ -14,8 +28,8 @@ _RATIO = ("Molar ratio", "<i>G</i><sub>0</sub>")
 _FRACTION = ("Mole fraction", "<i>F</i>")
 
 
-def lines(results: Results) -> list[str]:
-    result, policy = result_of(results, MolarRatioResult), results.study.documents.rounding
+def lines(result: MolarRatioResult, context: ReportContext) -> list[str]:
+    policy = context.rounding
     value = stated_text(result.ratio.overall, policy) if result.ratio else "not given"
     return [f"Molar ratio of {result.series[0].name} to {result.series[1].name}  {value}"]
 
@@ -28,22 +42,19 @@ def tables(content: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     return {"molar-ratio": rows} if rows else {}
 
 
-def view(results: Results) -> dict[str, Any]:
+def view(result: MolarRatioResult, context: ReportContext) -> dict[str, Any]:
     from certify.reporting._quantities import budget_table, values_table
     from certify.spectra.report._spectrum_plots import plot_spectrum
 
     from ._plot import plot_units
 
-    result, study = result_of(results, MolarRatioResult), results.study
-    section, own, policy = study.molar_ratio, result.ratio, study.documents.rounding
-    assert section is not None
-    assert study.maldi is not None
+    section, own, policy = result.section, result.ratio, context.rounding
     shown = {
         "series": [
             {"repeat_unit": section.repeat_unit, "end_groups": ends}
             for ends in (section.end_groups, section.partner_end_groups)
         ],
-        "cations": study.maldi.cations,
+        "cations": result.maldi.cations,
         "files": [file.name for file in section.spectra],
         "factor": as_given(section.end_group_factor),
         "factor_u": as_given(section.end_group_factor_u),
@@ -63,3 +74,6 @@ def view(results: Results) -> dict[str, Any]:
         ),
         "budget": budget_table({_RATIO: own.overall}, policy),
     }
+
+
+REPORT = Report(lines, tables, view)

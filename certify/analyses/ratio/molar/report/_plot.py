@@ -1,7 +1,6 @@
 """The molar ratio of each repeat unit."""
 
-from matplotlib.figure import Figure
-
+from certify.reporting import Figure
 from certify.reporting._canvas import BLUE, INK, ORANGE, as_image, canvas
 
 from ..method import MolarResult

@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from certify.fields._fields import Flag, Name, Section, Text
+from certify.fields._fields import Flag, Name, Section, Text, rows_field, table_of
 from certify.fields._stated import Number, Size, Stated
+from certify.interface import Status
 from certify.uncertainty import DIVISORS, Shape, coverage_factor
 
-Status = Literal["certified", "information", "omitted"]
 _NORMAL_K = 1.96
 
 
@@ -45,6 +45,7 @@ class PropertyEntry(_AsCertified):
     unit: Name | None = None
     method: Text | None = None
     evidence_from: Name | None = None
+    value_from: Name | None = None
 
     @model_validator(mode="after")
     def _is_complete(self) -> "PropertyEntry":
@@ -54,6 +55,8 @@ class PropertyEntry(_AsCertified):
                     "u, U, dof, unit and method go with a stated value. Give the value too; an "
                     "uncertainty for a measured property belongs under [[terms]]."
                 )
+        elif self.value_from:
+            raise ValueError("give either value or value_from.")
         elif not (self.unit and self.method):
             raise ValueError(
                 'a stated value needs its unit ("1" for a pure number) and its method. Add them.'
@@ -82,6 +85,7 @@ class TermEntry(Stated):
     relative: Flag | None = None
     sensitivity: Number | None = None
     type: Literal["A", "B"] = "B"
+    completes_budget: Flag = False
 
     @property
     def size(self) -> float:
@@ -129,3 +133,12 @@ class ComparisonEntry(_AsCertified):
         if self.standard_u is None:
             raise ValueError("a comparison needs the value's uncertainty. Give u, or U with k.")
         return self
+
+
+class AssignmentKeys(Section):
+    """The four tables with which a study steers value assignment."""
+
+    properties: Annotated[list[PropertyEntry], table_of(PropertyEntry)] = rows_field(1000)
+    terms: Annotated[list[TermEntry], table_of(TermEntry)] = rows_field(200)
+    correlations: Annotated[list[Correlation], table_of(Correlation)] = rows_field(1000)
+    comparisons: Annotated[list[ComparisonEntry], table_of(ComparisonEntry)] = rows_field(1000)
