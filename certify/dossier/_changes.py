@@ -65,7 +65,7 @@ def _changes(at: Change, peers: Sequence[Any], reworded: bool) -> Iterator[Chang
         for key in {**before, **after}:
             old, new = before.get(key, ABSENT), after.get(key, ABSENT)
             if old != new:
-                u = before["u"] if key in _LIKE_U and is_number(before.get("u")) else 0.0
+                u = _uncertainty_of(key, before)
                 alike = [own.get(key) for own in peers[:_MOST_PEERS] if isinstance(own, dict)]
                 path = f"{at.path}.{key}" if at.path else key
                 is_part = key in _OF_QUANTITY and is_quantity(before) and is_quantity(after)
@@ -83,6 +83,14 @@ def _changes(at: Change, peers: Sequence[Any], reworded: bool) -> Iterator[Chang
             yield from _changes(change, before, reworded)
     else:
         yield at
+
+
+def _uncertainty_of(key: str, record: dict[str, Any]) -> float:
+    """The standard uncertainty of a number, where its record tells it, and otherwise 0."""
+    low, high, u = (record.get(name, ABSENT) for name in ("low", "high", "u"))
+    if key in ("low", "high") and is_number(low) and is_number(high):
+        return (high - low) / 4  # of a 95 % interval, whose end may lie next to zero
+    return u if key in (*_LIKE_U, "mean", "median") and is_number(u) else 0.0
 
 
 def _aligned_terms(before: list[_Term], after: list[_Term]) -> tuple[list[_Term], list[_Term]]:

@@ -130,3 +130,10 @@ def test_only_the_sizes_of_a_budgets_terms_count(sizes, random):
     random.shuffle(after)
     assert not budgets_differ(before, after)
     assert budgets_differ(before, [(after[0][0], after[0][1] / 2), *after[1:]])
+
+
+@pytest.mark.parametrize(("low", "is_rounding"), [(3.157611e-7, True), (3.2e-7, False)])
+def test_an_end_of_an_interval_is_judged_by_the_intervals_width(low, is_rounding):
+    # Two processors gave these ends, of an interval that reaches almost to zero.
+    (change,) = changes({"low": 3.157616e-7, "high": 4e-5}, {"low": low, "high": 4e-5})
+    assert change.is_rounding == is_rounding
