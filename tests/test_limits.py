@@ -24,32 +24,41 @@ MEMORY = 1_200_000_000
 # The rows of the page, each with the constants that its figures stand for, in their order.
 LIMITS = {
     "Study file": "study._loading._MAX_BYTES",
-    "Files that a study names": "study._fields.MAX_FILES",
-    "Gravimetric design": "study._gravimetric.MAX_SERIES study._gravimetric.MAX_MIXTURES",
-    "Instrument settings": "study._settings.MAX_SETTINGS study._settings.MAX_RUNS",
-    "Monte Carlo": "study._gravimetric.MAX_TRIALS uncertainty._monte_carlo.MAX_TRIALS",
+    "Files that a study names": "fields._fields.MAX_FILES",
+    "Gravimetric design": "analyses.gravimetric.section.MAX_SERIES weighing.section.MAX_MIXTURES",
+    "Instrument settings": (
+        "analyses.gravimetric.section._settings.MAX_SETTINGS "
+        "analyses.gravimetric.section._settings.MAX_RUNS"
+    ),
+    "Monte Carlo": "analyses.gravimetric.section.MAX_TRIALS uncertainty._monte_carlo.MAX_TRIALS",
     "Results of an earlier run": "readers._earlier_results._MAX_BYTES",
     "Logo": "readers._image._MAX_BYTES",
     "Table of mixtures or settings": (
-        "readers._table.MAX_TABLE_BYTES readers._table.MAX_TABLE_ROWS"
+        "readers.tables._table.MAX_TABLE_BYTES readers.tables._table.MAX_TABLE_ROWS"
     ),
-    "Form of a round robin": "readers._table.MAX_TABLE_BYTES readers._ranges.MAX_RANGE_CELLS",
-    "Any workbook": "readers._text.MAX_BYTES readers._grid.MAX_CELLS",
-    "Spectrum": "readers._text.MAX_BYTES readers._scan.MAX_POINTS",
-    "Spectra in one file": "readers._scan.MAX_SCANS readers._spectrum.MAX_SUMMED_POINTS",
-    "mzML and mzXML": "readers._xml.MAX_ELEMENTS readers._xml._MAX_DEPTH",
-    "Bruker `acqu`": "readers._bruker._MAX_PARAMETER_BYTES",
+    "Form of a round robin": (
+        "readers.tables._table.MAX_TABLE_BYTES readers.tables._ranges.MAX_RANGE_CELLS"
+    ),
+    "Any workbook": "readers._text.MAX_BYTES readers.tables._grid.MAX_CELLS",
+    "Spectrum": "readers._text.MAX_BYTES readers.spectra._scan.MAX_POINTS",
+    "Spectra in one file": (
+        "readers.spectra._scan.MAX_SCANS readers.spectra._spectrum.MAX_SUMMED_POINTS"
+    ),
+    "mzML and mzXML": "readers.spectra._xml.MAX_ELEMENTS readers.spectra._xml._MAX_DEPTH",
+    "Bruker `acqu`": "readers.spectra._bruker._MAX_PARAMETER_BYTES",
     "Chromatogram": (
         "readers.chromatograms._read.MAX_BYTES readers.chromatograms._rows.MAX_POINTS "
         "readers.chromatograms._rows.MAX_LINES readers.chromatograms._rows.MAX_LINE_LENGTH"
     ),
     "Round-robin, homogeneity or stability table": (
-        "readers._sheets.MAX_SHEET_BYTES readers._sheets.MAX_SHEET_ROWS "
-        "readers._frame.MAX_COLUMNS readers._frame.MAX_FRAME_CELLS"
+        "readers.tables._sheets.MAX_SHEET_BYTES readers.tables._sheets.MAX_SHEET_ROWS "
+        "readers.tables._frame.MAX_COLUMNS readers.tables._frame.MAX_FRAME_CELLS"
     ),
-    "Round robin": "study._interlab_names.MAX_GROUPS readers._result_entries.MAX_UNUSABLE",
+    "Round robin": (
+        "analyses.interlab.section._names.MAX_GROUPS readers.lab_results._entries.MAX_UNUSABLE"
+    ),
     "Homogeneity or stability study": (
-        "readers._measurement_rows.MAX_RESULTS readers._measurement_table.MAX_MEASURANDS"
+        "readers.measurements._rows.MAX_RESULTS readers.measurements._table.MAX_MEASURANDS"
     ),
     "Zipped dossier to verify": (
         "dossier._archive.MAX_MEMBERS dossier._archive.MAX_MEMBER_BYTES "

@@ -39,7 +39,7 @@ def build_wheel(source, folder):
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="git tells which files belong")
 def test_the_wheel_holds_the_projects_files_and_no_others(tmp_path):
-    listing = ["git", "ls-files", "-z", "certify", "studies", "templates", "docs/study-file.md"]
+    listing = ["git", "ls-files", "-z", "certify", "studies", "templates"]
     tracked = subprocess.check_output(listing, cwd=ROOT, text=True).split("\0")
     shipped = [name for name in tracked if (ROOT / name).is_file()]
     source = tmp_path / "source"

@@ -44,7 +44,7 @@ def term_over_error(distribution, polymer, source):
 
 @pytest.mark.parametrize("instrument", [{}, {"tailing": 0.3}, {"axis_error_ppm": 900}], ids=str)
 def test_noise_is_not_counted_again(spots, instrument):
-    mn = evaluate(spots(baseline=300, number=5, **instrument)).distribution.averages["mn"]
+    mn = evaluate(spots(baseline=300, number=5, **instrument)).spectra.uncorrected.averages["mn"]
     assert term(mn, *PROCESSING) < 0.3 * mn.u_a
 
 
@@ -52,7 +52,7 @@ def test_a_hump_too_narrow_for_the_baseline(spots):
     def add_hump(mz, counts):
         return mz, counts + 500 * np.exp(-0.5 * ((mz - 5500) / 250) ** 2)
 
-    found = evaluate(spots(baseline=100, alter=add_hump)).distribution
+    found = evaluate(spots(baseline=100, alter=add_hump)).spectra.uncorrected
     assert 0.7 < term_over_error(found, POLYSTYRENE, "Baseline") < 1.3
 
 
@@ -118,7 +118,7 @@ def test_a_curved_mass_axis(spots):
         return mz - 1.0 * ((mz - 1500) / 500) ** 2, counts
 
     files = spots({PEG: 1}, counts=2e7, baseline=2, alter=bend, **REFLECTOR)
-    found = evaluate(files, PEG, "Na").distribution
+    found = evaluate(files, PEG, "Na").spectra.uncorrected
     assert 0.8 < term_over_error(found, PEG, "Mass axis") < 1.25
 
 
@@ -137,8 +137,8 @@ def test_a_guessed_sampling_is_in_the_budget_and_a_stated_one_is_not(spots):
         return edges[1:] - 0.4, np.diff(np.interp(edges, mz, np.cumsum(counts)))
 
     files = spots(alter=rebin, baseline=50)
-    guessed = evaluate(files).distribution.averages["mn"]
-    stated = evaluate(files, sampling="binned").distribution.averages["mn"]
+    guessed = evaluate(files).spectra.uncorrected.averages["mn"]
+    stated = evaluate(files, sampling="binned").spectra.uncorrected.averages["mn"]
     assert stated.value == pytest.approx(6600, abs=3)
     assert term(stated, "Sampling, not stated") == 0
     error = 6600 - guessed.value

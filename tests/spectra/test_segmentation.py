@@ -84,7 +84,7 @@ def test_a_noisy_blank_raises_the_threshold_but_not_the_windows_budget(spots, tm
         for r in (alone, beside)
     ]
     assert shares[1] < 0.98 < 0.99 < shares[0]
-    assert term(beside.distribution.averages["mn"]) < 0.1
+    assert term(beside.spectra.uncorrected.averages["mn"]) < 0.1
     whole_range = 'repeat_unit = "C8H8"\nend_groups = ["C4H9", "H"]\noligomers = [35, 95]'
     chosen = evaluate(tmp_path, 'blank = "blank0.txt"\nintegration = "segmentation"', whole_range)
     assert check_of(chosen.to_dict(), "integration")["status"] == "warn"

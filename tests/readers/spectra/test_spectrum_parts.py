@@ -124,7 +124,7 @@ def test_sheets_are_picked_by_name_or_position(tmp_path):
     book.save(path := tmp_path / "list.xlsx")
     assert read_spectrum(path, "f", part="1").intensity.tolist() == [1.234, 834, 5]
     assert '"2" is #1' in read_spectrum(path, "f", part="2").notes[0]
-    (file,) = certify.spectrum_study(f"{path}#A #3", **CHEMISTRY).spectra
+    (file,) = certify.spectrum_study(f"{path}#A #3", **CHEMISTRY).spectra_plan.files
     assert read_spectrum(file.path, "f", part=file.part).intensity[0] == 987
 
 
