@@ -1,19 +1,42 @@
-"""From bytes to arrays and rows."""
+"""Readers of input files: spectra, tables, laboratories' results, measurements and images.
+
+Each takes a `label` that names the file in messages, and refuses bad input with an `InputError`.
+Chromatograms are read by the subpackage `chromatograms`.
+"""
 
 from ._earlier_results import certified_oligomers, earlier_results
 from ._image import read_image
 from ._text import decode, read_bytes, read_text
 from ._units import unit_key
-from .lab_results._forms import FormLayout, read_forms
-from .lab_results._merge import merge_observations
-from .lab_results._observations import Labels, Observations, Unusable
-from .lab_results._table import observations_from_rows, read_observations
-from .measurements._dates import DateOrder
-from .measurements._measurements import Measurement, Measurements, Purpose, Reading, TimeUnit
-from .measurements._table import measurements_from_rows, read_measurements
-from .spectra._bruker import fids_in, only_fid, parameter_file
-from .spectra._kind import SpectrumKind
-from .spectra._scan import Processing
-from .spectra._spectrum import MAX_MZ, RawSpectrum, notes_on_spots, read_spectrum, spots_in
-from .tables._ranges import check_range
-from .tables._table import Row, column_key, read_table
+from .lab_results import (
+    FormLayout,
+    Observations,
+    Unusable,
+    merge_observations,
+    observations_from_rows,
+    read_forms,
+    read_observations,
+)
+from .measurements import (
+    DateOrder,
+    Measurement,
+    Measurements,
+    Purpose,
+    Reading,
+    TimeUnit,
+    measurements_from_rows,
+    read_measurements,
+)
+from .spectra import (
+    MAX_MZ,
+    Processing,
+    RawSpectrum,
+    SpectrumKind,
+    fids_in,
+    notes_on_spots,
+    only_fid,
+    parameter_file,
+    read_spectrum,
+    spots_in,
+)
+from .tables import Labels, Row, check_range, column_key, read_table

@@ -1,4 +1,4 @@
-"""The results.json of an earlier run."""
+"""Read the results.json of an earlier run, from which another study takes certified values."""
 
 import json
 from collections.abc import Iterator
@@ -18,7 +18,11 @@ _MAX_BYTES = 50_000_000
 
 @contextmanager
 def earlier_results(path: Path, label: str, refusal: str) -> Iterator[Any]:
-    """The content. If it is no JSON, or the block cannot find its keys, `refusal` is raised."""
+    """Give the parsed file to a `with` block that picks values from it.
+
+    If the file is no JSON, or the block finds a key missing or a value unusable, the input is
+    refused with the message `refusal`.
+    """
     text = read_text(path, label, _MAX_BYTES)
     try:
         yield json.loads(text)
@@ -27,10 +31,14 @@ def earlier_results(path: Path, label: str, refusal: str) -> Iterator[Any]:
 
 
 def certified_oligomers(content: Any, *keys: str) -> Floats:
-    """A row of masses, then one for each key of the mass fractions. For use in that block."""
+    """The certified oligomers of a gravimetric run; shape (1 + len(keys), oligomers).
+
+    The first row has their molar masses. The others have the `keys` of their mass fractions, such
+    as "value" and "U". Call it inside `earlier_results`, which turns its errors into a refusal.
+    """
     rows = [
-        (own["mass"], *(own["mass_fraction"][key] for key in keys))
-        for own in content["gravimetric"]["certified_oligomers"]
+        (oligomer["mass"], *(oligomer["mass_fraction"][key] for key in keys))
+        for oligomer in content["gravimetric"]["certified_oligomers"]
     ]
     if not rows:
         raise ValueError

@@ -1,4 +1,4 @@
-"""A logo, checked so that it cannot drop out of a PDF unnoticed."""
+"""Read a logo, and refuse a damaged one, which would be left out of the PDF unnoticed."""
 
 import io
 from pathlib import Path
@@ -16,8 +16,8 @@ def read_image(path: Path, label: str) -> tuple[str, bytes]:
     from PIL import Image, ImageFile
 
     data = read_bytes(path, label, _MAX_BYTES)
-    # WeasyPrint turns this on for the whole process.
-    tolerant, ImageFile.LOAD_TRUNCATED_IMAGES = ImageFile.LOAD_TRUNCATED_IMAGES, False
+    # WeasyPrint makes Pillow accept truncated images, for the whole process.
+    was_tolerant, ImageFile.LOAD_TRUNCATED_IMAGES = ImageFile.LOAD_TRUNCATED_IMAGES, False
     try:
         if b"<svg" not in data[:4000]:
             with Image.open(io.BytesIO(data), formats=["PNG", "JPEG"]) as image:
@@ -28,7 +28,7 @@ def read_image(path: Path, label: str) -> tuple[str, bytes]:
     except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
         pass
     finally:
-        ImageFile.LOAD_TRUNCATED_IMAGES = tolerant
+        ImageFile.LOAD_TRUNCATED_IMAGES = was_tolerant
     raise InputError(
         f"{label}: this is no readable PNG, JPEG or plain SVG image. Save it again as PNG."
     )

@@ -1,4 +1,4 @@
-"""From a file to its text, whatever the compression, encoding and line ends."""
+"""Read a file's bytes or text, whatever its compression, encoding and line ends."""
 
 import codecs
 import gzip
@@ -11,7 +11,7 @@ from certify._errors import InputError
 
 MAX_BYTES = 200_000_000
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -47,9 +47,11 @@ def read_bytes(path: Path, label: str, limit: int = MAX_BYTES) -> bytes:
 
 
 def decode(data: bytes, label: str, *, numbers_only: bool = False) -> str:
-    """Follow a byte-order mark; without one try UTF-8, then Windows-1252.
+    """The text of a file's bytes, with line feeds as line ends.
 
-    Text that would come out garbled is refused, unless only the file's numbers are used.
+    A byte-order mark is followed. Without one, UTF-16 is recognised by its zero bytes; otherwise
+    UTF-8 is tried, then Windows-1252. Text that would come out garbled is refused, unless the
+    caller uses only the file's numbers.
     """
     try:
         text = data.decode(_encoding(data))
@@ -72,16 +74,18 @@ def decode(data: bytes, label: str, *, numbers_only: bool = False) -> str:
 
 
 def read_text(path: Path, label: str, limit: int = MAX_BYTES) -> str:
+    """The decoded content of a text file of at most `limit` bytes."""
     return decode(read_bytes(path, label, limit), label)
 
 
 def _is_western(data: bytes) -> bool:
+    """Whether bytes that are not UTF-8 are plausible as Windows-1252."""
     partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
     return not partly_utf8 and not _NOT_WESTERN.search(data)
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     even, odd = data[:400:2], data[1:400:2]

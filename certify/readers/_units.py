@@ -1,4 +1,4 @@
-"""Units as text: found in headings and compared, never converted."""
+"""Recognise units in headings, and compare their spellings. No unit is ever converted."""
 
 import re
 import unicodedata
@@ -21,14 +21,15 @@ def is_unit(text: str) -> bool:
 
 
 def bare_unit(text: str) -> str:
+    """A unit without the brackets around it: "mg/kg" for "[mg/kg]"."""
     bracketed = _BRACKETED.fullmatch(text[: 2 * _LONGEST])
     return (bracketed[2] or bracketed[3] or "").strip() if bracketed and not bracketed[1] else text
 
 
 def split_brackets(heading: str) -> tuple[str, str]:
-    """A heading's name and what follows it in brackets."""
-    found = _BRACKETED.fullmatch(heading)
-    return (found[1], (found[2] or found[3] or "").strip()) if found and found[1] else (heading, "")
+    """A heading's name, and the text in the brackets that end it, if any."""
+    parts = _BRACKETED.fullmatch(heading)
+    return (parts[1], (parts[2] or parts[3] or "").strip()) if parts and parts[1] else (heading, "")
 
 
 def split_unit(heading: str) -> tuple[str, str]:

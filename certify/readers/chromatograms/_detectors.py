@@ -16,24 +16,26 @@ def choose_detector(
     if wanted is not None:
         key = wanted.strip().casefold()
         part = re.compile(rf"(?<![^\W_]){re.escape(key)}(?![^\W_])")
-        found = [i for i, name in enumerate(names) if name.casefold() == key] or [
+        matches = [i for i, name in enumerate(names) if name.casefold() == key] or [
             i for i, name in enumerate(names) if key and part.search(name.casefold())
         ]
-        if len(found) != 1:
+        if len(matches) != 1:
             raise InputError(
-                f"{label}: {'several detectors match' if found else 'there is no detector'} "
+                f"{label}: {'several detectors match' if matches else 'there is no detector'} "
                 f'"{wanted}". The file has {listed}. Name one of them.'
             )
-        return found[0], ()
+        return matches[0], ()
     if len(names) == 1:
         return 0, ()
-    found = [i for i, name in enumerate(names) if _REFRACTIVE.search(name)]
-    if len(found) != 1:
+    refractometers = [i for i, name in enumerate(names) if _REFRACTIVE.search(name)]
+    if len(refractometers) != 1:
         raise InputError(
             f"{label}: the file has several signals: {listed}. Name the one that measures the "
             "concentration as the detector."
         )
-    return found[0], (f'Of the signals {listed}, the refractometer "{names[found[0]]}" was read.',)
+    return refractometers[0], (
+        f'Of the signals {listed}, the refractometer "{names[refractometers[0]]}" was read.',
+    )
 
 
 def confirm_detector(name: str | None, wanted: str | None, label: str) -> tuple[str, ...]:

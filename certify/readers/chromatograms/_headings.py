@@ -44,8 +44,8 @@ def role(heading: str) -> Role:
 def axis_unit(heading: str) -> tuple[AxisUnit | None, float]:
     """The unit that the heading names, and the factor that converts its column to it."""
     words = _words(heading).split()
-    found = {unit for names, unit in _UNITS.items() for w in words if re.fullmatch(names, w)}
-    return found.pop() if len(found) == 1 else (None, 1.0)
+    units = {unit for names, unit in _UNITS.items() for w in words if re.fullmatch(names, w)}
+    return units.pop() if len(units) == 1 else (None, 1.0)
 
 
 def is_unit(cell: str) -> bool:

@@ -20,7 +20,7 @@ def is_labsolutions(rows: Rows) -> bool:
 
 def read_labsolutions(rows: Rows, detector: str | None) -> Chromatogram:
     sections = _sections(rows)
-    channels = [(found[1], part) for name, part in sections if (found := _CHANNEL.fullmatch(name))]
+    channels = [(title[1], part) for name, part in sections if (title := _CHANNEL.fullmatch(name))]
     if not channels:
         raise InputError(
             f"{rows.label}: this LabSolutions file has no chromatogram. Export it again with "

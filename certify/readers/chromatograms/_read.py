@@ -5,7 +5,7 @@ from pathlib import Path
 from certify._errors import InputError
 
 from .._text import decode, read_bytes
-from ..tables._grid import is_workbook, workbook_grids
+from ..tables import is_workbook, workbook_grids
 from ._andi import read_andi
 from ._chromatogram import Chromatogram
 from ._chromeleon import is_chromeleon, read_chromeleon

@@ -12,7 +12,7 @@ from certify._arrays import Floats
 from certify._errors import InputError
 
 from .._numbers import AmbiguousNumberError, decimal_mark, is_number, parse_number
-from ..tables._grid import Cell, split_line
+from ..tables import Cell, split_line
 
 MAX_POINTS = 200_000
 MAX_LINES = 1_000_000

@@ -85,14 +85,14 @@ def _only(
 ) -> int | None:
     """The column of the first of `kinds` that the table has."""
     for kind in kinds:
-        found = [i for i, each in enumerate(roles) if each == kind]
-        if len(found) > 1:
+        columns = [i for i, each in enumerate(roles) if each == kind]
+        if len(columns) > 1:
             raise InputError(
-                f'{label}: "{headings[found[0]]}" and "{headings[found[1]]}" both give the {kind}. '
-                "Keep one: a file holds one injection on one axis."
+                f'{label}: "{headings[columns[0]]}" and "{headings[columns[1]]}" both give the '
+                f"{kind}. Keep one: a file holds one injection on one axis."
             )
-        if found:
-            return found[0]
+        if columns:
+            return columns[0]
     return None
 
 

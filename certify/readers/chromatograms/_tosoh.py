@@ -43,4 +43,4 @@ def _titles(rows: Rows, index: int) -> list[re.Match[str]]:
     cells = rows.words(index - 1)
     if rows.delimiter == " ":
         cells = [" ".join(cells)]
-    return [found for cell in cells if (found := _TITLE.fullmatch(cell[:300]))]
+    return [title for cell in cells if (title := _TITLE.fullmatch(cell[:300]))]

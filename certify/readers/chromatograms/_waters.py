@@ -67,8 +67,8 @@ def _split(rows: Rows) -> tuple[dict[str, str], Rows]:
 
 
 def _named_mass(name: str) -> tuple[float, ...]:
-    found = _STANDARD.fullmatch(name)
-    if not found:
+    standard = _STANDARD.fullmatch(name)
+    if not standard:
         return ()
-    mass = float(Decimal(found["value"]) * _FACTORS[found["unit"].lower()])
+    mass = float(Decimal(standard["value"]) * _FACTORS[standard["unit"].lower()])
     return (mass,) if 100 <= mass <= 1e8 else ()

@@ -8,9 +8,7 @@ from string import ascii_uppercase
 from certify._errors import InputError
 
 from .._numbers import is_number
-from ..tables._findings import listed
-from ..tables._labels import ELEMENTS
-from ..tables._table import column_key
+from ..tables import ELEMENTS, column_key, listed
 from ._headings import MATERIAL, REPLICATE, Heading, is_lab_name, is_one_of, role_of
 
 _WITH_REPLICATE = re.compile(rf"(.+?)[ _,-]+\(?(?:{REPLICATE}|result)[ _.]*(\d+)\)?", re.IGNORECASE)
@@ -50,8 +48,8 @@ def name_results(headings: list[Heading]) -> list[ResultColumn]:
     for heading in headings:
         name = heading.name
         numbered = _NUMBERED_NAME.fullmatch(name)
-        if found := _WITH_REPLICATE.fullmatch(name):
-            results.append(ResultColumn(heading, found[1], found[2]))
+        if with_replicate := _WITH_REPLICATE.fullmatch(name):
+            results.append(ResultColumn(heading, with_replicate[1], with_replicate[2]))
         elif numbered and numbered[1] in ELEMENTS:
             results.append(ResultColumn(heading, numbered[1], numbered[2]))
         else:

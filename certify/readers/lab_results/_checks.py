@@ -7,9 +7,8 @@ import numpy as np
 from certify._arrays import Floats, Ints, Mask
 
 from .._units import bare_unit, unit_key
-from ..tables._findings import Findings, quoted
-from ..tables._labels import combined, first_alike, renamed
-from ._observations import Labels, Observations
+from ..tables import Findings, Labels, combined, first_alike, quoted, renamed
+from ._observations import Observations
 
 _STATED = {"u": "standard uncertainty", "expanded": "expanded uncertainty", "dof": "dof"}
 
@@ -44,53 +43,56 @@ def settle_units(observations: Observations, findings: Findings) -> Observations
 
 def check_cells(observations: Observations, findings: Findings) -> None:
     """No result stands twice, and a cell has one source and one statement of uncertainty."""
-    own, place = observations, observations.place
-    cell, size = combined(own.lab, own.material, own.measurand)
+    table, place = observations, observations.place
+    cell, size = combined(table.lab, table.material, table.measurand)
     index = np.arange(len(cell), dtype=np.int32)
-    numbered = _named(own.replicate)
+    numbered = _named(table.replicate)
     if numbered.any():
-        earlier = first_alike(*combined(own.lab, own.material, own.measurand, own.replicate))
+        earlier = first_alike(
+            *combined(table.lab, table.material, table.measurand, table.replicate)
+        )
         findings.refuse(
             numbered & (earlier != index),
             lambda i: (
-                f"{place(i)}: replicate {quoted(own.replicate[i])} of {_cell_name(own, i)} also "
-                f"stands in {place(earlier[i])}. Remove one, number the replicates throughout, or "
-                'head the column that tells them apart "material" or "measurand".'
+                f"{place(i)}: replicate {quoted(table.replicate[i])} of {_cell_name(table, i)} "
+                f"also stands in {place(earlier[i])}. Remove one, number the replicates "
+                'throughout, or head the column that tells them apart "material" or "measurand".'
             ),
         )
-    if len(own.file.names) > 1 and not numbered.all():
+    if len(table.file.names) > 1 and not numbered.all():
         source = _first_among(cell, size, ~numbered)
         findings.refuse(
-            _once_each(own.file.codes != own.file.codes[source], cell),
+            _once_each(table.file.codes != table.file.codes[source], cell),
             lambda i: (
-                f"{place(i)}: {_cell_name(own, i)} also has results in {place(source[i])}. Keep "
+                f"{place(i)}: {_cell_name(table, i)} also has results in {place(source[i])}. Keep "
                 'one table, or tell them apart under "material", "measurand" or "replicate".'
             ),
         )
-    if own.n is not None:
-        mean = _first_among(cell, size, own.n > 1)
+    if table.n is not None:
+        mean = _first_among(cell, size, table.n > 1)
         findings.refuse(
             mean != index,
             lambda i: (
-                f"{place(i)}: {_cell_name(own, i)} already has a mean of several results "
+                f"{place(i)}: {_cell_name(table, i)} already has a mean of several results "
                 f'({place(mean[i])}). Give one mean, or the single results without "n" and "sd".'
             ),
         )
     for role, name in _STATED.items():
-        if (column := getattr(own, role)) is not None:
-            _require_one_statement(own, column, name, cell, size, findings)
+        if (column := getattr(table, role)) is not None:
+            _require_one_statement(table, column, name, cell, size, findings)
 
 
 def _require_one_statement(
-    own: Observations, column: Floats, name: str, cell: Ints, size: int, findings: Findings
+    table: Observations, column: Floats, name: str, cell: Ints, size: int, findings: Findings
 ) -> None:
     given = ~np.isnan(column)
     first = _first_among(cell, size, given)
     findings.refuse(
         _once_each(given & ~np.isclose(column, column[first], rtol=1e-9, atol=0), cell),
         lambda i: (
-            f"{own.place(i)}: the {name} of {_cell_name(own, i)} is {column[i]:g}, but "
-            f"{column[first[i]]:g} in {own.place(first[i])}. State one, for the laboratory's mean."
+            f"{table.place(i)}: the {name} of {_cell_name(table, i)} is {column[i]:g}, but "
+            f"{column[first[i]]:g} in {table.place(first[i])}. State one, for the "
+            "laboratory's mean."
         ),
     )
 
@@ -106,8 +108,8 @@ def _first_among(key: Ints, size: int, among: Mask) -> Ints:
     first = np.full(size, len(key))
     indices = np.flatnonzero(among)
     np.minimum.at(first, key[indices], indices)
-    found = first[key]
-    return np.where(found < len(key), found, np.arange(len(key)))
+    earliest = first[key]
+    return np.where(earliest < len(key), earliest, np.arange(len(key)))
 
 
 def _once_each(wrong: Mask, key: Ints) -> Mask:
@@ -117,6 +119,6 @@ def _once_each(wrong: Mask, key: Ints) -> Mask:
     return once
 
 
-def _cell_name(own: Observations, index: int) -> str:
-    subject = ", ".join(filter(None, (own.material[index], own.measurand[index])))
-    return f"laboratory {quoted(own.lab[index])}" + (f" ({subject})" if subject else "")
+def _cell_name(table: Observations, index: int) -> str:
+    subject = ", ".join(filter(None, (table.material[index], table.measurand[index])))
+    return f"laboratory {quoted(table.lab[index])}" + (f" ({subject})" if subject else "")

@@ -7,10 +7,19 @@ import numpy as np
 from certify._arrays import Mask
 
 from .._units import unit_key
-from ..tables._findings import Findings, listed, quoted
-from ..tables._frame import Column, Frame, constant, join_columns
-from ..tables._labels import combined, first_alike, labels_of
-from ..tables._ranges import column_letters
+from ..tables import (
+    Column,
+    Findings,
+    Frame,
+    column_letters,
+    combined,
+    constant,
+    first_alike,
+    join_columns,
+    labels_of,
+    listed,
+    quoted,
+)
 from ._entries import Entries
 from ._headings import NAMES, Heading
 from ._layout import Layout
@@ -101,8 +110,8 @@ def _read_marks(
     frame: Frame, heading: Heading, label: str, findings: Findings
 ) -> tuple[Mask, Mask]:
     column = frame.columns[heading.position]
-    own = ("excluded", "exclude") if heading.role == "excluded" else ("included", "include")
-    yes = column.where(lambda text: text.casefold() in _YES or text.casefold() in own)
+    role_words = ("excluded", "exclude") if heading.role == "excluded" else ("included", "include")
+    yes = column.where(lambda text: text.casefold() in _YES or text.casefold() in role_words)
     no = column.where(lambda text: text.casefold() in _NO)
     findings.refuse(
         ~(yes | no | column.empty),
@@ -169,13 +178,13 @@ def lay_out(
     return Entries(label, rows, positions, laid, excluded)
 
 
-def _from_headings(headed: Column, own: Column | None, is_name: bool) -> Column:
+def _from_headings(headed: Column, in_rows: Column | None, is_name: bool) -> Column:
     """Where rows and columns both number the replicates, the two numbers are joined."""
-    if own is None:
+    if in_rows is None:
         return headed
     texts = [
-        ".".join(filter(None, (mine, above))) if is_name else above or mine
-        for mine in own.texts
+        ".".join(filter(None, (in_row, above))) if is_name else above or in_row
+        for in_row in in_rows.texts
         for above in headed.texts
     ]
-    return Column(own.codes.astype(np.int64) * len(headed.texts) + headed.codes, texts)
+    return Column(in_rows.codes.astype(np.int64) * len(headed.texts) + headed.codes, texts)

@@ -6,14 +6,23 @@ import numpy as np
 
 from certify._arrays import Ints, Mask
 
-from ..tables._findings import Findings, quoted
-from ..tables._frame import Column, constant
-from ..tables._labels import MAX_NAME, combined, first_alike, labels_of
-from ..tables._ranges import column_letters
-from ..tables._values import kind_of, read_numbers
+from ..tables import (
+    MAX_NAME,
+    Column,
+    Findings,
+    Labels,
+    column_letters,
+    combined,
+    constant,
+    first_alike,
+    kind_of,
+    labels_of,
+    quoted,
+    read_numbers,
+)
 from ._headings import NAMES
 from ._layout import STATED
-from ._observations import Labels, Observations, Unusable
+from ._observations import Observations, Unusable
 from ._stated import read_stated
 
 MAX_UNUSABLE = 1_000_000

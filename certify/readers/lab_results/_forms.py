@@ -12,12 +12,25 @@ from certify._errors import InputError
 from .._numbers import is_number
 from .._text import decode, read_bytes
 from .._units import split_unit, unit_key
-from ..tables._findings import Findings, listed, quoted
-from ..tables._frame import Column, constant, grid_column
-from ..tables._grid import Grid, find_delimiter, is_workbook, text_grid, workbook_grids
-from ..tables._ranges import CellRange, column_letters, parse_range
-from ..tables._table import MAX_TABLE_BYTES
-from ..tables._values import find_mark, kind_of
+from ..tables import (
+    MAX_TABLE_BYTES,
+    CellRange,
+    Column,
+    Findings,
+    Grid,
+    column_letters,
+    constant,
+    find_delimiter,
+    find_mark,
+    grid_column,
+    is_workbook,
+    kind_of,
+    listed,
+    parse_range,
+    quoted,
+    text_grid,
+    workbook_grids,
+)
 from ._entries import Entries, observe
 from ._merge import settle
 from ._namesakes import tell_apart
@@ -64,9 +77,9 @@ def read_forms(files: Sequence[tuple[Path, str]], layout: FormLayout) -> Observa
     plan = _plan(layout)
     findings, parts, stems = Findings(), [], []
     for (path, label), stem in zip(files, file_names(files), strict=True):
-        with findings.part() as own:
-            grid = _open(path, label, layout.sheet, own)
-            parts.append(_read_form(grid, plan, label, stem, own))
+        with findings.part() as of_form:
+            grid = _open(path, label, layout.sheet, of_form)
+            parts.append(_read_form(grid, plan, label, stem, of_form))
             stems.append(stem)
     return settle(tell_apart(parts, stems, findings), findings)
 
@@ -177,16 +190,16 @@ def _take_units_from_names(columns: dict[str, Column], label: str, findings: Fin
         return
     column = columns["measurand"]
     names, units = zip(*(split_unit(text[:250]) for text in column.texts), strict=True)
-    columns["measurand"], own = Column(column.codes, names), Column(column.codes, units)
-    stated = columns.get("unit", own)
-    pairs = [(own[i], stated[i]) for i in range(len(own))]
+    columns["measurand"], named = Column(column.codes, names), Column(column.codes, units)
+    stated = columns.get("unit", named)
+    pairs = [(named[i], stated[i]) for i in range(len(named))]
     findings.problems += [
-        f"{label}: a measurand is named with the unit {quoted(mine)}, but its unit is given as "
-        f"{quoted(other)}. Correct one of them."
-        for mine, other in dict.fromkeys(pairs)
-        if mine and other and unit_key(mine) != unit_key(other)
+        f"{label}: a measurand is named with the unit {quoted(in_name)}, but its unit is given as "
+        f"{quoted(given)}. Correct one of them."
+        for in_name, given in dict.fromkeys(pairs)
+        if in_name and given and unit_key(in_name) != unit_key(given)
     ]
-    texts, codes = np.unique([mine or other for mine, other in pairs], return_inverse=True)
+    texts, codes = np.unique([in_name or given for in_name, given in pairs], return_inverse=True)
     columns["unit"] = Column(codes, texts.tolist())
 
 
@@ -204,7 +217,7 @@ def _count_replicates(
         counts[cell] = codes[-1] + 1
         if not columns["value"].empty[i]:
             lines.setdefault(cell, set()).add(tuple(plan.spread[role][i] for role in roles))
-    if twice := [", ".join(cell) for cell, found in lines.items() if len(found) > 1]:
+    if twice := [", ".join(cell) for cell, places in lines.items() if len(places) > 1]:
         findings.notes.append(
             f"{label}: the results of {listed(twice)}, named more than once, are taken as "
             "replicates."

@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass
 
 from .._units import split_brackets, split_unit
-from ..tables._labels import tidy_name
-from ..tables._table import column_key
+from ..tables import column_key, tidy_name
 
 LAB = "lab|labs|laboratory|laboratories|laboratoire|labor|laboratorium|participant|teilnehmer"
 MATERIAL = "material|level|sample|probe|niveau|treatment|item|test_item|test_material"
@@ -94,8 +93,8 @@ def count_known(cells: list[str]) -> int:
 
 
 def role_of(name: str) -> str | None:
-    found = _ROLES.fullmatch(column_key(name[:_LONGEST]))
-    return found.lastgroup if found else None
+    role = _ROLES.fullmatch(column_key(name[:_LONGEST]))
+    return role.lastgroup if role else None
 
 
 def read_heading(position: int, cell: str) -> Heading:
@@ -110,8 +109,10 @@ def read_heading(position: int, cell: str) -> Heading:
 
     name, unit = split_unit(text)
     key, role = column_key(name), role_of(name)
-    if found := _ONE_REPLICATE.fullmatch(key) or _LETTERED_REPLICATE.fullmatch(key):
-        return Heading(position, text, name, unit, "result", name.rstrip(").")[-len(found[1]) :])
+    if replicate := _ONE_REPLICATE.fullmatch(key) or _LETTERED_REPLICATE.fullmatch(key):
+        return Heading(
+            position, text, name, unit, "result", name.rstrip(").")[-len(replicate[1]) :]
+        )
     if role is None:
         outside, inside = split_brackets(name)
         if role_of(outside) in ("value", "mean") and not unit:

@@ -8,11 +8,7 @@ from difflib import get_close_matches
 from certify._errors import InputError
 
 from .._numbers import is_number
-from ..tables._findings import Findings, listed, quoted
-from ..tables._frame import Column
-from ..tables._labels import ELEMENTS
-from ..tables._table import column_key
-from ..tables._values import has_unit, kind_of
+from ..tables import ELEMENTS, Column, Findings, column_key, has_unit, kind_of, listed, quoted
 from ._across import (
     OWN_UNCERTAINTY,
     ResultColumn,

@@ -9,10 +9,18 @@ import numpy as np
 
 from certify._errors import InputError
 
-from ..tables._findings import Findings, in_full, listed
-from ..tables._labels import ELEMENTS, join_labels, renamed, without_spaces
+from ..tables import (
+    ELEMENTS,
+    Findings,
+    Labels,
+    in_full,
+    join_labels,
+    listed,
+    renamed,
+    without_spaces,
+)
 from ._checks import check_cells, settle_units
-from ._observations import Labels, Observations
+from ._observations import Observations
 
 _SYMBOL = re.compile(r"[A-Z][a-z]?|[^\d\s]")
 

@@ -3,9 +3,8 @@
 from dataclasses import replace
 from itertools import combinations
 
-from ..tables._findings import Findings, in_full, listed, quoted
-from ..tables._labels import without_spaces
-from ._observations import Labels, Observations
+from ..tables import Findings, Labels, in_full, listed, quoted, without_spaces
+from ._observations import Observations
 
 
 def tell_apart(
@@ -15,7 +14,7 @@ def tell_apart(
     by_name: dict[str, list[int]] = {}
     for index, part in enumerate(parts):
         by_name.setdefault(without_spaces(part.lab.names[0] or "").casefold(), []).append(index)
-    for indices in (found for found in by_name.values() if len(found) > 1):
+    for indices in (namesakes for namesakes in by_name.values() if len(namesakes) > 1):
         name = parts[indices[0]].lab.names[0]
         results = {index: _results_by_cell(parts[index]) for index in indices}
         overlap = False
@@ -33,7 +32,7 @@ def tell_apart(
             if overlap:
                 parts[index] = _with_lab(parts[index], f"{name} ({stems[index]})")
             else:
-                answered = {cell for own in results.values() for cell in own}
+                answered = {cell for by_cell in results.values() for cell in by_cell}
                 unusable = tuple(
                     entry
                     for entry in parts[index].unusable

@@ -5,21 +5,9 @@ from typing import Literal
 
 from certify._arrays import Floats, Ints, Mask
 
+from ..tables import Labels
+
 ROWS_AS_LABS = "so each row is taken as a laboratory of its own."
-
-
-@dataclass(frozen=True)
-class Labels:
-    """A column of text: `names[codes[i]]`. Names stand in the order of first appearance.
-
-    The name None stands for no text, and is the only one where the table has no such column.
-    """
-
-    codes: Ints
-    names: tuple[str | None, ...]
-
-    def __getitem__(self, index: int) -> str | None:
-        return self.names[self.codes[index]]
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,7 @@ import numpy as np
 from certify._arrays import Mask
 
 from .._units import bare_unit, is_unit, unit_key
-from ..tables._findings import Findings, listed, quoted
-from ..tables._frame import Column, Frame
-from ..tables._values import kind_of
+from ..tables import Column, Findings, Frame, kind_of, listed, quoted
 from ._headings import MATERIAL, NAMES, Heading, is_one_of, is_summary_name, role_of
 from ._layout import Layout
 
@@ -97,15 +95,15 @@ def drop_summaries(frame: Frame, layout: Layout, label: str, findings: Findings)
     for heading in [*(layout.roles[role] for role in NAMES if role in layout.roles), *spare]:
         column = frame.columns[heading.position]
         if heading.role in ("lab", "replicate"):
-            found = _summaries(column)
+            in_column = _summaries(column)
         elif lab is None or lab.empty.any():
-            found = _summaries(column) & column.where(lambda text: len(text) > 1)
+            in_column = _summaries(column) & column.where(lambda text: len(text) > 1)
             if lab is not None:
-                found &= lab.empty
+                in_column &= lab.empty
         else:
             continue
-        summary |= found
-        names += column.distinct(found) if found.any() else []
+        summary |= in_column
+        names += column.distinct(in_column) if in_column.any() else []
     if not summary.any():
         return frame
     findings.notes.append(f"{label}: the rows {listed(names)} are statistics and are not read.")
@@ -131,13 +129,13 @@ def _summaries(column: Column) -> Mask:
     lengths = {len(code) for code in codes} | ({2, 3} if any(len(c) > 1 for c in codes) else set())
     doubtful = {w for w in words if w.isupper() and len(w) <= _SHORT and len(w) in lengths}
     firms = {word for word in words - doubtful if word.casefold() in _ALSO_NAMES}
-    found = column.where((words - doubtful - firms).__contains__)
+    is_summary = column.where((words - doubtful - firms).__contains__)
     may_close = column.where(firms.__contains__)
     for index in np.flatnonzero(may_close)[::-1].tolist():
-        found[index] = index + 1 == len(found) or found[index + 1]
+        is_summary[index] = index + 1 == len(is_summary) or is_summary[index + 1]
     for index in np.flatnonzero((may_close | column.where(doubtful.__contains__))[1:]).tolist():
-        found[index + 1] |= found[index]
-    return found
+        is_summary[index + 1] |= is_summary[index]
+    return is_summary
 
 
 def fill_down(

@@ -6,9 +6,7 @@ from pathlib import Path
 from certify._errors import InputError
 
 from .._numbers import is_number
-from ..tables._findings import Findings, listed
-from ..tables._frame import Frame
-from ..tables._sheets import Sheet, open_sheets
+from ..tables import Findings, Frame, Sheet, listed, open_sheets
 from ._headings import Heading, count_known, is_lab_name, read_heading
 from ._layout import Layout, NoTableError, find_layout
 from ._rows import take_units
@@ -33,10 +31,10 @@ def find_tables(path: Path, label: str, one_of_many: bool, findings: Findings) -
     failure = None
     for derived in (False, True):
         for sheet in [] if tables else [s for s in sheets if is_derived(s.name or "") == derived]:
-            own, is_own = Findings(), one_of_many or is_lab_name(sheet.name or "")
+            of_sheet, of_one_lab = Findings(), one_of_many or is_lab_name(sheet.name or "")
             try:
-                tables.append(_find_table(sheet, is_own, len(sheets) > 1, own))
-                findings.notes += own.notes
+                tables.append(_find_table(sheet, of_one_lab, len(sheets) > 1, of_sheet))
+                findings.notes += of_sheet.notes
             except NoTableError as error:
                 failure = failure or error
     if not tables:

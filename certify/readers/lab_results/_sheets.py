@@ -5,9 +5,7 @@ from collections.abc import Sequence
 
 from certify._errors import InputError
 
-from ..tables._findings import listed
-from ..tables._labels import ELEMENTS
-from ..tables._table import column_key
+from ..tables import ELEMENTS, column_key, listed
 from ._headings import MATERIAL, is_lab_name, is_one_of
 from ._layout import Layout
 

@@ -9,9 +9,7 @@ import numpy as np
 
 from certify._arrays import Floats, Mask
 
-from ..tables._findings import Findings, quoted
-from ..tables._frame import Column
-from ..tables._values import Place, kind_of, read_numbers
+from ..tables import Column, Findings, Place, kind_of, quoted, read_numbers
 
 MAX_N = 1_000_000
 _MAX_K = 100

@@ -9,11 +9,18 @@ import numpy as np
 
 from certify._errors import InputError, suggest
 
-from ..tables._findings import Findings, in_full, listed, quoted
-from ..tables._frame import Column, Frame, constant
-from ..tables._grid import Grid
-from ..tables._sheets import Sheet
-from ..tables._values import find_mark
+from ..tables import (
+    Column,
+    Findings,
+    Frame,
+    Grid,
+    Sheet,
+    constant,
+    find_mark,
+    in_full,
+    listed,
+    quoted,
+)
 from ._columns import check_spare_columns, check_units, lay_out, read_excluded
 from ._entries import observe
 from ._headings import NAMES, Heading, read_heading
@@ -31,8 +38,8 @@ def read_observations(files: Sequence[tuple[Path, str]]) -> Observations:
     """From pairs of a CSV or xlsx file and the label that messages give it."""
     findings, parts = Findings(), []
     for (path, label), stem in zip(files, file_names(files), strict=True):
-        with findings.part() as own:
-            parts += _read_file(path, label, stem, len(files) > 1, own)
+        with findings.part() as of_file:
+            parts += _read_file(path, label, stem, len(files) > 1, of_file)
     return settle(parts, findings)
 
 
@@ -85,8 +92,10 @@ def _read_file(
         )
     parts = []
     for table, name in zip(tables, names, strict=True):
-        with findings.part() as own:
-            parts.append(_read_table(table, {role: name} if role else {}, stem, one_of_many, own))
+        with findings.part() as of_sheet:
+            parts.append(
+                _read_table(table, {role: name} if role else {}, stem, one_of_many, of_sheet)
+            )
     return parts
 
 

@@ -1,0 +1,5 @@
+"""The measurements of a homogeneity, stability or characterisation study, from a table."""
+
+from ._dates import DateOrder
+from ._measurements import Measurement, Measurements, Purpose, Reading, TimeUnit
+from ._table import measurements_from_rows, read_measurements

@@ -4,10 +4,7 @@ import re
 import unicodedata
 
 from .._numbers import parse_number
-from ..tables._findings import Findings, quoted
-from ..tables._frame import Column
-from ..tables._table import column_key
-from ..tables._values import Place
+from ..tables import Column, Findings, Place, column_key, quoted
 from ._measurements import TimeUnit
 
 _TIME_UNITS: dict[TimeUnit, str] = {
@@ -43,16 +40,16 @@ def read_times(
     times = []
     for index in range(len(column)):
         amount, word = _cell_amount(column, index, mark)
-        own = time_unit_in(word) if word.rstrip(".").isalpha() else None if word else unit
-        own = own or ("days" if amount == 0 else None)
-        if amount is not None and own and 0 <= amount <= _LONGEST_TIME[own]:
-            times.append((amount, own))
+        cell_unit = time_unit_in(word) if word.rstrip(".").isalpha() else None if word else unit
+        cell_unit = cell_unit or ("days" if amount == 0 else None)
+        if amount is not None and cell_unit and 0 <= amount <= _LONGEST_TIME[cell_unit]:
+            times.append((amount, cell_unit))
             continue
         start = f"{place(index)}: {quoted(column[index])}"
         findings.problems.append(
             f'{start} is a time without a unit. Head the column like "time (months)", or add '
             'time_unit = "months" (or hours, days, weeks, years) to the section.'
-            if amount is not None and not own and not word
+            if amount is not None and not cell_unit and not word
             else f"{start} is no time of storage. Write the time since the study began, such as "
             '0 or "6 months"; dates stand under "date".'
         )
@@ -65,7 +62,7 @@ def read_temperatures(
 ) -> list[float | None]:
     """In °C, which is also the unit where none is named. None for an empty cell."""
     headed = _HEADED_SCALE.search(column_key(heading))
-    found: list[float | None] = []
+    temperatures: list[float | None] = []
     for index in range(len(column)):
         amount, word = _cell_amount(column, index, mark)
         celsius = None
@@ -80,8 +77,8 @@ def read_temperatures(
                 "°C, such as 20."
             )
             findings.stop_if_refused()
-        found.append(celsius)
-    return found
+        temperatures.append(celsius)
+    return temperatures
 
 
 def _cell_amount(column: Column, index: int, mark: str) -> tuple[float | None, str]:
@@ -93,8 +90,8 @@ def _amount(text: str, mark: str) -> tuple[float | None, str]:
     text = " ".join(unicodedata.normalize("NFKC", text[:60]).split())
     if (number := parse_number(text, mark)) is not None:
         return number, ""
-    if not (found := _AMOUNT.fullmatch(text)):
+    if not (parts := _AMOUNT.fullmatch(text)):
         return None, ""
-    digits = found[1].replace("–", "-").replace(" ", "")
+    digits = parts[1].replace("–", "-").replace(" ", "")
     number = parse_number(digits, mark)
-    return parse_number(digits, "," if mark == "." else ".") if number is None else number, found[2]
+    return parse_number(digits, "," if mark == "." else ".") if number is None else number, parts[2]

@@ -7,8 +7,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import Literal, get_args
 
-from ..tables._findings import Findings, quoted
-from ..tables._values import Place
+from ..tables import Findings, Place, quoted
 
 DateOrder = Literal["day-month-year", "month-day-year", "year-month-day"]
 
@@ -54,26 +53,28 @@ def read_dates(
     """One order of day and month must fit the whole column, and all that fit must agree."""
     orders: Sequence[DateOrder] = [order] if order else get_args(DateOrder)
     distinct = list(dict.fromkeys(texts))
-    readings = [{text: _read(text, own) for text in distinct} for own in orders]
+    readings = [{text: _read(text, candidate) for text in distinct} for candidate in orders]
 
     def cell(text: str) -> str:
         return f"{place(texts.index(text))}: {quoted(text)}"
 
-    for text in [text for text in distinct if not any(own[text] for own in readings)][:5]:
+    for text in [text for text in distinct if not any(dates[text] for dates in readings)][:5]:
         findings.problems.append(
             f"{cell(text)} is no date{f' as {order}' if order else ''}. Write it like 2026-12-21."
         )
     findings.stop_if_refused()
-    fitting = [{t: day for t, day in own.items() if day} for own in readings if all(own.values())]
+    fitting = [
+        {t: day for t, day in dates.items() if day} for dates in readings if all(dates.values())
+    ]
     if not fitting:
-        best = max(readings, key=lambda own: sum(map(bool, own.values())))
+        best = max(readings, key=lambda dates: sum(map(bool, dates.values())))
         odd = next(text for text in distinct if not best[text])
         findings.problems.append(
             f"{cell(odd)} has day and month in another order than other dates of its column. "
             "Write them all like 2026-12-21."
         )
-    elif doubtful := [text for text in distinct if len({own[text] for own in fitting}) > 1]:
-        ways = sorted({str(own[doubtful[0]]) for own in fitting})
+    elif doubtful := [text for text in distinct if len({dates[text] for dates in fitting}) > 1]:
+        ways = sorted({str(dates[doubtful[0]]) for dates in fitting})
         findings.problems.append(
             f"{cell(doubtful[0])} may be {' or '.join(ways)}, and no other date settles it. Add "
             'date_order = "day-month-year", "month-day-year" or "year-month-day" to the section.'
@@ -111,8 +112,8 @@ def _parts(text: str) -> list[str]:
 
 def _month(word: str) -> int:
     """Zero unless the word begins the name of exactly one month."""
-    found = [n for n, names in enumerate(_MONTH_NAMES, 1) if f" {word}" in f" {names}"]
-    return found[0] if len(word) > 2 and len(found) == 1 else 0
+    months = [n for n, names in enumerate(_MONTH_NAMES, 1) if f" {word}" in f" {names}"]
+    return months[0] if len(word) > 2 and len(months) == 1 else 0
 
 
 def _read(text: str, order: DateOrder) -> date | None:

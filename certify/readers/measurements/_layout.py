@@ -7,11 +7,8 @@ from certify._errors import InputError
 
 from .._numbers import is_number
 from .._units import is_unit, split_brackets
-from ..lab_results._headings import Heading, is_one_of, read_heading
-from ..tables._findings import listed, quoted
-from ..tables._frame import Column
-from ..tables._labels import ELEMENTS
-from ..tables._table import column_key
+from ..lab_results import Heading, is_one_of, read_heading
+from ..tables import ELEMENTS, Column, column_key, listed, quoted
 from ._conditions import is_temperature, time_unit_in
 from ._dates import is_date
 from ._measurements import Reading
@@ -124,8 +121,8 @@ def _heading(position: int, cell: str) -> Heading:
     if heading.role == "result":
         return heading
     for name in (heading.text, heading.name, split_brackets(heading.text)[0]):
-        if found := _ROLES.fullmatch(column_key(name)):
-            return replace(heading, role=found.lastgroup)
+        if role := _ROLES.fullmatch(column_key(name)):
+            return replace(heading, role=role.lastgroup)
     if heading.name == "t":
         return replace(heading, role="time")
     return replace(heading, role="temperature") if heading.name == "T" else heading

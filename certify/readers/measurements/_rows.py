@@ -11,16 +11,27 @@ import numpy as np
 from certify._errors import InputError
 
 from .._units import unit_key
-from ..lab_results._across import ResultColumn
-from ..lab_results._columns import read_excluded
-from ..lab_results._headings import Heading
-from ..lab_results._layout import Layout
-from ..lab_results._rows import drop_idle_rows, drop_summaries, fill_down
-from ..tables._findings import Findings, quoted
-from ..tables._frame import Column, Frame, constant
-from ..tables._labels import MAX_NAME, tidy_name
-from ..tables._sheets import Sheet
-from ..tables._values import find_mark, read_numbers
+from ..lab_results import (
+    Heading,
+    Layout,
+    ResultColumn,
+    drop_idle_rows,
+    drop_summaries,
+    fill_down,
+    read_excluded,
+)
+from ..tables import (
+    MAX_NAME,
+    Column,
+    Findings,
+    Frame,
+    Sheet,
+    constant,
+    find_mark,
+    quoted,
+    read_numbers,
+    tidy_name,
+)
 from ._conditions import read_temperatures, read_times, time_unit_in
 from ._dates import half_converted, read_dates
 from ._layout import READ, RESULTS
@@ -109,17 +120,19 @@ def read_rows(
         values = read_numbers(column, mark, place, findings).tolist()
         named = _named_by(heading, label, findings)
         for i in range(length) if len(results) == 1 else np.flatnonzero(~column.empty).tolist():
-            own = {role: cells[i] for role, cells in shared.items()}
-            unit_text = own.pop("unit", None) or heading.unit
+            by_role = {role: cells[i] for role, cells in shared.items()}
+            unit_text = by_role.pop("unit", None) or heading.unit
             if heading.unit and unit_key(unit_text) != unit_key(heading.unit):
                 raise InputError(
                     f"{place(i)}: the unit {quoted(unit_text)} contradicts {quoted(heading.unit)} "
                     "in the header. Correct one of them."
                 )
             if heading.replicate:
-                own["replicate"] = f"{own.get('replicate') or ''} {heading.replicate}".strip()
+                by_role["replicate"] = (
+                    f"{by_role.get('replicate') or ''} {heading.replicate}".strip()
+                )
             value = None if math.isnan(values[i]) else values[i]
-            fields: dict[str, Any] = {"measurand": None, "unit": unit_text} | own | named
+            fields: dict[str, Any] = {"measurand": None, "unit": unit_text} | by_role | named
             rows.append(Measurement(place(i), value=value, text=column[i][:MAX_NAME], **fields))
     findings.stop_if_refused()
     return rows
@@ -155,8 +168,8 @@ def _empty_only_at_start(columns: Mapping[str, Column]) -> bool:
 
 def _named_by(heading: Heading, label: str, findings: Findings) -> dict[str, Any]:
     if heading.role == "of_temperature":
-        found = read_temperatures(constant(heading.name, 1), "", ".", lambda _: label, findings)
-        return {"temperature": found[0]}
+        celsius = read_temperatures(constant(heading.name, 1), "", ".", lambda _: label, findings)
+        return {"temperature": celsius[0]}
     role = str(heading.role)
     return {role.removeprefix("of_"): heading.name} if role.startswith("of_") else {}
 
@@ -204,4 +217,4 @@ def _standard_u(
     )
     findings.stop_if_refused()
     standard = np.where(np.isnan(u), expanded / np.where(k >= 1, k, 1), u)
-    return [None if math.isnan(own) else own for own in standard.tolist()]
+    return [None if math.isnan(uncertainty) else uncertainty for uncertainty in standard.tolist()]

@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..lab_results._headings import Heading
-from ..tables._findings import Findings, listed, quoted
-from ..tables._frame import Column, Frame
+from ..lab_results import Heading
+from ..tables import Column, Findings, Frame, listed, quoted
 from ._layout import READ, RESULTS
 from ._measurements import Reading
 

@@ -10,12 +10,18 @@ import numpy as np
 from certify._errors import InputError
 
 from .._units import bare_unit, is_unit, unit_key
-from ..lab_results._sheets import NOT_A_NAME, UNNAMED, is_derived
-from ..tables._findings import Findings, listed, quoted
-from ..tables._grid import Grid
-from ..tables._labels import MAX_NAME, without_spaces
-from ..tables._sheets import Sheet, open_sheets
-from ..tables._table import column_key
+from ..lab_results import NOT_A_NAME, UNNAMED, is_derived
+from ..tables import (
+    MAX_NAME,
+    Findings,
+    Grid,
+    Sheet,
+    column_key,
+    listed,
+    open_sheets,
+    quoted,
+    without_spaces,
+)
 from ._conditions import is_temperature, time_unit_in
 from ._layout import NoLayoutError, count_known, find_roles
 from ._measurements import Measurement, Measurements, Reading
@@ -31,8 +37,8 @@ def read_measurements(path: Path, label: str, reading: Reading) -> Measurements:
     findings, tables, failure = Findings(), [], None
     sheets = open_sheets(path, label, count_known)
     wanted = [sheet for sheet in sheets if not is_derived(sheet.name or "")] or sheets
-    own = [sheet for sheet in wanted if column_key(sheet.name or "") == reading.purpose]
-    for sheet in own or wanted:
+    for_purpose = [sheet for sheet in wanted if column_key(sheet.name or "") == reading.purpose]
+    for sheet in for_purpose or wanted:
         try:
             tables.append(_find_table(sheet, reading))
         except NoLayoutError as error:
@@ -40,7 +46,7 @@ def read_measurements(path: Path, label: str, reading: Reading) -> Measurements:
     if not tables:
         raise failure or InputError(f"{label}: the workbook is empty. Export or copy it again.")
     names = [table.sheet.name for table in tables]
-    if not own and (unread := [sheet.name for sheet in sheets if sheet.name not in names]):
+    if not for_purpose and (unread := [sheet.name for sheet in sheets if sheet.name not in names]):
         findings.notes.append(f"{label}: these sheets are not read: {listed(unread)}.")
 
     rows: list[Measurement] = []
@@ -121,13 +127,13 @@ def _settled(rows: list[Measurement], label: str, findings: Findings) -> Measure
         raise InputError(f"{groups[None][0].place}: the measurand is not named. Name it.")
     findings.problems += [*_name_problems(rows), *_repeats(rows)]
     units = {}
-    for name, own in groups.items():
-        units[name] = next((row.unit for row in own if row.unit), "")
+    for name, group in groups.items():
+        units[name] = next((row.unit for row in group if row.unit), "")
         fitting = {"", unit_key(units[name])}
-        others = {unit for unit in {row.unit for row in own} if unit_key(unit) not in fitting}
-        if other := next((row for row in own if row.unit in others), None):
+        others = {unit for unit in {row.unit for row in group} if unit_key(unit) not in fitting}
+        if odd := next((row for row in group if row.unit in others), None):
             findings.problems.append(
-                f"{other.place}: the unit {quoted(other.unit)} differs from {quoted(units[name])} "
+                f"{odd.place}: the unit {quoted(odd.unit)} differs from {quoted(units[name])} "
                 "above. Give each measurand in one unit."
             )
     findings.stop_if_refused()

@@ -1,4 +1,4 @@
-"""The lines of a JCAMP-DX table (X++(Y..Y)), plain or compressed (ASDF)."""
+"""Decode the Y values of a JCAMP-DX table (X++(Y..Y)), plain or compressed (ASDF)."""
 
 import math
 import re
@@ -31,38 +31,43 @@ _SIGN_OF_COMPRESSION = re.compile(
 )
 
 
-def ordinates(table: str, count: int) -> tuple[list[float], dict[int, float]]:
-    """The Y values, and the X that heads each line by the index of the line's first Y."""
+def decode_ordinates(table: str, count: int) -> tuple[list[float], dict[int, float]]:
+    """The Y values of a table that declares `count` points, and the X that begins each line.
+
+    Those X are keyed by the index of their line's first Y.
+    """
     compressed = bool(_SIGN_OF_COMPRESSION.search(table))
     values: list[float] = []
     starts = {}
-    is_checked = False
+    repeats_last = False
     for line in filter(str.strip, table.split("\n")):
         try:
             (_, x), *tokens = _tokens(line, compressed)
-            own, ends_in_difference = _expand(tokens, count + 1 - len(values))
+            ys, ends_in_difference = _expand(tokens, count + 1 - len(values))
         except (ValueError, OverflowError):
             raise FormatError(
                 f'the line "{line[:40]}" is damaged, or goes past NPOINTS. Export the file again.'
             ) from None
         # After a difference, the next line repeats the last value as a check.
-        if is_checked and not math.isclose(values.pop(), own[0], rel_tol=1e-9, abs_tol=1e-9):
+        if repeats_last and not math.isclose(values.pop(), ys[0], rel_tol=1e-9, abs_tol=1e-9):
             raise FormatError(
                 f'the line "{line[:40]}" fails the check of its first value. Export the file again.'
             )
         starts[len(values)] = x
-        values += own
-        is_checked = ends_in_difference
+        values += ys
+        repeats_last = ends_in_difference
     return values, starts
 
 
 def _tokens(line: str, compressed: bool) -> Iterator[tuple[str, float]]:
+    """Each number of a line with its form: "value", "difference" or "repeat"."""
     for token in (_COMPRESSED if compressed else _PLAIN).findall(line):
         form, first = _LETTERS.get(token[0], ("value", token[0]))
         yield form, float(first + token[1:])
 
 
 def _expand(tokens: list[tuple[str, float]], room: int) -> tuple[list[float], bool]:
+    """A line's Y values, and whether it ends in a difference. `room` bounds its expansion."""
     if not tokens or tokens[0][0] != "value":
         raise ValueError
     values: list[float] = []

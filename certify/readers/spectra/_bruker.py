@@ -12,13 +12,13 @@ from certify._arrays import Floats
 from certify._errors import InputError
 
 from .._text import decode, read_bytes
-from ._scan import FormatError, Scan, ion_notes, point_count
+from ._scan import NEGATIVE, FormatError, Scan, point_count
 
 FID = "fid"
 _MAX_PARAMETER_BYTES = 2_000_000
-_MOST_MISSING = 0.05  # of the points; a fid that lacks more is taken for a broken copy
-_MOST_PADDING = 4096  # bytes of zeros, which fill a last block
-_DEEPEST = 6  # folders above a fid
+_MAX_MISSING = 0.05  # of the points; a fid that lacks more is taken for a broken copy
+_MAX_PADDING = 4096  # bytes of zeros, which fill a last block
+_MAX_DEPTH = 6  # folders above a fid
 _EXPORT = "Export the spectrum from flexAnalysis as mzXML, mzML or text."
 _HPC = re.compile(
     r"VectorDouble (\d{1,2}) ([^c]*) c2 \S+ c0 \S+ minMass (\S+) maxMass (\S+) bUse 1"
@@ -27,16 +27,18 @@ _LARGEST_CORRECTION = 1e-3  # of m/z; high-precision calibration moves peaks by 
 
 
 def fids_in(folder: Path) -> list[Path]:
-    found = []
+    """The Bruker fid files in a folder and its subfolders, sorted by path."""
+    fids = []
     for parent, folders, files in os.walk(folder):
         if FID in files:
-            found.append(Path(parent, FID))
-        if len(Path(parent).relative_to(folder).parts) >= _DEEPEST:
+            fids.append(Path(parent, FID))
+        if len(Path(parent).relative_to(folder).parts) >= _MAX_DEPTH:
             folders.clear()
-    return sorted(found)
+    return sorted(fids)
 
 
 def only_fid(folder: Path, label: str) -> Path:
+    """The one fid in a folder. A folder with none or with several is refused."""
     fids = fids_in(folder)
     if not fids:
         raise InputError(
@@ -53,75 +55,81 @@ def only_fid(folder: Path, label: str) -> Path:
 
 
 def parameter_file(path: Path) -> Path | None:
-    """The file without which `path` cannot be read, if it is a fid and has one."""
+    """The acqu or acqus file beside `path`, if `path` is a fid and has one."""
     beside = (path.with_name(name) for name in ("acqu", "acqus") if path.name == FID)
     return next((file for file in beside if file.is_file()), None)
 
 
 def bruker_scan(fid: Path, label: str) -> Scan:
-    acqu = parameter_file(fid)
-    if acqu is None:
-        raise FormatError("there is no acqu beside the fid. Copy the spectrum's whole folder.")
-    place = f"{label}, {acqu.name}"
-    text = decode(read_bytes(acqu, place, _MAX_PARAMETER_BYTES), place, numbers_only=True)
-    if "##END=" not in text:
-        raise FormatError("acqu is cut short: it has no ##END=. Copy the folder again.")
-    records = (record.partition("=") for record in text.split("\n##"))
-    keys = {key.removeprefix("$"): " ".join(value.split()) for key, _, value in records}
-    keys = {key: value for key, value in keys.items() if value not in ("", "<>")}  # not set
-    if "ML1" not in keys:
+    """Decode a fid to a profile: against m/z if acqu holds a calibration, else against time."""
+    acqu = _read_parameters(fid, label)
+    if "ML1" not in acqu:
         raise FormatError(f"acqu has no ML1, so this is no flex mass spectrum. {_EXPORT}")
-    if _is_fragments(keys):
+    if _is_fragments(acqu):
         raise FormatError(
             "acqu marks a fragment spectrum (LIFT or PSD) or another special type, whose "
             f"calibration certify does not decode. {_EXPORT}"
         )
 
-    counts, notes = _counts(fid, keys)
-    notes += ion_notes(electrospray=False, negative=keys.get("POLARI") == "0", fragments=False)
+    counts, notes = _read_counts(fid, acqu)
+    if acqu.get("POLARI") == "0":
+        notes += (NEGATIVE,)
     with np.errstate(all="ignore"):  # what is not finite is refused
-        time = _number(keys, "DELAY") + _number(keys, "DW") * np.arange(len(counts))
-        if _number(keys, "ML1") == 0:
+        time = _number(acqu, "DELAY") + _number(acqu, "DW") * np.arange(len(counts))
+        if _number(acqu, "ML1") == 0:
             note = "acqu holds no mass calibration, so the axis is the flight time."
             return Scan(time, counts, True, "time", notes=(*notes, note))
-        _refuse_other_calibrations(keys)
-        mz = _quadratic(time, keys)
-        if _has_high_precision(keys):
-            mz, note = _high_precision(mz, keys)
+        _refuse_other_calibrations(acqu)
+        mz = _quadratic_calibration(time, acqu)
+        if _has_hpc(acqu):
+            mz, note = _apply_hpc(mz, acqu)
             notes += (note,)
     return Scan(mz, counts, True, time=time, notes=notes)
 
 
-def _number(keys: Mapping[str, str], name: str, default: str = "") -> float:
-    """flexControl writes the decimal mark of its computer, and no groups of digits."""
+def _read_parameters(fid: Path, label: str) -> dict[str, str]:
+    """The parameters that are set in the fid's acqu file, by their names without "##$"."""
+    if (path := parameter_file(fid)) is None:
+        raise FormatError("there is no acqu beside the fid. Copy the spectrum's whole folder.")
+    place = f"{label}, {path.name}"
+    text = decode(read_bytes(path, place, _MAX_PARAMETER_BYTES), place, numbers_only=True)
+    if "##END=" not in text:
+        raise FormatError("acqu is cut short: it has no ##END=. Copy the folder again.")
+    records = (record.partition("=") for record in text.split("\n##"))
+    acqu = {name.removeprefix("$"): " ".join(value.split()) for name, _, value in records}
+    return {name: value for name, value in acqu.items() if value not in ("", "<>")}
+
+
+def _number(acqu: Mapping[str, str], name: str, default: str = "") -> float:
+    """A numeric parameter. flexControl writes its computer's decimal mark, and groups no digits."""
     try:
-        if math.isfinite(value := float(keys.get(name, default).replace(",", "."))):
+        if math.isfinite(value := float(acqu.get(name, default).replace(",", "."))):
             return value
     except ValueError:
         pass
     raise FormatError(f"{name} in acqu is missing or no number. Copy the folder again.")
 
 
-def _is_fragments(keys: Mapping[str, str]) -> bool:
+def _is_fragments(acqu: Mapping[str, str]) -> bool:
     return (
-        keys.get("SPType", "0") != "0"
-        or _number(keys, "TLift", "0") != 0
-        or all(_number(keys, name, "0") != 0 for name in ("Lift1", "Lift2"))
+        acqu.get("SPType", "0") != "0"
+        or _number(acqu, "TLift", "0") != 0
+        or all(_number(acqu, name, "0") != 0 for name in ("Lift1", "Lift2"))
     )
 
 
-def _counts(fid: Path, keys: Mapping[str, str]) -> tuple[Floats, tuple[str, ...]]:
-    """Also returns a note if the fid ends early."""
-    count = point_count(keys.get("TD"), "TD in acqu")
-    dtype = ">i4" if _number(keys, "BYTORDA") else "<i4"
+def _read_counts(fid: Path, acqu: Mapping[str, str]) -> tuple[Floats, tuple[str, ...]]:
+    """The fid's counts, and a note if it ends before the number of points that acqu declares."""
+    count = point_count(acqu.get("TD"), "TD in acqu")
+    dtype = ">i4" if _number(acqu, "BYTORDA") else "<i4"
     try:
         size = fid.stat().st_size
         # Not through read_bytes: the first count may look like the mark of gzip.
         with fid.open("rb") as file:
-            data, padding = file.read(4 * count), file.read(_MOST_PADDING)
+            data, padding = file.read(4 * count), file.read(_MAX_PADDING)
     except OSError as error:
         raise FormatError(f"{error.strerror}. Make the file readable.") from None
-    is_in_range = 4 * count * (1 - _MOST_MISSING) <= size <= 4 * count + _MOST_PADDING
+    is_in_range = 4 * count * (1 - _MAX_MISSING) <= size <= 4 * count + _MAX_PADDING
     if size % 4 or not is_in_range or any(padding):
         raise FormatError(
             f"the fid has {size} bytes, where the {count} points of acqu take {4 * count}. Copy "
@@ -133,12 +141,12 @@ def _counts(fid: Path, keys: Mapping[str, str]) -> tuple[Floats, tuple[str, ...]
         f"The fid holds {len(counts)} of the {count} points that acqu declares, so the spectrum "
         "ends that much earlier."
     )
-    return counts, (note,) * (len(counts) < count)
+    return counts, (note,) if len(counts) < count else ()
 
 
-def _refuse_other_calibrations(keys: Mapping[str, str]) -> None:
-    """With these, ML1 to ML3 are still there and give a plausible but wrong axis."""
-    model = re.search(r"V[\d.]{1,9}(C\w{1,40}Constants)", keys.get("NTBCal", ""))
+def _refuse_other_calibrations(acqu: Mapping[str, str]) -> None:
+    """Refuse other calibration models, with which ML1 to ML3 give a plausible but wrong axis."""
+    model = re.search(r"V[\d.]{1,9}(C\w{1,40}Constants)", acqu.get("NTBCal", ""))
     if model and model[1] != "CTOFCalibrationConstants":
         name = "cubic enhanced" if model[1] == "CTOF2CalibrationConstants" else "of an unknown kind"
         raise FormatError(
@@ -147,37 +155,43 @@ def _refuse_other_calibrations(keys: Mapping[str, str]) -> None:
         )
 
 
-def _quadratic(time: Floats, keys: Mapping[str, str]) -> Floats:
-    """t = ML2 + sqrt(1e12 / ML1) sqrt(m) + ML3 m, in a form that holds for ML3 = 0 too."""
-    slope = np.sqrt(1e12 / _number(keys, "ML1"))
-    flight = time - _number(keys, "ML2")
-    root = 2 * flight / (slope + np.sqrt(slope**2 + 4 * _number(keys, "ML3") * flight))
+def _quadratic_calibration(time: Floats, acqu: Mapping[str, str]) -> Floats:
+    """m/z from flight times in ns, by t = ML2 + sqrt(1e12 / ML1) sqrt(m) + ML3 m.
+
+    The equation is solved in a form that holds for ML3 = 0 too.
+    """
+    slope = np.sqrt(1e12 / _number(acqu, "ML1"))
+    flight = time - _number(acqu, "ML2")
+    root = 2 * flight / (slope + np.sqrt(slope**2 + 4 * _number(acqu, "ML3") * flight))
     mz: Floats = np.maximum(root, 0) ** 2  # recording may start before the ions leave
     if not np.isfinite(mz).all() or np.any(np.diff(mz) < 0):
         raise FormatError(f"the calibration in acqu gives no rising mass axis. {_EXPORT}")
     return mz
 
 
-def _polynomial(keys: Mapping[str, str]) -> re.Match[str] | None:
-    return _HPC.search(keys.get("HPCStr", "")[:5000].replace(",", "."))
+def _hpc_polynomial(acqu: Mapping[str, str]) -> re.Match[str] | None:
+    return _HPC.search(acqu.get("HPCStr", "")[:5000].replace(",", "."))
 
 
-def _has_high_precision(keys: Mapping[str, str]) -> bool:
-    """HPClUse is often "yes" where no such calibration was made; its limits are then 0."""
-    if keys.get("HPClUse") != "yes" or _number(keys, "HPClOrd", "1") <= 0:
+def _has_hpc(acqu: Mapping[str, str]) -> bool:
+    """Whether a high-precision calibration (HPC) was made.
+
+    HPClUse is often "yes" where none was; its mass limits are then 0.
+    """
+    if acqu.get("HPClUse") != "yes" or _number(acqu, "HPClOrd", "1") <= 0:
         return False
-    if _polynomial(keys):
+    if _hpc_polynomial(acqu):
         return True
-    unstated = "1" if "HPClOrd" in keys else "0"
-    return all(_number(keys, limit, unstated) > 0 for limit in ("HPClBLo", "HPClBHi"))
+    unstated = "1" if "HPClOrd" in acqu else "0"
+    return all(_number(acqu, limit, unstated) > 0 for limit in ("HPClBLo", "HPClBHi"))
 
 
-def _high_precision(mz: Floats, keys: Mapping[str, str]) -> tuple[Floats, str]:
-    """Between two masses, a polynomial in m/z is subtracted. Also returns a note on the ends."""
+def _apply_hpc(mz: Floats, acqu: Mapping[str, str]) -> tuple[Floats, str]:
+    """Subtract the HPC polynomial from m/z between its mass limits; also a note for the user."""
     refusal = FormatError(
         f"the high-precision calibration (HPC) in acqu cannot be decoded. {_EXPORT}"
     )
-    match = _polynomial(keys)
+    match = _hpc_polynomial(acqu)
     if not match:
         raise refusal
     try:

@@ -1,10 +1,11 @@
-"""The axis and signal columns of a text export, below any lines of heading."""
+"""Spectra as columns of numbers, in a text export or on the sheets of a workbook."""
 
 import io
 import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,68 +13,112 @@ from certify._arrays import Floats
 from certify._errors import InputError
 
 from .._numbers import AmbiguousNumberError, decimal_mark, is_number, parse_number
-from ..tables._grid import DELIMITERS, split_line
-from ._headings import Choice, choose_columns, choose_from_words, is_time_unit, names_axis
-from ._scan import MAX_POINTS
+from ..tables import DELIMITERS, Cell, Grid, split_line, workbook_grids
+from ._headings import ColumnRoles, is_time_unit, names_axis, roles_from_headings, roles_from_words
+from ._scan import MAX_POINTS, NO_TIME_UNIT, FormatError, Scan, StoredSpectrum, acquisition_notes
+from ._transposed import as_columns
 
 _SAMPLE_LINES = 400
 _LONGEST_LINE = 20_000
-_MOST_PROBLEMS = 5
+_MAX_PROBLEMS = 5
 _SURELY_DECIMAL = re.compile(r"\d{4,}[.,]\d+|\d+[.,]\d{4,}", re.ASCII)
-# What programs write for a lost value. A spreadsheet's errors begin as remarks do.
-_LOST = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#(n/a|nv|[a-z/0]+[!?])", re.I)
-
-
-@dataclass(frozen=True)
-class Columns:
-    """`title` is all that stands above the values."""
-
-    x: Floats
-    signal: Floats
-    time: Floats | None
-    choice: Choice
-    title: str
+# What programs write for a missing value. A spreadsheet's errors begin with "#", as remarks do.
+_MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#(n/a|nv|[a-z/0]+[!?])", re.I)
+# Thermo's scan filter, as in "FTMS + p ESI Full ms [600.00-2500.00]".
+_SCAN_FILTER = re.compile(r"(?m)^[A-Z]{2,4}MS (?:\{[\d,]+\} )?([+-]) ([pc]) (\w+) .*?\bms(\d*)\b")
+_DECLARED_POINTS = re.compile(r"(?m)^Data points: (\d{1,9})\b")
 
 
 @dataclass(frozen=True)
 class _Layout:
-    """`start` is the index of the first line of values, `width` the most cells in a row."""
+    """How a table is laid out: `start` indexes its first line of values, `width` counts columns."""
 
     delimiter: str
     start: int
     width: int
-    choice: Choice
+    roles: ColumnRoles
 
 
-def read_columns(text: str, label: str) -> Columns:
+def workbook_spectra(data: bytes, label: str) -> list[StoredSpectrum]:
+    """A spectrum for each sheet that is not empty, as in a flexAnalysis mass list."""
+    return [
+        StoredSpectrum(name, partial(_sheet_scan, grid, f'{label}, sheet "{name}"'))
+        for name, grid in workbook_grids(data, label).items()
+        if grid.rows
+    ]
+
+
+def _sheet_scan(grid: Grid, label: str) -> Scan:
+    """Read a sheet as text with a line for each row, so that both follow the same rules."""
+    rows = (grid.rows.get(number, ()) for number in range(1, max(grid.rows) + 1))
+    return text_scan("\n".join("\t".join(map(_cell_text, row)) for row in rows), label)
+
+
+def _cell_text(cell: Cell) -> str:
+    # An exponent leaves no doubt about the decimal mark.
+    return f"{cell:.17e}" if isinstance(cell, float) else " ".join(str(cell).split())
+
+
+def text_scan(text: str, label: str) -> Scan:
+    """Decode a text export: columns of numbers, below any lines of title and headings."""
+    if transposed := as_columns(text):
+        text, label = transposed, f"{label} (turned, so that each point is a line)"
+    lines = _first_lines(text, label)
+    layout = _find_layout(lines, text, label)
+    body, roles = text.split("\n", layout.start)[-1], layout.roles
+
+    def read_with_signal(column: int) -> Floats:
+        selected = replace(layout, roles=replace(roles, position=column))
+        values = _read_plain(body, lines[layout.start :], selected)
+        return _read_by_cell(body, selected, label) if values is None else values
+
+    position, signal = np.ascontiguousarray(read_with_signal(roles.position).T)
+    time = None
+    with np.errstate(over="ignore"):  # what is not finite is refused
+        if roles.axis == "time":
+            position = position * (roles.nanoseconds or 1.0)
+        elif roles.time is not None:
+            with suppress(InputError):  # m/z serves without the flight times
+                time = read_with_signal(roles.time)[:, 0] * (roles.nanoseconds or 1.0)
+    is_profile, notes = _read_title("\n".join(lines[: layout.start]), len(position))
+    if roles.axis == "time" and roles.nanoseconds is None:
+        notes += (NO_TIME_UNIT,)
+    return Scan(position, signal, is_profile, roles.axis, time, roles.has_heights, notes)
+
+
+def _first_lines(text: str, label: str) -> list[str]:
+    """The lines in which the layout is looked for. A file that is too large is refused."""
     if text.count("\n") > MAX_POINTS + _SAMPLE_LINES:
         raise InputError(
             f"{label}: the file has more than {MAX_POINTS} rows. Export a narrower range."
         )
-    sample = text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
-    for number, line in enumerate(sample, start=1):
+    lines = text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    for number, line in enumerate(lines, start=1):
         if len(line) > _LONGEST_LINE:
             raise InputError(
                 f"{label}, line {number}: the line has more than {_LONGEST_LINE} characters. "
                 "Export the spectrum as text with one point a line."
             )
-    layout = _find_layout(sample, text, label)
-    body = text.split("\n", layout.start)[-1]
+    return lines
 
-    def read(choice: Choice) -> Floats:
-        own = replace(layout, choice=choice)
-        values = _read_plain(body, sample[layout.start :], own)
-        return _read_by_cell(body, own, label) if values is None else values
 
-    choice, time = layout.choice, None
-    x, signal = np.ascontiguousarray(read(choice).T)
-    with np.errstate(over="ignore"):  # what is not finite is refused
-        if choice.axis == "time":
-            x = x * (choice.nanoseconds or 1.0)
-        elif choice.time is not None:
-            with suppress(InputError):  # m/z serves without them
-                time = read(replace(choice, mass=choice.time))[:, 0] * (choice.nanoseconds or 1.0)
-    return Columns(x, signal, time, choice, "\n".join(sample[: layout.start]))
+def _read_title(title: str, points: int) -> tuple[bool | None, tuple[str, ...]]:
+    """Whether the lines above the values declare a profile, and notes on the acquisition."""
+    declared = _DECLARED_POINTS.search(title)
+    if declared and int(declared[1]) != points:
+        raise FormatError(
+            f'the header says "{declared[0]}", and {points} follow. Export the file '
+            "again, or remove that line if rows were deleted on purpose."
+        )
+    if not (scan_filter := _SCAN_FILTER.search(title)):
+        return None, ()
+    polarity, kind, source, level = scan_filter.groups()
+    return kind == "p", acquisition_notes(
+        electrospray=source in ("ESI", "NSI"),
+        negative=polarity == "-",
+        fragments=level not in ("", "1"),
+        centroids=kind == "c",
+    )
 
 
 def _filled(cells: list[str]) -> list[str]:
@@ -81,41 +126,47 @@ def _filled(cells: list[str]) -> list[str]:
 
 
 def _shape(cells: list[str]) -> tuple[bool, ...]:
+    """For each cell that is not empty, whether it is a number."""
     return tuple(map(is_number, _filled(cells)))
 
 
 def _is_remark(cells: list[str]) -> bool:
     first = next(filter(None, cells), "#")
-    return first.startswith(("#", "//", "%")) and not _LOST.fullmatch(first)
+    return first.startswith(("#", "//", "%")) and not _MISSING.fullmatch(first)
 
 
 def _is_words(cells: list[str]) -> bool:
-    """A line of units, or a closing line such as END."""
-    return not any(re.search(r"\d", cell) or _LOST.fullmatch(cell) for cell in _filled(cells))
+    """Whether a row has no digit and no missing value, as a line of units or a closing END."""
+    return not any(re.search(r"\d", cell) or _MISSING.fullmatch(cell) for cell in _filled(cells))
 
 
 def _find_delimiter(lines: list[str], label: str) -> tuple[str, tuple[bool, ...]]:
     """The delimiter that gives the most rows of one shape, and which of their cells are numbers."""
     tail = [line for line in lines if line.strip()][-40:]
-    found = []
+    candidates = []
     # White space comes before the comma, which may be a decimal mark.
     for delimiter in (*DELIMITERS[:2], " ", *DELIMITERS[2:]):
         rows = (split_line(line, delimiter) for line in tail if delimiter in f"{line} ")
         shapes = Counter(_shape(cells) for cells in rows if not _is_remark(cells))
-        found += [(n, delimiter, shape) for shape, n in shapes.items() if sum(shape) > 1]
-    if not found:
+        candidates += [(n, delimiter, shape) for shape, n in shapes.items() if sum(shape) > 1]
+    if not candidates:
         raise InputError(
             f"{label}: no two columns of numbers were found in the first {_SAMPLE_LINES} lines. "
             "Export m/z and intensity as text, separated by tabs, semicolons, commas or spaces."
         )
-    return max(found, key=lambda entry: (entry[0], -entry[2].count(False)))[1:]
+    # Of equally frequent shapes, the one with the fewest cells of text wins.
+    return max(candidates, key=lambda candidate: (candidate[0], -candidate[2].count(False)))[1:]
 
 
 def _find_layout(lines: list[str], text: str, label: str) -> _Layout:
+    """Find the first row of numbers, and go up from it to the headings, if there are any.
+
+    Without a heading for each column, the table must have exactly two.
+    """
     delimiter, shape = _find_delimiter(lines, label)
     first = next(i for i, line in enumerate(lines) if _shape(split_line(line, delimiter)) == shape)
     rows = [split_line(line, delimiter) for line in lines[: first + 1]]
-    choice = choose_from_words(rows[first - 1] if first else [], f"{label}, line {first}")
+    roles = roles_from_words(rows[first - 1] if first else [], f"{label}, line {first}")
     for index in reversed(range(first)):
         cells, place = rows[index], f"{label}, line {index + 1}"
         if not names_axis(cells) or any(_shape(cells)) or _filled(cells)[0].endswith((":", "=")):
@@ -126,7 +177,7 @@ def _find_layout(lines: list[str], text: str, label: str) -> _Layout:
             cells = _filled(cells)
         if len(cells) < len(shape) or (delimiter == " " and len(cells) > len(shape)):
             below = [cell for row in rows[index + 1 : first] if _is_words(row) for cell in row]
-            choice = choose_from_words(cells + below, place)
+            roles = roles_from_words(cells + below, place)
             break
         # Under a heading, a row that is damaged is refused and not taken for a title.
         start = next(
@@ -135,9 +186,9 @@ def _find_layout(lines: list[str], text: str, label: str) -> _Layout:
             if i == first or not (_is_remark(rows[i]) or _is_words(rows[i]) or _is_setting(rows[i]))
         )
         units = rows[index + 1] if start > index + 1 and _is_words(rows[index + 1]) else []
-        if index and _heads(rows[index - 1], cells):
-            continue  # these are the units of the line above
-        return _Layout(delimiter, start, len(cells), choose_columns(cells, units, place))
+        if index and _are_units_of(cells, rows[index - 1]):
+            continue
+        return _Layout(delimiter, start, len(cells), roles_from_headings(cells, units, place))
 
     if len(shape) != 2:
         raise InputError(
@@ -150,23 +201,23 @@ def _find_layout(lines: list[str], text: str, label: str) -> _Layout:
         cells = _filled(rows[index])
         if _is_remark(cells):
             continue
-        if not _is_damaged(cells) or cells == [str(text.rstrip().count("\n") - index)]:
+        if not _is_damaged_row(cells) or cells == [str(text.rstrip().count("\n") - index)]:
             break  # a title, or the number of points
         start = index
-    return _Layout(delimiter, start, 2, choice)
+    return _Layout(delimiter, start, 2, roles)
 
 
-def _heads(above: list[str], cells: list[str]) -> bool:
+def _are_units_of(cells: list[str], above: list[str]) -> bool:
     return len(above) == len(cells) and names_axis(above) and any(map(is_time_unit, cells))
 
 
 def _is_setting(cells: list[str]) -> bool:
-    """Such as "Points: 300"."""
+    """Whether a row states a setting, such as "Points: 300"."""
     return bool(re.match(r"[^\W\d][^\d]*[:=]", " ".join(_filled(cells))))
 
 
-def _is_damaged(cells: list[str]) -> bool:
-    """Whether a line just above two columns without headings is one of their rows."""
+def _is_damaged_row(cells: list[str]) -> bool:
+    """Whether a line just above two columns without headings is one of their rows, not a title."""
     shape = _shape(cells)
     if shape == (False, True):
         return not (_is_words(cells[:1]) and any(map(str.isalpha, cells[0])))
@@ -174,10 +225,13 @@ def _is_damaged(cells: list[str]) -> bool:
 
 
 def _read_plain(body: str, sample: list[str], layout: _Layout) -> Floats | None:
-    """The quick way, for files of nothing but plain numbers; None for all others."""
+    """Read position and signal quickly with pandas; shape (points, 2).
+
+    Returns None unless the body holds nothing but plain numbers.
+    """
     import pandas as pd
 
-    delimiter, picked = layout.delimiter, [layout.choice.mass, layout.choice.signal]
+    delimiter, picked = layout.delimiter, [layout.roles.position, layout.roles.signal]
     commas = delimiter != "," and "," in body
     if '"' in body or (commas and "." in body):
         return None
@@ -200,11 +254,12 @@ def _read_plain(body: str, sample: list[str], layout: _Layout) -> Floats | None:
     except ValueError:
         return None
     values = frame.to_numpy().T  # so that each column is contiguous
-    whole = len(values) == layout.width and np.isfinite(values).all()
-    return values[picked].T if whole else None
+    is_complete = len(values) == layout.width and np.isfinite(values).all()
+    return values[picked].T if is_complete else None
 
 
 def _read_by_cell(body: str, layout: _Layout, label: str) -> Floats:
+    """Read position and signal cell by cell, and name the lines at fault; shape (points, 2)."""
     lines = enumerate(body.split("\n"), start=layout.start + 1)
     split = ((number, split_line(line, layout.delimiter)) for number, line in lines)
     rows = [(number, cells) for number, cells in split if not _is_remark(cells)]
@@ -220,7 +275,7 @@ def _read_by_cell(body: str, layout: _Layout, label: str) -> Floats:
             f'{label}, line {number}: "{" ".join(cells)[:60]}" is not an m/z and its intensity '
             f"in {layout.width} columns. Mend or remove the line; a file holds one spectrum."
         )
-        if len(problems) == _MOST_PROBLEMS:
+        if len(problems) == _MAX_PROBLEMS:
             break
     if problems:
         raise InputError(*problems)
@@ -234,11 +289,13 @@ def _read_by_cell(body: str, layout: _Layout, label: str) -> Floats:
 
 
 def _pair(cells: list[str], layout: _Layout) -> tuple[str, str] | None:
+    """A row's cells of position and signal, or None if the row does not fit the layout."""
     if layout.width == 2:
         cells = _filled(cells)  # tabs may be repeated to align the columns
-    mass, signal = layout.choice.mass, layout.choice.signal
+    position, signal = layout.roles.position, layout.roles.signal
     # Between spaces an empty cell leaves no trace, and shifts those after it.
-    least = layout.width if layout.delimiter == " " else max(mass, signal) + 1
-    if least <= len(cells) <= layout.width and is_number(cells[mass]) and is_number(cells[signal]):
-        return cells[mass], cells[signal]
-    return None
+    least = layout.width if layout.delimiter == " " else max(position, signal) + 1
+    if not least <= len(cells) <= layout.width:
+        return None
+    pair = cells[position], cells[signal]
+    return pair if all(map(is_number, pair)) else None

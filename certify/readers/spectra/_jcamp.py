@@ -9,11 +9,19 @@ import numpy as np
 
 from certify._arrays import Floats
 
-from ._asdf import ordinates
+from ._asdf import decode_ordinates
 from ._processing import accepted_processing, steps_in_words
-from ._scan import CENTROIDS, NO_TIME_UNIT, Axis, Entry, FormatError, Scan, ion_notes, point_count
+from ._scan import (
+    NO_TIME_UNIT,
+    Axis,
+    FormatError,
+    Scan,
+    StoredSpectrum,
+    acquisition_notes,
+    point_count,
+)
 
-Labels = Mapping[str, str]
+Labels = Mapping[str, str]  # a block's records ##LABEL=value, by `_key` of the label
 
 _TABLES = ("PEAKTABLE", "XYDATA", "XYPOINTS", "DATATABLE")
 # Keys have lost their spaces and slashes: M/Z, MASS UNITS, MASS-TO-CHARGE RATIO.
@@ -21,9 +29,9 @@ _MASS_UNIT = re.compile(
     r"M[ZEQ]|A?MU|U|DA(LTONS?)?|TH(OMSONS?)?|(ATOMIC)?MASS(UNITS?|(TO)?CHARGE(RATIO)?)?"
 )
 _NANOSECONDS = {"NANOSECONDS": 1.0, "MICROSECONDS": 1e3, "MILLISECONDS": 1e6, "SECONDS": 1e9}
-_EVEN = re.compile(r"\((?P<x>[A-Z])\+\+\((?P<y>[A-Z])\.\.(?P=y)\)\)")
+_EVENLY_SPACED = re.compile(r"\((?P<x>[A-Z])\+\+\((?P<y>[A-Z])\.\.(?P=y)\)\)")
 _TUPLES = re.compile(r"\((?P<all>(?P<x>[A-Z])(?P<y>[A-Z])W?)(?:\.\.(?P=all))?\)")
-# NTUPLES gives these for all variables at once.
+# Labels of a simple table, each with the NTUPLES label that lists it and the variable it is of.
 _BY_VARIABLE = {
     "XUNITS": ("UNITS", "X"),
     "XFACTOR": ("FACTOR", "X"),
@@ -36,11 +44,13 @@ _BY_VARIABLE = {
 
 
 def is_jcamp(text: str) -> bool:
+    """Whether the text begins with JCAMP-DX labels, among them ##JCAMP-DX=."""
     top = text[:5000].lstrip()
     return top.startswith(("##", "$$")) and bool(re.search(r"##\s?JCAMP.?DX\s*=", top, re.I))
 
 
-def jcamp_entries(text: str) -> list[Entry]:
+def jcamp_spectra(text: str) -> list[StoredSpectrum]:
+    """A spectrum for each table of the file, named by its page or by its block's title."""
     blocks: list[dict[str, str]] = []
     page: dict[str, str] | None = None
     tables = []
@@ -64,7 +74,7 @@ def jcamp_entries(text: str) -> list[Entry]:
     if blocks:
         raise FormatError("the JCAMP-DX file is cut short: it lacks ##END=. Copy it again.")
     return [
-        Entry(
+        StoredSpectrum(
             labels.get("PAGE", labels["TITLE"]),
             partial(_scan, labels, key, table),
             labels.get("NPOINTS"),
@@ -74,38 +84,41 @@ def jcamp_entries(text: str) -> list[Entry]:
 
 
 def _key(text: str) -> str:
+    """A label or a keyword in upper case, without spaces, slashes, underscores and hyphens."""
     return re.sub(r"[\s/_-]", "", text).upper()
 
 
 def _scan(labels: Labels, key: str, table: str) -> Scan:
+    """Decode the table that stands under the label `key`. Its first line names its form."""
     if "MASS" not in (kind := labels.get("DATATYPE", "MASS")).upper():
         raise FormatError(f'the data type is "{kind[:40]}". Pick or export a mass spectrum.')
     form, _, body = table.partition("\n")
     form = _key(form)
-    variables = _EVEN.match(form) or _TUPLES.match(form)
+    variables = _EVENLY_SPACED.match(form) or _TUPLES.match(form)
     if variables and key == "DATATABLE":
-        labels = {**_of_variables(labels, variables["x"], variables["y"]), **labels}
+        labels = {**_labels_of_variables(labels, variables["x"], variables["y"]), **labels}
     if not variables or not _is_signal_on_axis(variables["x"], variables["y"], labels):
         raise FormatError(
             f'the table has the form "{form[:40]}". Export it as (XY..XY) or (X++(Y..Y)).'
         )
     axis, factor, notes = _axis(labels)
     with np.errstate(all="ignore"):  # what is not finite is refused
-        if variables.re is _EVEN:
-            x, y = _even(body, labels)
+        if variables.re is _EVENLY_SPACED:
+            x, y = _evenly_spaced_points(body, labels)
         else:
-            x, y = _listed(body, len(variables["all"]), labels)
+            x, y = _listed_points(body, len(variables["all"]), labels)
         x, y = x * factor, y * _number(labels, "YFACTOR", "1")
     mode = labels.get(".IONIZATIONMODE", "").upper()
-    notes += ion_notes(
-        electrospray="ESI" in mode, negative=mode.endswith("-") or "NEG" in mode, fragments=False
+    is_peak_table = key == "PEAKTABLE" or form.endswith("PEAKS")
+    notes += acquisition_notes(
+        electrospray="ESI" in mode,
+        negative=mode.endswith("-") or "NEG" in mode,
+        fragments=False,
+        centroids=is_peak_table,
     )
     processing = accepted_processing(steps_in_words(labels.get("DATAPROCESSING", "")))
-    if key == "PEAKTABLE" or form.endswith("PEAKS"):
-        return Scan(x, y, False, axis, notes=(*notes, CENTROIDS), processing=processing)
-    return Scan(
-        x, y, True if variables.re is _EVEN else None, axis, notes=notes, processing=processing
-    )
+    is_profile = not is_peak_table if is_peak_table or variables.re is _EVENLY_SPACED else None
+    return Scan(x, y, is_profile, axis, notes=notes, processing=processing)
 
 
 def _symbols(labels: Labels) -> list[str]:
@@ -113,26 +126,30 @@ def _symbols(labels: Labels) -> list[str]:
 
 
 def _is_signal_on_axis(x: str, y: str, labels: Labels) -> bool:
-    """##SYMBOL= may give the variables any letters. Without it, Y or I is the intensity."""
+    """Whether the variables `x` and `y` are an axis and the intensity along it.
+
+    ##SYMBOL= may give them any letters. Without it, Y or I is the intensity.
+    """
     if x == "X" and y in "YI":
         return True
     is_dependent = _key(labels.get("YTYPE", "DEPENDENT")) == "DEPENDENT"
     return x != y and {x, y} <= set(_symbols(labels)) and is_dependent
 
 
-def _of_variables(labels: Labels, x: str, y: str) -> dict[str, str]:
-    """`x` and `y` are the letters of the table's axis and signal."""
+def _labels_of_variables(labels: Labels, x: str, y: str) -> dict[str, str]:
+    """A simple table's labels, taken from the NTUPLES lists for the variables `x` and `y`."""
     symbols = _symbols(labels)
     letters = {"X": x, "Y": y if y in symbols else "Y"}
-    found = {}
+    single = {}
     for name, (source, role) in _BY_VARIABLE.items():
         cells = dict(zip(symbols, labels.get(source, "").split(","), strict=False))
         if cell := cells.get(letters[role], "").strip():
-            found[name] = cell
-    return found
+            single[name] = cell
+    return single
 
 
 def _axis(labels: Labels) -> tuple[Axis, float, tuple[str, ...]]:
+    """What X is, the factor that converts it to m/z or ns, and a note if it has no unit."""
     unit = _key(labels.get("XUNITS", ""))
     if _MASS_UNIT.fullmatch(unit):
         return "mz", 1.0, ()
@@ -153,15 +170,16 @@ def _number(labels: Labels, name: str, default: str = "") -> float:
         raise FormatError(f"##{name}= is missing or no number. Export the file again.") from None
 
 
-def _require_count(found: float, labels: Labels) -> None:
-    if found != (declared := point_count(labels.get("NPOINTS"), "##NPOINTS=")):
+def _require_count(points: float, labels: Labels) -> None:
+    if points != (declared := point_count(labels.get("NPOINTS"), "##NPOINTS=")):
         raise FormatError(
-            f"the table holds {found:.10g} points, and ##NPOINTS= says {declared}. Export the "
+            f"the table holds {points:.10g} points, and ##NPOINTS= says {declared}. Export the "
             "file again."
         )
 
 
-def _listed(body: str, width: int, labels: Labels) -> tuple[Floats, Floats]:
+def _listed_points(body: str, width: int, labels: Labels) -> tuple[Floats, Floats]:
+    """X and Y of a table (XY..XY) or (XYW..XYW), which has `width` numbers for each point."""
     try:
         values = np.array(re.sub(r"[,;()]", " ", body).split(), dtype=np.float64)
     except ValueError:
@@ -170,8 +188,9 @@ def _listed(body: str, width: int, labels: Labels) -> tuple[Floats, Floats]:
     return values[::width] * _number(labels, "XFACTOR", "1"), values[1::width]
 
 
-def _even(body: str, labels: Labels) -> tuple[Floats, Floats]:
-    values, starts = ordinates(body, point_count(labels.get("NPOINTS"), "##NPOINTS="))
+def _evenly_spaced_points(body: str, labels: Labels) -> tuple[Floats, Floats]:
+    """X and Y of a table (X++(Y..Y)), whose X run evenly from FIRSTX to LASTX."""
+    values, starts = decode_ordinates(body, point_count(labels.get("NPOINTS"), "##NPOINTS="))
     _require_count(len(values), labels)
     x, step = np.linspace(
         _number(labels, "FIRSTX"), _number(labels, "LASTX"), len(values), retstep=True

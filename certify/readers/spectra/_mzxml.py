@@ -1,12 +1,13 @@
-"""mzXML 2 and 3."""
+"""Spectra in mzXML 2 and 3."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
+from certify._arrays import Floats
+
 from ._processing import Step, accepted_processing, is_switched_on, steps_of_operations
-from ._scan import CENTROIDS, NO_TIME_UNIT, Entry, FormatError, Scan, ion_notes, point_count
+from ._scan import NO_TIME_UNIT, FormatError, Scan, StoredSpectrum, acquisition_notes, point_count
 from ._xml import Element, decode_array, is_placeholder
 
 _TRUE = ("1", "true")
@@ -17,97 +18,92 @@ _FLAGS: dict[str, Step] = {
 }
 
 
-def mzxml_entries(root: Element) -> list[Entry]:
-    sources = [e.attributes.get("value", "").lower() for e in root.below("msIonisation")]
-    sprayed = bool(sources) and all(s in ("esi", "nsi") or "spray" in s for s in sources)
-    steps = [e.attributes.get("centroided") for e in root.below("dataProcessing")]
-    centroided = "1" if any(step in _TRUE for step in steps) else next(filter(None, steps), None)
-    declared = _declared_steps(root)
+def mzxml_spectra(root: Element) -> list[StoredSpectrum]:
+    """The scans of a parsed mzXML file, named "scan=…" by their number."""
+    sources = [source.get("value").lower() for source in root.descendants("msIonisation")]
+    is_esi = bool(sources) and all(name in ("esi", "nsi") or "spray" in name for name in sources)
+    flags = [processing.get("centroided") for processing in root.descendants("dataProcessing")]
+    centroided = "1" if any(flag in _TRUE for flag in flags) else next(filter(None, flags), None)
+    run_steps = _steps_of_run(root)
     return [
-        Entry(
-            f"scan={scan.attributes.get('num', '')}",
-            partial(_scan, scan, centroided, sprayed, declared),
-            scan.attributes.get("peaksCount"),
+        StoredSpectrum(
+            f"scan={scan.get('num')}",
+            partial(_scan, scan, centroided, is_esi, run_steps),
+            scan.get("peaksCount"),
             _is_fragments(scan),
         )
-        for scan in root.below("scan")
+        for scan in root.descendants("scan")
     ]
 
 
 def _is_fragments(scan: Element) -> bool:
-    return scan.attributes.get("msLevel", "1") != "1"
+    return scan.get("msLevel", "1") != "1"
 
 
-def _flags(attributes: Mapping[str, str]) -> dict[Step, bool]:
-    return {
-        step: is_switched_on(attributes[flag])
-        for flag, step in _FLAGS.items()
-        if attributes.get(flag)
-    }
+def _flags(element: Element) -> dict[Step, bool]:
+    """The steps that an element's attributes declare as taken or as not taken."""
+    stated = {step: element.get(flag) for flag, step in _FLAGS.items()}
+    return {step: is_switched_on(setting) for step, setting in stated.items() if setting}
 
 
-def _declared_steps(root: Element) -> dict[Step, bool]:
+def _steps_of_run(root: Element) -> dict[Step, bool]:
+    """The processing steps that the file declares for all its scans, in the form of `_flags`."""
     steps: set[Step] = set()
-    for processing in root.below("dataProcessing"):
-        steps |= {step for step, is_on in _flags(processing.attributes).items() if is_on}
-        steps |= steps_of_operations(e.attributes for e in processing.below("processingOperation"))
+    for processing in root.descendants("dataProcessing"):
+        steps |= {step for step, is_on in _flags(processing).items() if is_on}
+        operations = processing.descendants("processingOperation")
+        steps |= steps_of_operations(operation.attributes for operation in operations)
     return dict.fromkeys(steps, True)
 
 
-def _scan(scan: Element, centroided: str | None, sprayed: bool, declared: dict[Step, bool]) -> Scan:
-    # A scan's word goes before the run's.
-    steps = {step for step, is_on in (declared | _flags(scan.attributes)).items() if is_on}
-    as_scan = partial(Scan, heights="heights" in steps, processing=accepted_processing(steps))
-    count = point_count(scan.attributes.get("peaksCount"), "peaksCount")
+def _scan(scan: Element, centroided: str | None, is_esi: bool, run_steps: dict[Step, bool]) -> Scan:
+    """Decode a scan. Its own attributes override the run's `centroided` and `run_steps`."""
+    steps = {step for step, is_on in (run_steps | _flags(scan)).items() if is_on}
+    as_scan = partial(Scan, has_heights="heights" in steps, processing=accepted_processing(steps))
+    count = point_count(scan.get("peaksCount"), "peaksCount")
     centroided = scan.attributes.get("centroided", centroided)
     is_profile = None if centroided is None else centroided not in _TRUE
-    notes = ion_notes(
-        electrospray=sprayed,
-        negative=scan.attributes.get("polarity") == "-",
+    notes = acquisition_notes(
+        electrospray=is_esi,
+        negative=scan.get("polarity") == "-",
         fragments=_is_fragments(scan),
-    ) + (CENTROIDS,) * (is_profile is False)
+        centroids=is_profile is False,
+    )
 
-    arrays = {_content(child): child for child in scan.children if child.tag == "peaks"}
+    arrays = {_content_type(child): child for child in scan.children if child.tag == "peaks"}
     if count == 0 and all(map(is_placeholder, arrays.values())):
         return Scan(np.empty(0), np.empty(0))
     if "m/z-int" in arrays:
-        pairs = arrays["m/z-int"]
-        values = decode_array(pairs, _dtype(pairs), 2 * count, packed=_is_packed(pairs))
-        return as_scan(values[::2], values[1::2], is_profile, notes=notes)
+        pairs = _decode(arrays["m/z-int"], 2 * count)
+        return as_scan(pairs[::2], pairs[1::2], is_profile, notes=notes)
     axis = next((name for name in ("m/z", "TOF") if name in arrays), None)
     if axis is None or "intensity" not in arrays:
         raise FormatError(
             f"the scan holds {', '.join(arrays)[:60] or 'no peaks'}, not m/z and intensity. "
             "Export it as mzML."
         )
-    x, y = (
-        decode_array(array, _dtype(array), count, packed=_is_packed(array))
-        for array in (arrays[axis], arrays["intensity"])
-    )
+    position, intensity = _decode(arrays[axis], count), _decode(arrays["intensity"], count)
     if axis == "TOF":
-        return as_scan(x, y, is_profile, "time", notes=(*notes, NO_TIME_UNIT))
-    return as_scan(x, y, is_profile, notes=notes)
+        return as_scan(position, intensity, is_profile, "time", notes=(*notes, NO_TIME_UNIT))
+    return as_scan(position, intensity, is_profile, notes=notes)
 
 
-def _content(peaks: Element) -> str:
-    return peaks.attributes.get("contentType", peaks.attributes.get("pairOrder", "m/z-int"))
+def _content_type(peaks: Element) -> str:
+    return peaks.get("contentType", peaks.get("pairOrder", "m/z-int"))
 
 
-def _dtype(peaks: Element) -> str:
-    precision = peaks.attributes.get("precision", "32")
-    if precision not in ("32", "64") or peaks.attributes.get("byteOrder", "network") != "network":
+def _decode(peaks: Element, count: int) -> Floats:
+    """The numbers of one peaks element, whose attributes give their type and compression."""
+    dtype = {"32": ">f4", "64": ">f8"}.get(peaks.get("precision", "32"))
+    if dtype is None or peaks.get("byteOrder", "network") != "network":
         raise FormatError(
             "the peaks are not numbers of 32 or 64 bits in network byte order. Export the file "
             "as mzML."
         )
-    return ">f4" if precision == "32" else ">f8"
-
-
-def _is_packed(peaks: Element) -> bool:
-    compression = peaks.attributes.get("compressionType", "none")
+    compression = peaks.get("compressionType", "none")
     if compression not in ("none", "zlib"):
         raise FormatError(
             f'the compression "{compression[:40]}" is unknown. Convert the file again with zlib '
             "or no compression."
         )
-    return compression == "zlib"
+    return decode_array(peaks, dtype, count, compressed=compression == "zlib")

@@ -1,50 +1,37 @@
-"""What a file declares to have been done to its intensities since they were measured."""
+"""The processing steps, such as smoothing, that a file declares for its intensities."""
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, get_args
 
 from ._scan import FormatError, Processing
 
 Step = Processing | Literal["transformed", "deconvoluted", "clipped", "heights"]
 
-
-class _Declaration(NamedTuple):
-    """A step's terms in the PSI-MS vocabulary, and its wording where a format has no terms."""
-
-    accessions: tuple[int, ...]
-    wording: str
-
-
-_DECLARATIONS: dict[Step, _Declaration] = {
-    "smoothed": _Declaration((1000592, 1000782, 1000783, 1000784, 1000785, 1001997), "smooth"),
-    "baseline-corrected": _Declaration(
-        (1000593, 1001994, 1001995, 1001996), r"baseline\W*(reduc|correct|subtract|remov)"
-    ),
-    "thresholded": _Declaration(
-        (
-            1000594,
-            1000629,
-            1000787,
-        ),  # The last three are what msconvert writes for its threshold filter.
-        r"low intensity (data|threshold)|threshold(ed|ing)"
-        r"|intensity greater than|with greater intensity|^most intense (count|tic)",
-    ),
-    "deisotoped": _Declaration((1000033, 1003367, 1003368, 1003369), "de-?isotop"),
-    "transformed": _Declaration(
-        (1003240, 1003241, 1003242), r"(intensity|square root|sqrt|rank|log\w*)\W*transform"
-    ),
-    "deconvoluted": _Declaration(
-        (1000034, 1003220, 1003370), r"(charge( state)?|adduct)\W*deconvol|summed singly charged"
-    ),
-    "clipped": _Declaration(
-        (1000746,),
-        r"high intensity data point removal|intensity less than|with less intensity|^least intense",
-    ),
-    "heights": _Declaration((1000802,), "height peak picking"),
+# The terms of the PSI-MS vocabulary that declare each step.
+_ACCESSIONS: dict[Step, tuple[int, ...]] = {
+    "smoothed": (1000592, 1000782, 1000783, 1000784, 1000785, 1001997),
+    "baseline-corrected": (1000593, 1001994, 1001995, 1001996),
+    "thresholded": (1000594, 1000629, 1000787),
+    "deisotoped": (1000033, 1003367, 1003368, 1003369),
+    "transformed": (1003240, 1003241, 1003242),
+    "deconvoluted": (1000034, 1003220, 1003370),
+    "clipped": (1000746,),
+    "heights": (1000802,),
 }
-_BY_ACCESSION = {
-    f"MS:{number}": step for step, terms in _DECLARATIONS.items() for number in terms.accessions
+_BY_ACCESSION = {f"MS:{number}": step for step in _ACCESSIONS for number in _ACCESSIONS[step]}
+# How free text names each step.
+_WORDINGS: dict[Step, str] = {
+    "smoothed": "smooth",
+    "baseline-corrected": r"baseline\W*(reduc|correct|subtract|remov)",
+    "thresholded": r"low intensity (data|threshold)|threshold(ed|ing)"
+    r"|intensity greater than|with greater intensity|^most intense (count|tic)",  # from msconvert
+    "deisotoped": "de-?isotop",
+    "transformed": r"(intensity|square root|sqrt|rank|log\w*)\W*transform",
+    "deconvoluted": r"(charge( state)?|adduct)\W*deconvol|summed singly charged",
+    "clipped": "high intensity data point removal"
+    "|intensity less than|with less intensity|^least intense",
+    "heights": "height peak picking",
 }
 _REFUSALS: dict[Step, str] = {
     "transformed": "the intensities were transformed, as to square roots or ranks, so they are "
@@ -57,12 +44,12 @@ _DENIAL = re.compile(r"\b(no|non|not|none|without|off|false)\b|\bun(smooth|corre
 
 
 def is_switched_on(value: str) -> bool:
-    """Some writers list a step that was not taken, with "false" or a threshold of 0."""
+    """Whether a listed step was taken: some writers list the others with "false" or 0."""
     return not re.fullmatch(r"false|no|none|off|0+\.?0*(e[+-]?\d+)?", value.strip().lower())
 
 
 def steps_of_terms(terms: Iterable[tuple[str, str]]) -> set[Step]:
-    """`terms` are pairs of a PSI-MS accession and its value."""
+    """The steps that pairs of a PSI-MS accession and its value declare."""
     return {
         _BY_ACCESSION[accession]
         for accession, value in terms
@@ -76,13 +63,13 @@ def steps_in_words(text: str) -> set[Step]:
     return {
         step
         for clause in clauses
-        for step, declaration in _DECLARATIONS.items()
-        if re.search(declaration.wording, clause) and not _DENIAL.search(clause)
+        for step, wording in _WORDINGS.items()
+        if re.search(wording, clause) and not _DENIAL.search(clause)
     }
 
 
 def steps_of_operations(operations: Iterable[Mapping[str, str]]) -> set[Step]:
-    """Each has a `name` in free words, and may have a `value`."""
+    """The steps that XML elements declare by the attributes `name`, in free text, and `value`."""
     return {
         step
         for operation in operations
@@ -92,7 +79,10 @@ def steps_of_operations(operations: Iterable[Mapping[str, str]]) -> set[Step]:
 
 
 def accepted_processing(steps: Iterable[Step]) -> tuple[Processing, ...]:
-    """Each step once, in a fixed order. One that leaves no measure of amount is refused."""
+    """The steps to report, each once and in a fixed order.
+
+    A step after which the intensities no longer measure the amount of each ion is refused.
+    """
     declared = set(steps)
     for step, cause in _REFUSALS.items():
         if step in declared:

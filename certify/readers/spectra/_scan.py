@@ -1,4 +1,4 @@
-"""What every format of spectrum is decoded to, before its values are checked."""
+"""The types that every spectrum format is decoded to, and the limits and notes that they share."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,7 +11,9 @@ Processing = Literal["smoothed", "baseline-corrected", "thresholded", "deisotope
 
 MAX_POINTS = 5_000_000
 MAX_SCANS = 100_000
+TOO_MANY_POINTS = f"the spectrum has more than {MAX_POINTS} points. Export a narrower range."
 
+# Notes for the user. Later steps also look for them in `Scan.notes`.
 ELECTROSPRAY = (
     "The spectrum is from electrospray, whose ions carry several charges. certify reads every "
     "peak as singly charged, so the averages do not hold for such a series."
@@ -26,52 +28,66 @@ NO_TIME_UNIT = "The time axis names no unit, so its values are used as they stan
 
 
 class FormatError(ValueError):
-    """A cause and its remedy. The caller adds the file's name."""
+    """A refusal that gives the cause and the remedy. The caller adds the file's name."""
 
 
 @dataclass(frozen=True)
 class Scan:
-    """In the file's order. `is_profile` is None where the file does not say."""
+    """One decoded spectrum, with its points in the file's order until it is validated.
 
-    x: Floats
-    y: Floats
+    `position` holds m/z or, where `axis` is "time", flight times. `time` holds flight times in ns
+    that stand beside m/z. `is_profile` is None where the file does not say. `has_heights` is set
+    where the file says that the intensities are peak heights.
+    """
+
+    position: Floats
+    intensity: Floats
     is_profile: bool | None = None
     axis: Axis = "mz"
     time: Floats | None = None
-    heights: bool = False
+    has_heights: bool = False
     notes: tuple[str, ...] = ()
     processing: tuple[Processing, ...] = ()
 
-    def at(self, positions: Ints) -> "Scan":
-        time = None if self.time is None else self.time[positions]
-        return replace(self, x=self.x[positions], y=self.y[positions], time=time)
+    def take(self, indices: Ints) -> "Scan":
+        """The scan with only the points at `indices`, in that order."""
+        time = None if self.time is None else self.time[indices]
+        position, intensity = self.position[indices], self.intensity[indices]
+        return replace(self, position=position, intensity=intensity, time=time)
 
 
 @dataclass(frozen=True)
-class Entry:
-    """One spectrum of a file. It is decoded only if it is picked.
+class StoredSpectrum:
+    """One of the spectra in a file, which is decoded only when it is needed.
 
-    `points` is their number as the file writes it, if it does.
+    `declared_points` is the number of points as the file writes it, if it does. `is_fragments`
+    marks an MS/MS spectrum.
     """
 
     name: str
     decode: Callable[[], Scan]
-    points: str | None = None
+    declared_points: str | None = None
     is_fragments: bool = False
 
 
-def ion_notes(*, electrospray: bool, negative: bool, fragments: bool) -> tuple[str, ...]:
-    found = {ELECTROSPRAY: electrospray, NEGATIVE: negative, FRAGMENTS: fragments}
-    return tuple(note for note, applies in found.items() if applies)
+def acquisition_notes(
+    *, electrospray: bool, negative: bool, fragments: bool, centroids: bool
+) -> tuple[str, ...]:
+    """The notes on what a file declares about its ions and its points."""
+    applies = {
+        ELECTROSPRAY: electrospray,
+        NEGATIVE: negative,
+        FRAGMENTS: fragments,
+        CENTROIDS: centroids,
+    }
+    return tuple(note for note in applies if applies[note])
 
 
 def point_count(text: str | None, name: str) -> int:
-    """The number of points that a file declares under `name`."""
+    """Parse the number of points that a file declares in its field `name`, up to the limit."""
     digits = (text or "").strip()
     if not (digits.isascii() and digits.isdigit()):
         raise FormatError(f"{name} is missing or no whole number. Export the spectrum again.")
     if len(digits) > 12 or int(digits) > MAX_POINTS:
-        raise FormatError(
-            f"the spectrum has more than {MAX_POINTS} points. Export a narrower range."
-        )
+        raise FormatError(TOO_MANY_POINTS)
     return int(digits)

@@ -1,39 +1,65 @@
-"""A mass spectrum from a file of any format: a profile or a list of peaks."""
+"""Read a mass spectrum from a file of any supported format.
 
+A file may hold several spectra. The text after "#" in its path, called the part, picks among
+them: a number from 1, a spectrum's name, a range such as "2-5" to add up, "sum" to add up all, or
+"each" to take every spectrum as a spot of its own.
+"""
+
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, partial, reduce
 from pathlib import Path
-
-import numpy as np
 
 from certify._arrays import Floats
 from certify._checks import listing
 from certify._errors import InputError
 
-from ._formats import entries_of
-from ._kind import LEAST_PROFILE, SpectrumKind, runs_as_profiles, with_kind
-from ._overlaps import join_stretches
-from ._parts import EACH, pick
-from ._scan import MAX_POINTS, NO_TIME_UNIT, Axis, Entry, FormatError, Processing, Scan, point_count
+from .._text import decode, read_bytes
+from ..tables import is_workbook
+from ._bruker import FID, bruker_scan, only_fid
+from ._columns import text_scan, workbook_spectra
+from ._data_analysis import data_analysis_spectra, is_data_analysis
+from ._jcamp import is_jcamp, jcamp_spectra
+from ._kind import MIN_PROFILE_POINTS, SpectrumKind
+from ._mzml import mzml_spectra
+from ._mzxml import mzxml_spectra
+from ._scan import (
+    MAX_POINTS,
+    MAX_SCANS,
+    Axis,
+    FormatError,
+    Processing,
+    Scan,
+    StoredSpectrum,
+    point_count,
+)
 from ._summing import add_scans
+from ._validation import validated
+from ._xml import parse_xml
 
-MAX_MZ = 200_000
 MAX_SUMMED_POINTS = 20 * MAX_POINTS
-_LEAST_HIGHEST_MZ = 10
-_MAX_NANOSECONDS = 1e7
-_MAX_INTENSITY = 1e30
-_LEAST_PEAKS = 3
+_EACH = "each"
+_NUMBER_OR_RANGE = re.compile(r"(\d{1,9})(?:\s*[-–]\s*(\d{1,9}))?", re.ASCII)
+_CHOICES_SHOWN = 8
+_XML_START = re.compile(rb"\s*<(\?xml|!DOCTYPE|!--|(\w+:)?(indexedmzML|mzML|mzXML|msRun)\b)")
+_UNSUPPORTED_SIGNATURES = {
+    b"\x01\xa1F\x00i\x00n\x00n": "a Thermo raw file",
+    b"CDF\x01": "a netCDF file",
+    b"\x89HDF": "an HDF5 file, such as mz5 or mzMLb",
+    b"SQLite format": "a database, such as Bruker's tsf or tdf",
+}
 
 
 @dataclass(frozen=True)
 class RawSpectrum:
-    """In ascending order. Where `axis` is "time", `mz` holds flight times.
+    """A profile spectrum or a peak list as read from a file, in ascending order of `mz`.
 
-    Flight times are in ns, unless one of the `notes` says that the file names no unit. `time`
-    has those that the file gives beside m/z. `processing` is what the file declares to have been
-    done to the intensities, in a sum to those of any spectrum; most formats declare nothing.
+    Where `axis` is "time", `mz` holds flight times: in ns, unless one of the `notes` says that the
+    file names no unit. `time` holds the flight times that some files give beside m/z. `processing`
+    is what the file declares to have been done to the intensities (in a sum, to those of any of
+    its spectra); most formats declare nothing.
     """
 
     mz: Floats
@@ -48,48 +74,51 @@ class RawSpectrum:
 def read_spectrum(
     path: Path, label: str, kind: SpectrumKind = "auto", part: str | None = None
 ) -> RawSpectrum:
-    """`part` picks among a file's spectra: a number from 1, a name, a range or "sum"."""
-    with _named(label):
-        entries = entries_of(path, label)
-        names = [entry.name for entry in entries]
-        picked = pick(names, part)
-        empty = {index for index in picked if len(picked) > 1 and _is_empty(entries[index])}
+    """Read the spectrum that `part` picks, or the sum of several. `label` names the file."""
+    with _refusals_naming(label):
+        spectra = _stored_spectra(path, label)
+        names = [spectrum.name for spectrum in spectra]
+        picked = _pick(names, part)
+        is_sum = len(picked) > 1
+        empty = {index for index in picked if is_sum and _is_empty(spectra[index])}
         if len(empty) == len(picked):
             raise FormatError("all these spectra are empty. Pick or export some with a signal.")
 
         def scans() -> Iterator[Scan]:
             points = 0
-            for index in picked:
-                if index in empty:
-                    continue
-                with _named(f"{label}, spectrum {index + 1}" if len(picked) > 1 else label):
-                    scan = _checked(entries[index].decode(), kind)
-                if (points := points + len(scan.x)) > MAX_SUMMED_POINTS:
+            for index in (index for index in picked if index not in empty):
+                with _refusals_naming(f"{label}, spectrum {index + 1}" if is_sum else label):
+                    scan = validated(spectra[index].decode(), kind)
+                if (points := points + len(scan.position)) > MAX_SUMMED_POINTS:
                     raise FormatError(f"the sum has over {MAX_SUMMED_POINTS} points. Add fewer.")
                 yield scan
 
         total = reduce(add_scans, scans())
     notes = total.notes
-    if len(picked) > 1:
-        note = f"The spectrum is the sum of spectra {picked[0] + 1} to {picked[-1] + 1}."
-        notes += (note + f" Empty ones add nothing: {_numbers(sorted(empty))}." * bool(empty),)
+    if is_sum:
+        skipped = f" Empty ones add nothing: {_numbered(sorted(empty))}." if empty else ""
+        notes += (f"The spectrum is the sum of spectra {picked[0] + 1} to {picked.stop}.{skipped}",)
     if part in names and list(picked) != [names.index(part)]:
         notes += (f'#{part} was not taken as a name; "{part}" is #{names.index(part) + 1}.',)
+    is_profile = bool(total.is_profile)
     return RawSpectrum(
-        total.x, total.y, bool(total.is_profile), total.axis, total.time, notes, total.processing
+        total.position, total.intensity, is_profile, total.axis, total.time, notes, total.processing
     )
 
 
 def spots_in(path: Path, label: str, part: str) -> dict[str, range]:
-    """The part of each spot that `part` stands for, and the positions of its spectra from 0."""
-    with _named(label):
-        entries = entries_of(path, label)
-        names = [entry.name for entry in entries]
-        if part.lower() != EACH:
-            return {part: pick(names, part)}
-        everything = pick(names, "sum")
-        left_out = {index for indices in _no_spots(entries).values() for index in indices}
-        if len(left_out) == len(entries):
+    """The spots that `part` stands for: each one's own part, and its spectra's indices from 0.
+
+    Only "each" gives more than one spot. It leaves out empty spectra and those of fragments.
+    """
+    with _refusals_naming(label):
+        spectra = _stored_spectra(path, label)
+        names = [spectrum.name for spectrum in spectra]
+        if part.lower() != _EACH:
+            return {part: _pick(names, part)}
+        everything = _pick(names, "sum")
+        left_out = {index for indices in _left_out_of_each(spectra).values() for index in indices}
+        if len(left_out) == len(spectra):
             raise FormatError(
                 "every spectrum of the file is empty or of fragments (MS/MS), so #each finds no "
                 "spot. Export the spectra of the intact chains."
@@ -98,106 +127,108 @@ def spots_in(path: Path, label: str, part: str) -> dict[str, range]:
 
 
 def notes_on_spots(path: Path, label: str, part: str) -> tuple[str, ...]:
-    """Which spectra of the file `spots_in` leaves out, and why."""
-    if part.lower() != EACH:
+    """Notes that tell the user which spectra of the file `spots_in` leaves out, and why."""
+    if part.lower() != _EACH:
         return ()
-    with _named(label):
+    with _refusals_naming(label):
         return tuple(
-            f"#each leaves out the file's {what}: {_numbers(indices)}."
-            for what, indices in _no_spots(entries_of(path, label)).items()
+            f"#each leaves out the file's {description}: {_numbered(indices)}."
+            for description, indices in _left_out_of_each(_stored_spectra(path, label)).items()
             if indices
         )
 
 
-def _no_spots(entries: Sequence[Entry]) -> dict[str, list[int]]:
-    return {
-        "spectra of fragments (MS/MS)": [i for i, e in enumerate(entries) if e.is_fragments],
-        "empty spectra": [i for i, e in enumerate(entries) if not e.is_fragments and _is_empty(e)],
-    }
-
-
-def _is_empty(entry: Entry) -> bool:
-    """Without points, or with only the few zeros that mark the ends of its range."""
-    try:
-        return point_count(entry.points, "") < LEAST_PROFILE and not entry.decode().y.any()
-    except FormatError:
-        return False  # it is refused, by its number, when it is read
-
-
-def _numbers(indices: Sequence[int]) -> str:
-    return listing(f"#{index + 1}" for index in indices)
-
-
 @contextmanager
-def _named(label: str) -> Iterator[None]:
+def _refusals_naming(label: str) -> Iterator[None]:
     try:
         yield
     except FormatError as error:
         raise InputError(f"{label}: {error}") from None
 
 
-def _checked(scan: Scan, kind: SpectrumKind) -> Scan:
-    """In ascending order, and of a known kind."""
-    _check_values(scan)
-    x, name = scan.x, "m/z" if scan.axis == "mz" else "time"
-    steps = np.diff(x)
-    in_order = bool(np.all(steps >= 0) or np.all(steps <= 0))
-    as_written = scan
-    joined = None if in_order or kind == "peaks" else join_stretches(scan)
-    if joined and (joined := with_kind(joined, kind)).is_profile:
-        scan, in_order = joined, True
+def _stored_spectra(path: Path, label: str) -> Sequence[StoredSpectrum]:
+    """The spectra in a file, whose format is recognised by content and not by extension."""
+    if path.is_dir():
+        path = only_fid(path, label)
+    if path.name == FID and path.is_file():  # bare counts, with no signature to recognise
+        return [StoredSpectrum("", partial(bruker_scan, path, label))]
+    data = read_bytes(path, label)
+    for signature, description in _UNSUPPORTED_SIGNATURES.items():
+        if data.startswith(signature):
+            raise FormatError(f"this is {description}. Convert it to mzML, or export it as text.")
+    if is_workbook(data, label):
+        spectra = workbook_spectra(data, label)
+    elif _XML_START.match(data[:1000].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
+        spectra = _xml_spectra(data)
+    elif is_jcamp(text := decode(data, label, numbers_only=True)):
+        spectra = jcamp_spectra(text)
+    elif is_data_analysis(text):
+        spectra = data_analysis_spectra(text)
     else:
-        scan = with_kind(scan.at(np.argsort(x, kind="stable")) if steps.min() < 0 else scan, kind)
-    repeated = np.diff(scan.x) == 0
-
-    if not scan.is_profile and scan.heights:
-        raise FormatError(
-            "the list holds peak heights, which are no measure of amount where the width changes "
-            "with mass. Export the areas or the profile."
-        )
-    if scan.is_profile and (len(x) < LEAST_PROFILE or np.ptp(x) == 0):
-        raise FormatError(f'{len(x)} points are too few for a profile. Is it kind = "peaks"?')
-    if not in_order and (
-        scan.is_profile or repeated.any() or (kind == "auto" and runs_as_profiles(as_written))
-    ):
-        turn = int(np.argmin(steps if np.sum(steps > 0) >= np.sum(steps < 0) else -steps))
-        raise FormatError(
-            f"{name} turns back after {x[turn]:g}. A file holds one spectrum, in order of "
-            f"{name}, with {name} in the first column."
-        )
-    if not scan.is_profile and repeated.any():
-        raise FormatError(
-            f"the peak at {name} {scan.x[repeated.argmax()]:g} is listed twice. Remove one row."
-        )
-    return scan
+        spectra = [StoredSpectrum("", partial(text_scan, text, label))]
+    if len(spectra) > MAX_SCANS:
+        raise FormatError(f"the file holds more than {MAX_SCANS} spectra. Export fewer.")
+    return spectra
 
 
-def _broken_limit(mz: Floats) -> str | None:
-    if mz.min() < 0 or mz.max() > MAX_MZ:
-        return f"outside 0 to {MAX_MZ}"
-    if mz.max() <= _LEAST_HIGHEST_MZ:
-        return f"and a mass spectrum must reach above {_LEAST_HIGHEST_MZ}"
-    return None
+@lru_cache(maxsize=1)  # the spots of one file are read one after another
+def _xml_spectra(data: bytes) -> list[StoredSpectrum]:
+    root = parse_xml(data)
+    return mzml_spectra(root) if root.tag.endswith("mzML") else mzxml_spectra(root)
 
 
-def _check_values(scan: Scan) -> None:
-    x = scan.x
-    if len(x) == 0:
-        raise FormatError("the spectrum is empty. Pick or export one with a signal.")
-    if len(x) < _LEAST_PEAKS:
-        raise FormatError(f"the file has only {len(x)} rows of numbers. Export the whole spectrum.")
-    if not (np.isfinite(x).all() and np.isfinite(scan.y).all()):
-        raise FormatError("a value is NaN or infinite. Export the spectrum again.")
-    if scan.axis == "mz" and (broken := _broken_limit(x)):
-        raise FormatError(
-            f"m/z runs from {x.min():g} to {x.max():g}, {broken}. The first column must be m/z "
-            '(not in kDa) and the second the intensity; flight times need the heading "time".'
-        )
-    longest = _MAX_INTENSITY if NO_TIME_UNIT in scan.notes else _MAX_NANOSECONDS
-    if scan.axis == "time" and np.abs(x).max() > longest:
-        raise FormatError(
-            f"the times reach {np.abs(x).max():g} ns, too long for a flight time. Check their "
-            "unit, and that this is no chromatogram."
-        )
-    if np.abs(scan.y).max() > _MAX_INTENSITY:
-        raise FormatError(f"an intensity is over {_MAX_INTENSITY:g}. Export the spectrum again.")
+def _pick(names: Sequence[str], part: str | None) -> range:
+    """The indices, from 0, of the spectra that `part` picks. A number goes before a name."""
+    if not names:
+        raise FormatError("the file holds no spectrum. Export it again.")
+    everything = range(len(names))
+    if part is None or part.lower() == _EACH:
+        if len(names) > 1:
+            raise FormatError(f"the file holds {len(names)} spectra. {_how_to_pick(names)}")
+        return everything
+    if part.lower() == "sum":
+        return everything
+    if numbers := _NUMBER_OR_RANGE.fullmatch(part):
+        first, last = int(numbers[1]), int(numbers[2] or numbers[1])
+        if 1 <= first <= last <= len(names):
+            return range(first - 1, last)
+    # "scan=3" is enough for "controllerType=0 controllerNumber=1 scan=3".
+    named = [i for i in everything if names[i] == part] or [
+        i for i in everything if "=" in part and part in names[i].split()
+    ]
+    if len(named) != 1:
+        cause = f"{len(named)} spectra are named" if named else "there is no spectrum"
+        raise FormatError(f'{cause} "{part[:60]}" in the file. {_how_to_pick(names)}')
+    return range(named[0], named[0] + 1)
+
+
+def _how_to_pick(names: Sequence[str]) -> str:
+    if len(names) == 1:
+        return "It holds one: leave out the # and what follows."
+    choices = [f"#{n} ({name[:60]})" if name else f"#{n}" for n, name in enumerate(names, start=1)]
+    if len(choices) > _CHOICES_SHOWN:
+        choices[_CHOICES_SHOWN - 1 : -1] = ["…"]
+    return (
+        f"End the path with one of {', '.join(choices)}; with #1-{len(names)} or #sum to add "
+        "spectra; or with #each for a spot each."
+    )
+
+
+def _left_out_of_each(spectra: Sequence[StoredSpectrum]) -> dict[str, list[int]]:
+    """The indices of the spectra that are no spots, by their description for the user."""
+    fragments = [i for i, stored in enumerate(spectra) if stored.is_fragments]
+    empty = [i for i, stored in enumerate(spectra) if not stored.is_fragments and _is_empty(stored)]
+    return {"spectra of fragments (MS/MS)": fragments, "empty spectra": empty}
+
+
+def _is_empty(spectrum: StoredSpectrum) -> bool:
+    """Whether a spectrum has no points, or only the few zeros that mark the ends of its range."""
+    try:
+        is_short = point_count(spectrum.declared_points, "") < MIN_PROFILE_POINTS
+        return is_short and not spectrum.decode().intensity.any()
+    except FormatError:
+        return False  # it is refused, by its number, when it is read
+
+
+def _numbered(indices: Sequence[int]) -> str:
+    return listing(f"#{index + 1}" for index in indices)

@@ -1,8 +1,11 @@
-"""XML and the binary arrays in it, at a cost in proportion to what the file declares."""
+"""The XML parser and the decoder of binary arrays that mzML and mzXML share.
+
+Both bound the memory that a damaged or hostile file can take.
+"""
 
 import base64
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -15,35 +18,42 @@ from ._scan import FormatError
 MAX_ELEMENTS = 2_000_000
 _MAX_DEPTH = 100
 _ONE_POINT = 24  # characters of base64 for two numbers of 64 bits
-_WITH_TEXT = ("binary", "peaks")
+_ROOT_TAGS = ("indexedmzML", "mzML", "mzXML", "msRun")
+_ARRAY_TAGS = ("binary", "peaks")
 
 
 @dataclass(slots=True)
 class Element:
-    """`tag` is without its namespace. Only the text of binary arrays is kept."""
+    """An XML element. `tag` lacks the namespace, and `text` is kept only for binary arrays."""
 
     tag: str
     attributes: dict[str, str]
     children: list["Element"] = field(default_factory=list)
     text: list[str] = field(default_factory=list)
 
-    def below(self, tag: str) -> Iterator["Element"]:
-        """At any depth, in the file's order."""
+    def get(self, attribute: str, default: str = "") -> str:
+        return self.attributes.get(attribute, default)
+
+    def descendants(self, tag: str) -> Iterator["Element"]:
+        """The elements with this tag at any depth, in the file's order."""
         for child in self.children:
             if child.tag == tag:
                 yield child
-            yield from child.below(tag)
+            yield from child.descendants(tag)
 
 
-def parse_xml(data: bytes, roots: Collection[str]) -> Element:
-    """Entities need a DOCTYPE, so none is expanded and nothing outside the file is opened."""
+def parse_xml(data: bytes) -> Element:
+    """The root element of an mzML or mzXML file.
+
+    A DOCTYPE is refused, so no entity is expanded and nothing outside the file is opened.
+    """
     stack, count = [Element("", {})], 0
 
     def start(name: str, attributes: dict[str, str]) -> None:
         nonlocal count
         count += 1
         element = Element(name.rpartition(":")[2], attributes)
-        if count == 1 and element.tag not in roots:
+        if count == 1 and element.tag not in _ROOT_TAGS:
             raise FormatError(
                 f'this is XML of the kind "{element.tag[:40]}", neither mzML nor mzXML. Export '
                 "the spectrum as mzML or text."
@@ -57,7 +67,7 @@ def parse_xml(data: bytes, roots: Collection[str]) -> Element:
         stack.append(element)
 
     def text(characters: str) -> None:
-        if stack[-1].tag in _WITH_TEXT:
+        if stack[-1].tag in _ARRAY_TAGS:
             stack[-1].text.append(characters)
 
     def doctype(*_: object) -> None:
@@ -84,16 +94,16 @@ def parse_xml(data: bytes, roots: Collection[str]) -> Element:
 
 
 def is_placeholder(array: Element) -> bool:
-    """With room for one point at most, as some writers give an empty scan a pair of zeros."""
+    """Whether an array holds one point at most: some writers give an empty scan two zeros."""
     return len("".join(array.text).strip()) <= _ONE_POINT
 
 
-def decode_array(element: Element, dtype: str, count: int, *, packed: bool) -> Floats:
-    """Exactly `count` values; zlib is never asked for more."""
+def decode_array(element: Element, dtype: str, count: int, *, compressed: bool) -> Floats:
+    """Decode exactly `count` numbers from base64. No more than that is ever decompressed."""
     size = count * np.dtype(dtype).itemsize
     try:
         data = base64.b64decode("".join("".join(element.text).split()), validate=True)
-        if packed and data:
+        if compressed and data:
             inflater = zlib.decompressobj()
             data = inflater.decompress(data, size + 1)
             if len(data) == size and not inflater.eof:

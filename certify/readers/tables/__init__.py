@@ -1,0 +1,30 @@
+"""CSV files and worksheets as rows and columns of cells: what the other readers build on."""
+
+from ._findings import Findings, in_full, listed, quoted
+from ._frame import Column, Frame, constant, grid_column, join_columns
+from ._grid import (
+    DELIMITERS,
+    Cell,
+    Grid,
+    find_delimiter,
+    is_workbook,
+    split_line,
+    text_grid,
+    workbook_grids,
+)
+from ._labels import (
+    ELEMENTS,
+    MAX_NAME,
+    Labels,
+    combined,
+    first_alike,
+    join_labels,
+    labels_of,
+    renamed,
+    tidy_name,
+    without_spaces,
+)
+from ._ranges import CellRange, check_range, column_letters, parse_range
+from ._sheets import Sheet, open_sheets
+from ._table import MAX_TABLE_BYTES, Row, column_key, read_table
+from ._values import Place, find_mark, has_unit, kind_of, read_numbers

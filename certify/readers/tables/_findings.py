@@ -34,12 +34,12 @@ class Findings:
     @contextmanager
     def part(self) -> Iterator["Findings"]:
         """For one file or sheet, whose refusal leaves the others to be read."""
-        own = Findings(notes=self.notes)
+        of_part = Findings(notes=self.notes)
         try:
-            yield own
+            yield of_part
         except InputError as error:
-            own.problems += error.problems
-        self.problems += own.problems
+            of_part.problems += error.problems
+        self.problems += of_part.problems
 
 
 def quoted(text: object) -> str:

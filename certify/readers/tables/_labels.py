@@ -3,12 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from certify._arrays import Ints
 
-from ..lab_results._observations import Labels
 from ._frame import Column
 
 MAX_NAME = 200
@@ -24,6 +24,20 @@ _IDLE_SPACE = re.compile(r"(?<!\d) | (?!\d)")
 _PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u00ad\ufeff")) | {
     code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
 }
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column of text: `names[codes[i]]`. Names stand in the order of first appearance.
+
+    The name None stands for no text, and is the only one where the table has no such column.
+    """
+
+    codes: Ints
+    names: tuple[str | None, ...]
+
+    def __getitem__(self, index: int) -> str | None:
+        return self.names[self.codes[index]]
 
 
 def tidy_name(text: str) -> str:

@@ -29,14 +29,14 @@ def check_range(text: str) -> None:
 
 
 def parse_range(text: str) -> CellRange:
-    found = _RANGE.fullmatch(text.strip().upper())
-    if not found:
+    corners = _RANGE.fullmatch(text.strip().upper())
+    if not corners:
         raise ValueError(
             f'"{text[:60]}" is not a cell or range. Write it as "B2" or "C8:H29", without the '
             "sheet's name."
         )
-    left, right = sorted(map(_position, (found[1], found[3] or found[1])))
-    top, bottom = sorted(map(int, (found[2], found[4] or found[2])))
+    left, right = sorted(map(_position, (corners[1], corners[3] or corners[1])))
+    top, bottom = sorted(map(int, (corners[2], corners[4] or corners[2])))
     if (right - left + 1) * (bottom - top + 1) > MAX_RANGE_CELLS:
         raise ValueError(
             f'"{text}" has more than {MAX_RANGE_CELLS} cells. Name only those that are filled in.'

@@ -46,8 +46,8 @@ def kind_of(text: str) -> Kind:
 
 
 def has_unit(text: str) -> bool:
-    found = _WITH_UNIT.fullmatch(text[:80])
-    return bool(found and is_unit(found[1]))
+    with_unit = _WITH_UNIT.fullmatch(text[:80])
+    return bool(with_unit and is_unit(with_unit[1]))
 
 
 def find_mark(
@@ -61,8 +61,8 @@ def find_mark(
             cell = next(text for column in texts for text in column if mark in text)
             raise AmbiguousNumberError(cell, "the rows above it have the other decimal mark")
     except AmbiguousNumberError as error:
-        found = (column.where(error.cell.__eq__) for column in columns)
-        index = next(int(cells.argmax()) for cells in found if cells.any())
+        occurrences = (column.where(error.cell.__eq__) for column in columns)
+        index = next(int(cells.argmax()) for cells in occurrences if cells.any())
         raise InputError(f"{place(index)}: {error}") from None
     return mark
 

@@ -28,22 +28,25 @@ def table(changes=None, delimiter=",", mark="."):
 
 def outcome(path):
     try:
-        found = read_observations([(path, "t")])
+        observed = read_observations([(path, "t")])
     except InputError as error:
         return error.problems
-    rows = [(found.lab[i], found.replicate[i], found.row[i], x) for i, x in enumerate(found.value)]
-    return rows, found.lab.names, found.unusable, found.notes
+    rows = [
+        (observed.lab[i], observed.replicate[i], observed.row[i], x)
+        for i, x in enumerate(observed.value)
+    ]
+    return rows, observed.lab.names, observed.unusable, observed.notes
 
 
 @pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ","), ("\t", ",")])
 @pytest.mark.parametrize("first", ["1", "<1"])
 def test_values_are_correctly_rounded(save, delimiter, mark, first):
     text, values = table({400: f"X,1,{first}"}, delimiter, mark)
-    found = read_observations([(save(text), "t")])
+    observed = read_observations([(save(text), "t")])
     expected = {row: float(value) for row, value in enumerate(values, start=2) if row != 400}
     expected |= {400: 1.0} if first == "1" else {}
-    assert dict(zip(found.row.tolist(), found.value.tolist(), strict=True)) == expected
-    assert found.lab.names[-1] == "299"
+    assert dict(zip(observed.row.tolist(), observed.value.tolist(), strict=True)) == expected
+    assert observed.lab.names[-1] == "299"
 
 
 LINES = [
@@ -82,8 +85,8 @@ def test_late_change_of_decimal_mark_is_refused(save, above, below):
 
 
 def test_decimal_commas_may_begin_late(save):
-    found = read_observations([(save("lab;value\n" + "A;2\n" * LENGTH + "B;2,5\n"), "t")])
-    assert found.value.tolist() == [2] * LENGTH + [2.5]
+    observed = read_observations([(save("lab;value\n" + "A;2\n" * LENGTH + "B;2,5\n"), "t")])
+    assert observed.value.tolist() == [2] * LENGTH + [2.5]
 
 
 def test_too_many_rows_are_refused(save, monkeypatch):

@@ -19,13 +19,13 @@ def read(save):
     return observations
 
 
-def entries(found):
+def entries(observed):
     """Each as "lab/material/measurand/replicate=value unit", without the parts that it lacks."""
-    names = (found.lab, found.material, found.measurand, found.replicate)
+    names = (observed.lab, observed.material, observed.measurand, observed.replicate)
     return ", ".join(
         "/".join(filter(None, (column[i] for column in names)))
-        + f"={value:g} {found.unit[i] or ''}".rstrip()
-        for i, value in enumerate(found.value)
+        + f"={value:g} {observed.unit[i] or ''}".rstrip()
+        for i, value in enumerate(observed.value)
     )
 
 
@@ -79,10 +79,10 @@ READINGS = [
 
 @pytest.mark.parametrize(("table", "expected", "note"), READINGS)
 def test_table_is_read(read, table, expected, note):
-    found = read(table)
-    assert entries(found) == expected
-    assert not found.unusable
-    assert note in " ".join(found.notes) if note else not found.notes
+    observed = read(table)
+    assert entries(observed) == expected
+    assert not observed.unusable
+    assert note in " ".join(observed.notes) if note else not observed.notes
 
 
 REFUSALS = [
@@ -161,18 +161,18 @@ def test_problems_of_all_files_are_listed_and_capped(read):
     ],
 )
 def test_what_is_no_number_is_reported(read, kind, texts):
-    found = read("lab,value,excluded | A,1," + "".join(f" | B,{text},x" for text in texts))
-    assert entries(found) == "A=1"
-    assert found.lab.names == ("A", "B")
-    assert [(u.text, u.kind, u.excluded) for u in found.unusable] == [
+    observed = read("lab,value,excluded | A,1," + "".join(f" | B,{text},x" for text in texts))
+    assert entries(observed) == "A=1"
+    assert observed.lab.names == ("A", "B")
+    assert [(u.text, u.kind, u.excluded) for u in observed.unusable] == [
         (t, kind, True) for t in texts
     ]
-    assert found.unusable[0].place == "a.csv, row 3"
+    assert observed.unusable[0].place == "a.csv, row 3"
 
 
 def test_wide_table_reports_an_empty_cell_once(read):
-    found = read("lab,rep1,rep2 | A,1, | B,, | C,<1,2")
-    assert [(u.place, u.lab, u.replicate, u.kind) for u in found.unusable] == [
+    observed = read("lab,rep1,rep2 | A,1, | B,, | C,<1,2")
+    assert [(u.place, u.lab, u.replicate, u.kind) for u in observed.unusable] == [
         ("a.csv, cell B3", "B", None, "missing"),
         ("a.csv, cell B4", "C", "1", "censored"),
     ]
@@ -196,8 +196,8 @@ def test_wide_table_reports_an_empty_cell_once(read):
     ],
 )
 def test_stated_figures(read, table, expected):
-    found = read(table)
-    columns = {name: getattr(found, name) for name in ("n", "sd", "u", "expanded", "dof")}
+    observed = read(table)
+    columns = {name: getattr(observed, name) for name in ("n", "sd", "u", "expanded", "dof")}
     assert {k: v[-1] for k, v in columns.items() if v is not None} == pytest.approx(expected)
 
 
@@ -206,16 +206,16 @@ def test_stated_figures(read, table, expected):
 )
 def test_exclusions(read, marks):
     heading, first, second = marks.split(",")
-    found = read(f"lab,value,{heading},reason | A,1,{first}, | B,2,{second},spilt")
-    assert found.excluded.tolist() == [False, True]
-    assert [found.reason[0], found.reason[1]] == [None, "spilt"]
+    observed = read(f"lab,value,{heading},reason | A,1,{first}, | B,2,{second},spilt")
+    assert observed.excluded.tolist() == [False, True]
+    assert [observed.reason[0], observed.reason[1]] == [None, "spilt"]
 
 
 def test_files_without_a_laboratory_column_are_laboratories(read):
-    found = read("Cu,Zn | 1,2", "element;value;u | Cu;3,5;0,5")
-    assert entries(found) == "a/Cu=1, a/Zn=2, b/Cu=3.5"
-    assert found.place(2) == "b.csv, row 2"
-    np.testing.assert_equal(found.u, [np.nan, np.nan, 0.5])
+    observed = read("Cu,Zn | 1,2", "element;value;u | Cu;3,5;0,5")
+    assert entries(observed) == "a/Cu=1, a/Zn=2, b/Cu=3.5"
+    assert observed.place(2) == "b.csv, row 2"
+    np.testing.assert_equal(observed.u, [np.nan, np.nan, 0.5])
 
 
 def test_results_are_not_counted_twice(read, save):
@@ -265,14 +265,14 @@ def test_damaged_tables_never_end_in_a_traceback(read):
             row = rows[rng.integers(len(rows))]
             row[rng.integers(len(row))] = cells[rng.integers(len(cells))] * (rng.random() > 0.2)
         try:
-            found = read(" | ".join(map(",".join, rows)))
+            observed = read(" | ".join(map(",".join, rows)))
         except InputError:
             outcomes.add("refused")
             continue
         outcomes.add("read")
-        assert np.isfinite(found.value).all()
-        assert len(found.lab.codes) == len(found.row) == len(found.value)
-        assert None not in found.lab.names
+        assert np.isfinite(observed.value).all()
+        assert len(observed.lab.codes) == len(observed.row) == len(observed.value)
+        assert None not in observed.lab.names
     assert outcomes == {"read", "refused"}
 
 
@@ -288,5 +288,5 @@ def test_published_tables_are_read_to_the_last_digit(shared_data, pattern):
     for path in paths:
         header, *rows = (line.split(",") for line in path.read_text().splitlines())
         position = header.index("value" if "value" in header else "mean")
-        found = read_observations([(path, path.name)])
-        assert found.value.tolist() == [float(row[position]) for row in rows]
+        observed = read_observations([(path, path.name)])
+        assert observed.value.tolist() == [float(row[position]) for row in rows]

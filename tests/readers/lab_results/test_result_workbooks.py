@@ -33,16 +33,19 @@ def form(book):
     return write
 
 
-def entries(found):
-    return [(found.lab[i], found.measurand[i], x) for i, x in enumerate(found.value)]
+def entries(observed):
+    return [(observed.lab[i], observed.measurand[i], x) for i, x in enumerate(observed.value)]
 
 
 def test_labels_are_as_shown_and_values_as_stored(book):
     rows = [[1.0, (1.23456, "0.0")], [(2, "00"), "2,5"], [(3, "0.0"), "=1+1"], ["NA", "#DIV/0!"]]
-    found = read_observations([book({"Data": [["lab", "value"], *rows]})])
-    assert found.lab.names == ("1", "02", "3.0", "NA")
-    assert found.value.tolist() == [1.23456, 2.5]
-    assert [(u.text, u.kind) for u in found.unusable] == [("=1+1", "error"), ("#DIV/0!", "error")]
+    observed = read_observations([book({"Data": [["lab", "value"], *rows]})])
+    assert observed.lab.names == ("1", "02", "3.0", "NA")
+    assert observed.value.tolist() == [1.23456, 2.5]
+    assert [(u.text, u.kind) for u in observed.unusable] == [
+        ("=1+1", "error"),
+        ("#DIV/0!", "error"),
+    ]
 
 
 def test_cell_formatted_as_a_percentage_is_refused(book):
@@ -61,16 +64,16 @@ def test_cell_formatted_as_a_percentage_is_refused(book):
 def test_sheet_names_stand_in_for_a_column(book, names, header, role):
     sheets = {name: [[header, "value"], ["A", 1]] for name in names}
     sheets |= {"Summary": [["lab", "mean"], ["A", 1]], "Letter": [["Dear all"]]}
-    found = read_observations([book(sheets)])
-    assert getattr(found, role).names == names
-    assert found.place(1) == f'book.xlsx, sheet "{names[1]}", row 2'
-    assert '"Summary", "Letter"' in found.notes[0]
-    assert f"as its {role}" in found.notes[1]
+    observed = read_observations([book(sheets)])
+    assert getattr(observed, role).names == names
+    assert observed.place(1) == f'book.xlsx, sheet "{names[1]}", row 2'
+    assert '"Summary", "Letter"' in observed.notes[0]
+    assert f"as its {role}" in observed.notes[1]
 
 
 def test_sheets_may_be_parts_of_one_table(book):
-    found = read_observations([book({f"Sheet{i}": [["lab", "value"], [i, 5]] for i in (1, 2)})])
-    assert entries(found) == [("1", None, 5), ("2", None, 5)]
+    observed = read_observations([book({f"Sheet{i}": [["lab", "value"], [i, 5]] for i in (1, 2)})])
+    assert entries(observed) == [("1", None, 5), ("2", None, 5)]
 
 
 @pytest.mark.parametrize(
@@ -83,15 +86,15 @@ def test_unclear_sheets_are_refused(book, names, words):
 
 def test_forms(form):
     files = [form("a", "PTB", [1.5, "2,5"], []), form("b", "BAM", [3], ["<0,5", 4])]
-    found = read_forms(files, LAYOUT)
-    assert entries(found) == [
+    observed = read_forms(files, LAYOUT)
+    assert entries(observed) == [
         ("PTB", "Cu", 1.5),
         ("PTB", "Cu", 2.5),
         ("BAM", "Cu", 3),
         ("BAM", "Zn", 4),
     ]
-    assert [found.replicate[i] for i in range(4)] == ["1", "2", "1", "2"]
-    assert [(u.place, u.kind) for u in found.unusable] == [
+    assert [observed.replicate[i] for i in range(4)] == ["1", "2", "1", "2"]
+    assert [(u.place, u.kind) for u in observed.unusable] == [
         ("a.xlsx, cell B4", "missing"),
         ("b.xlsx, cell B4", "censored"),
     ]
@@ -100,22 +103,22 @@ def test_forms(form):
 def test_csv_form_with_measurands_across(save):
     text = "Stahl\nCu;Zn (%)\nmg/kg;\n1,5;2,5\n3,5;4,5\n0,2;0,4\n2\n"
     layout = FormLayout("A4:B5", "A2:B2", material="A1", units="A3:B3", expanded="A6:B6", k="A7")
-    found = read_forms([(save(text, "PTB.csv"), "PTB.csv")], layout)
-    assert entries(found)[1:3] == [("PTB", "Zn", 2.5), ("PTB", "Cu", 3.5)]
-    assert (found.material.names, found.unit.names) == (("Stahl",), ("mg/kg", "%"))
-    assert found.u.tolist() == [0.1, 0.2, 0.1, 0.2]
+    observed = read_forms([(save(text, "PTB.csv"), "PTB.csv")], layout)
+    assert entries(observed)[1:3] == [("PTB", "Zn", 2.5), ("PTB", "Cu", 3.5)]
+    assert (observed.material.names, observed.unit.names) == (("Stahl",), ("mg/kg", "%"))
+    assert observed.u.tolist() == [0.1, 0.2, 0.1, 0.2]
 
 
 def test_forms_of_one_laboratory_with_different_measurands_are_joined(form):
-    found = read_forms([form("a", "PTB", [1], []), form("b", "PTB", [], [2])], LAYOUT)
-    assert entries(found) == [("PTB", "Cu", 1), ("PTB", "Zn", 2)]
-    assert not found.unusable
+    observed = read_forms([form("a", "PTB", [1], []), form("b", "PTB", [], [2])], LAYOUT)
+    assert entries(observed) == [("PTB", "Cu", 1), ("PTB", "Zn", 2)]
+    assert not observed.unusable
 
 
 def test_forms_of_one_name_that_partly_overlap_are_kept_apart(form):
-    found = read_forms([form("a", "PTB", [1], []), form("b", "PTB", [2], [3])], LAYOUT)
-    assert found.lab.names == ("PTB (a)", "PTB (b)")
-    assert "Confirm that they are independent" in found.notes[0]
+    observed = read_forms([form("a", "PTB", [1], []), form("b", "PTB", [2], [3])], LAYOUT)
+    assert observed.lab.names == ("PTB (a)", "PTB (b)")
+    assert "Confirm that they are independent" in observed.notes[0]
 
 
 @pytest.mark.parametrize(("copper", "zinc"), [([2], []), ([1], [3])])
@@ -151,12 +154,14 @@ def test_bad_range(text):
 @pytest.mark.filterwarnings("ignore:Print area")
 def test_real_forms_give_the_means_that_they_computed(shared_data):
     paths = sorted((shared_data / "metrology" / "lab-sheets").glob("Ergebnisblatt_*.xlsx"))
-    found = read_forms([(path, path.name) for path in paths], FormLayout("C8:H29", "A8:A29", "B2"))
-    assert len(found.lab.names) == len(paths) == 6
+    observed = read_forms(
+        [(path, path.name) for path in paths], FormLayout("C8:H29", "A8:A29", "B2")
+    )
+    assert len(observed.lab.names) == len(paths) == 6
     for code, path in enumerate(paths):
         page = openpyxl.load_workbook(path, data_only=True, read_only=True)["Ergebnisse"]
         for row in page.iter_rows(min_row=8, max_row=29, values_only=True):
-            is_own = found.measurand.codes == found.measurand.names.index(row[0])
-            values = found.value[is_own & (found.lab.codes == code)]
+            of_measurand = observed.measurand.codes == observed.measurand.names.index(row[0])
+            values = observed.value[of_measurand & (observed.lab.codes == code)]
             assert len(values) == row[8]
             assert not len(values) or values.mean() == pytest.approx(row[10], rel=1e-12)

@@ -90,8 +90,8 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused(read):
     ],
 )
 def test_shapes_of_one_homogeneity_table(read, text):
-    found = sorted((row.item[-1], row.value) for row in read(text).rows)
-    assert found == [("1", 1.5), ("1", 2.5), ("2", 3.5), ("2", 4.5)]
+    results = sorted((row.item[-1], row.value) for row in read(text).rows)
+    assert results == [("1", 1.5), ("1", 2.5), ("2", 3.5), ("2", 4.5)]
 
 
 def test_elements_across_are_measurands_with_their_units(read):
@@ -135,8 +135,8 @@ def test_times_and_temperatures(read, text, elapsed, celsius):
 def test_sheets_are_measurands_or_temperatures(read):
     rows = [["Value", "Date"], [1.5, datetime(2026, 1, 2)]]
     assert list(read({"Si": rows, "Mn": rows}, "stability").by_measurand) == ["Si", "Mn"]
-    found = read({"4 °C": rows, "40 °C": rows}, "stability").rows
-    assert [row.temperature for row in found] == [4, 40]
+    measured = read({"4 °C": rows, "40 °C": rows}, "stability").rows
+    assert [row.temperature for row in measured] == [4, 40]
     with pytest.raises(InputError, match="same kind"):
         read({"Sheet1": rows, "Sheet2": rows}, "stability")
 
