@@ -1,6 +1,15 @@
-"""Formulas, oligomer masses, distributions and their averages."""
+"""Chemical formulas, oligomer masses and isotope patterns, distributions and their averages."""
 
-from ._chemistry import NO_ADDUCT, Chemistry, ion_name, isotope_patterns, parse_cation
+from ._chemistry import (
+    NO_ADDUCT,
+    Chemistry,
+    IsotopePatterns,
+    Isotopes,
+    ion_name,
+    isotope_patterns,
+    listed_peaks,
+    parse_cation,
+)
 from ._distribution import (
     AVERAGES,
     FRACTIONS,
@@ -10,6 +19,5 @@ from ._distribution import (
     distribution_outputs,
     measured_distribution,
 )
-from ._formula import ATOMIC_WEIGHTS, Formula, isotopes
-from ._one_isotope import Isotopes, listed_peaks
+from ._formula import ATOMIC_WEIGHTS, Formula, atomic_weight_u, isotopes
 from ._signal import Signal, signal_influences, signal_inputs

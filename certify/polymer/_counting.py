@@ -13,46 +13,52 @@ from scipy.special import fdtrc
 
 from certify._arrays import Floats
 
-_ORDER = 6
-_FEWEST = 16  # oligomers
+_DIFFERENCE_ORDER = 6
+_FEWEST_OLIGOMERS = 16
 _STRONG = 0.1  # of the largest area
 _PERIODS = range(2, 7)  # in repeat units
 _PER_TERM = (5, 3)  # oligomers for each term of the smooth curve; a second mode needs more terms
 _HIGHEST_DEGREE = 24
-_GAIN = 0.7  # a fit replaces a simpler estimate only if it leaves under half its variance
+_REPLACES_BELOW = 0.7  # times a simpler estimate's sd: a fit must about halve the variance
 _LEAST_DOF = 6
-_BY_CHANCE = 1e-4  # for each period
+_SIGNIFICANCE = 1e-4  # of each F test for a pattern
 _CLEAR = 5.0  # times the baseline's noise; the logarithm of a smaller area is far from normal
 
 
 @dataclass(frozen=True)
 class CountingNoise:
+    """The standard deviation of each oligomer's area, and its degrees of freedom."""
+
     sd: Floats
     dof: float
 
 
 def counting_noise(areas: Floats, baseline_noise: Floats) -> CountingNoise | None:
-    """What the baseline's noise does not explain; None if too few oligomers are strong."""
+    """Estimate the noise of the areas beyond the baseline's, in the areas' unit.
+
+    Returns None if too few oligomers are strong.
+    """
     areas = np.clip(areas, 0, None)
-    if np.count_nonzero(areas > _STRONG * areas.max()) < _FEWEST:
+    if np.count_nonzero(areas > _STRONG * areas.max()) < _FEWEST_OLIGOMERS:
         return None
     rough = _from_differences(areas, baseline_noise)
     if not rough.sd.any():
         return rough
     best = rough
     for per_term in _PER_TERM:
-        beside = _beside_pattern(areas, baseline_noise, rough, per_term)
-        if beside and beside.sd.max() < _GAIN * best.sd.max():
-            best = beside
+        fitted = _beside_pattern(areas, baseline_noise, rough, per_term)
+        if fitted and fitted.sd.max() < _REPLACES_BELOW * best.sd.max():
+            best = fitted
     return best
 
 
 def _from_differences(areas: Floats, baseline_noise: Floats) -> CountingNoise:
-    kernel = np.diff(np.eye(_ORDER + 1), _ORDER)[:, 0]
+    """The noise that the sixth differences between neighbouring areas show."""
+    kernel = np.diff(np.eye(_DIFFERENCE_ORDER + 1), _DIFFERENCE_ORDER)[:, 0]
     squares = np.convolve(areas, kernel, "valid") ** 2
-    level, known = (np.convolve(v, kernel**2, "valid") for v in (areas, baseline_noise**2))
+    level, from_baseline = (np.convolve(v, kernel**2, "valid") for v in (areas, baseline_noise**2))
     strong = level > _STRONG * level.max()
-    multiple = max(0.0, float(np.mean((squares - known)[strong] / level[strong])))
+    multiple = max(0.0, float(np.mean((squares - from_baseline)[strong] / level[strong])))
     # Neighbouring differences share most of their areas.
     correlation = np.correlate(kernel, kernel, "full") / (kernel @ kernel)
     dof = float(strong.sum() / (correlation @ correlation))
@@ -69,11 +75,11 @@ def _beside_pattern(
     first, last = np.flatnonzero(areas > _STRONG * areas.max())[[0, -1]]
     n = np.arange(first, last + 1)
     n = n[areas[n] > _CLEAR * baseline_noise[n]]
-    if len(n) < _FEWEST:
+    if len(n) < _FEWEST_OLIGOMERS:
         return None
-    place = np.interp(n, [first, last], [-1, 1])
+    position = np.interp(n, [first, last], [-1, 1])
     degree = min(max(len(n) // per_term, 4), _HIGHEST_DEGREE)
-    smooth = np.polynomial.chebyshev.chebvander(place, degree)
+    smooth = np.polynomial.chebyshev.chebvander(position, degree)
     sd = np.hypot(rough.sd, baseline_noise)[n]
 
     def fit(design: Floats) -> tuple[Floats, Floats]:
@@ -84,23 +90,24 @@ def _beside_pattern(
         return logs - basis @ (basis.T @ logs), 1 - (basis**2).sum(axis=1)
 
     def is_better(simple: tuple[Floats, Floats], full: tuple[Floats, Floats]) -> bool:
+        """The F test of the terms that the full fit adds."""
         before, after, dof = simple[0] @ simple[0], full[0] @ full[0], full[1].sum()
         terms = simple[1].sum() - dof
         if dof < _LEAST_DOF or terms < 0.5 or after >= before:
             return False
         ratio = (before - after) / terms / max(after / dof, 1e-30)
-        return bool(fdtrc(terms, dof, ratio) < _BY_CHANCE)
+        return bool(fdtrc(terms, dof, ratio) < _SIGNIFICANCE)
 
-    best = without = fit(smooth)
+    best = unpatterned = fit(smooth)
     for period in _PERIODS:
         phases = (n[:, None] % period == np.arange(1, period)).astype(float)
         design = smooth
         for power in range(3):
-            design = np.hstack([design, phases * place[:, None] ** power])
+            design = np.hstack([design, phases * position[:, None] ** power])
             patterned = fit(design)
             if is_better(best, patterned):
                 best = patterned
-    if best is without:
+    if best is unpatterned:
         return None
     residuals, kept = best
     excess = (residuals * sd) ** 2 - kept * baseline_noise[n] ** 2

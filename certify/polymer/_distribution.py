@@ -1,7 +1,7 @@
 """A molecular mass distribution and its averages (ASTM D7134, 15.2 and 15.3)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from certify._arrays import Floats, Ints, Mask
 from certify._checks import Check, Finding, verdict
@@ -9,19 +9,19 @@ from certify.uncertainty import Arrays, Propagation, Quantity, propagate
 
 from ._signal import Signal, signal_influences, signal_inputs
 
-AVERAGES = {"mn": "g/mol", "mw": "g/mol", "mz": "g/mol", "dispersity": "1"}
+AVERAGES = {"mn": "g/mol", "mw": "g/mol", "mz": "g/mol", "dispersity": "1"}  # with their units
 FRACTIONS = ("number_fraction", "mass_fraction")
-Intervals = Mapping[tuple[str, int], tuple[float, float]]
 LEAST_RESPONSE = 0.02  # of k(M)/k0; nearer to zero, a correction by 1/k has no meaning
-_WIDEST = 1.2  # D7134, 4.3
+_DISPERSITY_LIMIT = 1.2  # D7134, 4.3
 
 
 @dataclass(frozen=True)
 class Distribution:
-    """`covariance` is that of the averages, the number fractions and the mass fractions.
+    """A molecular mass distribution over the chain lengths `n`, with its uncertainty.
 
-    `shortest` holds Monte Carlo's 95 % intervals where value ± U will not do, by the name and
-    index in `outputs`.
+    `masses` are in g/mol, and `averages` holds Mn, Mw, Mz and the dispersity. `covariance` is that
+    of the averages, the number fractions and the mass fractions, in this order. `shortest` holds
+    Monte Carlo's 95 % intervals where value ± U does not hold, by the name and index in `outputs`.
     """
 
     n: Ints
@@ -30,12 +30,13 @@ class Distribution:
     number_fractions: tuple[Quantity, ...]
     mass_fractions: tuple[Quantity, ...]
     covariance: Floats
-    shortest: Intervals = field(default_factory=dict)
+    shortest: Mapping[tuple[str, int], tuple[float, float]] = field(default_factory=dict)
 
     @classmethod
     def from_propagation(
         cls, signal: Signal, result: Propagation, prefix: str = ""
     ) -> "Distribution":
+        """Collect the `distribution_outputs` of a model that names them with `prefix`."""
         number, mass = (result.quantities(prefix + name) for name in FRACTIONS)
         return cls(
             signal.n,
@@ -48,24 +49,26 @@ class Distribution:
 
     @property
     def outputs(self) -> dict[str, tuple[Quantity, ...]]:
+        """The averages and fractions, by their names in `distribution_outputs`."""
         fractions = dict(zip(FRACTIONS, (self.number_fractions, self.mass_fractions), strict=True))
         return {name: (average,) for name, average in self.averages.items()} | fractions
 
-    def with_intervals(self, shortest: Intervals) -> "Distribution":
-        return replace(self, shortest=shortest)
-
     def interval(self, name: str, index: int = 0) -> tuple[float, float] | None:
-        """The 95 % interval to give in place of value ± U, if any. It ends at zero."""
-        quantity, found = self.outputs[name][index], self.shortest.get((name, index))
+        """The 95 % interval to give in place of value ± U, if any; never below zero."""
+        quantity, shortest = self.outputs[name][index], self.shortest.get((name, index))
         if quantity.value <= 0 and quantity.value < quantity.expanded:  # lost in the noise
             return 0.0, quantity.expanded
-        if found is None and quantity.value < quantity.expanded:
+        if shortest is None and quantity.value < quantity.expanded:
             return 0.0, quantity.value + quantity.expanded
-        return found and (max(found[0], 0.0), found[1])
+        return shortest and (max(shortest[0], 0.0), shortest[1])
 
 
 def distribution_outputs(masses: Floats, amounts: Floats, inside: Mask) -> dict[str, Floats]:
-    """Averages, and the fractions of the oligomers `inside`, from amounts in any unit."""
+    """The averages and fractions of a distribution, as the outputs of a measurement model.
+
+    `amounts` are numbers of molecules on any scale, with the oligomers on the last axis. All of
+    them enter the sums, but fractions are returned only for those `inside`.
+    """
     by_mass = amounts * masses
     by_square = by_mass * masses
     sums = [terms.sum(axis=-1) for terms in (amounts, by_mass, by_square, by_square * masses)]
@@ -93,16 +96,17 @@ def measured_distribution(signal: Signal) -> Distribution:
 
 
 def check_dispersity(signals: list[Signal]) -> Check:
+    """Warn of polymers that are too broad for ASTM D7134."""
     measured = {s.name: s.measured_mw / float(s.mean @ s.masses) for s in signals}
     return verdict(
         "dispersity",
         [
-            Finding("warn", f"The measured dispersity of {name} is {value:.3f}.")
-            for name, value in measured.items()
-            if value >= _WIDEST
+            Finding("warn", f"The measured dispersity of {name} is {dispersity:.3f}.")
+            for name, dispersity in measured.items()
+            if dispersity >= _DISPERSITY_LIMIT
         ],
         passed=f"The highest measured dispersity is {max(measured.values()):.3f} "
-        f"(limit {_WIDEST}).",
-        remedy=f"ASTM D7134 holds only below {_WIDEST}: fractionate the polymer, or confirm the "
-        "distribution by another method.",
+        f"(limit {_DISPERSITY_LIMIT}).",
+        remedy=f"ASTM D7134 holds only below {_DISPERSITY_LIMIT}: fractionate the polymer, or "
+        "confirm the distribution by another method.",
     )

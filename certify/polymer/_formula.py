@@ -24,7 +24,7 @@ _HOW_TO_WRITE = 'Write element symbols with their counts, such as "C8H8" or "C(C
 
 @dataclass(frozen=True)
 class Formula:
-    """Atoms by element; two spellings of one composition are equal."""
+    """An elemental composition. Two spellings of one composition are equal."""
 
     atoms: tuple[tuple[str, int], ...]
 
@@ -53,6 +53,7 @@ class Formula:
 
     @property
     def mass(self) -> float:
+        """The molar mass in g/mol, from the standard atomic weights."""
         return sum(count * _elements()[symbol].mass for symbol, count in self.atoms)
 
     def count(self, symbol: str) -> int:
@@ -67,7 +68,7 @@ class Formula:
 
 
 def atomic_weight_u(symbol: str) -> float:
-    """The table's bound on an atomic weight, read as a rectangular distribution."""
+    """An atomic weight's standard uncertainty, with the tabulated bound taken as rectangular."""
     return float(_elements()[symbol]._mass_unc) / math.sqrt(3)
 
 
@@ -76,9 +77,9 @@ def isotopes(symbol: str) -> list[tuple[int, float, float]]:
     element = _elements()[symbol]
     if symbol == "D":
         return [(2, element.mass, 1.0)]
-    found = [(i.isotope, i.mass, i.abundance) for i in element if i.abundance]
-    total = sum(abundance for _, _, abundance in found)
-    return [(number, mass, abundance / total) for number, mass, abundance in found]
+    natural = [(i.isotope, i.mass, i.abundance) for i in element if i.abundance]
+    total = sum(abundance for _, _, abundance in natural)
+    return [(number, mass, abundance / total) for number, mass, abundance in natural]
 
 
 @cache

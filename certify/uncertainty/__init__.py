@@ -1,12 +1,12 @@
-"""Quantities with budgets, their propagation and their rounding; lines and polynomials."""
+"""Measurement uncertainty: budgets, propagation, Monte Carlo, rounding, fits and ANOVA."""
 
-from ._agreement import agrees
 from ._anova import Anova, one_way
-from ._fit import Fit, fit_polynomial
 from ._lines import fit_line
 from ._monte_carlo import MAX_TRIALS, MIN_TRIALS, MonteCarlo, monte_carlo
-from ._propagation import Arrays, Influence, Propagation, propagate
+from ._polynomials import Fit, fit_polynomial
+from ._propagation import DIVISORS, Arrays, Influence, Propagation, Shape, propagate
 from ._quantity import (
+    BudgetLine,
     Contribution,
     Json,
     Quantity,
@@ -16,6 +16,5 @@ from ._quantity import (
     quantity_json,
 )
 from ._rounding import Rounding, round_like, round_result, round_significant, round_uncertainty
-from ._shapes import DIVISORS, Shape
-from ._summary import Summary
+from ._summary import Summary, agrees
 from ._terms import Term, Terms, correlation_problem

@@ -11,10 +11,11 @@ from certify._arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Anova:
-    """What the data cannot give is None.
+    """A one-way ANOVA table: degrees of freedom, sums of squares, mean squares and the F test.
 
-    `mean` is that of the offsets, weighted by size. `n0` is the effective group size:
-    `ms_between` estimates the variance within groups plus `n0` times that between them.
+    A figure is None where the data cannot give it. `mean` is the size-weighted mean of the
+    offsets. `n0` is the effective group size: `ms_between` estimates the variance within groups
+    plus `n0` times the variance between them.
     """
 
     groups: int
@@ -31,8 +32,9 @@ class Anova:
 
 
 def one_way(n: Ints, offsets: Floats, sd: Floats) -> Anova:
-    """`offsets` are the groups' means less any common origin; one near the data saves digits.
+    """Analyse groups of `n` results each, with standard deviations `sd`.
 
+    `offsets` are the groups' means less any common origin; an origin near the data saves digits.
     A group whose `sd` is NaN counts between groups only.
     """
     if not len(n):

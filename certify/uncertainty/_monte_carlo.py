@@ -10,14 +10,14 @@ from certify._arrays import Floats
 from certify._errors import InputError
 from certify._threads import serial_blas
 
-from ._propagation import Arrays, Influence, Model
-from ._shapes import draw
+from ._propagation import DIVISORS, Arrays, Influence, Model, consecutive_slices, stack_rows
 from ._summary import Summary, Tally
 
 MIN_TRIALS = 1000
 MAX_TRIALS = 10**7
 
-# The model gets a block of trials, small enough for the cache; a batch of blocks is sorted.
+# The model is called with a block of trials that is small enough for the processor's cache.
+# Blocks are gathered into a batch, which is sorted for its quantiles.
 _BLOCK_VALUES = 2**17
 _BLOCK_TRIALS = (128, 2**14)
 _BATCH_VALUES = 2**22
@@ -28,19 +28,15 @@ _NO_EFFECT = 1e-10  # a relative change of an output that is only rounding error
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """`failed` of the `trials` gave an output that is not finite; no summary includes them."""
+    """A Monte Carlo run, with a summary of each element of each output.
+
+    `failed` of the `trials` gave an output that is not finite; no summary includes them.
+    """
 
     trials: int
     seed: int
     failed: int
     outputs: Mapping[str, tuple[Summary, ...]]
-
-    def summaries(self, name: str) -> tuple[Summary, ...]:
-        return self.outputs[name]
-
-    def summary(self, name: str) -> Summary:
-        (only,) = self.outputs[name]
-        return only
 
 
 @serial_blas()
@@ -54,7 +50,10 @@ def monte_carlo(
     outputs: Sequence[str],
     positive: Collection[str] = (),
 ) -> MonteCarlo:
-    """Summarise `outputs`. In the inputs named in `positive`, elements above zero stay so."""
+    """Draw every influence `trials` times, evaluate the model and summarise the named `outputs`.
+
+    In the inputs named in `positive`, an element above zero stays above zero in every trial.
+    """
     if not MIN_TRIALS <= trials <= MAX_TRIALS:
         raise InputError(
             f"Monte Carlo cannot run {trials} trials. Ask for {MIN_TRIALS} to {MAX_TRIALS}."
@@ -65,7 +64,8 @@ def monte_carlo(
     with np.errstate(all="ignore"):  # what goes wrong in a trial is counted instead
         runner = _Runner(model, inputs, influences, outputs, positive)
         tally = Tally(len(runner.nominal))
-        batches = math.ceil(trials / _fitting(_BATCH_VALUES, len(runner.nominal), _BATCH_TRIALS))
+        batch_size = _trials_that_fit(_BATCH_VALUES, len(runner.nominal), _BATCH_TRIALS)
+        batches = math.ceil(trials / batch_size)
         for batch in range(batches):
             tally.add(runner.run(rng, (trials + batch) // batches))
         least_dof = runner.least_dof()
@@ -90,35 +90,37 @@ class _Runner:
         self._model = model
         self._inputs = {name: np.asarray(value, float) for name, value in inputs.items()}
         self._positive = {name: self._inputs[name] for name in positive}
-        active = [i for i in influences if any(np.any(shift) for shift in i.shifts.values())]
-        self._influences = list(zip(active, _spans([i.rows for i in active]), strict=True))
-        self._rows = sum(influence.rows for influence in active)
+        self._influences = stack_rows(influences)
+        self._rows = sum(influence.rows for influence, _ in self._influences)
         self._shifts = {name: self._shifts_of(name) for name in inputs}
         width = self._rows + sum(value.size for value in self._inputs.values())
-        self._block = _fitting(_BLOCK_VALUES, width, _BLOCK_TRIALS)
+        self._block = _trials_that_fit(_BLOCK_VALUES, width, _BLOCK_TRIALS)
 
-        found = model(self._cases(np.zeros((self._rows, 1))))
-        nominal = {name: np.ravel(found[name]) for name in outputs}
-        spans = _spans([value.size for value in nominal.values()])
+        unshifted = model(self._cases(np.zeros((self._rows, 1))))
+        nominal = {name: np.ravel(unshifted[name]) for name in outputs}
+        spans = consecutive_slices([value.size for value in nominal.values()])
         self.output_spans = dict(zip(nominal, spans, strict=True))
         self.nominal = np.concatenate([np.zeros(0), *nominal.values()])
 
     def run(self, rng: np.random.Generator, trials: int) -> Floats:
-        """The outputs of the trials that succeed."""
+        """Run a batch, and return the trials that succeed; shape (output elements, trials)."""
         batch, kept = np.empty((len(self.nominal), trials)), 0
         for start in range(0, trials, self._block):
             errors = np.empty((self._rows, min(self._block, trials - start)))
             for influence, span in self._influences:
-                errors[span] = draw(rng, influence.shape, influence.dof, *errors[span].shape)
+                errors[span] = _draw(rng, influence, errors.shape[1])
             values = self._evaluate(errors)
-            if not (sound := np.isfinite(values).all(axis=0)).all():
-                values = values[:, sound]
+            if not (succeeded := np.isfinite(values).all(axis=0)).all():
+                values = values[:, succeeded]
             batch[:, kept : kept + values.shape[1]] = values
             kept += values.shape[1]
         return batch[:, :kept]
 
     def least_dof(self) -> Floats:
-        """By output, the fewest degrees of freedom that act on it, where they are two or less."""
+        """For each output, the fewest degrees of freedom of any influence that moves it.
+
+        More than two count as infinite: they only decide whether a mean and a variance exist.
+        """
         least = np.full(len(self.nominal), np.inf)
         for influence, span in self._influences:
             if influence.dof <= 2:
@@ -139,6 +141,7 @@ class _Runner:
         return rows.tolist(), shifts[rows]
 
     def _cases(self, errors: Floats) -> Arrays:
+        """The model's inputs for a block of errors."""
         cases: dict[str, Floats] = {}
         for name, value in self._inputs.items():
             rows, shifts = self._shifts[name]
@@ -153,25 +156,37 @@ class _Runner:
         trials = errors.shape[1]
         values = np.full((len(self.nominal), trials), np.nan)
         try:
-            found = self._model(self._cases(errors))
+            outputs = self._model(self._cases(errors))
         except np.linalg.LinAlgError:  # one singular trial spoils its block: find it
             if trials == 1:
                 return values
             return np.hstack([self._evaluate(half) for half in np.array_split(errors, 2, axis=1)])
         for name, span in self.output_spans.items():
-            values[span] = found[name].reshape(trials, -1).T
+            values[span] = outputs[name].reshape(trials, -1).T
         return values
 
 
+def _draw(rng: np.random.Generator, influence: Influence, trials: int) -> Floats:
+    """Random errors in standard uncertainties (JCGM 101, 6.4); shape (rows, trials).
+
+    With finite degrees of freedom, the rows of a trial share one draw of the uncertainty itself.
+    """
+    size, limit = (influence.rows, trials), DIVISORS[influence.shape]
+    if influence.shape == "normal":
+        errors = rng.standard_normal(size)
+    elif influence.shape == "rectangular":
+        errors = rng.uniform(-limit, limit, size)
+    else:
+        errors = rng.triangular(-limit, 0, limit, size)
+    if math.isfinite(influence.dof):
+        errors *= np.sqrt(influence.dof / rng.chisquare(influence.dof, trials))
+    return errors
+
+
 def _kept_positive(drawn: Floats, value: Floats) -> Floats:
-    """Below half its value a draw follows a hyperbola, which joins with the same slope."""
+    """Map draws below half the input's value onto a hyperbola that joins with the same slope."""
     return np.where((drawn < value / 2) & (value > 0), value**2 / (4 * (value - drawn)), drawn)
 
 
-def _fitting(values: int, width: int, limits: tuple[int, int]) -> int:
-    return min(max(values // max(width, 1), limits[0]), limits[1])
-
-
-def _spans(sizes: list[int]) -> list[slice]:
-    stops = np.cumsum(sizes).tolist()
-    return [slice(stop - size, stop) for size, stop in zip(sizes, stops, strict=True)]
+def _trials_that_fit(capacity: int, values_per_trial: int, limits: tuple[int, int]) -> int:
+    return min(max(capacity // max(values_per_trial, 1), limits[0]), limits[1])

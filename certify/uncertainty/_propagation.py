@@ -7,17 +7,24 @@ cases, so one call evaluates all the displaced inputs that the Jacobian needs.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 
 from certify._arrays import Floats
 
 from ._quantity import Contribution, Kind, Quantity
-from ._shapes import Shape
 
 Arrays = Mapping[str, Floats]
 Model = Callable[[Arrays], Arrays]
+Shape = Literal["normal", "rectangular", "triangular"]  # of an error's probability distribution
+
+# Half-width over standard uncertainty (JCGM 100, 4.3). A normal error is stated by its u.
+DIVISORS: Mapping[Shape, float] = {
+    "normal": 1.0,
+    "rectangular": math.sqrt(3),
+    "triangular": math.sqrt(6),
+}
 
 # In standard uncertainties: small enough to be linear, large enough to clear rounding error.
 _STEP = 1e-2
@@ -40,17 +47,19 @@ class Influence:
 
     @property
     def rows(self) -> int:
+        """The number of independent errors in this source."""
         return len(next(iter(self.shifts.values())))
 
 
 @dataclass(frozen=True)
 class Propagation:
-    """A model's outputs, and the shifts of each output by each influence."""
+    """The result of `propagate`: a model's outputs, and how far each influence shifts them."""
 
     values: Arrays
     effects: tuple[Influence, ...]
 
     def quantities(self, name: str, unit: str = "1") -> tuple[Quantity, ...]:
+        """Each element of an output, with a budget line for each influence."""
         values = np.atleast_1d(self.values[name]).tolist()
         sizes = [np.linalg.norm(_columns(effect, name), axis=0).tolist() for effect in self.effects]
         return tuple(
@@ -66,8 +75,9 @@ class Propagation:
         )
 
     def quantity(self, name: str, unit: str = "1") -> Quantity:
-        (only,) = self.quantities(name, unit)
-        return only
+        """A scalar output with its budget."""
+        (quantity,) = self.quantities(name, unit)
+        return quantity
 
     def covariance(self, *names: str) -> Floats:
         """The covariance matrix of the named outputs, laid end to end."""
@@ -79,27 +89,38 @@ class Propagation:
 
 def propagate(model: Model, inputs: Arrays, influences: Sequence[Influence]) -> Propagation:
     """Evaluate `model` and its central differences along every row of every influence."""
-    active = [i for i in influences if any(np.any(shift) for shift in i.shifts.values())]
-    bounds = np.cumsum([0, *(influence.rows for influence in active)])
-    spans = [slice(start, stop) for start, stop in pairwise(bounds)]
-    total = int(bounds[-1])
+    stacked = stack_rows(influences)
+    rows = sum(influence.rows for influence, _ in stacked)
 
     cases = {}
     for name, value in inputs.items():
-        steps = np.zeros((total, *np.shape(value)))
-        for influence, span in zip(active, spans, strict=True):
+        steps = np.zeros((rows, *np.shape(value)))
+        for influence, span in stacked:
             if name in influence.shifts:
                 steps[span] = _STEP * influence.shifts[name]
         cases[name] = np.concatenate([value + steps, value - steps, np.asarray(value)[None]])
 
     outputs = model(cases)
-    slopes = {name: (y[:total] - y[total:-1]) / (2 * _STEP) for name, y in outputs.items()}
+    slopes = {name: (y[:rows] - y[rows:-1]) / (2 * _STEP) for name, y in outputs.items()}
     effects = tuple(
-        replace(i, shifts={name: slope[span] for name, slope in slopes.items()})
-        for i, span in zip(active, spans, strict=True)
+        replace(influence, shifts={name: slope[span] for name, slope in slopes.items()})
+        for influence, span in stacked
     )
     return Propagation({name: y[-1] for name, y in outputs.items()}, effects)
 
 
+def stack_rows(influences: Sequence[Influence]) -> list[tuple[Influence, slice]]:
+    """The influences that shift anything, each with its place among the rows of all of them."""
+    active = [i for i in influences if any(np.any(shift) for shift in i.shifts.values())]
+    return list(zip(active, consecutive_slices([i.rows for i in active]), strict=True))
+
+
+def consecutive_slices(sizes: list[int]) -> list[slice]:
+    """The places of arrays of these sizes when they are laid end to end."""
+    stops = np.cumsum(sizes).tolist()
+    return [slice(stop - size, stop) for size, stop in zip(sizes, stops, strict=True)]
+
+
 def _columns(effect: Influence, name: str) -> Floats:
+    """The shifts of one output; shape (independent errors, elements)."""
     return effect.shifts[name].reshape(effect.rows, -1)

@@ -5,11 +5,14 @@ from typing import Literal
 
 Rounding = Literal["two-digits", "din-1333"]
 
-_WIDE = Context(prec=700)  # any float at the decimal place of any other
+_WIDE = Context(prec=700)  # digits enough to round any float at the decimal place of any other
 
 
 def round_uncertainty(uncertainty: float, policy: Rounding = "two-digits") -> Decimal:
-    """Round up: to two significant digits, or after DIN 1333 to one unless the first is 1 or 2."""
+    """Round an uncertainty up to two significant digits.
+
+    After DIN 1333 it keeps two digits only if the first is 1 or 2, and otherwise one.
+    """
     # Twelve digits shed the binary noise that would lift 0.14 to 0.15.
     exact = Decimal(f"{uncertainty:.11e}")
     if not exact:
@@ -22,7 +25,7 @@ def round_uncertainty(uncertainty: float, policy: Rounding = "two-digits") -> De
 def round_result(
     value: float, uncertainty: float, policy: Rounding = "two-digits"
 ) -> tuple[Decimal, Decimal]:
-    """The value and its uncertainty, both ending at the same decimal place."""
+    """Round an uncertainty up, and its value to the same decimal place."""
     rounded = round_uncertainty(uncertainty, policy)
     if not rounded:
         return Decimal(f"{value:.12g}"), rounded
@@ -36,9 +39,11 @@ def round_like(value: float, pattern: Decimal) -> Decimal:
 
 
 def round_significant(value: float, digits: int) -> Decimal:
+    """Round to a number of significant digits, halves away from zero."""
     exact = Decimal(f"{value:.15g}")
     if not exact:
         return Decimal(0)
+    # Twice, since a carry adds a digit: 9.96 becomes 10.0 and then 10.
     return _to_digits(_to_digits(exact, digits, ROUND_HALF_UP), digits, ROUND_HALF_UP)
 
 

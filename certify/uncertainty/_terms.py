@@ -1,4 +1,4 @@
-"""A user's own terms of a budget, and their correlations (JCGM 100, 5.2)."""
+"""The budget terms that a user states, and their correlations (JCGM 100, 5.2)."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,9 +9,8 @@ import numpy as np
 from certify._arrays import Floats
 from certify._errors import InputError, suggest
 
-from ._propagation import Arrays, Influence
+from ._propagation import Arrays, Influence, Shape
 from ._quantity import Contribution, Kind
-from ._shapes import Shape
 
 Correlations = Mapping[tuple[str, str], float]
 
@@ -20,7 +19,7 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True)
 class Term:
-    """`u` is a standard uncertainty, which `sensitivity` turns into the unit of the result."""
+    """One stated error. `sensitivity` turns its standard uncertainty into the result's unit."""
 
     source: str
     u: float
@@ -38,25 +37,23 @@ class Terms:
     correlations: Correlations = field(default_factory=dict)
 
     def budget(self) -> tuple[Contribution, ...]:
-        """Independent lines: terms that correlations link become one."""
+        """The terms as independent budget lines; correlated terms are merged into one line."""
         return tuple(
             Contribution(t.source, t.kind, abs(t.sensitivity * t.u), t.dof)
             for t in self._independent()
         )
 
     def influences(self, shift_per_unit: Arrays) -> list[Influence]:
-        """The same lines, where one unit of the quantity moves the inputs by `shift_per_unit`."""
+        """The lines of `budget` as influences on a model.
+
+        One unit of the quantity moves the model's inputs by `shift_per_unit`.
+        """
+
+        def shifts(error: float) -> Arrays:
+            return {name: error * np.array([shift]) for name, shift in shift_per_unit.items()}
+
         return [
-            Influence(
-                t.source,
-                t.kind,
-                {
-                    name: t.sensitivity * t.u * np.asarray(shift, float)[None]
-                    for name, shift in shift_per_unit.items()
-                },
-                t.dof,
-                t.shape,
-            )
+            Influence(t.source, t.kind, shifts(t.sensitivity * t.u), t.dof, t.shape)
             for t in self._independent()
         ]
 
@@ -64,21 +61,20 @@ class Terms:
         sources = [term.source for term in self.terms]
         if problem := correlation_problem(sources, self.correlations):
             raise InputError(problem)
-        matrix = _matrix(sources, self.correlations)
+        matrix = _correlation_matrix(sources, self.correlations)
         return [
             _merged([self.terms[i] for i in group], matrix[np.ix_(group, group)])
-            for group in _linked(matrix)
+            for group in _correlated_groups(matrix)
         ]
 
 
 def correlation_problem(sources: Sequence[str], correlations: Correlations) -> str | None:
-    """Why no errors can have these correlations, with a remedy; None if they can."""
-    sources = list(sources)
+    """A message for the user if these correlations are invalid or contradictory, else None."""
     for (first, second), r in correlations.items():
         pair = f'The correlation of "{first}" and "{second}"'
         for source in (first, second):
             if source not in sources:
-                return f'{pair} names "{source}", which is no term. {suggest(source, sources)}'
+                return f'{pair} names "{source}", which is not a term. {suggest(source, sources)}'
             if sources.count(source) > 1:
                 return f'{pair} is ambiguous: several terms are named "{source}". Rename one.'
         if first == second:
@@ -87,8 +83,8 @@ def correlation_problem(sources: Sequence[str], correlations: Correlations) -> s
             return f"{pair} is {r:g}. Give a coefficient from -1 to 1."
         if correlations.get((second, first), r) != r:
             return f"{pair} is given twice, with different values. Remove one."
-    matrix = _matrix(sources, correlations)
-    for group in _linked(matrix):
+    matrix = _correlation_matrix(sources, correlations)
+    for group in _correlated_groups(matrix):
         if np.linalg.eigvalsh(matrix[np.ix_(group, group)])[0] < -_ROUNDING:
             names = _listed([f'"{sources[i]}"' for i in group])
             return (
@@ -99,7 +95,7 @@ def correlation_problem(sources: Sequence[str], correlations: Correlations) -> s
     return None
 
 
-def _matrix(sources: list[str], correlations: Correlations) -> Floats:
+def _correlation_matrix(sources: Sequence[str], correlations: Correlations) -> Floats:
     matrix = np.eye(len(sources))
     for (first, second), r in correlations.items():
         i, j = sources.index(first), sources.index(second)
@@ -107,18 +103,19 @@ def _matrix(sources: list[str], correlations: Correlations) -> Floats:
     return matrix
 
 
-def _linked(matrix: Floats) -> Iterator[list[int]]:
+def _correlated_groups(matrix: Floats) -> Iterator[list[int]]:
     """The groups that chains of correlations join, in the order of their first members."""
-    left = set(range(len(matrix)))
-    while left:
-        group = [min(left)]
+    remaining = set(range(len(matrix)))
+    while remaining:
+        group = [min(remaining)]
         for member in group:
             group.extend(i for i in np.flatnonzero(matrix[member]).tolist() if i not in group)
-        left.difference_update(group)
+        remaining.difference_update(group)
         yield sorted(group)
 
 
 def _merged(terms: list[Term], correlation: Floats) -> Term:
+    """One term with the variance of the sum of these correlated terms."""
     if len(terms) == 1:
         return terms[0]
     effects = np.array([term.sensitivity * term.u for term in terms])
@@ -128,8 +125,8 @@ def _merged(terms: list[Term], correlation: Floats) -> Term:
     # Welch-Satterthwaite for estimates of u that err together in the worst way. Terms from one
     # set of observations keep its degrees of freedom, which the lower bound ensures.
     dofs = [term.dof for term in terms]
-    doubt = float(np.abs(shares) @ np.power(dofs, -0.5))
-    dof = max(min(dofs), (variance / doubt) ** 2) if doubt > _ROUNDING * variance else math.inf
+    spread = float(np.abs(shares) @ np.power(dofs, -0.5))
+    dof = max(min(dofs), (variance / spread) ** 2) if spread > _ROUNDING * variance else math.inf
 
     # Coefficients define a joint distribution only for normal errors, or for one common error.
     one_error = np.all(np.abs(correlation) == 1) and len({term.shape for term in terms}) == 1

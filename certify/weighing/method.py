@@ -20,12 +20,14 @@ Uncertain = Any  # a float, or a number of the uncertainties package
 _LEAST_MG = 25.0  # SP 960-21 section 4, step 3
 _WORST_RELATIVE_U = 0.001
 _OVERDRAWN = 3.0  # standard uncertainties
-PORTIONS = "Weighing and dosing"
+PORTIONS = "Weighing and dosing"  # the budget source of the readings for a single mixture
 
 
 @dataclass(frozen=True)
 class Reading:
-    what: str
+    """One reading of a balance, pipette or flask. `label` names it in a message."""
+
+    label: str
     value: float
     u: float
     unit: Literal["mg", "mL"]
@@ -50,6 +52,7 @@ class Bench:
     readings: list[Reading] = field(default_factory=list)
 
     def purity(self, polymer: str, value: float, u: float) -> Uncertain:
+        """A polymer's mass fraction in the material that was weighed."""
         return _uncertain(value, u, f"Purity of {polymer}")
 
     def stock_by_mass(self, name: str, polymer_mg: float, solution_mg: float) -> Uncertain:
@@ -64,17 +67,19 @@ class Bench:
         polymer = self.weigh(f"polymer for stock {name}", polymer_mg, source)
         return polymer / self.dose(f"stock {name}", ml, u_ml, source)
 
-    def weigh(self, what: str, mg: float, source: str = PORTIONS) -> Uncertain:
-        self.readings.append(Reading(what, mg, self.balance_u_mg, "mg"))
+    def weigh(self, label: str, mg: float, source: str = PORTIONS) -> Uncertain:
+        """Record a weighing, and return it with its uncertainty under the budget's `source`."""
+        self.readings.append(Reading(label, mg, self.balance_u_mg, "mg"))
         return _uncertain(mg, self.balance_u_mg, source)
 
-    def dose(self, what: str, ml: float, u_ml: float, source: str = PORTIONS) -> Uncertain:
-        self.readings.append(Reading(what, ml, u_ml, "mL"))
+    def dose(self, label: str, ml: float, u_ml: float, source: str = PORTIONS) -> Uncertain:
+        """Record a volume, and return it with its uncertainty under the budget's `source`."""
+        self.readings.append(Reading(label, ml, u_ml, "mL"))
         return _uncertain(ml, u_ml, source)
 
 
 def relative_shifts(ratios: Sequence[Uncertain]) -> dict[str, Floats]:
-    """By source: a row for each independent error, with its relative effect on each ratio."""
+    """The weighed ratios' relative errors by budget source; shape (independent errors, ratios)."""
     rows: dict[Any, Floats] = {}
     for index, ratio in enumerate(ratios):
         if isinstance(ratio, UFloat):
@@ -90,11 +95,12 @@ def relative_shifts(ratios: Sequence[Uncertain]) -> dict[str, Floats]:
 
 
 def check_weighings(readings: Sequence[Reading]) -> Check:
+    """Warn of weighings under 25 mg, and of readings less certain than 0.1 %."""
     small = [
-        f"{r.what} ({r.value:g} mg)" for r in readings if r.unit == "mg" and r.value < _LEAST_MG
+        f"{r.label} ({r.value:g} mg)" for r in readings if r.unit == "mg" and r.value < _LEAST_MG
     ]
     coarse = [
-        f"{r.what} ({percent(r.u / r.value, 2)})"
+        f"{r.label} ({percent(r.u / r.value, 2)})"
         for r in readings
         if r.u / r.value > _WORST_RELATIVE_U and not math.isclose(r.u / r.value, _WORST_RELATIVE_U)
     ]
@@ -116,17 +122,16 @@ def check_weighings(readings: Sequence[Reading]) -> Check:
 
 
 def check_stocks(stocks: Sequence[StockUse]) -> Check:
+    """Fail if the mixtures take significantly more from a stock solution than was made."""
+    overdrawn = [
+        f"The mixtures take {s.taken:g} {s.unit} from stock {s.name}, of which {s.made:g} {s.unit} "
+        "was made."
+        for s in stocks
+        if s.taken - s.made > _OVERDRAWN * s.u and not math.isclose(s.taken, s.made)
+    ]
     return verdict(
         "stocks",
-        [
-            Finding(
-                "fail",
-                f"The mixtures take {s.taken:g} {s.unit} from stock {s.name}, of which "
-                f"{s.made:g} {s.unit} was made.",
-            )
-            for s in stocks
-            if s.taken - s.made > _OVERDRAWN * s.u and not math.isclose(s.taken, s.made)
-        ],
+        [Finding("fail", text) for text in overdrawn],
         passed="The mixtures take no more from any stock solution than was made.",
         remedy="One of these figures is wrong: check them and their units. Enter a stock that was "
         "made twice as two stocks.",

@@ -9,7 +9,7 @@ from certify.uncertainty import Influence, fit_line, propagate
 
 def figures(fit):
     found = dict(zip(("a", "b", "u_a", "u_b"), (*fit.coefficients, *fit.u), strict=True))
-    scatter = {"chi2": fit.chi_square} if fit.stated else {"residual_sd": fit.residual_sd}
+    scatter = {"chi2": fit.squares} if fit.stated else {"residual_sd": fit.residual_sd}
     return found | {"cov_ab": fit.covariance[0, 1]} | scatter
 
 

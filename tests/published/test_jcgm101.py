@@ -25,9 +25,9 @@ def test_mass(published):
         inputs[name] = float(row["value"])
         influences.append(Influence(name, "B", {name: np.array([u])}, shape=shape))
     first = propagate(mass, inputs, influences).quantity("y")
-    summary = monte_carlo(mass, inputs, influences, trials=10**6, seed=1, outputs=["y"]).summary(
+    summary = monte_carlo(mass, inputs, influences, trials=10**6, seed=1, outputs=["y"]).outputs[
         "y"
-    )
+    ][0]
     assert not agrees(first, summary)
 
     def slopes(cases):
@@ -59,6 +59,6 @@ def test_comparison_loss(published):
         inputs = {"x": np.array([x1, x2])}
         errors = [Influence("Reflection", "B", {"x": u * np.linalg.cholesky([[1, r], [r, 1]]).T})]
         result = monte_carlo(loss, inputs, errors, trials=4 * 10**6, seed=1, outputs=["y"])
-        found |= figures(row["case"], result.summary("y"), 1e6)
-        assert not agrees(propagate(loss, inputs, errors).quantity("y"), result.summary("y"))
+        found |= figures(row["case"], result.outputs["y"][0], 1e6)
+        assert not agrees(propagate(loss, inputs, errors).quantity("y"), result.outputs["y"][0])
     data.compare(found)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import optimize, stats
+from scipy import linalg, optimize, stats
 
 from certify._errors import InputError
 from certify.uncertainty import fit_line, fit_polynomial
@@ -13,13 +13,17 @@ Y = np.array([2.9, 5.3, 8.6, 11.4, 14.7, 19.2])
 U = np.array([0.2, 0.3, 0.2, 0.5, 0.4, 0.3])
 
 
+def with_exact_x(covariance_of_y):
+    return linalg.block_diag(np.zeros((6, 6)), covariance_of_y)
+
+
 def test_a_line_agrees_with_scipy():
     fit, peer = fit_line(X, Y), stats.linregress(X, Y)
     assert fit.coefficients == approx([peer.intercept, peer.slope])
     assert fit.u == approx([peer.intercept_stderr, peer.stderr])
     assert (fit.p_values[1], fit.r_squared) == approx((peer.pvalue, peer.rvalue**2))
     assert fit.residuals == approx(Y - peer.intercept - peer.slope * X)
-    assert (fit.dof, fit.u_dof, fit.chi_square, fit.chi_square_p) == (4, 4, None, None)
+    assert (fit.dof, fit.stated) == (4, False)
 
 
 def test_a_weighted_parabola_agrees_with_numpy():
@@ -30,7 +34,8 @@ def test_a_weighted_parabola_agrees_with_numpy():
     assert fit.scaled().covariance[::-1, ::-1] == approx(np.polyfit(X, Y, 2, w=1 / U, cov=True)[1])
     assert fit.at(X) == approx(np.polyval(peer, X))
     assert fit.u_at(X) ** 2 == approx(np.diag(np.vander(X, 3) @ covariance @ np.vander(X, 3).T))
-    assert fit.chi_square_p == approx(stats.chi2.sf(np.sum(((Y - fit.at(X)) / U) ** 2), 3))
+    assert (fit.squares, fit.dof) == approx((np.sum(((Y - fit.at(X)) / U) ** 2), 3))
+    assert fit.p_values == approx(2 * stats.norm.sf(abs(fit.coefficients) / fit.u))
 
 
 def test_a_parabola_through_the_origin():
@@ -56,7 +61,7 @@ def test_a_far_origin_and_other_units_change_nothing(options):
 def test_two_points_with_stated_uncertainties():
     fit = fit_line([0, 2], [1, 5], u_x=0.2, u_y=0.3)
     assert (*fit.coefficients, fit.u[0]) == approx((1, 2, 0.5))
-    assert fit.chi_square_p is None
+    assert fit.dof == 0
     assert fit.inverse(1.0, 1.2) == approx((0, 0.65))
 
 
@@ -76,15 +81,16 @@ def test_a_full_covariance_agrees_with_minimising_over_the_true_x(seed, through_
     assert fit.coefficients[::-1][:size] == approx(peer.x[6:], rel=1e-5)
     covariance = np.linalg.inv(peer.jac.T @ peer.jac)[6:, 6:]
     assert fit.covariance[::-1, ::-1][:size, :size] == approx(covariance, rel=1e-5)
-    assert fit.chi_square == approx(2 * peer.cost)
+    assert fit.squares == approx(2 * peer.cost)
 
 
-def test_covariances_by_point_are_a_full_matrix_and_the_axes_may_swap():
+def test_independent_points_are_a_full_matrix_and_the_axes_may_swap():
     pairs = 0.2 * U * np.linspace(-0.9, 0.9, 6)
     full = np.block([[0.04 * np.eye(6), np.diag(pairs)], [np.diag(pairs), np.diag(U**2)]])
-    fit = fit_line(X, Y, u_x=0.2, u_y=U, covariance=pairs)
-    assert fit.covariance == approx(fit_line(X, Y, covariance=full).covariance)
-    swapped = fit_line(Y, X, u_x=U, u_y=0.2, covariance=pairs)
+    independent = fit_line(X, Y, covariance=np.diag(np.diag(full)))
+    assert independent.covariance == approx(fit_line(X, Y, u_x=0.2, u_y=U).covariance)
+    fit = fit_line(X, Y, covariance=full)
+    swapped = fit_line(Y, X, covariance=np.roll(full, 6, axis=(0, 1)))
     assert (1 / swapped.coefficients[1], swapped.squares) == approx(
         (fit.coefficients[1], fit.squares)
     )
@@ -94,7 +100,7 @@ def test_covariances_by_point_are_a_full_matrix_and_the_axes_may_swap():
 @pytest.mark.parametrize("common", [0.5, 100])
 def test_a_common_error_goes_to_the_intercept_alone(common):
     alone = fit_polynomial(X, Y, 1, u=U)
-    fit = fit_line(X, Y, covariance=np.diag(U**2) + common**2)
+    fit = fit_line(X, Y, covariance=with_exact_x(np.diag(U**2) + common**2))
     assert fit.coefficients == approx(alone.coefficients)
     assert fit.covariance == approx(alone.covariance + np.diag([common**2, 0]))
 
@@ -116,7 +122,7 @@ def test_noisy_points_give_the_lowest_minimum(seed):
     weights, misfits = 1 / (u_y**2 + slopes**2 * u_x**2), y - slopes * x
     misfits -= np.average(misfits, axis=1, weights=weights, keepdims=True)
     lowest = (weights * misfits**2).sum(axis=1).min()
-    assert fit_line(x, y, u_x=u_x, u_y=u_y).chi_square == approx(lowest, rel=1e-3)
+    assert fit_line(x, y, u_x=u_x, u_y=u_y).squares == approx(lowest, rel=1e-3)
 
 
 def test_intervals_hold_the_simulated_truth():
@@ -127,7 +133,7 @@ def test_intervals_hold_the_simulated_truth():
     assert np.mean([abs(f.coefficients[1] - 2) < 1.96 * f.u[1] for f in fits]) == approx(
         0.95, abs=0.03
     )
-    assert np.mean([f.chi_square for f in fits]) == approx(4, abs=0.4)
+    assert np.mean([f.squares for f in fits]) == approx(4, abs=0.4)
 
 
 @pytest.mark.parametrize(
@@ -140,10 +146,11 @@ def test_intervals_hold_the_simulated_truth():
         (lambda: fit_line(X, Y * np.nan), "finite"),
         (lambda: fit_line(X, Y, u_y=-1), "negative"),
         (lambda: fit_line(X, Y, u_y=0), "no room"),
-        (lambda: fit_line(X, Y, covariance=np.ones((6, 6))), "no room"),
-        (lambda: fit_line(X, Y, u_x=1, u_y=1, covariance=2), "exceeds"),
-        (lambda: fit_line(X, Y, u_y=1, covariance=np.eye(6)), "does not suit"),
-        (lambda: fit_line(X, Y, covariance=np.eye(6) - 0.5), "semi-definite"),
+        (lambda: fit_line(X, Y, covariance=with_exact_x(np.ones((6, 6)))), "no room"),
+        (lambda: fit_line(X, Y, covariance=np.kron([[1, 2], [2, 1]], np.eye(6))), "semi-definite"),
+        (lambda: fit_line(X, Y, covariance=np.eye(6)), "does not suit"),
+        (lambda: fit_line(X, Y, u_y=1, covariance=np.eye(12)), "does not suit"),
+        (lambda: fit_line(X, Y, covariance=with_exact_x(np.eye(6) - 0.5)), "semi-definite"),
         (lambda: fit_polynomial(X, Y, 1, u=0), "above zero"),
         (lambda: fit_polynomial(X, Y, 0, through_origin=True), "no coefficient"),
         (lambda: fit_polynomial([0, 1e-14, 2e-14, 1], Y[:4], 2), "too close"),

@@ -23,7 +23,7 @@ from certify.uncertainty import (
     agrees,
     monte_carlo,
 )
-from certify.uncertainty._agreement import sum_of_t_half_width
+from certify.uncertainty._summary import sum_of_t_half_width
 
 
 def run(function, *terms, value=0.0, trials=200_000, seed=1, **options):
@@ -52,7 +52,7 @@ def same(x):
     ],
 )
 def test_shapes(term, truth):
-    found = run(same, term).summary("y")
+    found = run(same, term).outputs["y"][0]
     assert (found.mean, found.median) == approx((0, 0), abs=0.01 * truth.std())
     assert found.u == approx(truth.std(), rel=0.01)
     assert found.symmetric == approx(truth.interval(0.95), abs=4 * max(found.standard_error))
@@ -60,7 +60,7 @@ def test_shapes(term, truth):
 
 def test_batches_pool_to_a_lognormal_distribution():
     found = run(lambda x: np.exp(x), Term("a", 0.5), value=np.zeros(30), trials=10**6)
-    summary, truth = found.summaries("y")[-1], stats.lognorm(0.5)
+    summary, truth = found.outputs["y"][-1], stats.lognorm(0.5)
     below = np.linspace(0, 0.05, 5001)
     best = below[np.argmin(truth.ppf(below + 0.95) - truth.ppf(below))]
     assert (summary.mean, summary.u) == approx((truth.mean(), truth.std()), rel=0.004)
@@ -74,7 +74,7 @@ def test_batches_pool_to_a_lognormal_distribution():
 def test_rows_share_their_estimate_of_the_uncertainty():
     rows = Influence("a", "A", {"x": np.full(16, 0.25)}, 3)
     found = monte_carlo(same, {"x": 0.0}, [rows], trials=200_000, seed=1, outputs=["x"])
-    assert found.summary("x").symmetric == approx(stats.t(3).interval(0.95), rel=0.02)
+    assert found.outputs["x"][0].symmetric == approx(stats.t(3).interval(0.95), rel=0.02)
 
 
 def test_moments_that_do_not_exist_are_none_only_where_the_tails_act():
@@ -82,15 +82,15 @@ def test_moments_that_do_not_exist_are_none_only_where_the_tails_act():
     found = monte_carlo(
         same, {"x": np.full(4, 0.1)}, influences, trials=1000, seed=1, outputs=["x"]
     )
-    assert [s.mean is None for s in found.summaries("x")] == [True, False, False, False]
-    assert [s.u is None for s in found.summaries("x")] == [True, True, False, False]
-    assert found.summaries("x")[3] == Summary(0.1, 0, 0.1, (0.1, 0.1), (0.1, 0.1), (0, 0))
+    assert [s.mean is None for s in found.outputs["x"]] == [True, False, False, False]
+    assert [s.u is None for s in found.outputs["x"]] == [True, True, False, False]
+    assert found.outputs["x"][3] == Summary(0.1, 0, 0.1, (0.1, 0.1), (0.1, 0.1), (0, 0))
 
 
 def test_positive_inputs():
     value, term = np.array([100.0, 1.0, 0.0]), Term("a", 1)
-    free = run(same, term, value=value).summaries("y")
-    large, small, zero = run(same, term, value=value, positive=["x"]).summaries("y")
+    free = run(same, term, value=value).outputs["y"]
+    large, small, zero = run(same, term, value=value, positive=["x"]).outputs["y"]
     assert (large, zero) == (free[0], free[2])
     assert small.symmetric == approx((1 / (4 * 1.96), 2.96), rel=0.01)
     assert small.median == approx(1, abs=0.01)
@@ -100,10 +100,10 @@ def test_positive_inputs():
 def test_failed_trials_are_counted():
     found = run(np.sqrt, Term("a", 1), value=2.0)
     assert found.failed / found.trials == approx(stats.norm.cdf(-2), rel=0.05)
-    assert found.summary("y").failed_share == approx(found.failed / found.trials)
+    assert found.outputs["y"][0].failed_share == approx(found.failed / found.trials)
     nothing = run(lambda x: x * np.nan, Term("a", 1))
     assert nothing.failed == nothing.trials
-    assert not agrees(Quantity(0), nothing.summary("y"))
+    assert not agrees(Quantity(0), nothing.outputs["y"][0])
 
 
 def test_a_singular_trial_fails_alone():
@@ -116,8 +116,8 @@ def test_a_singular_trial_fails_alone():
 
 def test_without_influences_the_result_is_exact():
     found = run(same, value=0.3, trials=1001)
-    assert (found.failed, found.summary("y").symmetric) == (0, (0.3, 0.3))
-    assert agrees(Quantity(0.3), found.summary("y"))
+    assert (found.failed, found.outputs["y"][0].symmetric) == (0, (0.3, 0.3))
+    assert agrees(Quantity(0.3), found.outputs["y"][0])
 
 
 @pytest.mark.parametrize("options", [{"trials": 999}, {"trials": MAX_TRIALS + 1}, {"seed": -1}])
@@ -170,13 +170,13 @@ def test_linear_models_agree(seed):
     rng = np.random.default_rng(seed)
     dofs = rng.choice([1, 2, 4, 4, 4, 9, 60, math.inf], rng.integers(1, 8))
     terms = tuple(Term(str(i), rng.uniform(0.2, 1), dof=dof) for i, dof in enumerate(dofs))
-    summary = run(same, *terms, value=7.0, trials=50_000, seed=seed).summary("y")
+    summary = run(same, *terms, value=7.0, trials=50_000, seed=seed).outputs["y"][0]
     assert agrees(Quantity(7, Terms(terms).budget()), summary)
 
 
 def test_what_disagrees():
     def verdict(function, term):
-        summary = run(function, term).summary("y")
+        summary = run(function, term).outputs["y"][0]
         return agrees(Quantity(function(0.0), Terms((term,)).budget()), summary)
 
     assert verdict(np.exp, Term("a", 0.04))

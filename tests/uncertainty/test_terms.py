@@ -66,7 +66,7 @@ def test_influences_give_the_budget():
         ({("a", "b"): 1.1}, "from -1 to 1"),
         ({("a", "b"): math.nan}, "from -1 to 1"),
         ({("a", "a"): 1}, "one term twice"),
-        ({("a", "z"): 0.1}, '"z", which is no term'),
+        ({("a", "z"): 0.1}, '"z", which is not a term'),
         ({("a", "d"): 0.1}, "ambiguous"),
         ({("a", "b"): 0.1, ("b", "a"): 0.2}, "given twice"),
     ],

@@ -42,7 +42,7 @@ def test_a_skewed_result_has_the_quantiles_of_its_closed_form(truth):
     assert found.summary.symmetric == pytest.approx(ends, abs=0.02 * np.ptp(ends))
     assert not found.agrees
     assert check_of(result).status == "warn"
-    assert result.distribution.interval("mn") == result.validation.run.summary("mn").shortest
+    assert result.distribution.interval("mn") == result.validation.run.outputs["mn"][0].shortest
 
 
 def test_a_rectangular_term_that_dominates_is_found_out(truth):
@@ -57,7 +57,7 @@ def test_the_seed_decides_the_draws_and_no_trials_turn_it_off(truth):
     design = truth().design(*THREE, errors=ERRORS, trials=1000)
     first, again, other = (calibrate(replace(design, seed=s)).validation.run for s in (3, 3, 4))
     assert first == again
-    assert first.summary("mn") != other.summary("mn")
+    assert first.outputs["mn"][0] != other.outputs["mn"][0]
     off = calibrate(replace(design, trials=0))
     assert off.validation is None
     assert check_of(off) is None
@@ -67,8 +67,8 @@ def test_the_materials_terms_are_drawn_in_the_same_run(truth):
     terms = [Contribution("Stability", "B", 0.002)]
     result = calibrate(truth().design(*THREE, material_terms=terms, trials=4000))
     run, mn = result.validation.run, result.certified.averages["mn"]
-    assert run.summary(CERTIFIED + "mn").u == pytest.approx(0.002 * mn.value, rel=0.04)
-    assert run.summary("mn").u < 0.1 * mn.u
+    assert run.outputs[CERTIFIED + "mn"][0].u == pytest.approx(0.002 * mn.value, rel=0.04)
+    assert run.outputs["mn"][0].u < 0.1 * mn.u
 
 
 def test_trials_without_a_positive_response_are_counted(truth):

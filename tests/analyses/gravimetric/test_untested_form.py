@@ -7,8 +7,8 @@ import pytest
 from numpy.polynomial import Polynomial
 
 from certify.analyses.gravimetric.method import calibrate
+from certify.analyses.gravimetric.method._form import untested_form
 from certify.analyses.gravimetric.method._model import UNSEEN_BENDS, Bend
-from certify.analyses.gravimetric.method._untested_form import untested_form
 
 TERM = "Untested form of the response"
 ERRORS = (-0.002, 0, 0.002)

@@ -7,30 +7,38 @@ import numpy as np
 
 from certify._errors import InputError
 from certify.polymer import LEAST_RESPONSE, Distribution
-from certify.uncertainty import Influence, Propagation, Quantity, propagate
+from certify.uncertainty import Propagation, Quantity
 
-from ._agreement import SIGNIFICANCE, Agreement, disagreement, series_agreement
-from ._curvature import curvature_test, fitted_inadequacy, stated_inadequacy
 from ._design import Design
+from ._form import (
+    Agreement,
+    assess_curvature,
+    needs_untested_form,
+    series_agreement,
+    unseen_bends,
+    untested_form,
+)
 from ._influences import (
+    impurity_shifts,
     material_influences,
     mixture_influences,
     response_influences,
     spectrum_influences,
 )
-from ._model import CERTIFIED, Model
-from ._purity import impurity_shifts
-from ._response import Response
+from ._model import CERTIFIED, Model, Response
+from ._monte_carlo import Validation, validate
 from ._series import Series, TermTest, intercept_test, lack_of_fit_test
-from ._settings import Setting, change_per_q
-from ._untested_form import unseen_bends, untested_form
-from ._validation import Validation, validate
-from ._weights import Scatter, Weights, weigh
+from ._settings import Setting, derivatives_by_q_over_k0
+from ._weights import Scatter, Weights, choose_weights
 
 
 @dataclass(frozen=True)
 class Line:
-    """One series' result. `misfit` is the logarithm of its slope over the joint fit's."""
+    """One series' line through the origin: its slope, and the tests of its shape.
+
+    `partner_mw` is the partner's corrected Mw, and `misfit` the logarithm of the slope over the
+    joint fit's. Both are None where no positive response fits the slopes.
+    """
 
     series: Series
     slope: Quantity
@@ -42,26 +50,28 @@ class Line:
 
 @dataclass(frozen=True)
 class Calibration:
-    """All from `response` on is missing where no positive response fits the slopes.
-
-    `certified` is `distribution` with the material's terms. `curvature` is the test of q2, and
-    `settings` are the design's, each with its sensitivity of Q/k0. `has_form_term` says that the
-    budget has the default term for an untested form. `impurity_shifts` are those of Mn, by polymer.
-    """
+    """The result of `calibrate`. Where no positive response fits, it ends before `response`."""
 
     design: Design
     lines: tuple[Line, ...]
     weights: Weights
     spot_scatter: Scatter
+    """The scatter of the detected ratio between the spots of a mixture."""
     response: Response | None = None
     distribution: Distribution | None = None
+    """The candidate's corrected distribution."""
     certified: Distribution | None = None
+    """`distribution` with the material's terms in its budget."""
     agreement: Agreement | None = None
     curvature: TermTest | None = None
+    """The test of q2, where the series determine a parabola."""
     settings: tuple[Setting, ...] = ()
+    """The design's settings, each with its sensitivity converted to Q/k0."""
     validation: Validation | None = None
     has_form_term: bool = False
+    """Whether the budget has the default term for an untested form of the response."""
     impurity_shifts: Mapping[str, float] = field(default_factory=dict)
+    """By polymer of unstated purity, how far an impurity of 1 % would move Mn, in g/mol."""
 
     @property
     def scatter(self) -> Scatter:
@@ -69,49 +79,53 @@ class Calibration:
 
 
 def calibrate(design: Design) -> Calibration:
+    """Fit one response to all series, and correct the candidate's distribution by it."""
     design.require_determined()
-    weights = weigh(design.series)
+    weights = choose_weights(design.series)
     model = Model(design, weights, design.order)
-    influences = mixture_influences(design, weights) + spectrum_influences(design)
-    first = propagate(model, model.inputs, influences)
+    of_data = mixture_influences(design, weights) + spectrum_influences(design)
+    fit = model.propagate(of_data)
+    lines, parameters = _lines(model, fit), fit.values["parameters"]
     spots = Scatter.pooled([np.log(m.detected) for s in design.series for m in s.mixtures])
-    found = Calibration(design, _lines(model, first), weights, spots)
-    if not first.values["solved"]:
-        return found
-    if first.values["response_at_m0"] <= LEAST_RESPONSE:
+    if not fit.values["solved"]:
+        return Calibration(design, lines, weights, spots)
+    if fit.values["response_at_m0"] <= LEAST_RESPONSE:
         raise InputError(
             f"gravimetric.m0: the fitted response has fallen to zero at "
             f"{design.reference_mass:g} g/mol, so Q/k0 has no meaning there. Choose a mass near "
             "the candidate's Mw, or leave m0 out."
         )
 
-    agreement = series_agreement(model, first)
-    curvature, further = _form(model, influences, first, agreement)
-    if _needs_form_term(design, curvature):
-        bends = unseen_bends(model, first.values["parameters"])
+    # The remaining terms depend on the fitted response.
+    agreement = series_agreement(model, fit)
+    curvature, of_response = assess_curvature(model, of_data, fit, agreement)
+    if needs_untested_form(design, curvature):
+        bends = unseen_bends(model, parameters)
         model = replace(model, bends=bends)
-        further.append(untested_form(bends, first.values["parameters"]))
-    at_peaks = Response.of(design, first).at(design.candidate.masses)
-    per_q = change_per_q(design.candidate, at_peaks, design.reference_mass)
-    settings = tuple(setting.of_q(per_q) for setting in design.settings)
-    further += response_influences(design, settings)
-    result, material = _joined(model, first, further), material_influences(design)
+        of_response.append(untested_form(bends, parameters))
+    at_peaks = Response.from_propagation(design, fit).at(design.candidate.masses)
+    derivatives = derivatives_by_q_over_k0(design.candidate, at_peaks, design.reference_mass)
+    settings = tuple(setting.in_q_over_k0(derivatives) for setting in design.settings)
+    of_response += response_influences(design, settings)
+    result, of_material = model.propagate(of_response, fit), material_influences(design)
 
-    response = Response.of(design, result)
+    response = Response.from_propagation(design, result)
+    # By the prefix of their outputs' names.
     distributions = {"": Distribution.from_propagation(design.candidate, result)}
-    if design.material_terms:
-        whole = _joined(model, result, material)
-        distributions[CERTIFIED] = Distribution.from_propagation(design.candidate, whole, CERTIFIED)
+    if of_material:
+        total = model.propagate(of_material, result)
+        distributions[CERTIFIED] = Distribution.from_propagation(design.candidate, total, CERTIFIED)
     validation = None
     if design.trials:
-        everything = [*influences, *further, *material]
-        quantities = _quantities(response, distributions)
-        validation = validate(model, result.values["parameters"], everything, quantities)
-        distributions = {
-            p: d.with_intervals(validation.shortest(p)) for p, d in distributions.items()
-        }
-    return replace(
-        found,
+        first_order = _by_output_name(response, distributions)
+        validation = validate(model, parameters, of_data + of_response + of_material, first_order)
+        for prefix, distribution in distributions.items():
+            distributions[prefix] = replace(distribution, shortest=validation.shortest(prefix))
+    return Calibration(
+        design,
+        lines,
+        weights,
+        spots,
         response=response,
         distribution=distributions[""],
         certified=distributions.get(CERTIFIED, distributions[""]),
@@ -124,50 +138,6 @@ def calibrate(design: Design) -> Calibration:
     )
 
 
-def _needs_form_term(design: Design, curvature: TermTest | None) -> bool:
-    """A line needs it if no parabola tested it, and a parabola if it rests on two partners."""
-    if design.order == 2:
-        return design.budgets_untested_form and len(design.signals[1:]) < 3
-    return design.budgets_untested_form and curvature is None and design.quadratic_bound is None
-
-
-def _form(
-    model: Model, influences: Sequence[Influence], first: Propagation, agreement: Agreement | None
-) -> tuple[TermTest | None, list[Influence]]:
-    """The test of q2, and the terms for what the response's form does not explain.
-
-    A misfit counts once: as curvature as far as a parabola explains it, and else as disagreement.
-    """
-    design = model.design
-    if design.order == 2:
-        further = _disagreement(model, agreement)
-        return curvature_test(_joined(model, first, further)), further
-    if design.tests_form:
-        curved = replace(model, order=2)
-        quadratic = propagate(curved, model.inputs, influences)
-        if quadratic.values["solved"]:
-            further = _disagreement(curved, series_agreement(curved, quadratic))
-            test = curvature_test(_joined(curved, quadratic, further))
-            return test, [*further, fitted_inadequacy(quadratic)]
-    further = _disagreement(model, agreement)
-    if design.quadratic_bound:
-        further.append(stated_inadequacy(model, first, design.quadratic_bound))
-    return None, further
-
-
-def _disagreement(model: Model, agreement: Agreement | None) -> list[Influence]:
-    if agreement and agreement.p < SIGNIFICANCE:
-        return [disagreement(model, agreement.excess_sd)]
-    return []
-
-
-def _joined(model: Model, result: Propagation, further: Sequence[Influence]) -> Propagation:
-    if not further:
-        return result
-    effects = propagate(model, model.inputs, further).effects
-    return Propagation(result.values, result.effects + effects)
-
-
 def _lines(model: Model, result: Propagation) -> tuple[Line, ...]:
     values, slopes, weights = result.values, result.quantities("slope"), model.weights
     partner_mw = model.partner_mw(values["parameters"])
@@ -175,8 +145,8 @@ def _lines(model: Model, result: Propagation) -> tuple[Line, ...]:
         Line(
             series,
             slopes[index],
-            intercept_test(series, weights.axes(index)),
-            lack_of_fit_test(series, weights.axes(index)),
+            intercept_test(series, weights.ratio_uncertainties(index)),
+            lack_of_fit_test(series, weights.ratio_uncertainties(index)),
             float(partner_mw[index]) if values["solved"] else None,
             float(values["misfit"][index]) if values["solved"] else None,
         )
@@ -184,10 +154,10 @@ def _lines(model: Model, result: Propagation) -> tuple[Line, ...]:
     )
 
 
-def _quantities(
+def _by_output_name(
     response: Response, distributions: Mapping[str, Distribution]
 ) -> dict[str, Sequence[Quantity]]:
-    """By the names of the model's outputs."""
+    """The first-order results, by the names of the model's outputs."""
     named: dict[str, Sequence[Quantity]] = {name: [q] for name, q in response.named.items()}
     return named | {
         prefix + name: quantities

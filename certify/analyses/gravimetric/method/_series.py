@@ -1,4 +1,4 @@
-"""One series of mixtures: its line through the origin, and the tests of that line."""
+"""A series of mixtures, and the tests that it follows a straight line through the origin."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,12 +11,12 @@ from certify._errors import InputError
 from certify.uncertainty import Fit, fit_line, fit_polynomial
 from certify.weighing.method import Uncertain
 
-_LEAST_SPAN = 1.2  # of the weighed ratios, for a second parameter to mean anything
+_LEAST_SPAN = 1.2  # largest over smallest weighed ratio, for a second parameter to be tested
 
 
 @dataclass(frozen=True)
 class Mixture:
-    """Mass ratios, candidate over partner: as weighed, and as detected in each spot."""
+    """A mixture's mass ratio, candidate over partner: as weighed (G) and in each spot (D)."""
 
     name: str
     weighed: Uncertain
@@ -34,6 +34,8 @@ class Mixture:
 
 @dataclass(frozen=True)
 class Series:
+    """Mixtures of the candidate with one partner, in several ratios."""
+
     name: str
     partner: str
     mixtures: tuple[Mixture, ...]
@@ -48,13 +50,13 @@ class Series:
 
     @property
     def log_slopes(self) -> Floats:
-        """Each mixture's own estimate of the logarithm of the slope."""
+        """ln(D/G) of each mixture: its estimate of the logarithm of the series' slope."""
         return np.log(self.detected / self.weighed)
 
 
 @dataclass(frozen=True)
 class TermTest:
-    """A term added to the line through the origin, and the two-sided t test that it is zero."""
+    """An extra term of a fit, with the two-sided t test of whether it is zero."""
 
     estimate: float
     u: float
@@ -63,47 +65,50 @@ class TermTest:
 
 
 @dataclass(frozen=True)
-class Axes:
-    """The mixtures' own relative uncertainties. One that they share only scales the line."""
+class RatioUncertainties:
+    """The relative standard uncertainties of each mixture's weighed and detected ratio.
+
+    Errors that the whole series shares are left out, since they only scale the line.
+    """
 
     weighed: Floats
     detected: Floats
 
 
-def intercept_test(series: Series, axes: Axes | None) -> TermTest | None:
-    """Is a zero in y = b x + a?"""
+def intercept_test(series: Series, u: RatioUncertainties | None) -> TermTest | None:
+    """Test the intercept a of D = b G + a. None if the series has too few different ratios."""
     x, y = series.weighed, series.detected
     if not _can_be_tested(x):
         return None
-    if axes is not None:
+    if u is not None:
         on_line = x * np.exp(series.log_slopes.mean())
         with suppress(InputError):  # points that define no line in both axes
-            return _test(fit_line(x, y, u_x=axes.weighed * x, u_y=axes.detected * on_line), 0, y)
-    return _test(fit_polynomial(x, y, 1, u=_effective_u(x, axes)), 0, y)
+            return _test(fit_line(x, y, u_x=u.weighed * x, u_y=u.detected * on_line), 0, y)
+    return _test(fit_polynomial(x, y, 1, u=_effective_u(x, u)), 0, y)
 
 
-def lack_of_fit_test(series: Series, axes: Axes | None) -> TermTest | None:
-    """Is c zero in y = b x + c x²?
+def lack_of_fit_test(series: Series, u: RatioUncertainties | None) -> TermTest | None:
+    """Test the curvature c of D = b G + c G². None if the series has too few different ratios.
 
-    Spots are no pure error for the usual F test, as they share their mixture's preparation.
+    The usual F test needs true replicates, and spots share their mixture's preparation.
     """
     x, y = series.weighed, series.detected
     if not _can_be_tested(x):
         return None
-    return _test(fit_polynomial(x, y, 2, u=_effective_u(x, axes), through_origin=True), 2, y)
+    return _test(fit_polynomial(x, y, 2, u=_effective_u(x, u), through_origin=True), 2, y)
 
 
 def _can_be_tested(x: Floats) -> bool:
     return len(x) >= 3 and x.max() >= _LEAST_SPAN * x.min()
 
 
-def _effective_u(x: Floats, axes: Axes | None) -> Floats:
-    """Of y less the line, to any scale."""
-    return x if axes is None else x * np.hypot(axes.weighed, axes.detected)
+def _effective_u(x: Floats, u: RatioUncertainties | None) -> Floats:
+    """The uncertainty of each point's residual, up to a common factor."""
+    return x if u is None else x * np.hypot(u.weighed, u.detected)
 
 
 def _test(fit: Fit, power: int, y: Floats) -> TermTest:
-    """The series' own scatter sets the scale of the uncertainties."""
+    """Test the coefficient of x to the `power`, with the covariance scaled by the scatter."""
     fit = fit.scaled()
     estimate = float(fit.coefficients[power])
     exact = np.abs(fit.residuals / y).max() < 1e-12  # what scatter is left is rounding error

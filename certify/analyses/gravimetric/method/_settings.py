@@ -1,7 +1,7 @@
 """The instrument's settings as sources of error in Q/k0."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -16,7 +16,7 @@ Observed = Literal["q_over_k0", "mn", "mw"]
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """The change of what was `observed` for one unit of a setting. A stated one has no `u`."""
+    """The change of what was `observed` for one unit of a setting. Only a fitted one has `u`."""
 
     value: float
     u: float | None = None
@@ -26,7 +26,10 @@ class Sensitivity:
 
 @dataclass(frozen=True)
 class Setting:
-    """`u` says how far the setting may differ between the mixtures and the pure candidate."""
+    """An instrument setting that affects the response.
+
+    `u` says how far it may differ between the spectra of the mixtures and of the pure candidate.
+    """
 
     name: str
     u: float
@@ -34,31 +37,34 @@ class Setting:
     dof: float = math.inf
     shape: Shape = "normal"
 
-    def of_q(self, per_q: Mapping[Observed, float]) -> "Setting":
-        """With the sensitivity of Q/k0, given how fast each observable changes with Q/k0."""
-        found = self.sensitivity
-        rate = per_q[found.observed]
-        u = None if found.u is None else found.u / abs(rate)
-        return replace(self, sensitivity=Sensitivity(found.value / rate, u, found.dof))
+    def in_q_over_k0(self, derivatives: Mapping[Observed, float]) -> "Setting":
+        """This setting with its sensitivity converted to Q/k0, by `derivatives_by_q_over_k0`."""
+        given = self.sensitivity
+        derivative = derivatives[given.observed]
+        u = None if given.u is None else given.u / abs(derivative)
+        return replace(self, sensitivity=Sensitivity(given.value / derivative, u, given.dof))
 
     @property
     def term(self) -> Term:
-        """The product of two errors has the variance u²(c² + u²(c)) (JCGM 100, 5.1.2, note)."""
-        found = self.sensitivity
-        size = math.hypot(found.value, found.u or 0.0)
-        share = (found.u / size) ** 2 if found.u else 0.0
-        inverse = 1 / self.dof + share**2 / found.dof
-        dof = max(1.0, 1 / inverse) if inverse else math.inf
-        return Term(f"Setting: {self.name}", self.u, size, self.shape, dof)
+        """The setting's budget term, with the variance u²(c² + u²(c)) for the sensitivity c.
+
+        This is the variance of a product of two errors (JCGM 100, 5.1.2, note).
+        """
+        c = self.sensitivity
+        effective_c = math.hypot(c.value, c.u or 0.0)
+        share = (c.u / effective_c) ** 2 if c.u else 0.0
+        inverse_dof = 1 / self.dof + share**2 / c.dof
+        dof = max(1.0, 1 / inverse_dof) if inverse_dof else math.inf
+        return Term(f"Setting: {self.name}", self.u, effective_c, self.shape, dof)
 
 
-def fit_sensitivities(levels: Floats, found: Floats, observed: Observed) -> Sequence[Sensitivity]:
-    """A plane through the runs, by least squares. `levels` has a column for each setting."""
+def fit_sensitivities(levels: Floats, results: Floats, observed: Observed) -> list[Sensitivity]:
+    """Fit a plane to the runs of a designed experiment. `levels` has the shape (runs, settings)."""
     from statsmodels.regression.linear_model import OLS
 
     centred = levels - levels.mean(axis=0)
     scale = np.linalg.norm(centred, axis=0)  # settings come in units of any size
-    fit = OLS(found, np.column_stack([np.ones(len(found)), centred / scale])).fit()
+    fit = OLS(results, np.column_stack([np.ones(len(results)), centred / scale])).fit()
     slopes, uncertainties = fit.params[1:] / scale, fit.bse[1:] / scale
     return [
         Sensitivity(slope, u, int(fit.df_resid), observed)
@@ -66,17 +72,19 @@ def fit_sensitivities(levels: Floats, found: Floats, observed: Observed) -> Sequ
     ]
 
 
-def change_per_q(candidate: Signal, response: Floats, m0: float) -> dict[Observed, float]:
-    """The derivatives of the measured averages by Q/k0; `response` is 1 at `m0`."""
+def derivatives_by_q_over_k0(
+    candidate: Signal, response: Floats, m0: float
+) -> dict[Observed, float]:
+    """How fast each result that an experiment may observe changes with Q/k0.
+
+    `response` is k(m)/k0 at the candidate's oligomers. Mn and Mw are the uncorrected ones.
+    """
     masses = candidate.masses
-    growth = (masses - m0) / response  # of each area, relative
+    log_area_derivatives = (masses - m0) / response
 
     def derivative(weights: Floats) -> float:
         deviations = masses - np.average(masses, weights=weights)
-        return float(np.average(deviations * growth, weights=weights))
+        return float(np.average(deviations * log_area_derivatives, weights=weights))
 
-    return {
-        "q_over_k0": 1.0,
-        "mn": derivative(candidate.mean),
-        "mw": derivative(candidate.mean * masses),
-    }
+    mn, mw = derivative(candidate.mean), derivative(candidate.mean * masses)
+    return {"q_over_k0": 1.0, "mn": mn, "mw": mw}

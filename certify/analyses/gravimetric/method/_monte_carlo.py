@@ -1,4 +1,4 @@
-"""The calibration once more by Monte Carlo (JCGM 101), as a test of the first-order intervals."""
+"""A Monte Carlo run of the calibration (JCGM 101), as a test of the first-order intervals."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -26,6 +26,8 @@ _TOLERANCE = 1e-4  # of a fit's last step; what is left after it is a hundred ti
 
 @dataclass(frozen=True)
 class Comparison:
+    """One result by first-order propagation and by Monte Carlo, and whether the two agree."""
+
     first_order: Quantity
     summary: Summary
     agrees: bool
@@ -33,30 +35,37 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Validation:
-    """`compared` goes by the model's outputs, with an entry for each of an output's elements."""
+    """A Monte Carlo run beside the first-order results.
+
+    `compared` goes by the names of the model's outputs, and then by each output's elements.
+    """
 
     run: MonteCarlo
     compared: Mapping[str, tuple[Comparison, ...]]
 
     def shortest(self, prefix: str) -> dict[tuple[str, int], tuple[float, float]]:
-        """For a distribution's outputs where value ± U will not do, by name and element."""
+        """The shortest 95 % intervals where value ± U does not hold, for `Distribution`."""
         return {
-            (name, index): one.summary.shortest
+            (name, index): result.summary.shortest
             for name in (*AVERAGES, *FRACTIONS)
-            for index, one in enumerate(self.compared[prefix + name])
-            if not one.agrees or one.first_order.value < one.first_order.expanded
-            if np.isfinite(one.summary.shortest).all()
+            for index, result in enumerate(self.compared[prefix + name])
+            if not result.agrees or result.first_order.value < result.first_order.expanded
+            if np.isfinite(result.summary.shortest).all()
         }
 
 
 def validate(
     model: Model,
-    solution: Floats,
+    parameters: Floats,
     influences: Sequence[Influence],
     first_order: Mapping[str, Sequence[Quantity]],
 ) -> Validation:
-    """A trial fails if no positive response fits it."""
-    design, warm = model.design, replace(model, start=solution, tolerance=_TOLERANCE)
+    """Run Monte Carlo, and compare it with the `first_order` results of the same outputs.
+
+    Each trial's fit starts from the fitted `parameters`. A trial fails if no positive response
+    fits it.
+    """
+    design, warm = model.design, replace(model, start=parameters, tolerance=_TOLERANCE)
 
     def trial(inputs: Arrays) -> Arrays:
         outputs = warm(inputs)
@@ -71,14 +80,14 @@ def validate(
         outputs=list(first_order),
         positive=[design.candidate.areas_key],
     )
-    compared = {name: _compared(own, run.summaries(name)) for name, own in first_order.items()}
+    compared = {name: _compare(first_order[name], run.outputs[name]) for name in first_order}
     return Validation(run, compared)
 
 
-def _compared(
+def _compare(
     quantities: Sequence[Quantity], summaries: Sequence[Summary]
 ) -> tuple[Comparison, ...]:
-    """Of many fractions some would disagree by chance, which Bonferroni's rule allows for."""
+    """Compare an output's elements, with Bonferroni's allowance for the number of them."""
     widening = float(ndtri(_CHANCE / len(quantities)) / ndtri(_CHANCE))
     compared = []
     for quantity, summary in zip(quantities, summaries, strict=True):
