@@ -1,25 +1,15 @@
-"""A simulated run as the files that a laboratory would have."""
+"""A simulated run of weighed mixtures, written as the files that a laboratory would have."""
 
-import gzip
 import json
 from pathlib import Path
 
 import numpy as np
 
-from certify._arrays import Floats
 from certify.uncertainty import MIN_TRIALS
 
-from ._experiment import Run
-from ._instrument import Instrument, Ions
-
-
-def write_spectrum(path: Path, mz: Floats, intensity: Floats) -> None:
-    rows = "".join(
-        f"{x:.2f}\t{y:.0f}\n" for x, y in zip(mz.tolist(), intensity.tolist(), strict=True)
-    )
-    data = f"# Simulated data\nm/z\tintensity\n{rows}".encode()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(gzip.compress(data, mtime=0) if path.suffix == ".gz" else data)
+from ._gravimetric import Run, blend_truth
+from ._instrument import Instrument, write_spectrum
+from ._polymer import Ions
 
 
 def write_data(
@@ -31,7 +21,7 @@ def write_data(
     profiles: bool,
     ending: str = "txt",
 ) -> None:
-    """The spectra, a table for each series, and truth.json."""
+    """Write profiles with a blank, or else peak lists; a table for each series; and truth.json."""
 
     def record(name: str, spots: list[Ions]) -> None:
         for index, ions in enumerate(spots, start=1):
@@ -45,12 +35,20 @@ def write_data(
         lines = ["# Simulated data", f"name,candidate_{unit},partner_{unit},spectra"]
         for mixture in mixtures:
             record(mixture.name, mixture.spots)
-            own, other = mixture.readings
-            lines.append(f"{mixture.name},{own:.3f},{other:.3f},spectra/{mixture.name}_*.{ending}")
+            readings = ",".join(f"{mg:.3f}" for mg in mixture.readings)
+            lines.append(f"{mixture.name},{readings},spectra/{mixture.name}_*.{ending}")
         (folder / f"{name}.csv").write_text("\n".join(lines) + "\n")
     if profiles:
         write_spectrum(folder / "spectra" / f"blank.{ending}", *instrument.profile({}, rng))
     (folder / "truth.json").write_text(json.dumps(run.experiment.truth(), indent=1) + "\n")
+
+
+def write_blend(
+    run: Run, instrument: Instrument, rng: np.random.Generator, folder: Path, ending: str = "txt"
+) -> None:
+    """Write the profiles, blend.csv and truth.json of a run of `blend_experiment`."""
+    write_data(run, instrument, rng, folder, profiles=True, ending=ending)
+    (folder / "truth.json").write_text(json.dumps(blend_truth(run.experiment), indent=1) + "\n")
 
 
 def write_study(
@@ -62,10 +60,14 @@ def write_study(
     profiles: bool,
     gravimetric_keys: str = "",
 ) -> Path:
-    """The data with a plain study file, whose path is returned. It asks for few `trials`."""
+    """Write the data and a study file with [gravimetric], and return that file's path.
+
+    `gravimetric_keys` are further lines of TOML for that section. Unless they set `trials`, the
+    study asks for the fewest Monte Carlo trials that are allowed.
+    """
     write_data(run, instrument, rng, folder, profiles=profiles)
     experiment = run.experiment
-    own = experiment.candidate.name
+    candidate = experiment.candidate.name
     lines = ["format = 1", "[material]", 'id = "SIM"', 'name = "Polymer"', "simulated = true"]
     for polymer in experiment.polymers:
         lines += [
@@ -78,7 +80,7 @@ def write_study(
         ]
     lines += ["[maldi]", f'cation = "{instrument.cation}"']
     lines += ['blank = "spectra/blank.txt"'] * profiles
-    lines += ["[gravimetric]", f'candidate = "{own}"', f"m0 = {experiment.m0}"]
+    lines += ["[gravimetric]", f'candidate = "{candidate}"', f"m0 = {experiment.m0}"]
     lines += [f"balance_u_mg = {experiment.balance_u_mg}", gravimetric_keys]
     if "trials" not in gravimetric_keys:
         lines.insert(-1, f"trials = {MIN_TRIALS}")
@@ -89,7 +91,7 @@ def write_study(
         lines += ["[[gravimetric.series]]", f'name = "{name}"', f'partner = "{partner.name}"']
         lines += [f'mixtures = "{name}.csv"']
         if run.stocks:
-            lines += [f'candidate_stock = "{own}"', f'partner_stock = "{partner.name}"']
+            lines += [f'candidate_stock = "{candidate}"', f'partner_stock = "{partner.name}"']
     file = folder / "study.toml"
     file.write_text("\n".join(lines) + "\n")
     return file

@@ -1,5 +1,6 @@
-"""A polymer whose distribution is known."""
+"""A simulated polymer, whose distribution and averages are known exactly."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +14,10 @@ _SMALLEST = 1e-9  # of the most abundant oligomer
 
 @dataclass(frozen=True)
 class TruePolymer:
-    """A Schulz-Zimm distribution of about the given `mn` and `dispersity`."""
+    """A polymer with a Schulz-Zimm distribution of about the given `mn` and `dispersity`.
+
+    The distribution is taken at whole oligomers, so the exact truth is in `averages`.
+    """
 
     name: str
     mn: float
@@ -27,6 +31,7 @@ class TruePolymer:
 
     @cached_property
     def n(self) -> Ints:
+        """The numbers of repeat units of all oligomers that are present."""
         n = np.arange(1, int(20 * self.mn / self.chemistry.repeat_unit.mass))
         return n[self._abundance(self.chemistry.masses(n)) > _SMALLEST]
 
@@ -36,20 +41,28 @@ class TruePolymer:
 
     @cached_property
     def fractions(self) -> Floats:
+        """The number fraction of each oligomer."""
         abundance = self._abundance(self.masses)
         return abundance / abundance.sum()
 
     @cached_property
     def averages(self) -> dict[str, float]:
-        first, second, third = (float(self.fractions @ self.masses**p) for p in (1, 2, 3))
-        return {
-            "mn": first,
-            "mw": second / first,
-            "mz": third / second,
-            "dispersity": second / first**2,
-        }
+        """The true Mn, Mw and Mz in g/mol, and the dispersity."""
+        m1, m2, m3 = (float(self.fractions @ self.masses**power) for power in (1, 2, 3))
+        return {"mn": m1, "mw": m2 / m1, "mz": m3 / m2, "dispersity": m2 / m1**2}
 
     def _abundance(self, masses: Floats) -> Floats:
         shape = 1 / (self.dispersity - 1)
         logarithm = (shape - 1) * np.log(masses) - shape * masses / self.mn
         return np.exp(logarithm - logarithm.max())
+
+
+Ions = Mapping[TruePolymer, Floats]
+"""One spot: for each polymer in it, the expected ion count of each oligomer."""
+Milligrams = Mapping[TruePolymer, float]
+"""One sample: the mass of each polymer in it."""
+
+
+def total_count(ions: Ions) -> float:
+    """The expected number of all ions from a spot."""
+    return sum(counts.sum() for counts in ions.values())

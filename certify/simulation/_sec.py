@@ -1,17 +1,21 @@
-"""Simulated size-exclusion chromatograms of known truth, without band broadening."""
+"""Simulated size-exclusion chromatography, alone and coupled to ESI mass spectrometry."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from certify._arrays import Floats
+from certify._arrays import Floats, Ints
+from certify.polymer import Chemistry
 
-_MARKER_WIDTH = 0.08  # standard deviations, in mL
-_STANDARD_WIDTH = 0.15
+_CALIBRATION = Polynomial((4.8, -0.3, 0.0, -0.0008))  # lg M against the volume less 20 mL
+_MARKER_ML = 32.0
+_MARKER_WIDTH, _STANDARD_WIDTH = 0.08, 0.15  # standard deviations of their peaks, in mL
+_DRIFT = 0.01  # of the baseline over a run, relative to the tallest peak
+_ION_NOISE = 0.01  # of an elution profile, relative to the tallest
 
 
 @dataclass(frozen=True)
@@ -27,52 +31,147 @@ class LogNormal:
         return {"mn": self.mn, "mw": mw, "mz": mw * self.dispersity, "dispersity": self.dispersity}
 
     def density(self, lg: Floats) -> Floats:
-        """dW/d(lg M)."""
+        """The differential mass distribution dW/d(lg M), at the given lg M."""
         centre = math.log10(self.mn * math.sqrt(self.dispersity))
         width = math.sqrt(math.log(self.dispersity)) / math.log(10)
-        return np.asarray(np.exp(-(((lg - centre) / width) ** 2) / 2) / width / math.sqrt(math.tau))
+        return _bell(lg - centre, width) / width / math.sqrt(math.tau)
 
 
 @dataclass(frozen=True)
 class Chromatograph:
-    """`coefficients` give lg M from the volume less 20 mL. Noise and drift go by the peak's height.
+    """An SEC instrument with a cubic calibration and a flow marker, and without band broadening.
 
-    The axis is the nominal volume, which a `flow` above 1 makes too small.
+    `flow` is the true flow rate of an injection over the nominal one.
     """
 
-    coefficients: tuple[float, ...] = (4.8, -0.3, 0.0, -0.0008)
     noise: float = 0.001
-    drift: float = 0.01
-    marker: float = 32.0
-    points: int = 1700
+    """The standard deviation of a point, relative to the tallest peak."""
 
     @property
     def axis(self) -> Floats:
-        return np.linspace(1, 35, self.points)
-
-    def lg_mass(self, volume: Floats) -> Floats:
-        return np.asarray(Polynomial(self.coefficients)(volume - 20))
+        """The nominal elution volume of each point, in mL."""
+        return np.linspace(1, 35, 1700)
 
     def elution(self, masses: ArrayLike) -> Floats:
-        return np.asarray(np.interp(-np.log10(masses), -self.lg_mass(self.axis), self.axis))
+        """The true elution volumes of `masses`, in mL."""
+        return np.asarray(np.interp(-np.log10(masses), -_CALIBRATION(self.axis - 20), self.axis))
 
     def inject(self, polymer: LogNormal, rng: np.random.Generator, flow: float = 1.0) -> Floats:
-        volume = self.axis * flow
-        slope = Polynomial(self.coefficients).deriv()(volume - 20)
-        return self._record(polymer.density(self.lg_mass(volume)) * -slope, rng, flow)
+        """The chromatogram of a broad polymer, at each point of `axis`."""
+        offset = self.axis * flow - 20
+        slope = _CALIBRATION.deriv()(offset)
+        return self._record(polymer.density(_CALIBRATION(offset)) * -slope, rng, flow)
 
     def inject_standards(
         self, masses: Sequence[float], rng: np.random.Generator, flow: float = 1.0
     ) -> Floats:
-        apart = self.axis * flow - self.elution(masses)[:, None]
-        return self._record(np.exp(-((apart / _STANDARD_WIDTH) ** 2) / 2).sum(0), rng, flow)
+        """The chromatogram of a mixture of narrow standards, at each point of `axis`."""
+        offsets = self.axis * flow - self.elution(masses)[:, None]
+        return self._record(_bell(offsets, _STANDARD_WIDTH).sum(0), rng, flow)
 
     def as_text(self, signal: Floats) -> str:
-        rows = (f"{x:.5f},{y:.7f}\n" for x, y in zip(self.axis, signal, strict=True))
+        """A chromatogram as the content of a CSV file."""
+        rows = (f"{ml:.5f},{height:.7f}\n" for ml, height in zip(self.axis, signal, strict=True))
         return "volume_ml,signal\n" + "".join(rows)
 
     def _record(self, peaks: Floats, rng: np.random.Generator, flow: float) -> Floats:
-        marker = 0.6 * np.exp(-(((self.axis * flow - self.marker) / _MARKER_WIDTH) ** 2) / 2)
-        baseline = 0.2 + self.drift * self.axis / self.axis[-1]
-        noise = rng.normal(0, self.noise, self.points)
-        return np.asarray(peaks / peaks.max() + marker + baseline + noise)
+        marker = 0.6 * _bell(self.axis * flow - _MARKER_ML, _MARKER_WIDTH)
+        baseline = 0.2 + _DRIFT * self.axis / self.axis[-1]
+        return peaks / peaks.max() + marker + baseline + rng.normal(0, self.noise, len(peaks))
+
+
+def _bell(offset: Floats, sigma: float) -> Floats:
+    return np.exp(-((offset / sigma) ** 2) / 2)
+
+
+@dataclass(frozen=True)
+class Component:
+    """One part of a sample for SEC/ESI-MS, log-normal in the number of repeat units n."""
+
+    name: str
+    """Components of one name add up to one series."""
+    chemistry: Chemistry
+    median: float = 80
+    spread: float = 0.12
+    """The standard deviation of ln n."""
+    share: float = 1.0
+    """The mass fraction in the sample."""
+    dndc_mass: float = 0.0
+    """A molecule's refractive-index signal is proportional to its mass plus this, in g/mol."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column with band broadening, and its two detectors. Times are in minutes.
+
+    An oligomer elutes as an exponentially modified Gaussian of about `sigma` and `tau`. In each
+    minute, ln n falls by about one.
+    """
+
+    sigma: float = 0.12
+    tau: float = 0.09
+    delay: float = 0.15
+    """From the refractive-index detector to the mass spectrometer."""
+    noise: float = 0.002
+    """Of the refractive-index trace, relative to its top."""
+    detected: float = 0.02
+    """The least abundance, relative to the largest, of an oligomer that gets a profile."""
+    every: int = 2
+    """Only an oligomer whose n is a multiple of this gets a profile."""
+
+    def peak(self, time: Floats, n: Ints | int) -> Floats:
+        """The elution profile of the oligomer `n`, with an area of one."""
+        from scipy.stats import exponnorm
+
+        log_n = np.log(np.divide(n, 80))
+        sigma = self.sigma * (1 + 0.1 * np.tanh(log_n))
+        return exponnorm.pdf(time, self.tau / sigma, 15 - log_n + 0.03 * log_n**2, sigma)
+
+
+@dataclass(frozen=True)
+class SecMsRun:
+    """A refractive-index trace, and the oligomers' elution profiles from the mass spectrometer."""
+
+    time: Floats
+    signal: Floats
+    profiles: Mapping[tuple[str, int], tuple[Floats, Floats]]
+    """Times and intensities, by series and n."""
+    truth: Mapping[str, Mapping[str, float]]
+    """The averages and the mass fraction of each series, and under "" of the whole sample."""
+
+
+def simulate_sec_ms(components: Sequence[Component], column: Column, seed: int) -> SecMsRun:
+    """One injection of a sample into SEC/ESI-MS."""
+    rng = np.random.default_rng(seed)
+    n, time = np.arange(5, 600), np.arange(11, 20, 0.01)
+    amounts: dict[str, Floats] = {}
+    masses = {component.name: component.chemistry.masses(n) for component in components}
+    response = np.zeros(len(n))
+    for component in components:
+        number = _bell(np.log(n / component.median), component.spread) / n
+        number *= component.share / (number @ masses[component.name])
+        amounts[component.name] = amounts.get(component.name, 0) + number
+        response += number * (masses[component.name] + component.dndc_mass)
+    present = response > 1e-9 * response.max()
+    signal = column.peak(time[:, None], n[present]) @ response[present]
+    signal = 100 * (signal / signal.max() + rng.normal(0, column.noise, len(time)))
+
+    # The electrospray favours short chains, a bias that the method must not depend on.
+    ions = {name: number * np.exp(-n / 100) for name, number in amounts.items()}
+    top, width = max(counts.max() for counts in ions.values()), np.hypot(column.sigma, column.tau)
+    profiles = {}
+    for name, counts in ions.items():
+        for i in np.flatnonzero((counts > column.detected * top) & (n % column.every == 0)):
+            scans = np.round(15 - np.log(n[i] / 80) + width * np.linspace(-4, 7, 50), 3)
+            clean = column.peak(scans, n[i]) * 2.5 * width * counts[i] / top
+            noisy = clean + _ION_NOISE * np.sqrt(clean + 0.01) * rng.normal(size=len(scans))
+            profiles[name, int(n[i])] = scans + column.delay, 1e5 * (noisy + 0.005)
+
+    truth = {name: _averages(masses[name], amounts[name]) for name in amounts}
+    truth[""] = _averages(np.concatenate([*masses.values()]), np.concatenate([*amounts.values()]))
+    return SecMsRun(time, signal + 3 + 0.2 * (time - 15), profiles, truth)
+
+
+def _averages(masses: Floats, amounts: Floats) -> dict[str, float]:
+    s0, s1, s2, s3 = (float(amounts @ masses**power) for power in range(4))
+    return {"mn": s1 / s0, "mw": s2 / s1, "mz": s3 / s2, "dispersity": s2 * s0 / s1**2, "share": s1}
