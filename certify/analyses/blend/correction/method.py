@@ -1,4 +1,4 @@
-"""A known response, applied to other spectra (SP 960-21 eq. 25)."""
+"""Correct a polymer's spectra with a response that is already known (NIST SP 960-21, eq. 25)."""
 
 import math
 from dataclasses import dataclass
@@ -18,32 +18,34 @@ from certify.polymer import (
 from certify.uncertainty import Arrays, Influence, Quantity, propagate
 
 _COEFFICIENTS = "Q/k0 and q2"
-_OUTSIDE_WARN = 0.005
+_OUTSIDE_WARN = 0.005  # of the molecules, outside the calibrated range
 
 
 @dataclass(frozen=True)
 class KnownResponse:
-    """`curvature` is the size of a q2 that a linear calibration found and left out."""
+    """The relative response 1 + `q_over_k0` (m - `m0`) + `quadratic` (m - `m0`)², m in g/mol."""
 
     m0: float
     q_over_k0: Quantity
     quadratic: Quantity | None = None
     mass_range: tuple[float, float] | None = None
+    """The masses over which it was calibrated, if they are known."""
     curvature: float = 0.0
+    """The size of a quadratic term that a linear calibration estimated and left out."""
 
     @property
     def coefficients(self) -> Floats:
         return np.array([self.q_over_k0.value, self.quadratic.value if self.quadratic else 0.0])
 
-    def at(self, masses: Floats, coefficients: Floats | None = None) -> Floats:
-        own = self.coefficients if coefficients is None else coefficients
+    def at(self, masses: Floats, coefficients: Floats) -> Floats:
+        """The response at `masses`, with Q/k0 and q2 on the last axis of `coefficients`."""
         offset = masses - self.m0
-        return 1 + own[..., :1] * offset + own[..., 1:] * offset**2
+        return 1 + coefficients[..., :1] * offset + coefficients[..., 1:] * offset**2
 
 
 def correct(signal: Signal, response: KnownResponse) -> Distribution | None:
-    """None where the response is not positive over the polymer's range."""
-    if response.at(signal.masses).min() <= LEAST_RESPONSE:
+    """The corrected distribution; None if the response vanishes within the polymer's range."""
+    if response.at(signal.masses, response.coefficients).min() <= LEAST_RESPONSE:
         return None
 
     def model(inputs: Arrays) -> Arrays:
@@ -53,45 +55,45 @@ def correct(signal: Signal, response: KnownResponse) -> Distribution | None:
         return distribution_outputs(masses, inputs[signal.areas_key] / level, signal.inside)
 
     inputs = signal_inputs([signal]) | {_COEFFICIENTS: response.coefficients}
-    result = propagate(model, inputs, [*_influences(response), *signal_influences([signal])])
-    return Distribution.from_propagation(signal, result)
+    outputs = propagate(model, inputs, [*_influences(response), *signal_influences([signal])])
+    return Distribution.from_propagation(signal, outputs)
 
 
 def _influences(response: KnownResponse) -> list[Influence]:
-    """An earlier result is type B here, whatever it was made of (JCGM 100, 4.3.1)."""
+    """The response's lines of the budget. An earlier result is type B here (JCGM 100, 4.3.1)."""
     q, q2 = response.q_over_k0, response.quadratic
     if q2:
         # Whatever their correlation, (a + b)² is at most 2 a² + 2 b².
         rows = math.sqrt(2) * np.diag([q.u, q2.u])
         return [Influence("Response", "B", {_COEFFICIENTS: rows}, min(q.dof, q2.dof))]
+    rows = np.diag([q.u, response.curvature])
     return [
-        Influence("Response", "B", {_COEFFICIENTS: np.array([[q.u, 0.0]])}, q.dof),
-        Influence(
-            "Curvature that the calibration left out",
-            "B",
-            {_COEFFICIENTS: np.array([[0.0, response.curvature]])},
-        ),
+        Influence("Response", "B", {_COEFFICIENTS: rows[:1]}, q.dof),
+        Influence("Curvature that the calibration left out", "B", {_COEFFICIENTS: rows[1:]}),
     ]
 
 
 def check_correction(
     signal: Signal, response: KnownResponse, corrected: Distribution | None
 ) -> list[Check]:
-    level = response.at(signal.masses)
+    """Whether the response is positive over the polymer's range, and calibrated for it."""
+    level = response.at(signal.masses, response.coefficients)
     if corrected is None:
         text = (
             f"The response falls to {level.min():.2f} at {signal.masses[level.argmin()]:.0f} "
-            "g/mol, "
-            f"within the range of {signal.name}, so no corrected values are given. Check Q/k0, its "
-            "unit (mol/g) and M0, or calibrate at this polymer's masses."
+            f"g/mol, within the range of {signal.name}, so no corrected values are given. Check "
+            "Q/k0, its unit (mol/g) and M0, or calibrate at this polymer's masses."
         )
-        return [Check("correction-response", "fail", text), _range(signal, signal.mean, response)]
-    text = f"The response lies between {level.min():.2f} and {level.max():.2f} for {signal.name}."
-    fractions = np.array([x.value for x in corrected.number_fractions])
-    return [Check("correction-response", "pass", text), _range(signal, fractions, response)]
+        fractions = signal.mean
+    else:
+        low, high = level.min(), level.max()
+        text = f"The response lies between {low:.2f} and {high:.2f} for {signal.name}."
+        fractions = np.array([fraction.value for fraction in corrected.number_fractions])
+    positive = Check("correction-response", "pass" if corrected else "fail", text)
+    return [positive, _check_range(signal, fractions, response)]
 
 
-def _range(signal: Signal, fractions: Floats, response: KnownResponse) -> Check:
+def _check_range(signal: Signal, fractions: Floats, response: KnownResponse) -> Check:
     if response.mass_range is None:
         text = (
             "The masses over which Q/k0 was calibrated are not stated, so an extrapolation would "

@@ -1,6 +1,7 @@
-"""Mixtures of two polymers with the same peaks (NIST SP 960-21, sections 3 and 4)."""
+"""The bias with mass, from mixtures of two polymers with the same peaks.
 
-from ._checks import THETA_LIMITS, check_blend
-from ._design import Blend, Design, Pure
-from ._observables import Areas, Averages
-from ._solution import Corrected, Curve, Solution, solve
+The method and the numbers of its equations are those of NIST SP 960-21, sections 3 and 4.
+"""
+
+from ._design import Areas, Averages, Blend, Design, Pure
+from ._solution import THETA_LIMITS, Corrected, Curve, Solution, check_blend, solve
