@@ -1,4 +1,4 @@
-"""Relative budgets, in which a worse make-up of the standards never gives a smaller U."""
+"""Budgets of ratios, whose lines are relative standard uncertainties."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ _LEAST_DOF, _MOST_DOF = 0.5, 1e15
 
 
 @dataclass(frozen=True)
-class CappedQuantity(Quantity):
+class _CappedQuantity(Quantity):
     """A quantity with no more degrees of freedom than `most_dof`."""
 
     most_dof: float = _MOST_DOF
@@ -20,33 +20,35 @@ class CappedQuantity(Quantity):
         return min(super().dof, self.most_dof)
 
 
-def scaled(
+def with_relative_budget(
     value: float, relative: Sequence[Contribution], further: Sequence[Contribution] = ()
 ) -> Quantity:
-    """The value with a budget that was drawn up in relative terms; empty lines are left out.
+    """A quantity from relative standard uncertainties. Lines of zero are left out.
 
     The `further` lines raise U by at least their standard uncertainties, in quadrature. By
     Welch-Satterthwaite alone, a small type B line beside a scatter of few degrees of freedom would
-    lower k by more than it raises u.
+    lower k by more than it raises u, so that worse dosing would give a smaller U. Where that would
+    happen, the degrees of freedom are capped.
     """
-    without, added = (
+    base, added = (
         tuple(replace(line, u=line.u * abs(value)) for line in lines if line.u)
         for lines in (relative, further)
     )
-    whole = Quantity(value, without + added)
-    floor = math.hypot(Quantity(value, without).expanded, *(line.u for line in added))
-    if whole.expanded >= floor:
-        return whole
+    quantity = Quantity(value, base + added)
+    least_expanded = math.hypot(Quantity(value, base).expanded, *(line.u for line in added))
+    if quantity.expanded >= least_expanded:
+        return quantity
     from scipy.optimize import brentq
 
-    inverse = brentq(
-        lambda x: coverage_factor(1 / x) * whole.u - floor, 1 / _MOST_DOF, 1 / _LEAST_DOF
-    )
-    return CappedQuantity(value, whole.budget, most_dof=1 / float(inverse))
+    def excess(inverse_dof: float) -> float:
+        return coverage_factor(1 / inverse_dof) * quantity.u - least_expanded
+
+    inverse_dof = float(brentq(excess, 1 / _MOST_DOF, 1 / _LEAST_DOF))
+    return _CappedQuantity(value, quantity.budget, most_dof=1 / inverse_dof)
 
 
 def as_fraction(ratio: Quantity) -> Quantity:
-    """The numerator's share in the two together."""
+    """The fraction R / (1 + R) for a ratio R, with the same lines in its budget."""
     slope = 1 / (1 + ratio.value) ** 2
     budget = tuple(replace(line, u=line.u * slope) for line in ratio.budget)
     return replace(ratio, value=ratio.value / (1 + ratio.value), budget=budget)

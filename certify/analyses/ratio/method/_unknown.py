@@ -1,74 +1,88 @@
-"""The mass ratio of an unknown, read from the calibration curve (ISO 19929, 9.5)."""
+"""The mass ratio of an unknown, read from the calibration curve (ISO 19929, 9.5), and its checks.
+
+A polymer's detected mass is A Mn of the standard's formula (1): the sum of area times mass.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import fdtrc
 
 from certify._arrays import Floats
+from certify._checks import Check, found, percent, verdict
 from certify.polymer import Distribution, Signal, measured_distribution
 from certify.uncertainty import Contribution, Quantity
 
-from ._budget import as_fraction, scaled
+from ._budget import as_fraction, with_relative_budget
 from ._curve import LEAKS, Curve
 
 _DETECTION = 3.0  # standard deviations, as in 9.1
-_OWN_SCATTER_P = 0.05
-UNLIKE = "Distributions unlike the standards'"
+_LEAST_SPOTS = 3  # 7.2.1
+_WIDER_SCATTER_P = 0.05  # of the F test of an unknown's spots against the standards'
+_SHIFT_WARN, _SHIFT_FAIL = 0.02, 0.10  # of an average in an unknown, from that in the standards
 # Of d ln k / d ln M: the response changes on the scale of the mass itself, in either direction.
 _RESPONSE_SLOPE_U = 1.0
 
 
 @dataclass(frozen=True)
 class Peaks:
-    """One polymer in an unknown.
-
-    `stray` is what each pure spot of the other polymer shows in these windows, relative to its own
-    detected mass. `least_listed` is the smallest area of a peak list, and 0 for profiles.
-    `unsegmented` is the detected mass that the windows hold beyond a segmentation's areas.
-    """
+    """The peaks of one polymer in an unknown. In its methods, `rival` is the second polymer."""
 
     signal: Signal
     stray: Floats = field(default_factory=lambda: np.zeros(1))
+    """What each pure spot of the rival shows in these windows, over the rival's detected mass."""
     least_listed: float = 0.0
+    """The smallest area in the peak lists; zero for profiles."""
     unsegmented: float = 0.0
+    """The detected mass that integration windows hold and that segmentation misses."""
 
     @property
     def detected(self) -> Floats:
-        """A times Mn, which is the sum of area times mass; for each spot."""
+        """The detected mass in each spot."""
         return self.signal.spots @ self.signal.masses
 
     @property
+    def mean(self) -> float:
+        """The mean detected mass of a spot."""
+        return float(self.detected.mean())
+
+    @property
     def unlisted(self) -> float:
-        """The most that a spot can hold in peaks too small to be listed."""
+        """The most detected mass that a spot can hold in peaks too small to be listed."""
         return self.least_listed * float(((self.signal.spots == 0) @ self.signal.masses).mean())
 
-    def noise(self, other: "Peaks") -> float:
-        """The standard deviation of one spot's detected mass, were the polymer absent."""
+    def blank(self, rival: "Peaks") -> float:
+        """The detected mass that a spot would show if this polymer were absent."""
+        return float(self.stray.mean() * rival.mean)
+
+    def noise(self, rival: "Peaks") -> float:
+        """The standard deviation of that blank in one spot."""
         areas = self.signal.noise
         baseline = 0.0 if areas is None else np.linalg.norm(areas * self.signal.masses)
-        blanks = self.stray.std(ddof=1) * other.detected.mean() if len(self.stray) > 1 else 0.0
-        return float(max(baseline, blanks))
+        stray = self.stray.std(ddof=1) * rival.mean if len(self.stray) > 1 else 0.0
+        return float(max(baseline, stray))
 
-    def is_detected(self, other: "Peaks") -> bool:
-        blank = max(0.0, float(self.stray.mean() * other.detected.mean()))
-        margin = self.noise(other) * math.sqrt(1 / len(self.detected) + 1 / len(self.stray))
-        excess = self.detected.mean() - blank
-        return bool(self.detected.min() > 0 and excess > _DETECTION * margin)
+    def is_detected(self, rival: "Peaks") -> bool:
+        """Whether every spot shows signal, and the mean is three standard errors over the blank."""
+        u = self.noise(rival) * math.sqrt(1 / len(self.detected) + 1 / len(self.stray))
+        excess = self.mean - max(0.0, self.blank(rival))
+        return bool(self.detected.min() > 0 and excess > _DETECTION * u)
 
-    def most(self, other: "Peaks") -> float:
-        """An upper limit of the detected mass, relative to the other polymer's."""
-        margin = _DETECTION * self.noise(other) / math.sqrt(len(self.detected))
-        # A baseline that the other polymer's peaks have raised hides as much of this one.
-        hidden = max(0.0, -float(self.stray.mean() * other.detected.mean()))
-        seen = max(0.0, float(self.detected.mean()) + max(0.0, self.unsegmented) + hidden)
-        return (seen + margin + self.unlisted) / float(other.detected.mean())
+    def upper_limit(self, rival: "Peaks") -> float:
+        """An upper limit of this polymer's detected mass, relative to the rival's."""
+        margin = _DETECTION * self.noise(rival) / math.sqrt(len(self.detected))
+        # A baseline that the rival's peaks have raised hides as much of this polymer.
+        hidden = max(0.0, -self.blank(rival))
+        seen = max(0.0, self.mean + max(0.0, self.unsegmented) + hidden)
+        return (seen + margin + self.unlisted) / rival.mean
 
 
 @dataclass(frozen=True)
 class Sample:
+    """The peaks of both polymers in an unknown."""
+
     name: str
     candidate: Peaks
     partner: Peaks
@@ -76,19 +90,18 @@ class Sample:
 
 @dataclass(frozen=True)
 class Found:
-    """Either a `mass_ratio` or a limit of it, unless neither polymer is detected.
-
-    `distributions` go by polymer, and hold those that are detected. `mass_shifts` are the
-    logarithms of their Mw over that in the standards, as far as these exceed their repeatability.
-    """
+    """An unknown's mass ratio; or a limit, if only one polymer is detected; or neither."""
 
     sample: Sample
     distributions: dict[str, Distribution]
+    """Those of the polymers that are detected, by name."""
     spots: Sequence[float] = ()
+    """The detected ratio of each spot."""
     mass_ratio: Quantity | None = None
     upper_limit: float | None = None
     lower_limit: float | None = None
     mass_shifts: Mapping[str, float] = field(default_factory=dict)
+    """By polymer, ln(Mw in the unknown / Mw in the standards), beyond its repeatability."""
 
     @property
     def mass_fraction(self) -> Quantity | None:
@@ -99,49 +112,51 @@ class Found:
 def measure_unknown(
     curve: Curve, sample: Sample, pure: Mapping[str, Distribution] | None = None
 ) -> Found:
-    """`pure` holds, by name, the distributions of the polymers that the standards are made of."""
-    own, other, k10 = sample.candidate, sample.partner, curve.k10.value
-    seen = own.is_detected(other), other.is_detected(own)
+    """Read an unknown's mass ratio, or a limit of it, from the curve.
+
+    `pure` holds, by name, the distributions of the polymers that the standards are made of.
+    """
+    candidate, partner, k10 = sample.candidate, sample.partner, curve.k10.value
+    has_candidate, has_partner = candidate.is_detected(partner), partner.is_detected(candidate)
     distributions = {
         peaks.signal.name: measured_distribution(peaks.signal)
-        for peaks, is_seen in zip((own, other), seen, strict=True)
-        if is_seen and peaks.signal.spots.sum(axis=1).min() > 0
+        for peaks, is_detected in ((candidate, has_candidate), (partner, has_partner))
+        if is_detected and peaks.signal.spots.sum(axis=1).min() > 0
     }
-    shifts = {
-        name: _mass_shift(distribution, pure[name])
-        for name, distribution in distributions.items()
-        if pure
-    }
-    further = [
-        *curve.make_up,
-        Contribution(UNLIKE, "B", _RESPONSE_SLOPE_U * math.hypot(*shifts.values())),
-    ]
-    if all(seen):
-        spots = own.detected / other.detected
-        unlisted = math.hypot(*(p.unlisted / p.detected.mean() for p in (own, other)))
-        lost = own.unsegmented / own.detected.mean() - other.unsegmented / other.detected.mean()
-        noise = math.hypot(
-            own.noise(other) / own.detected.mean(), other.noise(own) / other.detected.mean()
-        )
-        budget = [
-            _calibration(curve),
-            _further_scatter(curve, spots, noise),
-            Contribution(LEAKS, "B", curve.leak_error(float(spots.mean()))),
-            Contribution("Peaks too small to be listed", "B", unlisted / math.sqrt(3)),
-            Contribution("Signal under the segmentation's threshold", "B", abs(float(lost))),
-        ]
-        ratio = scaled(float(spots.mean()) / k10, budget, further)  # formula (5)
+    shifts = {name: _mass_shift(distributions[name], pure[name]) for name in distributions if pure}
+    u_unlike = _RESPONSE_SLOPE_U * math.hypot(*shifts.values())
+    further = [*curve.make_up, Contribution("Distributions unlike the standards'", "B", u_unlike)]
+    if has_candidate and has_partner:
+        spots = candidate.detected / partner.detected
+        budget = _budget(curve, candidate, partner)
+        ratio = with_relative_budget(float(spots.mean()) / k10, budget, further)  # formula (5)
         return Found(sample, distributions, spots.tolist(), ratio, mass_shifts=shifts)
-    room = 1 + scaled(1.0, [_calibration(curve)], further).expanded
-    if seen[1]:
-        return Found(sample, distributions, upper_limit=own.most(other) * room / k10)
-    if seen[0] and (most := other.most(own)) > 0:
-        return Found(sample, distributions, lower_limit=1 / (most * room * k10))
+    widening = 1 + with_relative_budget(1.0, [_mixture_scatter(curve)], further).expanded
+    if has_partner:
+        limit = candidate.upper_limit(partner)
+        return Found(sample, distributions, upper_limit=limit * widening / k10)
+    if has_candidate and (limit := partner.upper_limit(candidate)) > 0:
+        return Found(sample, distributions, lower_limit=1 / (limit * widening * k10))
     return Found(sample, distributions)
 
 
+def _budget(curve: Curve, candidate: Peaks, partner: Peaks) -> list[Contribution]:
+    """The relative uncertainties of a mass ratio that come from the spectra."""
+    spots = candidate.detected / partner.detected
+    unlisted = math.hypot(candidate.unlisted / candidate.mean, partner.unlisted / partner.mean)
+    lost = candidate.unsegmented / candidate.mean - partner.unsegmented / partner.mean
+    noises = candidate.noise(partner) / candidate.mean, partner.noise(candidate) / partner.mean
+    return [
+        _mixture_scatter(curve),
+        _further_scatter(curve, spots, math.hypot(*noises)),
+        Contribution(LEAKS, "B", curve.leak_error(float(spots.mean()))),
+        Contribution("Peaks too small to be listed", "B", unlisted / math.sqrt(3)),
+        Contribution("Signal under the segmentation's threshold", "B", abs(lost)),
+    ]
+
+
 def _mass_shift(in_unknown: Distribution, in_standards: Distribution) -> float:
-    """What the spots' scatter can explain at 95 % is taken off in quadrature."""
+    """The logarithm of the ratio of two Mw, less their repeatability at 95 % in quadrature."""
     pair = in_unknown.averages["mw"], in_standards.averages["mw"]
     scatter = tuple(
         replace(line, u=line.u / mw.value) for mw in pair for line in mw.budget if line.kind == "A"
@@ -150,24 +165,94 @@ def _mass_shift(in_unknown: Distribution, in_standards: Distribution) -> float:
     return math.copysign(math.sqrt(max(0.0, shift.value**2 - shift.expanded**2)), shift.value)
 
 
-def _calibration(curve: Curve) -> Contribution:
-    """The unknown is one more mixture. Both parts rest on one estimate, so they are one line."""
-    u = curve.scatter * math.sqrt(1 + curve.shares @ curve.shares)
+def _mixture_scatter(curve: Curve) -> Contribution:
+    """The standards' scatter, in k10 and in the unknown as one more mixture.
+
+    Both parts rest on one estimate, so they are one line of the budget.
+    """
+    u = curve.scatter * math.sqrt(1 + curve.weights @ curve.weights)
     source = "Scatter of mixtures: in k10, and in the unknown's preparation and spots"
-    return Contribution(source, "A", u, len(curve.shares) - 1)
+    return Contribution(source, "A", u, len(curve.weights) - 1)
 
 
 def _further_scatter(curve: Curve, spots: Floats, noise: float) -> Contribution:
-    """What fewer or worse spots than the standards' add. `noise` is relative, of one spot."""
+    """The scatter that is added if an unknown has fewer or worse spots than a standard.
+
+    `noise` is the relative standard deviation that the blanks give to one spot's ratio.
+    """
     variance, dof = curve.spot_sd**2, curve.spot_dof
-    counted = variance * float(np.mean([1 / len(s.spots) for s in curve.standards]))
+    in_standards = variance * float(np.mean([1 / len(s.spots) for s in curve.standards]))
     if len(spots) > 1:
-        own = float(spots.var(ddof=1) / spots.mean() ** 2)
-        if not variance or fdtrc(len(spots) - 1, dof, own / variance) < _OWN_SCATTER_P:
-            variance, dof = own, len(spots) - 1
+        observed = float(spots.var(ddof=1) / spots.mean() ** 2)
+        if not variance or fdtrc(len(spots) - 1, dof, observed / variance) < _WIDER_SCATTER_P:
+            variance, dof = observed, len(spots) - 1
     else:
-        # A lone spot shows no scatter, and a trace is far noisier than any standard.
+        # A single spot shows no scatter, and a trace is far noisier than any standard.
         variance += noise**2
-    excess = variance / len(spots) - counted
-    u = math.sqrt(excess) if excess > 1e-9 * counted else 0.0
+    excess = variance / len(spots) - in_standards
+    u = math.sqrt(excess) if excess > 1e-9 * in_standards else 0.0
     return Contribution("Further scatter of the unknown's spots", "A", u, max(dof, 1))
+
+
+def check_unknowns(
+    curve: Curve, unknowns: Sequence[Found], pure: Mapping[str, Distribution]
+) -> list[Check]:
+    """Whether both polymers are detected in the unknowns, and whether the curve holds for them."""
+    ratios = {u.sample.name: u.mass_ratio.value for u in unknowns if u.mass_ratio}
+    if not ratios:
+        return [_check_detection(unknowns)]
+    low, high = curve.weighed.min(), curve.weighed.max()
+    span = f"the standards' ratios, {low:.3g} to {high:.3g}"
+    beyond = [f"{name} ({ratio:.3g})" for name, ratio in ratios.items() if not low <= ratio <= high]
+    shifted = [text for u in unknowns if u.mass_ratio for text in _shifted_averages(u, pure)]
+    far_shifted = [
+        f"{name} in {unknown.sample.name}"
+        for unknown in unknowns
+        for name, shift in unknown.mass_shifts.items()
+        if abs(math.expm1(shift)) > _SHIFT_FAIL
+    ]
+    too_far = f"k10 does not hold for {{}}, whose Mw is over {percent(_SHIFT_FAIL, 0)} off."
+    return [
+        _check_detection(unknowns),
+        verdict(
+            "ratio-extrapolation",
+            found("warn", f"The curve is extrapolated beyond {span}, for {{}}.", beyond),
+            passed=f"Every mass ratio lies within {span}.",
+            remedy="The budget does not cover that: add standards on that side.",
+        ),
+        verdict(
+            "ratio-distributions",
+            found("warn", "Unlike the standards' polymers: {}.", shifted)
+            + found("fail", too_far, far_shifted),
+            passed=f"No Mn or Mw in an unknown differs from the standards' by over "
+            f"{percent(_SHIFT_WARN, 0)} beyond its repeatability.",
+            remedy="k10 changes with the polymers' masses, for which the budget has only a "
+            "default term: calibrate with polymers like those in the unknown.",
+        ),
+    ]
+
+
+def _check_detection(unknowns: Sequence[Found]) -> Check:
+    limited = [u.sample.name for u in unknowns if u.upper_limit is not None or u.lower_limit]
+    empty = [u.sample.name for u in unknowns if not u.mass_ratio and u.sample.name not in limited]
+    few = [u.sample.name for u in unknowns if len(u.sample.partner.detected) < _LEAST_SPOTS]
+    return verdict(
+        "ratio-detection",
+        found("fail", "Neither polymer is detected in {}.", empty)
+        + found("warn", "Only one polymer is detected in {}, so a limit is given.", limited)
+        + found("warn", "Fewer than three spots were measured of {}.", few),
+        passed="Both polymers are detected in every unknown, on three spots or more.",
+        remedy="Check the files, and record more spots or shots; confirm a limit with a standard "
+        "near it.",
+    )
+
+
+def _shifted_averages(unknown: Found, pure: Mapping[str, Distribution]) -> Iterator[str]:
+    """For each polymer in an unknown, its Mn or else its Mw if that is unlike the standards'."""
+    for name, distribution in unknown.distributions.items():
+        for key in ("mn", "mw"):
+            average, usual = distribution.averages[key], pure[name].averages[key].value
+            if abs(average.value - usual) > _SHIFT_WARN * usual + 2 * average.u_a:
+                shift = percent(average.value / usual - 1)
+                yield f"{key.title()} of {name} in {unknown.sample.name} ({shift})"
+                break

@@ -15,33 +15,33 @@ from certify._checks import Check, percent
 from certify.polymer import Signal
 from certify.uncertainty import Contribution, Quantity
 
-from ..method._budget import as_fraction, scaled
+from ..method import as_fraction, with_relative_budget
 
 _LEAST_SHARE = 0.02  # of a series' largest area
 _LEAST_SIGNAL_TO_NOISE = 10.0  # of an area whose logarithm is taken
 _LEAST_UNITS = 5
-_TREND_WARN = 0.02
+_VARIATION_WARN = 0.02
 _NEIGHBOURS = np.array([-1, 0, 1])
 
 
 @dataclass(frozen=True)
 class MolarResult:
-    """Candidate over partner; `n` counts the candidate's repeat units.
-
-    `plain` is G of each unit, with the partner's nearest peak. `means` are those of G', G and G'',
-    whose partner peaks lie `distances` above the candidate's, and `intercept` is that of their
-    straight line. `variation` is the relative standard deviation of the ratio along n.
-    """
+    """The molar ratio of candidate to partner, overall and for each oligomer of the candidate."""
 
     n: Ints
+    """The candidate's oligomers that are used, by their number of repeat units."""
     masses: Floats
     units: tuple[Quantity, ...]
+    """The ratio at equal mass, for each of `n`."""
     overall: Quantity
     plain: Floats
-    distances: Floats
+    """G, the ratio to the partner's nearest peak, for each of `n`."""
     means: Floats
+    """The means of G', G and G'', which take the partner's lower, nearest and higher peak."""
     intercept: float
+    """The source's result: the straight line through those means, read at equal mass."""
     variation: float
+    """The relative standard deviation of the ratio along n, without the noise."""
 
     @property
     def mole_fraction(self) -> Quantity:
@@ -55,15 +55,18 @@ def molar_ratio(
     factor: float = 1.0,
     factor_u: float = 0.0,
 ) -> MolarResult | None:
-    """None if too few units show both series. `factor` is the candidate's relative response."""
+    """The molar ratio of two series; None if too few repeat units show both clearly.
+
+    `bounds` limit the candidate's n. `factor` is the candidate's response over the partner's at
+    equal mass, and `factor_u` its standard uncertainty.
+    """
     spacing = candidate.chemistry.repeat_unit.mass
     apart = (candidate.chemistry.end_groups.mass - partner.chemistry.end_groups.mass) / spacing
     shift = round(apart)
-    place = apart - shift  # of the candidate's peak, in units above the partner's nearest
-    side = 1 if place > 0 else -1
-    usable = partner.n[_usable(partner)]
-    around = candidate.n[:, None] + shift + np.append(_NEIGHBOURS, 2 * side)
-    kept = _usable(candidate) & np.isin(around, usable).all(axis=1)
+    offset = apart - shift  # of the candidate's peak above the partner's nearest, in repeat units
+    side = 1 if offset > 0 else -1
+    needed = candidate.n[:, None] + shift + np.append(_NEIGHBOURS, 2 * side)
+    kept = _usable(candidate) & np.isin(needed, partner.n[_usable(partner)]).all(axis=1)
     if bounds:
         kept &= (candidate.n >= bounds[0]) & (candidate.n <= bounds[1])
     if kept.sum() < _LEAST_UNITS:
@@ -71,93 +74,94 @@ def molar_ratio(
 
     n = candidate.n[kept]
     nearest = n + shift - partner.n[0]
-    own = candidate.spots[:, kept] / factor
-    other = _interpolated(partner.spots, nearest, place)
-    ratios, totals = own / other, own.sum(axis=1) / other.sum(axis=1)
-    # The next parabola along shows what the third differences leave.
-    errors = _interpolated(partner.spots, nearest + side, place - side).sum(axis=0)
-    errors = errors / other.sum(axis=0) - 1
-    weights = other.sum(axis=0) / other.sum()
+    areas = candidate.spots[:, kept] / factor
+    partner_areas = _interpolated(partner.spots, nearest, offset)
+    ratios, totals = areas / partner_areas, areas.sum(axis=1) / partner_areas.sum(axis=1)
+    # The interpolation's error is taken as its difference from the next parabola along.
+    by_next_parabola = _interpolated(partner.spots, nearest + side, offset - side)
+    errors = by_next_parabola.sum(axis=0) / partner_areas.sum(axis=0) - 1
+    weights = partner_areas.sum(axis=0) / partner_areas.sum()
     variation = _variation(ratios, weights)
 
-    def budget(spots: Floats, shares: Floats) -> list[Contribution]:
+    def mean_ratio(spots: Floats, shares: Floats, *further: Contribution) -> Quantity:
+        """The mean of the spots' ratios, in which the repeat units have these `shares`."""
         sem = float(spots.std(ddof=1) / spots.mean()) / math.sqrt(len(spots))
         processing = [
             shares @ error[index]
             for signal, index in ((candidate, n - candidate.n[0]), (partner, nearest))
             for error in signal.distortions.values()
         ]
-        return [
+        budget = [
             Contribution("Spots", "A", sem, len(spots) - 1),
             Contribution("Interpolation to equal mass", "B", abs(float(shares @ errors))),
             Contribution("Integration, baseline and mass axis", "B", math.hypot(*processing)),
             Contribution("End-group factor", "B", factor_u / factor),
         ]
+        return with_relative_budget(float(spots.mean()), [*budget, *further])
 
     uneven = Contribution("Change of the ratio along the distribution", "B", variation)
-    neighbours = own[..., None] / partner.spots[:, nearest[:, None] + _NEIGHBOURS]
-    distances, means = (_NEIGHBOURS - place) * spacing, neighbours.mean(axis=(0, 1))
+    to_neighbours = areas[..., None] / partner.spots[:, nearest[:, None] + _NEIGHBOURS]
+    means = to_neighbours.mean(axis=(0, 1))
     return MolarResult(
         n,
         candidate.masses[kept],
-        tuple(
-            scaled(float(spots.mean()), budget(spots, alone))
-            for spots, alone in zip(ratios.T, np.eye(len(n)), strict=True)
-        ),
-        scaled(float(totals.mean()), [*budget(totals, weights), uneven]),
-        neighbours[..., 1].mean(axis=0),
-        distances,
-        means,
-        float(np.polyfit(distances, means, 1)[1]),
-        variation,
+        units=tuple(map(mean_ratio, ratios.T, np.eye(len(n)))),
+        overall=mean_ratio(totals, weights, uneven),
+        plain=to_neighbours[..., 1].mean(axis=0),
+        means=means,
+        intercept=float(np.polyfit((_NEIGHBOURS - offset) * spacing, means, 1)[1]),
+        variation=variation,
     )
 
 
 def _usable(signal: Signal) -> Mask:
+    """The oligomers that are strong enough in every spot for their logarithms to be taken."""
     mean = signal.spots.mean(axis=0)
     floor = 0.0 if signal.noise is None else _LEAST_SIGNAL_TO_NOISE * signal.noise
     return (signal.spots.min(axis=0) > 0) & (mean >= _LEAST_SHARE * mean.max()) & (mean >= floor)
 
 
 def _interpolated(areas: Floats, middle: Ints, t: float) -> Floats:
+    """Areas `t` repeat units above the columns `middle`, by a parabola through three logarithms."""
     lagrange = np.array([t * (t - 1) / 2, 1 - t**2, t * (t + 1) / 2])
     return np.exp(np.log(areas[:, middle[:, None] + _NEIGHBOURS]) @ lagrange)
 
 
 def _variation(ratios: Floats, weights: Floats) -> float:
-    """Products of different spots keep the pattern that they share, and lose their noise."""
+    """The relative standard deviation along n of `ratios`, whose shape is (spots, units).
+
+    It comes from the covariance between spots, which holds their common pattern and not the noise.
+    """
     logs = np.log(ratios)
     deviations = logs - (logs @ weights)[:, None]
-    products = (deviations * weights) @ deviations.T
-    shared = products[np.triu_indices(len(ratios), 1)].mean()
-    return math.sqrt(max(0.0, shared))
+    covariance = (deviations * weights) @ deviations.T
+    return math.sqrt(max(0.0, covariance[np.triu_indices(len(ratios), 1)].mean()))
 
 
-def check_molar_ratio(result: MolarResult | None, *, factor_known: bool) -> list[Check]:
-    if result is None:
+def check_molar_ratio(ratio: MolarResult | None, *, factor_known: bool) -> list[Check]:
+    """Whether enough repeat units are used, the ratio is constant, and the response is known."""
+    if ratio is None:
         text = (
             f"Fewer than {_LEAST_UNITS} repeat units show both series clearly, so no molar ratio "
             "is given. Check the end groups and oligomers, or record more shots."
         )
         return [Check("molar-ratio-range", "fail", text)]
-    span = f"{len(result.n)} repeat units from n = {result.n[0]} to {result.n[-1]} are used."
-    varies = f"The ratio at equal mass varies by {percent(result.variation)} along the distribution"
+    span = f"{len(ratio.n)} repeat units from n = {ratio.n[0]} to {ratio.n[-1]} are used."
+    varies = f"The ratio at equal mass varies by {percent(ratio.variation)} along the distribution"
+    uneven = (
+        f"{varies}: the series differ in distribution, so the overall ratio is not free of bias. "
+        "Use the ratios of the repeat units, or calibrate with [ratio]."
+    )
+    unknown_factor = (
+        "The spectra cannot show how the end groups affect the response, and the budget has no "
+        "term for it. State end_group_factor and end_group_factor_u."
+    )
     return [
         Check("molar-ratio-range", "pass", span),
-        Check("molar-ratio-constancy", "pass", f"{varies} (limit {percent(_TREND_WARN, 0)}).")
-        if result.variation <= _TREND_WARN
-        else Check(
-            "molar-ratio-constancy",
-            "warn",
-            f"{varies}: the series differ in distribution, so the overall ratio is not free of "
-            "bias. Use the ratios of the repeat units, or calibrate with [ratio].",
-        ),
+        Check("molar-ratio-constancy", "pass", f"{varies} (limit {percent(_VARIATION_WARN, 0)}).")
+        if ratio.variation <= _VARIATION_WARN
+        else Check("molar-ratio-constancy", "warn", uneven),
         Check("molar-ratio-response", "pass", "The end-group factor is in the budget.")
         if factor_known
-        else Check(
-            "molar-ratio-response",
-            "warn",
-            "The spectra cannot show how the end groups affect the response, and the budget has "
-            "no term for it. State end_group_factor and end_group_factor_u.",
-        ),
+        else Check("molar-ratio-response", "warn", unknown_factor),
     ]
