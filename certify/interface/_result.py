@@ -54,4 +54,6 @@ class Inputs:
     """The study's [[terms]] on one of the section's `influences`."""
     material_terms: Callable[[str, float], list[Contribution]]
     """For a measurand and its value, the relative terms for homogeneity and stability."""
+    certified: frozenset[str]
+    """The names of the section's measurands that the study certifies."""
     progress: Progress

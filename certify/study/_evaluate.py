@@ -56,6 +56,11 @@ def evaluate(study: Study | PathLike, progress: Progress | None = None) -> Resul
             earlier={needed: results[needed] for needed in section.needs if needed in sections},
             stated_terms=partial(stated_terms, plan),
             material_terms=partial(material_terms, plan, evidence, name),
+            certified=frozenset(
+                planned.offered_as
+                for planned in plan.properties
+                if (planned.origin, planned.status) == (name, "certified")
+            ),
             progress=progress,
         )
         results[name] = result = analysis.evaluate(section, inputs)
