@@ -18,7 +18,7 @@ from certify.analyses.sec_ms.method import (
     emg,
     fit_profile,
 )
-from certify.analyses.sec_ms.method._split import end_group_shares
+from certify.analyses.sec_ms.method._series import end_group_shares
 from certify.analyses.sec_ms.report._view import _own_certified
 from certify.polymer import Chemistry
 from certify.simulation import Column, Component, simulate_sec_ms
@@ -33,6 +33,10 @@ def analyse(run, signal=None, dndc_mass=0):
     return deconvolve(
         fits, [Series("A", PMMA, dndc_mass=dndc_mass)], run.time, signal, Settings(0.15, 0)
     )
+
+
+def view_of(results):
+    return sec_ms.view(results.analyses["sec_ms"], results.report_context)
 
 
 def test_the_peak_shape_is_scipys_and_has_a_gaussian_limit():
@@ -92,7 +96,7 @@ def test_the_example_is_split_and_drawn_against_a_certified_distribution(tmp_pat
         assert abs(own["mn"]["value"] - truth[name]["mn"]) < own["mn"]["U"]
         assert own["mass_share"]["value"] == pytest.approx(truth[name]["share"], abs=0.005)
     assert [own["n"] for own in found["excluded"]] == [60]
-    assert sec_ms.view(results)["certified"].masses.tolist() == [8000]
+    assert view_of(results)["certified"].masses.tolist() == [8000]
 
 
 @pytest.mark.parametrize(
@@ -164,9 +168,9 @@ def test_the_studys_own_distribution_is_drawn_only_for_its_repeat_unit(small_stu
     section = "[sec_ms]" + (EXAMPLE / "study.toml").read_text().split("[sec_ms]")[1]
     file.write_text(f"{file.read_text()}\n{section.replace('C5H8O2', 'C8H8')}")
     results = certify.evaluate(certify.load_study(file))
-    drawn = sec_ms.view(results)["certified"]
+    drawn = view_of(results)["certified"]
     rows = results.to_dict()["gravimetric"]["certified_oligomers"]
     assert np.column_stack([drawn.masses, drawn.fractions, drawn.expanded]) == pytest.approx(
         np.array([(r["mass"], r["mass_fraction"]["value"], r["mass_fraction"]["U"]) for r in rows])
     )
-    assert _own_certified(results, "C5H8O2") is None
+    assert _own_certified(results.report_context, "C5H8O2") is None

@@ -1,10 +1,16 @@
-"""Size-exclusion chromatography after ASTM D5296: calibration, averages and suitability."""
+"""Size-exclusion chromatography (SEC) after ASTM D5296: calibration, averages and checks.
+
+An "elution" is an elution time or volume, in whichever unit the caller uses throughout. "lg M" is
+the decimal logarithm of the molar mass in g/mol. Clauses and equations are those of D5296.
+"""
 
 from ._averages import UNITS, Flow, Integration, Slices, combine, integrate, moments
 from ._baseline import (
     Baseline,
+    LeftOut,
     Stability,
     draw_baseline,
+    peaks_left_out,
     propose_anchors,
     propose_limits,
     stability,
@@ -13,16 +19,15 @@ from ._calibration import (
     Calibration,
     MarkHouwink,
     NarrowStandard,
+    Span,
     from_coefficients,
     from_distribution,
     from_slices,
     from_standards,
 )
-from ._curve import Curve, Span
-from ._oddities import LeftOut, has_flat_top, peaks_left_out
-from ._peaks import Peak, find_peaks
-from ._suitability import Run, check_runs
-from ._system import (
+from ._peaks import find_peaks, has_flat_top
+from ._run_checks import Run, check_runs
+from ._system_checks import (
     Resolution,
     check_calibration,
     check_linearity,

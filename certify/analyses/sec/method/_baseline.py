@@ -1,4 +1,7 @@
-"""The straight baseline and the limits (ASTM D5296, 14.3), and the noise about them (12.4)."""
+"""The straight baseline and the integration limits (14.3), and the baseline's stability (12.4).
+
+A baseline is drawn between two elutions, its anchors. The signal above it is the net signal.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,30 +12,36 @@ from numpy.typing import ArrayLike
 from certify._arrays import Floats, Mask
 from certify._errors import InputError
 
-from ._curve import Span
-from ._peaks import Peak, find_peaks, highest, levelled, noise_of, smoothed
+from ._calibration import Span
+from ._peaks import Peak, find_peaks, highest_apex, levelled, noise_of, smoothed
 
 # Shares of the distance between the anchors.
-_WINDOW = 0.01  # on either side of an anchor, averaged for its level
-_ASIDE = 0.03  # where else the anchor might have been set
+_WINDOW = 0.01  # the signal is averaged this far on either side of an anchor
+_ANCHOR_PLAY = 0.03  # an anchor might as well have been set this far aside
 
-_FLAT = 1e-3  # of the peak's height
-_BLOCKS = 8
-_SIZEABLE, _NOTABLE = 0.1, 0.01  # of another peak's area
-_SOLVENT = 0.1  # the end of a calibration, where the solvent's peaks may lie
+# Shares of a larger area, below which a peak is disregarded.
+_NOTABLE, _SIZEABLE = 0.01, 0.1
+
+_FLAT = 1e-3  # a flat stretch varies by at most this share of the peak's height, or by its noise
+_NOISE_BLOCKS = 8
+_SOLVENT = 0.1  # the solvent's peaks may lie in this last share of the calibrated span
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """Each level is uncertain by the noise in its window, and by the wander around it."""
+    """A straight baseline that has the signal `levels` at the elutions `anchors`.
+
+    Each level has two standard uncertainties: `u_noise` from the noise in the window that was
+    averaged, and `u_wander` from the signal's departure from the line beside that window.
+    """
 
     anchors: Span
     levels: tuple[float, float]
-    u_noise: tuple[float, float] = (0.0, 0.0)
-    u_wander: tuple[float, float] = (0.0, 0.0)
+    u_noise: tuple[float, ...] = (0.0, 0.0)
+    u_wander: tuple[float, ...] = (0.0, 0.0)
 
     def weights(self, elution: ArrayLike) -> Floats:
-        """How much each level counts, a row for each."""
+        """The weight of each level in the baseline at `elution`; shape (2, elutions)."""
         share = (np.asarray(elution) - self.anchors[0]) / (self.anchors[1] - self.anchors[0])
         return np.array([1 - share, share])
 
@@ -42,120 +51,175 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Stability:
-    """As shares of the peak's height. The noise is from peak to peak, ahead of the polymer."""
+    """The baseline's noise and drift, as shares of the polymer peak's height (12.4).
+
+    The noise is from peak to peak, and None if too little was recorded ahead of the polymer.
+    `drift` is the baseline's change between the limits.
+    """
 
     short_term: float | None
     long_term: float | None
     drift: float
 
 
+@dataclass(frozen=True)
+class LeftOut:
+    """A peak outside the integration limits.
+
+    `share` is roughly its area over that of the peaks inside, and negative for a negative peak.
+    """
+
+    elution: float
+    share: float
+
+
+def between(elution: Floats, span: Span) -> Mask:
+    """Which elutions lie in the span, its ends included."""
+    return (elution >= span[0]) & (elution <= span[1])
+
+
 def draw_baseline(
     elution: Floats, signal: Floats, anchors: Span, levels: tuple[float, float] | None = None
 ) -> Baseline:
-    """Through the mean signal around each anchor, unless its `levels` are stated."""
+    """The baseline through the mean signal around each anchor, or through stated `levels`."""
     distance, noise = anchors[1] - anchors[0], noise_of(signal)
 
-    def window(place: float) -> Mask:
-        gaps = np.abs(elution - place)
+    def window_at(centre: float) -> Mask:
+        gaps = np.abs(elution - centre)
         return np.asarray(gaps <= max(_WINDOW * distance, gaps.min()))
 
-    windows = [window(place) for place in anchors]
-    first, second = levels or (float(signal[own].mean()) for own in windows)
+    windows = [window_at(anchor) for anchor in anchors]
+    first, second = levels or (float(signal[window].mean()) for window in windows)
     net = signal - Baseline(anchors, (first, second)).at(elution)
     u_noise, u_wander = [], []
-    for place, own in zip(anchors, windows, strict=True):
+    for anchor, window in zip(anchors, windows, strict=True):
         # The quieter side counts, as nobody would move an anchor into a neighbouring peak.
-        places = place + np.array([-1, 1]) * _ASIDE * distance
-        aside = [net[window(p)].mean() ** 2 for p in places if elution[0] <= p <= elution[-1]]
-        u_noise.append(noise / math.sqrt(own.sum()))
-        u_wander.append(math.sqrt(max(min(aside, default=0) - 2 * u_noise[-1] ** 2, 0)))
-    return Baseline(anchors, (first, second), (u_noise[0], u_noise[1]), (u_wander[0], u_wander[1]))
+        moved = anchor + np.array([-1, 1]) * _ANCHOR_PLAY * distance
+        squares = [
+            net[window_at(at)].mean() ** 2 for at in moved if elution[0] <= at <= elution[-1]
+        ]
+        u_noise.append(noise / math.sqrt(window.sum()))
+        u_wander.append(math.sqrt(max(min(squares, default=0) - 2 * u_noise[-1] ** 2, 0)))
+    return Baseline(anchors, (first, second), tuple(u_noise), tuple(u_wander))
 
 
 def propose_anchors(elution: Floats, signal: Floats, within: Span | None) -> Span:
-    """The nearest flat stretches on both sides of the first sizeable peak `within`."""
+    """Anchors on the nearest flat stretches beside the polymer's peak, whose apex is `within`."""
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
     peaks = find_peaks(elution, signal, within)
     if not peaks:
-        place = f" between {within[0]:.4g} and {within[1]:.4g}" if within else ""
+        where = f" between {within[0]:.4g} and {within[1]:.4g}" if within else ""
         raise InputError(
-            f"no positive peak stands out{place}. Check the detector, and that the calibration "
+            f"no positive peak stands out{where}. Check the detector, and that the calibration "
             "belongs to this run and has its unit. If the polymer's peak is negative, export the "
             "signal with the other polarity. Or give baseline and limits."
         )
-    peak = _polymer(peaks, within)
+    peak = _polymer_peak(peaks, within)
     length = max(5, round(peak.half_width / 2 / np.median(np.diff(elution))))
-    half = length // 4
-    smooth = smoothed(levelled(elution, signal), half)
+    half_window = length // 4
+    smooth = smoothed(levelled(elution, signal), half_window)
     spread = maximum_filter1d(smooth, length) - minimum_filter1d(smooth, length)
-    flat = max(_FLAT * peak.height, 4 * noise_of(signal) / math.sqrt(2 * half + 1))
-    unrest = np.maximum(spread / flat, np.abs(smooth) / (0.1 * peak.height))
+    tolerance = max(_FLAT * peak.height, 4 * noise_of(signal) / math.sqrt(2 * half_window + 1))
+    # At most 1 where the signal is both flat and low.
+    unevenness = np.maximum(spread / tolerance, np.abs(smooth) / (0.1 * peak.height))
 
-    def nearest(side: Mask) -> float:
-        quiet = elution[side][unrest[side] <= max(1, 1.5 * unrest[side].min())]
-        return float(quiet[np.abs(quiet - peak.elution).argmin()])
+    def nearest_flat(side: Mask) -> float:
+        flat = elution[side][unevenness[side] <= max(1, 1.5 * unevenness[side].min())]
+        return float(flat[np.abs(flat - peak.elution).argmin()])
 
-    return nearest(elution < peak.elution), nearest(elution > peak.elution)
+    return nearest_flat(elution < peak.elution), nearest_flat(elution > peak.elution)
 
 
 def propose_limits(elution: Floats, net: Floats, anchors: Span, within: Span | None) -> Span:
-    """The anchors, or sooner where a negative peak or one past the calibration begins.
+    """Integration limits: the anchors, moved inwards to keep out what is not polymer.
 
-    Without a calibrated span, any later peak that is resolved counts as past it.
+    They stop where a negative peak begins, and in the valley before a peak that elutes after the
+    calibrated span `within`. If there is no such span, they stop before any later resolved peak.
     """
-    inside = (elution >= anchors[0]) & (elution <= anchors[1])
+    inside = between(elution, anchors)
     x, y = elution[inside], net[inside]
     peaks = find_peaks(elution, net, anchors)
-    own = [p for p in peaks if not within or within[0] <= p.elution <= within[1]]
-    if not own or len(x) < 3:
+    calibrated = [peak for peak in peaks if not within or within[0] <= peak.elution <= within[1]]
+    if not calibrated or len(x) < 3:
         return anchors
-    main = _polymer(own, within)
-    half = len(x) // 200
-    smooth = smoothed(y, half)
-    clear = max(0.01 * main.height, 5 * noise_of(y) / math.sqrt(2 * half + 1))
+    polymer = _polymer_peak(calibrated, within)
+    half_window = len(x) // 200
+    smooth = smoothed(y, half_window)
+    threshold = max(0.01 * polymer.height, 5 * noise_of(y) / math.sqrt(2 * half_window + 1))
+    clear_apexes = [peak.elution for peak in peaks if peak.prominence > threshold]
     start, end = anchors
-    dips, zeros = x[smooth < -clear], x[smooth <= 0]
-    if (dips < main.elution).any():
-        start = zeros[zeros < main.elution].max()
-    if (dips > main.elution).any():
-        end = zeros[zeros > main.elution].min()
-    late = [p.elution for p in peaks if within and p.elution > within[1] and p.prominence > clear]
+    dips, zeros = x[smooth < -threshold], x[smooth <= 0]
+    if (dips < polymer.elution).any():
+        start = zeros[zeros < polymer.elution].max()
+    if (dips > polymer.elution).any():
+        end = zeros[zeros > polymer.elution].min()
+    late = [apex for apex in clear_apexes if within and apex > within[1]]
     if late and min(late) < end:
-        last = max(p.elution for p in own if p.prominence > clear or p is main)
-        if (between := (x >= last) & (x <= min(late))).any():
-            end = x[between][smooth[between].argmin()]
-    if not within and (resolved := (x > main.elution) & (smooth < clear)).any():
-        back = x[resolved][0]
-        if beyond := [p.elution for p in peaks if p.elution > back and p.prominence > clear]:
-            between = (x >= back) & (x <= max(min(beyond), back))
-            end = min(end, x[between][smooth[between].argmin()])
+        last = max(p.elution for p in calibrated if p.prominence > threshold or p is polymer)
+        if (valley := between(x, (last, min(late)))).any():
+            end = x[valley][smooth[valley].argmin()]
+    if not within and (resolved := (x > polymer.elution) & (smooth < threshold)).any():
+        foot = x[resolved][0]
+        if later := [apex for apex in clear_apexes if apex > foot]:
+            valley = between(x, (foot, min(later)))
+            end = min(end, x[valley][smooth[valley].argmin()])
     return float(start), float(end)
 
 
-def _polymer(peaks: list[Peak], within: Span | None) -> Peak:
-    """It elutes ahead of the solvent's peaks, which may be far larger."""
-    least = _NOTABLE * max(p.size for p in peaks)
+def _polymer_peak(peaks: list[Peak], within: Span | None) -> Peak:
+    """The earliest peak of some size: the solvent's peaks elute later, and may be far larger."""
+    areas = [peak.rough_area for peak in peaks]
+    least = _NOTABLE * max(areas)
     if within:
-        late = within[1] - _SOLVENT * (within[1] - within[0])
-        ahead = [p.size for p in peaks if p.elution < late and p.size >= least]
-        least = max(least, _SIZEABLE * max(ahead or [p.size for p in peaks]))
-    return min((p for p in peaks if p.size >= least), key=lambda p: p.elution)
+        solvent_from = within[1] - _SOLVENT * (within[1] - within[0])
+        ahead = [p.rough_area for p in peaks if p.elution < solvent_from and p.rough_area >= least]
+        least = max(least, _SIZEABLE * max(ahead or areas))
+    return min((peak for peak in peaks if peak.rough_area >= least), key=lambda peak: peak.elution)
+
+
+def peaks_left_out(elution: Floats, signal: Floats, limits: Span, end: float) -> list[LeftOut]:
+    """Notable peaks outside the limits up to `end`, and negative ones ahead of the limits."""
+    peaks = find_peaks(elution, signal, (-np.inf, end))
+    inside = [peak for peak in peaks if limits[0] <= peak.elution <= limits[1]]
+    if not inside:
+        return []
+    total, tallest = sum(p.rough_area for p in inside), max(p.prominence for p in inside)
+    positive = [
+        LeftOut(peak.elution, peak.rough_area / total)
+        for peak in peaks
+        if peak not in inside and peak.rough_area > _NOTABLE * total
+    ]
+    # Upside down, the baseline between two positive peaks looks like a peak too.
+    level = np.median(signal[elution <= limits[0]]) if limits[0] >= elution[0] else signal[0]
+    floor = min(level, signal[0], np.interp(limits[0], elution, signal))
+    negative = [
+        LeftOut(dip.elution, -dip.rough_area / total)
+        for dip in find_peaks(elution, -signal, (-np.inf, limits[0]))
+        if dip.rough_area > _SIZEABLE * total
+        and floor - np.interp(dip.elution, elution, signal) > min(dip.prominence, tallest) / 2
+    ]
+    return sorted(positive + negative, key=lambda peak: peak.elution)
 
 
 def stability(
     elution: Floats, signal: Floats, baseline: Baseline, limits: Span
 ) -> Stability | None:
-    """From a stretch ahead of the limits, half as long as they are apart."""
-    inside = (elution >= limits[0]) & (elution <= limits[1])
-    *_, height = highest(elution[inside], (signal - baseline.at(elution))[inside])
+    """Measure noise and drift; None if no peak rises above the baseline.
+
+    The noise is that of a stretch ahead of the limits, half as long as they are apart, which is
+    cut into blocks: short-term noise is the range within a block, long-term that of their means.
+    """
+    inside = between(elution, limits)
+    *_, height = highest_apex(elution[inside], (signal - baseline.at(elution))[inside])
     if height <= 0:
         return None
     drift = float(np.ptp(baseline.at(limits))) / height
     ahead = (elution < limits[0]) & (elution >= limits[0] - (limits[1] - limits[0]) / 2)
-    if ahead.sum() < 3 * _BLOCKS:
+    if ahead.sum() < 3 * _NOISE_BLOCKS:
         return Stability(None, None, drift)
     x, y = elution[ahead], signal[ahead]
-    blocks = np.array_split(y - np.polynomial.Polynomial.fit(x, y, 1)(x), _BLOCKS)
-    short = float(np.median([np.ptp(block) for block in blocks]))
-    return Stability(short / height, float(np.ptp([b.mean() for b in blocks])) / height, drift)
+    blocks = np.array_split(y - np.polynomial.Polynomial.fit(x, y, 1)(x), _NOISE_BLOCKS)
+    short_term = float(np.median([np.ptp(block) for block in blocks]))
+    long_term = float(np.ptp([block.mean() for block in blocks]))
+    return Stability(short_term / height, long_term / height, drift)

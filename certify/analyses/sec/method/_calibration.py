@@ -1,4 +1,4 @@
-"""Calibrations, each with the errors that it passes on to a sample."""
+"""The calibration curve, lg M against the elution (13.4), and the errors it passes to a sample."""
 
 import math
 from collections.abc import Sequence
@@ -7,28 +7,63 @@ from typing import Literal
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
 
 from certify._arrays import Floats
 from certify._errors import InputError
 from certify.uncertainty import Fit, fit_polynomial
 
-from ._curve import Curve, Span, constant
+Span = tuple[float, float]  # an earlier and a later elution
+MarkHouwink = tuple[float, float]  # K in mL/g and a, of [η] = K M^a
 
-LN10 = math.log(10)
-FIT = "Calibration fit"
-MarkHouwink = tuple[float, float]
-Origin = Literal["standards", "coefficients", "slices", "certified"]
+_LN10 = math.log(10)
+_FIT = "Calibration fit"
+_LACKS_FIT = "the calibration's fit"
+_LACKS_VALUES = "the standards' own values"
+_CUBIC_FROM = 6  # with this many standards or more, the default degree is 3
+_SLICE_MISFIT = 0.003  # in lg M: how closely a curve should follow the masses of a file's slices
+_MATCHED = (0.01, 0.99)  # the cumulative mass fractions of a certified distribution that are used
 
-_NO_FIT = "the calibration's fit"
-_NO_VALUES = "the standards' own values"
-_CUBIC_FROM = 6  # standards
-_SLICE_MISFIT = 0.003  # in lg M
-_MATCHED = (0.01, 0.99)  # of a certified distribution's mass
+
+@dataclass(frozen=True)
+class Curve:
+    """lg M against the elution: a polynomial within `span`, and its tangents beyond (X2.2)."""
+
+    polynomial: Polynomial
+    span: Span
+
+    def at(self, elution: ArrayLike) -> Floats:
+        inside = np.clip(elution, *self.span)
+        return np.asarray(self.polynomial(inside) + self.slope(inside) * (elution - inside))
+
+    def slope(self, elution: ArrayLike) -> Floats:
+        """d(lg M)/dV (equation X2.10)."""
+        return np.asarray(self.polynomial.deriv()(np.clip(elution, *self.span)))
+
+    @property
+    def coefficients(self) -> list[float]:
+        """The polynomial's coefficients, lowest power first."""
+        return [float(c) for c in self.polynomial.convert().coef]
+
+    @property
+    def rises_at(self) -> float | None:
+        """An elution in the span at which the curve does not fall, if there is one."""
+        inflections = self.polynomial.deriv(2).trim().roots().real
+        candidates = np.clip([*self.span, *inflections], *self.span)
+        slopes = self.slope(candidates)
+        return None if slopes.max() < 0 else float(candidates[slopes.argmax()])
+
+    def scaled(self, factor: float, offset: float) -> "Curve":
+        return Curve(self.polynomial * factor + offset, self.span)
 
 
 @dataclass(frozen=True)
 class NarrowStandard:
-    """`u_relative` is the part of its uncertainty that no other standard shares."""
+    """A narrow standard, with the elution of its apex and its peak molar mass `mp` in g/mol.
+
+    `u_relative` is the part of the uncertainty of `mp` that no other standard shares. `width` is
+    the distance between the feet of the peak's tangents.
+    """
 
     elution: float
     mp: float
@@ -40,7 +75,10 @@ class NarrowStandard:
 
 @dataclass(frozen=True)
 class CurveError:
-    """Each of `shifts` is an independent error of lg M, of one standard uncertainty."""
+    """A source of uncertainty of the calibration, which becomes one line of a budget.
+
+    Each of `shifts` is an independent error of lg M, of one standard uncertainty.
+    """
 
     source: str
     kind: Literal["A", "B"]
@@ -50,12 +88,15 @@ class CurveError:
 
 @dataclass(frozen=True)
 class Calibration:
-    """`curve` is in the standards' masses, and `conversion` takes its lg M to the sample's.
+    """A calibration curve with its sources of uncertainty.
 
-    `lacks` names the terms that cannot be known.
+    `curve` gives the lg M of the standards' polymer. `conversion` is the factor and the offset
+    that take this to the sample's lg M in a universal calibration. `lacks` names the terms of the
+    budget for which there are no data. If `span_known` is false, the curve's span is only where
+    it is used, and says nothing of where it holds.
     """
 
-    origin: Origin
+    origin: Literal["standards", "coefficients", "slices", "certified"]
     curve: Curve
     errors: tuple[CurveError, ...] = ()
     lacks: tuple[str, ...] = ()
@@ -69,31 +110,38 @@ class Calibration:
 
     @property
     def residuals(self) -> Floats:
-        """Each standard's mass over the curve's, less one."""
-        fitted = self.curve.at([s.elution for s in self.standards])
-        return np.array([s.mp for s in self.standards]) / 10**fitted - 1
+        """The relative deviation of each standard's mass from the curve."""
+        fitted = self.curve.at([standard.elution for standard in self.standards])
+        return np.array([standard.mp for standard in self.standards]) / 10**fitted - 1
 
     def with_common(self, u_relative: float | None) -> "Calibration":
-        """With an error that all masses share, such as that of the light scattering behind them."""
+        """Add the relative uncertainty that all standards' masses share, or note that it lacks.
+
+        An example is the error of the light scattering by which the masses were assigned.
+        """
         if u_relative is None:
-            known = _NO_VALUES in self.lacks or self.origin == "certified"
-            lack = () if known else ("the error that the standards' values share",)
-            return replace(self, lacks=self.lacks + lack)
-        shift = constant(u_relative / LN10, self.curve.span)
+            if _LACKS_VALUES in self.lacks or self.origin == "certified":
+                return self
+            return replace(self, lacks=(*self.lacks, "the error that the standards' values share"))
+        shift = _constant(u_relative / _LN10, self.curve.span)
         error = CurveError("Standards' values, common", "B", (shift,))
-        lacks = ("the standards' independent errors" if t == _NO_VALUES else t for t in self.lacks)
-        return replace(self, errors=(*self.errors, error), lacks=tuple(lacks))
+        independent = "the standards' independent errors"
+        lacks = tuple(independent if term == _LACKS_VALUES else term for term in self.lacks)
+        return replace(self, errors=(*self.errors, error), lacks=lacks)
 
     def universal(
         self, standards: MarkHouwink, sample: MarkHouwink, u_relative: float | None = None
     ) -> "Calibration":
-        """Chains that elute together have the same K M^(1 + a)."""
+        """Convert to the sample's polymer: chains that elute together have equal K M^(1 + a).
+
+        `u_relative` is the relative uncertainty that the conversion adds to every mass.
+        """
         factor = (1 + standards[1]) / (1 + sample[1])
         offset = math.log10(standards[0] / sample[0]) / (1 + sample[1])
         converted = replace(self, conversion=(factor, offset))
         if u_relative is None:
             return replace(converted, lacks=(*self.lacks, "the universal calibration's constants"))
-        shift = constant(u_relative / LN10 / factor, self.curve.span)
+        shift = _constant(u_relative / _LN10 / factor, self.curve.span)
         error = CurveError("Universal calibration", "B", (shift,))
         return replace(converted, errors=(*self.errors, error))
 
@@ -103,12 +151,14 @@ def from_standards(
     degree: int | None = None,
     coefficients: Sequence[float] = (),
 ) -> Calibration:
-    """Least squares in lg M. Stored `coefficients` stand in for the fitted ones.
+    """Calibrate with narrow standards, by least squares in lg M.
 
-    Injections of one standard share its error, so they are one point, at their mean elution.
+    Injections of one standard share its error, so they are one point, at their mean elution. If a
+    file stores `coefficients`, they are the curve, and the fit gives only its uncertainty.
     """
-    ordered = tuple(sorted(standards, key=lambda s: s.elution))
-    groups = [[s for s in ordered if s.mp == mp] for mp in dict.fromkeys(s.mp for s in ordered)]
+    ordered = tuple(sorted(standards, key=lambda standard: standard.elution))
+    masses = list(dict.fromkeys(standard.mp for standard in ordered))
+    groups = [[standard for standard in ordered if standard.mp == mp] for mp in masses]
     if degree is None:
         degree = 3 if len(groups) >= _CUBIC_FROM else 1
     if len(groups) < degree + 2:
@@ -117,44 +167,51 @@ def from_standards(
             f"and has {len(groups)} of different mass. "
             f"Add standards{' or lower the degree' if degree > 1 else ''}."
         )
-    x = np.array([np.mean([s.elution for s in group]) for group in groups])
-    fit = fit_polynomial(x, np.log10([group[0].mp for group in groups]), degree)
-    span = (float(x.min()), float(x.max()))
+    elutions = np.array([np.mean([standard.elution for standard in group]) for group in groups])
+    fit = fit_polynomial(elutions, np.log10(masses), degree)
+    span = (float(elutions.min()), float(elutions.max()))
     curve = Curve(Polynomial(coefficients), span) if coefficients else _curve(fit, fit.solution)
-    errors = [CurveError(FIT, "A", tuple(_curve(fit, c) for c in fit.factor.T), fit.dof)]
+    errors = [CurveError(_FIT, "A", tuple(_curve(fit, row) for row in fit.factor.T), fit.dof)]
     # The scatter already shows the standards' independent errors, so only an excess is added.
-    stated = np.array([max(s.u_relative or 0.0 for s in group) for group in groups]) / LN10
-    if stated.any():
-        excess = np.sqrt(np.maximum(stated**2 - fit.residual_sd**2, 0))
-        columns = np.linalg.pinv(fit.basis.at(x)) * excess
-        shifts = tuple(_curve(fit, c) for c in np.linalg.qr(columns.T, mode="r"))
+    u_stated = np.array([max(s.u_relative or 0.0 for s in group) for group in groups]) / _LN10
+    if u_stated.any():
+        excess = np.sqrt(np.maximum(u_stated**2 - fit.residual_sd**2, 0))
+        effects = np.linalg.pinv(fit.basis.at(elutions)) * excess
+        shifts = tuple(_curve(fit, row) for row in np.linalg.qr(effects.T, mode="r"))
         errors.append(CurveError("Standards' values, independent, beyond the scatter", "B", shifts))
-    return Calibration("standards", _falling(curve), tuple(errors), standards=ordered)
+    return Calibration("standards", _require_falling(curve), tuple(errors), standards=ordered)
 
 
 def from_coefficients(coefficients: Sequence[float], span: Span, *, known: bool) -> Calibration:
-    """Unless the span is `known`, it is merely where the curve is needed."""
-    curve = _falling(Curve(Polynomial(coefficients), span))
-    return Calibration("coefficients", curve, lacks=(_NO_FIT, _NO_VALUES), span_known=known)
+    """A calibration given as a polynomial, lowest power first, with no uncertainty.
+
+    If `known`, the curve holds over `span`. Otherwise `span` is only where it is needed.
+    """
+    curve = _require_falling(Curve(Polynomial(coefficients), span))
+    return Calibration("coefficients", curve, lacks=(_LACKS_FIT, _LACKS_VALUES), span_known=known)
 
 
 def from_slices(elution: Floats, masses: Floats) -> Calibration:
-    """The slices keep their masses. The curve through them only supplies the derivative."""
+    """The calibration of a file that gives each slice's molar mass.
+
+    The slices keep their masses, and the curve only supplies the slope. It is the falling
+    polynomial of lowest degree that follows them closely, or else the highest that falls.
+    """
     if (wrong := np.flatnonzero((np.diff(masses) > 0) | (masses[1:] <= 0))).size:
         raise InputError(
             f"the molar mass does not fall, or is not positive, at the elution "
             f"{elution[wrong[0] + 1]:g}. Check that slice and the one before it."
         )
-    lg, best = np.log10(masses), None
-    for degree in range(1, max(2, min(8, len(lg) - 1))):
-        fit = fit_polynomial(elution, lg, degree, u=1.0)
+    lg_mass, best = np.log10(masses), None
+    for degree in range(1, max(2, min(8, len(lg_mass) - 1))):
+        fit = fit_polynomial(elution, lg_mass, degree, u=1.0)
         curve = _curve(fit, fit.solution)
         if best is None or curve.rises_at is None:
-            best = _falling(curve)
+            best = _require_falling(curve)
             if np.abs(fit.residuals).max() < _SLICE_MISFIT:
                 break
     assert best is not None
-    return Calibration("slices", best, lacks=(_NO_FIT, _NO_VALUES), span_known=False)
+    return Calibration("slices", best, lacks=(_LACKS_FIT, _LACKS_VALUES), span_known=False)
 
 
 def from_distribution(
@@ -167,48 +224,57 @@ def from_distribution(
     u_mw_relative: float,
     u_dispersity: float,
 ) -> Calibration:
-    """Each oligomer is placed where as much has eluted as the certified distribution has above it.
+    """Calibrate with a material whose distribution is certified, by matching cumulative fractions.
 
-    The certified errors are correlated: they are taken as one of position and one of width.
+    `masses` and the mass `fractions` are those of the certified oligomers, and `elution` and
+    `areas` the slices of the material's chromatogram. An oligomer is placed where the share that
+    has eluted equals the certified share of heavier oligomers. The certified fractions' errors are
+    correlated, so they are taken as a shift of the distribution and a stretch about Mw.
     """
     order = np.argsort(-masses)
-    lg, w = np.log10(masses[order]), fractions[order] / fractions.sum()
-    above = np.cumsum(w) - w / 2
-    used = (above > _MATCHED[0]) & (above < _MATCHED[1])
+    lg_mass, w = np.log10(masses[order]), fractions[order] / fractions.sum()
+    heavier = np.cumsum(w) - w / 2
+    used = (heavier > _MATCHED[0]) & (heavier < _MATCHED[1])
     if used.sum() < degree + 2:
         raise InputError(
             f"the certified distribution has {used.sum()} oligomers that can be matched, too few "
             f"for degree {degree}. Calibrate with narrow standards."
         )
     eluted = np.maximum.accumulate((np.cumsum(areas) - areas / 2) / areas.sum())
-    x = np.interp(above[used], eluted, elution)
-    fit = fit_polynomial(x, lg[used], degree, u=w[used].clip(1e-12) ** -0.5)
-    curve = _falling(_curve(fit, fit.solution))
-    # The matched points are no independent observations, so their misfit does not average out.
+    matched = np.interp(heavier[used], eluted, elution)
+    fit = fit_polynomial(matched, lg_mass[used], degree, u=w[used].clip(1e-12) ** -0.5)
+    curve = _require_falling(_curve(fit, fit.solution))
+    # The matched points are not independent observations, so their misfit does not average out.
     misfit = math.sqrt(np.average(fit.residuals**2, weights=w[used]))
-    mw, dispersity = float(w @ 10**lg), float((w @ 10**lg) * (w @ 10**-lg))
+    mw = float(w @ 10**lg_mass)
+    dispersity = mw * float(w @ 10**-lg_mass)
     stretch = u_dispersity / (2 * dispersity * math.log(dispersity))
-    certified = (
-        constant(u_mw_relative / LN10, curve.span),
+    certified_shifts = (
+        _constant(u_mw_relative / _LN10, curve.span),
         curve.scaled(stretch, -stretch * math.log10(mw)),
     )
     errors = (
-        CurveError(FIT, "B", (constant(misfit, curve.span),)),
-        CurveError("Certified distribution", "B", certified),
+        CurveError(_FIT, "B", (_constant(misfit, curve.span),)),
+        CurveError("Certified distribution", "B", certified_shifts),
     )
     lacks = ("the baseline and repeatability of the certified material's injection",)
     return Calibration("certified", curve, errors, lacks)
 
 
-def _curve(fit: Fit, solution: Floats) -> Curve:
+def _constant(level: float, span: Span) -> Curve:
+    return Curve(Polynomial([level]), span)
+
+
+def _curve(fit: Fit, coefficients: Floats) -> Curve:
+    """The curve whose `coefficients` are in the scaled basis of `fit`."""
     span = (fit.basis.centre - fit.basis.reach, fit.basis.centre + fit.basis.reach)
-    return Curve(Polynomial(solution, domain=span), span)
+    return Curve(Polynomial(coefficients, domain=span), span)
 
 
-def _falling(curve: Curve) -> Curve:
-    if (place := curve.rises_at) is not None:
+def _require_falling(curve: Curve) -> Curve:
+    if (elution := curve.rises_at) is not None:
         raise InputError(
-            f"the calibration does not fall at the elution {place:.4g}, though larger molecules "
+            f"the calibration does not fall at the elution {elution:.4g}, though larger molecules "
             "elute first. Check the standards or the coefficients (lowest power first), or lower "
             "the degree."
         )

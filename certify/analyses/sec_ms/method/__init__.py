@@ -1,9 +1,13 @@
-"""SEC/ESI-MS: a distribution freed of band broadening (Gruendling et al. 2012, 8.7.2)."""
+"""SEC/ESI-MS: a molar mass distribution that is corrected for band broadening.
 
-from ._analysis import LONGEST_CHAIN, Deconvolution, Settings, deconvolve
-from ._baseline import Zones
+The method is that of Gruendling et al., Mass Spectrometry in Polymer Chemistry (2012), 8.7.2. The
+mass spectrometer gives each oligomer's elution profile, and so the calibration and the broadening.
+The concentration detector's trace is then deconvolved into the sum of those profiles.
+
+An "elution" is an elution time or volume, and n is an oligomer's number of repeat units.
+"""
+
 from ._checks import check_deconvolution
-from ._emg import emg
-from ._outputs import Estimate
-from ._profiles import Profile, ProfileFit, fit_profile
-from ._split import Series
+from ._deconvolution import LONGEST_CHAIN, Deconvolution, Settings, deconvolve
+from ._profiles import Profile, ProfileFit, emg, fit_profile
+from ._series import Estimate, Series

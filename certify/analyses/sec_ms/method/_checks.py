@@ -1,4 +1,4 @@
-"""What a deconvolution says about its own validity."""
+"""Checks of a deconvolution. docs/checks.md lists their limits."""
 
 from collections.abc import Sequence
 
@@ -7,33 +7,32 @@ from scipy.special import fdtrc
 
 from certify._checks import Check, Finding, found, percent, verdict
 
-from ._analysis import Deconvolution
+from ._deconvolution import Deconvolution
 
 
 def check_deconvolution(result: Deconvolution, unfitted: Sequence[str] = ()) -> list[Check]:
-    return [
-        _profiles(result, unfitted),
-        _calibration(result),
-        _baseline(result),
-        _coverage(result),
-        _residuals(result),
-        _methods(result),
-    ]
+    """All checks. `unfitted` names the profiles to which no peak could be fitted."""
+    checks = (
+        _check_calibration,
+        _check_baseline,
+        _check_coverage,
+        _check_residuals,
+        _check_methods,
+    )
+    return [_check_profiles(result, unfitted), *(check(result) for check in checks)]
 
 
-def _graded(value: float, warn: float, fail: float, text: str) -> list[Finding]:
-    return [Finding("fail" if value > fail else "warn", text)] if value > warn else []
+def _graded(size: float, warn: float, fail: float, text: str) -> list[Finding]:
+    """A warning if `size` is over `warn`, or a failure if it is over `fail` too."""
+    return [Finding("fail" if size > fail else "warn", text)] if size > warn else []
 
 
-def _profiles(result: Deconvolution, unfitted: Sequence[str]) -> Check:
+def _check_profiles(result: Deconvolution, unfitted: Sequence[str]) -> Check:
     poor = [f"{fit.profile.name} ({', '.join(fit.flags)})" for fit in result.fits if fit.flags]
+    most_are_poor = 2 * len(poor) > len(result.fits)
     return verdict(
         "sec-ms-profiles",
-        found(
-            "fail" if 2 * len(poor) > len(result.fits) else "warn",
-            "Poor fits, still used: {}.",
-            poor,
-        )
+        found("fail" if most_are_poor else "warn", "Poor fits, still used: {}.", poor)
         + found("warn", "No fit, so not used: {}.", unfitted),
         passed=f"All {len(result.fits)} profiles are well fitted.",
         remedy="Look for other ions at the same m/z, extract whole peaks, or exclude the profile "
@@ -41,33 +40,32 @@ def _profiles(result: Deconvolution, unfitted: Sequence[str]) -> Check:
     )
 
 
-def _calibration(result: Deconvolution) -> Check:
-    spreading, fits = result.spreading, result.fits
-    deviations = spreading.deviations
-    relative = spreading.residuals / np.array([fit.width for fit in fits])
-    stray = (np.abs(deviations) > 4) & (np.abs(relative) > 0.1)
-    names, apart = np.array([fit.profile.series for fit in fits]), []
+def _check_calibration(result: Deconvolution) -> Check:
+    """A profile or a series is off the curve only if that is both significant and sizeable."""
+    fits, standardised = result.fits, result.spreading.standardised_residuals
+    in_widths = result.spreading.residuals / np.array([fit.width for fit in fits])
+    is_stray = (np.abs(standardised) > 4) & (np.abs(in_widths) > 0.1)
+    strays = [fits[i].profile.name for i in np.flatnonzero(is_stray)]
+    apart = []
     for name in result.series:
-        own = names == name
-        if abs(deviations[own].sum()) > 3 * np.sqrt(own.sum()) and abs(relative[own].mean()) > 0.05:
+        members = np.array([fit.profile.series == name for fit in fits])
+        significant = abs(standardised[members].sum()) > 3 * np.sqrt(members.sum())
+        if significant and abs(in_widths[members].mean()) > 0.05:
             apart.append(name)
-    scatter = float(np.median(np.abs(relative)))
+    scatter = float(np.median(np.abs(in_widths)))
     text = f"The median centroid lies {percent(scatter)} of a peak's width from the calibration."
     return verdict(
         "sec-ms-calibration",
-        found(
-            "warn",
-            "Off the calibration: {}.",
-            (fits[i].profile.name for i in np.flatnonzero(stray)),
-        )
+        found("warn", "Off the calibration: {}.", strays)
         + found("warn", "At equal chain length these series elute apart from the rest: {}.", apart)
         + _graded(scatter, 0.1, 0.5, text),
         passed=text,
-        remedy="Check the assignment of n and the degree; measure apart series that elute apart.",
+        remedy="Check the assignment of n and the degree. Measure a series that elutes apart in a "
+        "run of its own.",
     )
 
 
-def _baseline(result: Deconvolution) -> Check:
+def _check_baseline(result: Deconvolution) -> Check:
     baseline = result.baseline
     height = float((result.slices.signal - baseline.level)[baseline.inside].max())
     share = baseline.noise / height
@@ -81,7 +79,7 @@ def _baseline(result: Deconvolution) -> Check:
     )
 
 
-def _coverage(result: Deconvolution) -> Check:
+def _check_coverage(result: Deconvolution) -> Check:
     first, last = result.spreading.span
     fractions = np.array([w.value for w in result.estimates["maximum_entropy"].mass_fractions])
     share = float(fractions[(result.n < first) | (result.n > last)].sum())
@@ -96,32 +94,34 @@ def _coverage(result: Deconvolution) -> Check:
     )
 
 
-def _residuals(result: Deconvolution) -> Check:
-    choice = result.choices["maximum_entropy"]
-    text = f"The closest fit leaves residuals of {choice.misfit:.2f} times the noise."
-    significant = fdtrc(choice.dof, min(result.noise_dof, 1e6), choice.misfit**2) < 0.001
+def _check_residuals(result: Deconvolution) -> Check:
+    """An F test of the closest fit's residuals against the noise."""
+    inversion = result.choices["maximum_entropy"]
+    text = f"The closest fit leaves residuals of {inversion.misfit:.2f} times the noise."
+    significant = fdtrc(inversion.dof, min(result.noise_dof, 1e6), inversion.misfit**2) < 0.001
     return verdict(
         "sec-ms-residuals",
-        _graded(choice.misfit, 1.2, 5, text) if significant else [],
+        _graded(inversion.misfit, 1.2, 5, text) if significant else [],
         passed=text,
         remedy="Check baseline and noise, and that the trace is no narrower than the profiles.",
     )
 
 
-def _methods(result: Deconvolution) -> Check:
-    first, second = ({k: q.value for k, q in e.averages.items()} for e in result.estimates.values())
-    mass = max(abs(second[name] / first[name] - 1) for name in ("mn", "mw"))
-    excess = max(first["dispersity"] - 1, 1e-9)
-    width = abs(second["dispersity"] - first["dispersity"]) / excess
-    doubt = result.estimates["maximum_entropy"].averages["dispersity"].expanded / excess
+def _check_methods(result: Deconvolution) -> Check:
+    """The two regularisers agree only as far as the trace determines the distribution."""
+    entropy, tikhonov = (estimate.averages for estimate in result.estimates.values())
+    mass_gap = max(abs(tikhonov[name].value / entropy[name].value - 1) for name in ("mn", "mw"))
+    breadth = max(entropy["dispersity"].value - 1, 1e-9)
+    breadth_gap = abs(tikhonov["dispersity"].value - entropy["dispersity"].value) / breadth
+    expanded = entropy["dispersity"].expanded / breadth
     text = (
-        f"Maximum entropy and Tikhonov differ by up to {percent(mass, 2)} in Mn and Mw, and by "
-        f"{percent(width)} in Mw/Mn - 1."
+        f"Maximum entropy and Tikhonov differ by up to {percent(mass_gap, 2)} in Mn and Mw, and by "
+        f"{percent(breadth_gap)} in Mw/Mn - 1."
     )
     return verdict(
         "sec-ms-methods",
-        _graded(max(mass / 0.01, width / 0.15), 1, 5, text)
-        + _graded(doubt, 0.5, np.inf, f"U of Mw/Mn - 1 is {percent(doubt, 0)} of its value."),
+        _graded(max(mass_gap / 0.01, breadth_gap / 0.15), 1, 5, text)
+        + _graded(expanded, 0.5, np.inf, f"U of Mw/Mn - 1 is {percent(expanded, 0)} of its value."),
         passed=text,
         remedy="The trace hardly determines the width: lower the noise, or use columns that "
         "broaden less.",

@@ -1,8 +1,9 @@
-"""Tung's equation, solved for non-negative weights w (eqs. 8.50 to 8.53).
+"""Solve Tung's convolution equation for each oligomer's signal w ≥ 0 (equations 8.50 to 8.53).
 
-Both methods minimise chi²/2 + weight · R(w). For N oligomers whose w sum to about one, R is
-Σ [w ln(N w) - w] (the entropy, with the sign that eq. 8.53 misprints) or N Σ w²/2. The dual
-problem has no constraint and is strictly convex, so Newton's method ends at rounding error.
+Both methods minimise χ²/2 + weight · R(w). For N oligomers whose w sum to about one, the
+regulariser R is Σ [w ln(N w) - w] for maximum entropy (with the sign that equation 8.53 misprints)
+and N Σ w²/2 for Tikhonov. The dual problem has no constraint and is strictly convex, so Newton's
+method solves it to rounding error.
 """
 
 import math
@@ -17,27 +18,32 @@ from certify._errors import InputError
 
 Method = Literal["maximum_entropy", "tikhonov"]
 METHODS: tuple[Method, ...] = ("maximum_entropy", "tikhonov")
-_LIGHTEST, _HEAVIEST = -1, 12  # powers of ten of the weight
+_LIGHTEST, _HEAVIEST = -1, 12  # the range of the regulariser's weight, in powers of ten
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Kernel and signal in units of the noise."""
+class Convolution:
+    """The equation signal = kernel @ w, in units of the noise. The kernel is (slices, n)."""
 
     kernel: Floats
     signal: Floats
 
     @cached_property
     def reduced(self) -> tuple[Floats, Floats]:
-        """The directions in which the kernel acts, and the kernel along them."""
-        left, sizes, right = np.linalg.svd(self.kernel, full_matrices=False)
-        kept = sizes > 1e-11 * sizes[0]
-        return left[:, kept], sizes[kept, None] * right[kept]
+        """An orthonormal basis of the traces that the kernel can make, and the kernel in it."""
+        left, singular_values, right = np.linalg.svd(self.kernel, full_matrices=False)
+        kept = singular_values > 1e-11 * singular_values[0]
+        return left[:, kept], singular_values[kept, None] * right[kept]
 
 
 @dataclass(frozen=True)
 class Solution:
-    """Each row of `noise_shifts` is the change of w for an independent error of one noise."""
+    """The w that one method finds with one `weight` of its regulariser.
+
+    `residuals` are in units of the noise. `dual` solves the dual problem, and can start a similar
+    one. Each row of `noise_shifts` is the change of w for an independent error the size of the
+    noise. `parameters` is the effective number of parameters that the fit spends.
+    """
 
     method: Method
     weight: float
@@ -53,32 +59,35 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class Choice:
-    """`closest` is all but unregularised; `misfit` is its rms residual, in noises."""
+class Inversion:
+    """The solution with the `chosen` weight, and the `lighter` one with a tenth of that weight.
+
+    `misfit` is the rms residual, over the noise, of the closest fit: that with the least weight
+    tried. It has `dof` degrees of freedom.
+    """
 
     chosen: Solution
     lighter: Solution
-    closest: Solution
     misfit: float
     dof: float
 
 
-def choose(problem: Problem, method: Method) -> Choice:
-    """The discrepancy principle, applied to the part of the trace that a distribution can fit.
+def invert(convolution: Convolution, method: Method) -> Inversion:
+    """Solve the equation, choosing the regulariser's weight by the discrepancy principle.
 
-    The true distribution's chi² exceeds the closest fit's by the number of parameters that this
-    spends. Aiming at that excess, not at the number of slices, keeps the chance size of the
-    remaining residuals, and an error in the noise, from deciding the weight.
+    The true distribution's χ² exceeds the closest fit's by the number of parameters that this fit
+    spends. Aiming at that excess, and not at a χ² equal to the number of slices, keeps the chance
+    size of the remaining residuals, and an error in the noise, from deciding the weight.
     """
     from scipy.optimize import brentq
 
-    ladder: list[Solution] = []
+    trials: list[Solution] = []
     for power in range(_HEAVIEST, _LIGHTEST - 1, -1):
-        ladder.append(solve(problem, method, 10.0**power, ladder[-1] if ladder else None))
-    closest = ladder[-1]
-    dof = max(len(problem.signal) - closest.parameters, 1.0)
+        trials.append(solve(convolution, method, 10.0**power, trials[-1] if trials else None))
+    closest = trials[-1]
+    dof = max(len(convolution.signal) - closest.parameters, 1.0)
     target = closest.chi2 + closest.parameters * max(1.0, closest.chi2 / dof)
-    above = next((own for own in reversed(ladder) if own.chi2 > target), None)
+    above = next((trial for trial in reversed(trials) if trial.chi2 > target), None)
     if above is None:
         raise InputError(
             "sec_ms.trace: the trace shows no peak above its noise where the oligomers elute. "
@@ -86,48 +95,52 @@ def choose(problem: Problem, method: Method) -> Choice:
         )
     top = math.log10(above.weight)
     power = brentq(
-        lambda p: solve(problem, method, 10**p, above).chi2 - target, top - 1, top, xtol=1e-12
+        lambda p: solve(convolution, method, 10**p, above).chi2 - target, top - 1, top, xtol=1e-12
     )
-    chosen = solve(problem, method, 10**power, above)
-    lighter = solve(problem, method, chosen.weight / 10, chosen)
-    return Choice(chosen, lighter, closest, math.sqrt(closest.chi2 / dof), dof)
+    chosen = solve(convolution, method, 10**power, above)
+    lighter = solve(convolution, method, chosen.weight / 10, chosen)
+    return Inversion(chosen, lighter, math.sqrt(closest.chi2 / dof), dof)
 
 
-def solve(problem: Problem, method: Method, weight: float, start: Solution | None) -> Solution:
-    basis, kernel = problem.reduced
-    signal, count = basis.T @ problem.signal, kernel.shape[1]
+def solve(
+    convolution: Convolution, method: Method, weight: float, start: Solution | None
+) -> Solution:
+    """Solve for one weight by Newton's method on the dual problem, from a nearby solution."""
+    basis, kernel = convolution.reduced
+    signal, count = basis.T @ convolution.signal, kernel.shape[1]
     ridge = weight * np.eye(len(signal))
 
-    def state(y: Floats) -> tuple[Floats, Floats, Floats]:
-        """w, its derivative by the exponent, and the dual's gradient."""
-        exponent = y @ kernel
+    def state(dual: Floats) -> tuple[Floats, Floats, Floats]:
+        """w, its derivative by the exponent, and the gradient of the dual objective."""
+        exponent = dual @ kernel
         if method == "tikhonov":
             w, slope = np.maximum(exponent, 0) / count, (exponent > 0) / count
         else:
             w = slope = np.exp(np.clip(exponent, -200, 60)) / count
-        return w, slope, kernel @ w - signal + weight * y
+        return w, slope, kernel @ w - signal + weight * dual
 
-    y = basis.T @ start.dual if start else signal / weight
-    previous = math.inf
+    dual = basis.T @ start.dual if start else signal / weight
+    last_decrement = math.inf
     for _ in range(1000):
-        w, slope, gradient = state(y)
+        w, slope, gradient = state(dual)
         hessian = (kernel * slope) @ kernel.T + ridge
         step = -np.linalg.solve(hessian, gradient)
         decrement = -float(gradient @ step) * weight
-        if decrement < 1e-24 or previous / 4 < decrement < 1e-10:
+        # A small decrement that no longer shrinks has reached rounding error.
+        if decrement < 1e-24 or last_decrement / 4 < decrement < 1e-10:
             break
         # Convexity: the objective falls for as long as its slope along the step is negative.
         length = 1.0
         while length > 1e-12 and decrement > 1e-10:
-            if state(y + length * step)[2] @ step * weight <= 0.1 * length * decrement:
+            if state(dual + length * step)[2] @ step * weight <= 0.1 * length * decrement:
                 break
             length /= 2
-        y, previous = y + length * step, decrement
+        dual, last_decrement = dual + length * step, decrement
     else:
         raise InputError(
             "sec_ms: no distribution could be fitted to the trace. Check that trace and profiles "
             "are of one run, and the delay and baseline."
         )
     shifts = np.linalg.solve(hessian, kernel * slope)
-    residuals = problem.signal - problem.kernel @ w
-    return Solution(method, weight, w, residuals, basis @ y, shifts, float(np.sum(shifts * kernel)))
+    residuals, parameters = convolution.signal - convolution.kernel @ w, np.sum(shifts * kernel)
+    return Solution(method, weight, w, residuals, basis @ dual, shifts, float(parameters))

@@ -1,5 +1,6 @@
-"""Calibration and broadening as smooth functions of chain length."""
+"""The calibration and the band broadening, as smooth functions of chain length."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,11 +15,15 @@ from ._profiles import ProfileFit
 
 @dataclass(frozen=True)
 class Spreading:
-    """Polynomials in ln M of the centroid, ln width and skewness, at the mass spectrometer.
+    """The instrumental spreading function G of equation 8.50, at the mass spectrometer.
 
-    ln M is scaled to run from -1 to 1 over `span`, the first and last n with a profile, and M is
-    in proportion to n + `ends`. Each row of `shifts` is an independent error of `coefficients`.
-    `deviations` are the centroids' residuals in their standard uncertainties.
+    The profiles' centroid, ln width and skewness are polynomials in ln M, whose `coefficients` lie
+    end to end. ln M is scaled to run from -1 to 1 over `span`, the first and last n with a profile.
+    M is in proportion to n + `ends`, the end groups' mass in repeat units.
+
+    Each row of `shifts` is an independent error of the coefficients, of one standard uncertainty.
+    `residuals` are those of the profiles' centroids, and `standardised_residuals` the same over
+    their standard uncertainties.
     """
 
     span: tuple[int, int]
@@ -28,19 +33,23 @@ class Spreading:
     shifts: Floats
     dof: int
     residuals: Floats
-    deviations: Floats
+    standardised_residuals: Floats
 
     def at(self, n: Ints) -> tuple[Floats, Floats, Floats]:
-        """Beyond the span the calibration goes on straight, and the shape stays as it is."""
-        x = _scaled(n, self.span, self.ends)
+        """Centroid, width and skewness for each chain length.
+
+        Beyond the span the centroid follows its tangent, and width and skewness stay constant.
+        """
+        x = _scaled_log_mass(n, self.span, self.ends)
         held = np.clip(x, -1, 1)
-        own = np.split(self.coefficients, np.cumsum(np.add(self.degrees[:2], 1)))
-        centroid, log_width, skewness = (polynomial.polyval(held, c) for c in own)
-        slope = polynomial.polyval(held, polynomial.polyder(own[0]))
+        curves = np.split(self.coefficients, np.cumsum(np.add(self.degrees[:2], 1)))
+        centroid, log_width, skewness = (polynomial.polyval(held, curve) for curve in curves)
+        slope = polynomial.polyval(held, polynomial.polyder(curves[0]))
         return centroid + slope * (x - held), np.exp(log_width), skewness
 
     @property
     def falls(self) -> bool:
+        """Whether each chain elutes before the next shorter one."""
         n = np.arange(max(self.span[0] - 1, 1), self.span[1] + 2)
         return bool(np.all(np.diff(self.at(n)[0]) < 0))
 
@@ -48,6 +57,7 @@ class Spreading:
 def fit_spreading(
     fits: Sequence[ProfileFit], ends: float, degrees: tuple[int, int, int]
 ) -> Spreading:
+    """Fit centroid, ln width and skewness, each with its own degree, by weighted least squares."""
     n = np.array([fit.profile.n for fit in fits])
     if (count := len(set(n.tolist()))) < (needed := max(degrees) + 3):
         raise InputError(
@@ -56,49 +66,52 @@ def fit_spreading(
             "whole peak."
         )
     span = int(n.min()), int(n.max())
-    x = _scaled(n, span, ends)
-    shapes = np.array([fit.shape for fit in fits])
+    x = _scaled_log_mass(n, span, ends)
+    shapes = np.array([(fit.centroid, math.log(fit.width), fit.skewness) for fit in fits])
     covariances = np.array([fit.covariance for fit in fits])
-    maps = []
+    solvers = []
     for i, degree in enumerate(degrees):
         design = polynomial.polyvander(x, degree)
-        covariances[:, i, i] += _excess(design, shapes[:, i], covariances[:, i, i])
-        maps.append(_solver(design, covariances[:, i, i]))
-    joint = np.block(
-        [[(a * covariances[:, i, j]) @ b.T for j, b in enumerate(maps)] for i, a in enumerate(maps)]
-    )
-    coefficients = [own @ shapes[:, i] for i, own in enumerate(maps)]
+        covariances[:, i, i] += _excess_variance(design, shapes[:, i], covariances[:, i, i])
+        solvers.append(_solver(design, covariances[:, i, i]))
+    # The three curves are correlated, since each profile's fit correlates its three parameters.
+    blocks = [
+        [(left * covariances[:, i, j]) @ right.T for j, right in enumerate(solvers)]
+        for i, left in enumerate(solvers)
+    ]
+    coefficients = [solver @ shapes[:, i] for i, solver in enumerate(solvers)]
     residuals = shapes[:, 0] - polynomial.polyval(x, coefficients[0])
     return Spreading(
         span,
         ends,
         degrees,
         np.concatenate(coefficients),
-        np.linalg.cholesky(joint).T,
-        len(fits) - degrees[0] - 1,
-        residuals,
-        residuals / np.sqrt(covariances[:, 0, 0]),
+        shifts=np.linalg.cholesky(np.block(blocks)).T,
+        dof=len(fits) - degrees[0] - 1,
+        residuals=residuals,
+        standardised_residuals=residuals / np.sqrt(covariances[:, 0, 0]),
     )
 
 
-def _scaled(n: Ints, span: tuple[int, int], ends: float) -> Floats:
+def _scaled_log_mass(n: Ints, span: tuple[int, int], ends: float) -> Floats:
     low, high = np.log(np.add(span, ends))
     return (2 * np.log(n + ends) - low - high) / (high - low)
 
 
 def _solver(design: Floats, variances: Floats) -> Floats:
-    root = variances**-0.5
-    return np.linalg.pinv(design * root[:, None]) * root
+    """The matrix that takes observations to their weighted least-squares coefficients."""
+    root_weights = variances**-0.5
+    return np.linalg.pinv(design * root_weights[:, None]) * root_weights
 
 
-def _excess(design: Floats, values: Floats, variances: Floats) -> float:
+def _excess_variance(design: Floats, values: Floats, variances: Floats) -> float:
     """The variance between profiles that their own fits do not explain (Mandel and Paule)."""
     from scipy.optimize import brentq
 
-    def surplus(excess: float) -> float:
+    def chi2_beyond_dof(excess: float) -> float:
         residuals = values - design @ (_solver(design, variances + excess) @ values)
         return float(np.sum(residuals**2 / (variances + excess))) - len(values) + design.shape[1]
 
-    if surplus(0) <= 0:
+    if chi2_beyond_dof(0) <= 0:
         return 0.0
-    return float(brentq(surplus, 0, 10 * float(np.var(values)), xtol=1e-24, maxiter=500))
+    return float(brentq(chi2_beyond_dof, 0, 10 * float(np.var(values)), xtol=1e-24, maxiter=500))

@@ -1,0 +1,278 @@
+"""Checks of the samples' runs: baseline, flow, noise and the calibration's cover (12.4 to 14.5)."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from certify._checks import NOT_TESTED, Check, Finding, found, percent, verdict
+
+from ._averages import BASELINE, LIMITS, NOISE, Integration, Slices, moments
+from ._baseline import LeftOut, Stability
+from ._calibration import Calibration, Span
+from ._peaks import noise_of
+
+# Limits that D5296 sets. Noise and drift are shares of the peak's height.
+_SHORT_TERM_NOISE, _LONG_TERM_NOISE, _DRIFT = 0.02, 0.05, 0.02  # 12.4
+_STANDARDS_PER_DECADE = 3  # 13.1
+_LOWEST_MASS = 2000  # g/mol (14.3.4)
+_FEWEST_SLICES = 40  # 14.4
+_FLOW_CHANGE = 0.003  # 14.5
+
+# Limits that this program sets. docs/checks.md lists them.
+_MARKER_SHIFT = 0.02
+_EXTRAPOLATED_WARNS, _EXTRAPOLATED_FAILS = 0.01, 0.5  # mass fractions
+_LIGHT_FRACTION = 0.01  # the mass fraction below _LOWEST_MASS
+_END_HEIGHT = 0.02  # the signal at a limit, over the peak's height
+_U_INTEGRATION = 0.1  # an average's relative uncertainty from baseline, limits and noise
+_ZERO_SLICES = 0.1  # the share of the slices that are exactly zero
+_SECOND_MODE = 0.1  # the area of a peak that is left out, over the integrated area
+_HIGHEST_MASS = 1e8  # g/mol; what elutes earlier is not polymer
+_SPIKE_NOISE, _SPIKE_HEIGHT = 10, 0.05  # a spike exceeds these multiples of noise and peak height
+_SPIKE_EFFECT = 0.01  # the relative change of an average
+
+
+@dataclass(frozen=True)
+class Run:
+    """What the checks need to know of one injection.
+
+    `flow_change` is the flow's relative change since the calibration, if known. `proposal` holds
+    anchors and limits that would serve where the baseline is unusable. `left_out` are the peaks
+    outside limits that the program proposed. Their elutions are as recorded, and `flow_factor`
+    takes them to the calibration's axis.
+    """
+
+    label: str
+    integration: Integration
+    calibration: Calibration
+    stability: Stability | None
+    flow_change: float | None
+    has_marker: bool
+    proposal: Span | None
+    left_out: Sequence[LeftOut]
+    flow_factor: float
+    flat_top: bool
+
+
+def check_runs(runs: Sequence[Run]) -> list[Check]:
+    """All checks of the injections. Those that need averages pass over runs that have none."""
+    checks = [_check_baseline(runs), _check_flow(runs), _check_slices(runs)]
+    if usable := [run for run in runs if not run.integration.unusable]:
+        note = "" if len(usable) == len(runs) else " Injections without averages are not tested."
+        for make_check in (_check_noise, _check_standards, _check_extrapolation, _check_tail):
+            check = make_check(usable)
+            checks.append(replace(check, message=check.message + note))
+    return checks
+
+
+def _over(limit: float, shares: Iterable[tuple[Run, float]], digits: int = 1) -> list[str]:
+    """The runs whose share is over the limit, each as "label (share in per cent)"."""
+    return [f"{run.label} ({percent(share, digits)})" for run, share in shares if share > limit]
+
+
+def _check_baseline(runs: Sequence[Run]) -> Check:
+    usable = [run for run in runs if not run.integration.unusable]
+    findings = [finding for run in runs for finding in _trace_findings(run)]
+    findings += found(
+        "warn",
+        "Baseline, limits and noise leave an average uncertain in {}.",
+        _over(_U_INTEGRATION, ((run, _u_integration(run.integration)) for run in usable), 0),
+    )
+    zero_shares = ((run, float(np.mean(run.integration.slices.area == 0))) for run in usable)
+    findings += found(
+        "warn",
+        "Many slices are exactly zero in {}, as if the signal had been cut off at a baseline that "
+        "lies too high.",
+        _over(_ZERO_SLICES, zero_shares, 0),
+    )
+    return verdict(
+        "sec-baseline",
+        findings,
+        passed="No signal falls far below its baseline, and no average hangs on it.",
+        remedy="Look at the report's chromatogram, and give baseline and limits.",
+    )
+
+
+def _u_integration(integration: Integration) -> float:
+    """The largest relative uncertainty that baseline, limits and noise give to an average."""
+    return max(
+        math.hypot(*(line.u for line in average.budget if line.source in (BASELINE, LIMITS, NOISE)))
+        / average.value
+        for average in integration.averages.values()
+    )
+
+
+def _trace_findings(run: Run) -> Iterator[Finding]:
+    """An unusable baseline, or else what makes plausible averages wrong."""
+    if reason := run.integration.unusable:
+        text = f"The baseline of {run.label} is not usable, so it gives no averages: {reason}."
+        if run.proposal:
+            text += " Baseline and limits from {:.4g} to {:.4g} would serve.".format(*run.proposal)
+        yield Finding("fail", text)
+        return
+    yield from _left_out_findings(run)
+    if run.flat_top:
+        text = f"The peak of {run.label} has a flat top, as if the detector were saturated."
+        yield Finding("warn", text)
+    if (spike := _spike_elution(run.integration.slices)) is not None:
+        recorded = spike / run.flow_factor
+        text = f"A spike at {recorded:.4g} in {run.label} moves an average by over 1 %."
+        yield Finding("warn", text)
+
+
+def _left_out_findings(run: Run) -> Iterator[Finding]:
+    """Peaks outside the limits. A large one where polymer elutes is a failure, as a second mode."""
+    curve = run.calibration.sample_curve
+    lg_lowest, lg_highest = math.log10(_LOWEST_MASS), math.log10(_HIGHEST_MASS)
+    modes: list[str] = []
+    lesser_peaks: list[str] = []
+    for peak in run.left_out:
+        elution = peak.elution * run.flow_factor
+        lg_mass, is_late = float(curve.at(elution)), elution > curve.span[1]
+        is_large = abs(peak.share) > _SECOND_MODE
+        if is_late and run.calibration.span_known and lg_mass < lg_lowest:
+            continue  # the solvent's peaks
+        if lg_mass > lg_highest and not is_large:
+            continue  # the injection's pulse
+        is_polymer = not is_late and lg_lowest <= lg_mass <= lg_highest
+        sign = "negative, " if peak.share < 0 else ""
+        (modes if is_polymer and is_large else lesser_peaks).append(
+            f"{peak.elution:.4g} ({sign}about {percent(abs(peak.share), 0)} of the area taken)"
+        )
+    text = f"The proposed limits of {run.label} leave out peaks at {{}}"
+    yield from found("fail", text + ", where polymer elutes.", modes)
+    yield from found("warn", text + ".", lesser_peaks)
+
+
+def _spike_elution(slices: Slices) -> float | None:
+    """The elution of the largest spike, if spikes of one or two slices move an average."""
+    from scipy.ndimage import median_filter
+
+    filtered = median_filter(slices.height, 5, mode="nearest")
+    excess = np.abs(slices.height - filtered)
+    spikes = excess > max(_SPIKE_NOISE * noise_of(slices.height), _SPIKE_HEIGHT * filtered.max())
+    if not spikes.any():
+        return None
+    mended = np.where(spikes, filtered * np.gradient(slices.elution), slices.area)
+    with np.errstate(all="ignore"):
+        averages = moments(np.array([slices.area, mended]), np.log10(slices.mass))
+        changes = [abs(averages[name][1] / averages[name][0] - 1) for name in ("mn", "mw", "mz")]
+    matters = any(change > _SPIKE_EFFECT for change in changes)
+    return float(slices.elution[excess.argmax()]) if matters else None
+
+
+def _check_flow(runs: Sequence[Run]) -> Check:
+    changes = [(run, abs(run.flow_change)) for run in runs if run.flow_change is not None]
+    uncorrected = _over(
+        _FLOW_CHANGE, ((run, size) for run, size in changes if not run.has_marker), 2
+    )
+    shifted = _over(_MARKER_SHIFT, ((run, size) for run, size in changes if run.has_marker), 2)
+    unknown = [run.label for run in runs if run.flow_change is None]
+    too_far = "The flow is over 0.3 % from the calibration's, uncorrected, in {} (D5296, 14.5)."
+    worst = percent(max((size for _, size in changes), default=0), 2)
+    corrected = "; a marker corrects for it" if all(run.has_marker for run in runs) else ""
+    return verdict(
+        "sec-flow",
+        found("fail", too_far, uncorrected)
+        + found("warn", "The marker has moved far in {}.", shifted)
+        + found("warn", f"{NOT_TESTED} the flow of {{}} (D5296, 12.5).", unknown),
+        passed=f"The flow is within {worst} of the calibration's{corrected}.",
+        remedy=("Check the pump. " if changes else "")
+        + "Give marker, or flow_ml_min and calibration_flow_ml_min.",
+    )
+
+
+def _check_slices(runs: Sequence[Run]) -> Check:
+    counts = [(run.label, len(run.integration.slices.area)) for run in runs]
+    few = [f"{label} ({count})" for label, count in counts if count < _FEWEST_SLICES]
+    text = f"D5296, 14.4, asks for {_FEWEST_SLICES} slices; there are fewer in {{}}."
+    return verdict(
+        "sec-slices",
+        found("fail", text, few),
+        passed=f"Every injection has {min(count for _, count in counts)} slices or more.",
+        remedy="Export more points.",
+    )
+
+
+def _check_noise(runs: Sequence[Run]) -> Check:
+    unknown, short_term, long_term, drifting = [], [], [], []
+    for run in runs:
+        stability = run.stability
+        if stability is None or stability.short_term is None or stability.long_term is None:
+            unknown.append(run.label)
+            continue
+        short_term += _over(_SHORT_TERM_NOISE, [(run, stability.short_term)])
+        long_term += _over(_LONG_TERM_NOISE, [(run, stability.long_term)])
+        drifting += _over(_DRIFT, [(run, stability.drift)])
+    drifts = (
+        "The baseline drifts by over 2 % of the peak in {}, which is corrected only as far as it "
+        "is straight."
+    )
+    return verdict(
+        "sec-noise",
+        found("warn", "Short-term noise is over 2 % of the peak in {}.", short_term)
+        + found("warn", "Long-term noise is over 5 % of the peak in {}.", long_term)
+        + found("warn", drifts, drifting)
+        + found("warn", f"{NOT_TESTED} noise and drift of {{}}.", unknown),
+        passed="Noise and drift are within the limits of D5296, 12.4.",
+        remedy="D5296, 12.4, needs a steady raw trace that starts well ahead of the polymer.",
+    )
+
+
+def _check_standards(runs: Sequence[Run]) -> Check:
+    counts = [(run.label, _standards_per_decade(run)) for run in runs if run.calibration.standards]
+    few = [f"{label} ({count:.1f})" for label, count in counts if count < _STANDARDS_PER_DECADE]
+    unknown = [run.label for run in runs if not run.calibration.standards]
+    return verdict(
+        "sec-standards",
+        found("warn", "There are under three standards a decade for {}.", few)
+        + found("warn", f"{NOT_TESTED} the standards a decade for {{}}.", unknown),
+        passed="There are three standards a decade or more where the samples elute.",
+        remedy="Give three for each decade of the sample (D5296, 13.1).",
+    )
+
+
+def _standards_per_decade(run: Run) -> float:
+    """Count the standards within the middle 98 % of the sample, and the next on either side."""
+    slices, standards = run.integration.slices, run.calibration.standards
+    eluted = np.maximum.accumulate(1 - slices.cumulative)
+    early, late = np.interp([0.01, 0.99], eluted, slices.elution)
+    elutions = [standard.elution for standard in standards]
+    first = int(np.clip(np.searchsorted(elutions, early) - 1, 0, len(standards) - 2))
+    last = max(int(np.searchsorted(elutions, late)), first + 1)
+    masses = {standard.mp for standard in standards[first : last + 1]}
+    return len(masses) / max(math.log10(max(masses) / min(masses)), 1 / 3)
+
+
+def _check_extrapolation(runs: Sequence[Run]) -> Check:
+    shares = [(run, sum(sides)) for run in runs if (sides := run.integration.extrapolated)]
+    worst = max((share for _, share in shares), default=0)
+    findings = found(
+        "fail" if worst > _EXTRAPOLATED_FAILS else "warn",
+        "A share of the mass elutes outside the calibration, on its tangents, in {}.",
+        _over(_EXTRAPOLATED_WARNS, shares),
+    )
+    unknown = [run.label for run in runs if run.integration.extrapolated is None]
+    return verdict(
+        "sec-extrapolation",
+        findings + found("warn", f"{NOT_TESTED} whether the calibration spans {{}}.", unknown),
+        passed=f"At most {percent(worst, 2)} of a sample elutes outside the calibration.",
+        remedy="Give standards on both sides of the sample (D5296, X2.2).",
+    )
+
+
+def _check_tail(runs: Sequence[Run]) -> Check:
+    def light_fraction(slices: Slices) -> float:
+        return float(slices.area[slices.mass < _LOWEST_MASS].sum() / slices.area.sum())
+
+    light = _over(_LIGHT_FRACTION, ((run, light_fraction(run.integration.slices)) for run in runs))
+    cut_off = _over(_END_HEIGHT, ((run, max(run.integration.end_heights)) for run in runs))
+    return verdict(
+        "sec-tail",
+        found("warn", f"A share of the mass lies below {_LOWEST_MASS} g/mol in {{}}.", light)
+        + found("warn", "At a limit the signal is still over 2 % of the peak in {}.", cut_off),
+        passed=f"Each peak ends at its limits, with at most 1 % below {_LOWEST_MASS} g/mol.",
+        remedy="D5296 does not cover such a tail (14.3.4): check the limits, and confirm Mn by "
+        "another method.",
+    )
