@@ -8,16 +8,17 @@ from ..fit import Counts
 from ..method import Assignment, Spectrum
 
 _LIGHTEST = 50.0  # in u: lighter cations form no clusters that reach a polymer's masses
-_STANDS_OUT = 5.0  # standard deviations
-_SMOOTH = 0.03  # of the counts: how closely the two neighbours predict them
-_FEWEST = 4  # free clusters in a row that must stand out
-_REACH = 2.0  # standard deviations of a peak
+_CLUSTER_STANDS_OUT = 5.0  # standard deviations
+_LEAST_CLUSTER = 0.03  # of the counts: the two neighbours predict them no more closely
+_FEWEST_CLUSTERS = 4  # free ones in a row that must stand out
+_CLUSTER_REACH = 2.0  # standard deviations of a peak
 
 
 def clusters_under(polymer: Assignment, spectrum: Spectrum) -> Floats:
-    """Over the range: the clusters' area that is counted as polymer, as shares of its whole area.
+    """The area of metal cation clusters under each oligomer, as a share of the polymer's area.
 
-    `spectrum` is the polymer's first pure one. What the blank takes off is left out.
+    Clusters are measured where they stand free between the oligomers in `spectrum`, the polymer's
+    first pure one, and interpolated to where they do not. What the blank subtracts is left out.
     """
     comb, first = polymer.comb, polymer.pure[0]
     centre, sigma = comb.centre[polymer.inside], comb.sigma[polymer.inside]
@@ -30,7 +31,7 @@ def clusters_under(polymer: Assignment, spectrum: Spectrum) -> Floats:
     steps = comb.spacing * np.array([[0], [-1], [1]])
 
     for mz in (comb.ion.mass * atoms[atoms % 2 == parity] for parity in (0, 1)):
-        reach = _REACH * np.interp(mz, centre, sigma)
+        reach = _CLUSTER_REACH * np.interp(mz, centre, sigma)
         low, high = (first.axis_error.observed(mz) + steps + side * reach for side in (-1, 1))
         # The baseline, wings and second series are the same a repeat unit to either side.
         here, before, after = counts.up_to(high) - counts.up_to(low)
@@ -39,8 +40,8 @@ def clusters_under(polymer: Assignment, spectrum: Spectrum) -> Floats:
         noise = np.interp(mz, first.noise.mz, first.noise.sd) * np.sqrt(1.5 * points)
         free = abs(mz[:, None] - ions).min(axis=1) > 2 * reach
         free &= (low[1] > counts.low) & (high[2] < counts.high)
-        seen = area > _STANDS_OUT * noise + _SMOOTH * abs(here)
-        if _longest_run(seen[free]) >= _FEWEST:
+        seen = area > _CLUSTER_STANDS_OUT * noise + _LEAST_CLUSTER * abs(here)
+        if _longest_run(seen[free]) >= _FEWEST_CLUSTERS:
             overlap = np.exp(-(((centre[:, None] - mz) / (2 * sigma[:, None])) ** 2))
             under += overlap @ np.interp(mz, mz[free], (area * seen)[free])
     left_over = np.clip(under - polymer.subtracted[polymer.inside], 0, None)

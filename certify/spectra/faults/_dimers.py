@@ -17,30 +17,34 @@ _RISE = 0.4  # of the fitted dimers' height
 
 
 def find_dimers(polymer: Assignment, rivals: Sequence[Assignment]) -> list[Finding]:
-    """Dimers have the polymer's distribution, convolved with itself. `rivals` are mixed with it."""
+    """Look for dimers of a polymer that are counted as itself or as one of its `rivals`.
+
+    Dimers are two molecules on one cation, so they have the polymer's distribution convolved with
+    itself.
+    """
     comb, findings = polymer.comb, []
     areas = np.sum([spectrum.polymers[polymer.name].area for spectrum in polymer.pure], axis=0)
     areas = np.clip(areas, 0, None) * polymer.inside
     masses = comb.chemistry.masses(comb.n)
     valley = 1.5 * masses[np.convolve(areas, np.ones(3), "same").argmax()]
-    single = areas * (masses < valley)
-    if not single.any():
+    monomers = areas * (masses < valley)
+    if not monomers.any():
         return []
-    spread = float(np.sqrt(np.cov(masses, aweights=single, ddof=0))) + comb.spacing
-    pairs = np.convolve(single, single) / single.sum()
-    pair_masses = 2 * masses[0] + comb.spacing * np.arange(len(pairs))
+    spread = float(np.sqrt(np.cov(masses, aweights=monomers, ddof=0))) + comb.spacing
+    dimers = np.convolve(monomers, monomers) / monomers.sum()
+    dimer_masses = 2 * masses[0] + comb.spacing * np.arange(len(dimers))
 
     for host in (polymer, *(rival for rival in rivals if rival.comb.chemistry != comb.chemistry)):
         measured = [spectrum.polymers[host.name] for spectrum in polymer.pure]
-        at = host.comb.chemistry.masses(host.comb.n)
-        counted = host.inside & (at > valley)
-        expected = np.interp(at, pair_masses, pairs, 0, 0) * counted
-        whole = np.sum([one.area - host.subtracted for one in measured], axis=0)
-        observed = whole * counted
-        if expected.sum() < 0.1 * single.sum():
+        host_masses = host.comb.chemistry.masses(host.comb.n)
+        counted = host.inside & (host_masses > valley)
+        expected = np.interp(host_masses, dimer_masses, dimers, 0, 0) * counted
+        host_areas = np.sum([spot.area - host.subtracted for spot in measured], axis=0)
+        observed = host_areas * counted
+        if expected.sum() < 0.1 * monomers.sum():
             continue
         # The polymer's own heavy tail, or its wings under the rival, only fall from the valley on.
-        tail = np.exp(-np.outer(_TAIL_RATES, np.clip(at - valley, 0, None) / spread))
+        tail = np.exp(-np.outer(_TAIL_RATES, np.clip(host_masses - valley, 0, None) / spread))
         design = np.column_stack([expected, *tail])[counted]
         if len(design) < 2 * design.shape[1]:
             continue
@@ -50,16 +54,17 @@ def find_dimers(polymer: Assignment, rivals: Sequence[Assignment]) -> list[Findi
         u = np.linalg.norm(inverse[0]) * np.sqrt(
             residuals @ residuals / (len(design) - design.shape[1])
         )
-        share = fitted[0] * expected.sum() / single.sum()
+        share = fitted[0] * expected.sum() / monomers.sum()
         if fitted[0] < _STANDS_OUT * u or share < _FAILS:
             continue
-        shapes = whole, fitted[0] * expected, at > valley
+        shapes = host_areas, fitted[0] * expected, host_masses > valley
         if _is_mode(*shapes) or (host is polymer and _exceeds_tail(*shapes)):
             findings.append(_counted(polymer, host, share))
     return findings
 
 
 def _counted(polymer: Assignment, host: Assignment, share: float) -> Finding:
+    """The finding that dimers, with `share` of the polymer's signal, are counted as `host`."""
     text = (
         f"There are peaks at twice the mass of {polymer.name}, as from dimers or coupled chains. "
         f"They hold {percent(share)} of its signal and are counted as {host.name}."

@@ -1,4 +1,4 @@
-"""A response that changed between the candidate's pure spectra and its mixtures."""
+"""Drift: a response that changed between the candidate's pure spectra and its mixtures."""
 
 from collections.abc import Sequence
 
@@ -17,9 +17,10 @@ _FAILS = 0.001  # of Mn
 def find_drift(
     candidate: Assignment, series: Sequence[tuple[float, Sequence[Integration]]]
 ) -> Fault:
-    """`series` holds, for each, the partner's Mw less the candidate's, and the mixtures' spectra.
+    """Test whether the candidate's distribution is tilted in the mixtures against its pure spectra.
 
-    A series counts as it does in the calibration, with the square of that difference.
+    `series` holds, for each series of mixtures, the partner's Mw less the candidate's, and the
+    spectra. A series is weighted as in the calibration, by the square of that difference.
     """
     signal = candidate.signal
     assert signal is not None

@@ -1,4 +1,4 @@
-"""What the search for one kind of fault gives: a verdict, and terms for the budget."""
+"""The result of the search for one kind of fault: a check, and a term for the budget."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,10 @@ STANDS_OUT = 2.0  # standard uncertainties, taken off an estimate before it beco
 
 @dataclass(frozen=True)
 class Fault:
-    """`errors` are, by polymer, relative standard uncertainties of its areas, with their signs."""
+    """The check for one kind of fault, and its budget term under the name `source`.
+
+    `errors` holds, by polymer, the relative standard uncertainties of its areas, with their signs.
+    """
 
     check: Check
     source: str
@@ -22,12 +25,12 @@ class Fault:
 
 
 def beyond_noise(estimate: float, u: float) -> float:
-    """The size of an effect, less in quadrature what noise alone would often give."""
+    """The size of an estimate after subtracting twice its uncertainty `u` in quadrature."""
     return float(max(estimate**2 - (STANDS_OUT * u) ** 2, 0.0) ** 0.5)
 
 
 def with_terms(polymer: Assignment, faults: Sequence[Fault]) -> Assignment:
-    """The polymer with each fault's term among its signal's distortions."""
+    """Add each fault's budget term to the polymer's signal."""
     terms = {
         fault.source: errors
         for fault in faults

@@ -1,4 +1,4 @@
-"""Peaks of something else that are counted as a polymer's: clusters, matrix ions and dimers."""
+"""Foreign peaks that are counted as a polymer's: matrix ions, cation clusters and dimers."""
 
 from collections.abc import Mapping, Sequence
 
@@ -16,7 +16,7 @@ _ID, _SOURCE = "foreign-peaks", "Foreign peaks"
 _STANDS_OUT = 6.0  # standard deviations; every oligomer is a chance of a false alarm
 _LEAST_EXCESS = 0.02  # of an oligomer's area: interpolation between its neighbours is no better
 _WARNS, _FAILS = 0.0002, 0.002  # of a polymer's area
-_REACH = 3  # oligomers on either side that predict an area
+_NEIGHBOURS = 3  # oligomers on either side that predict an area
 
 
 def find_foreign_peaks(
@@ -24,7 +24,11 @@ def find_foreign_peaks(
     rivals: Mapping[str, Sequence[str]],
     first_spectra: Mapping[str, Spectrum],
 ) -> Fault:
-    """`first_spectra` hold each polymer's first pure spectrum."""
+    """Look for oligomers that stand out from their neighbours, for clusters and for dimers.
+
+    By polymer, `rivals` names those that it is mixed with, and `first_spectra` holds its first pure
+    spectrum.
+    """
     by_name = {polymer.name: polymer for polymer in polymers}
     findings, errors = [], {}
     for polymer in polymers:
@@ -38,8 +42,8 @@ def find_foreign_peaks(
             findings.append(_lone_peaks(polymer, in_pure, "its pure spectra", are_clusters))
         elif in_mixtures.sum() > _FAILS:
             findings.append(_lone_peaks(polymer, in_mixtures, "the mixtures", False))
-        others = [by_name[name] for name in rivals.get(polymer.name, ()) if name in by_name]
-        findings += find_dimers(polymer, others)
+        mixed_with = [by_name[name] for name in rivals.get(polymer.name, ()) if name in by_name]
+        findings += find_dimers(polymer, mixed_with)
     check = verdict(
         _ID,
         findings,
@@ -51,6 +55,7 @@ def find_foreign_peaks(
 
 
 def _lone_peaks(polymer: Assignment, excess: Floats, where: str, are_clusters: bool) -> Finding:
+    """Describe the foreign peaks, and name clusters of the cation if their masses fit."""
     comb, hit = polymer.comb, np.flatnonzero(polymer.inside)[excess > 0.1 * excess.max()]
     cause = "Foreign peaks"
     if len(comb.ion.atoms) == 1 and comb.ion.mass > 2 * (comb.below + comb.above)[hit].max():
@@ -71,22 +76,24 @@ def _lone_peaks(polymer: Assignment, excess: Floats, where: str, are_clusters: b
 
 
 def _excess(polymer: Assignment, spectra: Sequence[Integration]) -> Floats:
-    """Over the range: what single oligomers have beyond a smooth distribution, as shares of all.
+    """Each oligomer's area in excess of a smooth distribution, as a share of the polymer's area.
 
     Odd and even oligomers may differ by a constant factor.
     """
-    inside, none = polymer.inside, np.zeros(polymer.inside.sum())
-    if not spectra or len(none) < 3 * _REACH:
-        return none
+    inside, no_excess = polymer.inside, np.zeros(polymer.inside.sum())
+    if not spectra or len(no_excess) < 3 * _NEIGHBOURS:
+        return no_excess
     measured = [spectrum.polymers[polymer.name] for spectrum in spectra]
-    total = np.sum([one.area - polymer.subtracted for one in measured], axis=0)
-    noises = [one.noise for one in measured if one.noise is not None]
-    usable = polymer.recorded & (bool(noises) | np.all([one.area > 0 for one in measured], axis=0))
+    total = np.sum([spot.area - polymer.subtracted for spot in measured], axis=0)
+    noises = [spot.noise for spot in measured if spot.noise is not None]
+    usable = polymer.recorded & (
+        bool(noises) | np.all([spot.area > 0 for spot in measured], axis=0)
+    )
     noise = np.linalg.norm(noises, axis=0) if noises else np.zeros(len(total))
     noise = np.hypot(noise, 0.5 * len(spectra) * polymer.subtracted) + 1e-6 * abs(total).max()
-    tested = inside & (np.convolve(usable, np.ones(2 * _REACH + 1), "same") > 2 * _REACH)
-    if tested.sum() < 2 * _REACH or total[inside].sum() <= 0:
-        return none
+    tested = inside & (np.convolve(usable, np.ones(2 * _NEIGHBOURS + 1), "same") > 2 * _NEIGHBOURS)
+    if tested.sum() < 2 * _NEIGHBOURS or total[inside].sum() <= 0:
+        return no_excess
 
     # The inverse hyperbolic sine is a logarithm for strong peaks, and linear within the noise.
     scale = 3 * float(np.median(noise[inside]))
@@ -116,7 +123,7 @@ def _deviations(levels: Floats) -> tuple[Floats, Floats]:
     The kink is half the difference of the two sides' straight continuations: a distribution's
     edge is no foreign peak.
     """
-    padded = np.pad(levels, _REACH, "edge")
+    padded = np.pad(levels, _NEIGHBOURS, "edge")
     far_left, left, right, far_right = (padded[i : i + len(levels)] for i in (0, 2, 4, 6))
     cubic = (9 * (left + right) - far_left - far_right) / 16
     return levels - cubic, abs(3 * (left - right) - far_left + far_right) / 4
@@ -125,7 +132,10 @@ def _deviations(levels: Floats) -> tuple[Floats, Floats]:
 def _expected_scatter(
     deviations: Floats, baseline: Floats, counting: Floats, strong: Mask
 ) -> Floats:
-    """The baseline's noise, and counting noise as the strong peaks' deviations show it."""
+    """The standard deviation of `deviations`, from baseline noise and counting noise.
+
+    The counting noise is scaled to what the `strong` peaks show.
+    """
     counting = np.clip(counting, 1e-300, None)
     gain = (np.quantile(abs(deviations[strong]) / np.sqrt(counting[strong]), 0.5) / 0.6745) ** 2
     return np.sqrt(1.64 * baseline**2 + gain * counting)

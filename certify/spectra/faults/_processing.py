@@ -1,4 +1,4 @@
-"""Spectra that were smoothed, thresholded or stripped of their baseline before the export."""
+"""Signs that spectra were smoothed, thresholded or baseline-subtracted before the export."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -29,18 +29,22 @@ def find_processing(
     signatures: Mapping[str, Signature],
     first_spectra: Mapping[str, Spectrum],
 ) -> Fault:
-    """`signatures` go by spectrum, and `first_spectra` holds a pure profile of each polymer."""
+    """Report the signs of processing, and estimate the area that a cut has taken.
+
+    `signatures` go by the name of the spectrum, and `first_spectra` holds a pure profile of each
+    polymer.
+    """
     findings, errors = [], {}
     for polymer in polymers:
         assert polymer.signal is not None
         spectrum = first_spectra[polymer.name]
         points = _points_in_peaks(polymer, spectrum)
         losses = {
-            one.name: signatures[one.name].cut
+            spot.name: signatures[spot.name].cut
             * points.sum()
-            / max(polymer.areas(one).sum(), 1e-300)
-            for one in (*polymer.pure, *polymer.mixed)
-            if signatures[one.name].cut
+            / max(polymer.areas(spot).sum(), 1e-300)
+            for spot in (*polymer.pure, *polymer.mixed)
+            if signatures[spot.name].cut
         }
         cut = np.mean([signatures[s.name].cut / polymer.areas(s).sum() for s in polymer.pure])
         lost = np.clip(cut * points, 0, None)
@@ -54,8 +58,8 @@ def find_processing(
             )
             findings.append(Finding("fail" if fails else "warn", text))
 
-        is_bare = signatures[spectrum.name].at_floor > _ZERO_BASELINE
-        if is_bare and (power := _isotope_power(polymer, spectrum)):
+        has_zero_baseline = signatures[spectrum.name].at_floor > _ZERO_BASELINE
+        if has_zero_baseline and (power := _isotope_power(polymer, spectrum)):
             share = np.clip(polymer.signal.mean / polymer.signal.mean.max(), 1e-3, None)
             # That root of the areas has a variance `power` times theirs; the truth lies between.
             errors[polymer.name] += (1 - power) * np.log(share) / np.sqrt(3)
@@ -77,6 +81,7 @@ def find_processing(
 
 
 def _without_known_effect(signatures: Mapping[str, Signature]) -> list[Finding]:
+    """Report processing whose effect on the areas cannot be estimated, or is nil."""
     declared = defaultdict(list)
     for name, signature in signatures.items():
         if signature.declared:
@@ -101,7 +106,7 @@ def _without_known_effect(signatures: Mapping[str, Signature]) -> list[Finding]:
 
 
 def _points_in_peaks(polymer: Assignment, spectrum: Spectrum) -> Floats:
-    """For each oligomer of the range: the number of channels that lost the cut's height."""
+    """For each oligomer in the range, the number of channels that a cut has lowered."""
     above = np.append(
         0, np.cumsum(spectrum.weights() * (spectrum.intensity > spectrum.intensity.min()))
     )
@@ -116,7 +121,10 @@ def _points_in_peaks(polymer: Assignment, spectrum: Spectrum) -> Floats:
 
 
 def _isotope_power(polymer: Assignment, spectrum: Spectrum) -> float | None:
-    """The slope of the resolved isotopes' log areas against their log shares, if clearly over 1."""
+    """The slope of the resolved isotopes' log areas against their calculated log shares.
+
+    It is 1 for a linear recorder. Returns None unless it is clearly larger.
+    """
     assert polymer.signal is not None
     series, counts = Series.of(polymer.comb), Counts(spectrum)
     mean = polymer.signal.mean
@@ -133,6 +141,6 @@ def _isotope_power(polymer: Assignment, spectrum: Spectrum) -> float | None:
     if not used.any() or areas(shift, 0.25)[used].sum() < _RESOLVED * observed[used].sum():
         return None
     design = np.column_stack([np.log(share[used]), np.eye(len(strong))[np.nonzero(used)[0]]])
-    values = np.log(observed[used])
-    power = regress(values, 1e-6 / observed[used], design, np.eye(design.shape[1])[0])
+    log_areas = np.log(observed[used])
+    power = regress(log_areas, 1e-6 / observed[used], design, np.eye(design.shape[1])[0])
     return power.value if power and power.value - 3 * power.u > _STEEPER else None

@@ -1,4 +1,4 @@
-"""A detector that is not linear: a recorder clipped at its ceiling, or high peaks compressed."""
+"""Detector saturation: a recorder that clips at its ceiling, or high peaks that lose counts."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -15,7 +15,7 @@ from ._witness import Estimate, compare, regress, relative_heights
 
 _ID, _SOURCE = "saturation", "Saturation of the detector"
 _WARNS, _FAILS = 0.005, 0.02  # of the highest peak's area
-# The line shape is a less direct witness than a comparison of spectra: a misfit can mimic it.
+# The line shape is weaker evidence than a comparison of spectra: a misfit can mimic saturation.
 _WARNS_BY_SHAPE, _FAILS_BY_SHAPE, _SHAPE_STANDS_OUT = 0.04, 0.1, 3.5
 _FEWEST_PEAKS = 10  # over a tenth of the highest, for their shapes to be compared
 _LEAST_SPREAD = 0.05  # of the spectra's heights
@@ -36,10 +36,12 @@ def find_saturation(
     *,
     alike: bool = True,
 ) -> Fault:
-    """`signatures` go by spectrum. `by_shape` is asked only if the spectra cannot be compared.
+    """Look for flat tops, and for a loss of area that grows with a peak's height.
 
-    It gives, by polymer, the share of its height that the highest peak lost, and its uncertainty.
-    Spectra can be compared if they differ in height, and each polymer is `alike` in all of them.
+    The loss shows best in a comparison of strong and weak spectra, if each polymer is `alike` in
+    all of them. Failing that, `by_shape` is called. It gives, by polymer, the share of its height
+    that the highest peak lost according to its line shape, and its uncertainty. `signatures` go by
+    the name of the spectrum.
     """
     heights = {p.name: relative_heights(p) * p.areas(p.pure[0]).sum() for p in polymers}
     highest = max(float(height.max()) for height in heights.values())
@@ -86,7 +88,7 @@ def find_saturation(
 def _flat_tops(
     polymers: Sequence[Assignment], signatures: Mapping[str, Signature]
 ) -> list[Finding]:
-    """Matrix peaks may be clipped, so only points under a polymer's peaks count."""
+    """Report spectra that are clipped under a polymer's peaks. Matrix peaks may be clipped."""
     clipped = {}
     for polymer in polymers:
         comb, inside = polymer.comb, polymer.inside
@@ -110,23 +112,27 @@ def _flat_tops(
 
 
 def _loss_by_height(polymers: Sequence[Assignment], highest: float) -> Estimate | None:
-    """The share of its area that a peak of the height `highest` loses, from all polymers."""
-    values, variances, scales = [], [], []
+    """Estimate the share of its area that a peak of the height `highest` loses.
+
+    It is the slope of how flat each spectrum's distribution is against the spectrum's height, with
+    an intercept for each polymer. None if the spectra are too alike in height.
+    """
+    flattenings, variances, scales = [], [], []
     for polymer in polymers:
         assert polymer.signal is not None
         height = relative_heights(polymer)
         spectra = (*polymer.pure, *polymer.mixed)
-        if bluntness := compare(polymer, spectra, -height / height.max(), [polymer.signal.masses]):
-            values.append(bluntness.coefficients)
-            variances.append(bluntness.variances)
-            scales.append(bluntness.totals * height.max() / highest)
-    # Heights that differ by noise alone would share that noise with the bluntness.
+        if flattening := compare(polymer, spectra, -height / height.max(), [polymer.signal.masses]):
+            flattenings.append(flattening.coefficients)
+            variances.append(flattening.variances)
+            scales.append(flattening.totals * height.max() / highest)
+    # Heights that differ by noise alone would share that noise with the flattening.
     if not any(scale.std() > _LEAST_SPREAD * scale.mean() for scale in scales):
         return None
-    members = block_diag(*(np.ones((len(scale), 1)) for scale in scales))
-    design = np.column_stack([np.concatenate(scales), members])
+    intercepts = block_diag(*(np.ones((len(scale), 1)) for scale in scales))
+    design = np.column_stack([np.concatenate(scales), intercepts])
     contrast = np.eye(design.shape[1])[0]
-    return regress(np.concatenate(values), np.concatenate(variances), design, contrast)
+    return regress(np.concatenate(flattenings), np.concatenate(variances), design, contrast)
 
 
 def _not_linear(loss: Estimate) -> Finding:

@@ -1,4 +1,4 @@
-"""What a profile's own points show of the recorder, and of what was done before the export."""
+"""Signs of clipping, thresholds and smoothing in the points of a single profile."""
 
 from dataclasses import dataclass
 
@@ -23,20 +23,15 @@ _SMOOTHED = 0.55  # ratio of variances: white noise gives 1, and a running mean 
 
 @dataclass(frozen=True)
 class Signature:
-    """`at_ceiling` holds the m/z of points that the recorder clipped at the height `ceiling`.
+    """The marks that the recorder and any processing have left on one profile."""
 
-    `at_floor` is the share of the points that have the lowest value. `cut` is the height that a
-    threshold or a subtracted baseline may have taken from each point; zero if there is no sign of
-    either. `declared` lists what the file itself says was done.
-    """
-
-    ceiling: float
-    at_ceiling: Floats
-    at_floor: float
-    cut: float
-    is_top_hat: bool
+    ceiling: float  # the highest intensity
+    at_ceiling: Floats  # the m/z of points that the recorder clipped there
+    at_floor: float  # the share of the points that have the lowest intensity
+    cut: float  # the height that a threshold or a subtracted baseline took from each point, or 0
+    is_top_hat: bool  # whether a top-hat filter stripped the baseline
     is_smoothed: bool
-    declared: tuple[str, ...]
+    declared: tuple[str, ...]  # the processing that the file itself states
 
     @classmethod
     def of(cls, spectrum: Spectrum) -> "Signature":
@@ -55,7 +50,7 @@ class Signature:
 
 
 def _at_ceiling(height: Floats) -> Mask:
-    """The points that pile up at the highest value, or just under it where noise came later."""
+    """Mark the points that pile up at the highest value, or just under it if noise came later."""
     top = height.max()
     at_top = height == top
     side_by_side = np.count_nonzero(at_top[1:] & at_top[:-1])
@@ -81,7 +76,10 @@ def _piles_up(height: Floats) -> bool:
 
 
 def _is_counted(height: Floats) -> bool:
-    """Single ions show as whole multiples of one step, with many ones among few other ions."""
+    """Whether the heights are counts of single ions, which pile up at zero without any cut.
+
+    They are then whole multiples of one step, with many ones among few other ions.
+    """
     steps = height / height[height > 0].min()
     if np.any(abs(steps - 1.5) < 0.49) or not np.any(abs(steps - 2) < 0.01):
         return False
@@ -93,7 +91,11 @@ def _is_counted(height: Floats) -> bool:
 
 
 def _cut_height(height: Floats) -> float:
-    """The largest of a threshold, the noise, and what the strong peaks' steep feet imply."""
+    """Estimate the height that a threshold or a subtracted baseline took from each point.
+
+    It is the largest of what the smallest height, the noise, and the strong peaks' steep feet
+    imply.
+    """
     positive, middle = height[height > 0], height[1:-1]
     bends = abs(np.diff(height, 2))[(middle > 0) & (middle <= np.median(positive))]
     noise = np.median(bends) / 0.6745 / np.sqrt(6) if len(bends) else 0.0
@@ -116,7 +118,7 @@ def _cut_height(height: Floats) -> float:
 
 
 def _is_top_hat(height: Floats) -> bool:
-    """A top-hat filter touches the floor once in each of its lengths, under the peaks as well."""
+    """Whether the profile touches its floor at regular distances, as after a top-hat filter."""
     lengths = np.diff(_runs(height > 0), axis=1)
     lengths = lengths[lengths > 2]
     is_regular = len(lengths) >= 20 and lengths.max() < _REGULAR * np.median(lengths)
@@ -129,7 +131,7 @@ def _runs(flags: Mask) -> Ints:
 
 
 def _is_smoothed(height: Floats) -> bool:
-    """Between the peaks, neighbours differ much less than points further apart."""
+    """Whether, between the peaks, neighbours differ much less than points further apart."""
     count = (len(height) - 2 * _LAG) // _BLOCK
     if count < 16:
         return False

@@ -1,7 +1,7 @@
-"""A polymer as a witness of the instrument: its distribution is the same in every spectrum.
+"""Compare a polymer's distribution between spectra, to reveal a change in the instrument.
 
-Each spectrum's areas are compared with the pure spectra's mean. A tilt shows a change of the
-response with mass, and a blunter top shows that high peaks have lost counts.
+The true distribution is the same in every spectrum. So a tilt against the pure spectra's mean shows
+a change of the response with mass, and a flatter top shows that high peaks have lost counts.
 """
 
 from collections.abc import Sequence
@@ -20,19 +20,21 @@ _FEWEST_OLIGOMERS = 6
 
 @dataclass(frozen=True)
 class Estimate:
+    """A regression's estimate, with its standard uncertainty and degrees of freedom."""
+
     value: float
     u: float
     dof: int
 
     @property
     def p(self) -> float:
-        """Two-sided, that the value is zero."""
+        """The two-sided p-value of Student's test that the true value is zero."""
         return float(2 * stdtr(self.dof, -abs(self.value) / self.u))
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """A value for each spectrum: a coefficient, its variance from noise, and the polymer's area."""
+    """By spectrum: the size of an effect, its variance from noise, and the polymer's whole area."""
 
     coefficients: Floats
     variances: Floats
@@ -40,7 +42,10 @@ class Comparison:
 
 
 def relative_heights(polymer: Assignment) -> Floats:
-    """Of the pure polymer's peaks over its range, per count of its whole area; to a fixed scale."""
+    """The peak heights of the pure polymer over its range, per count of its whole area.
+
+    The scale is arbitrary, but the same for all polymers.
+    """
     assert polymer.signal is not None
     comb, inside = polymer.comb, polymer.inside
     # A time-of-flight recorder's channels widen with the root of m/z.
@@ -48,11 +53,13 @@ def relative_heights(polymer: Assignment) -> Floats:
 
 
 def compare(
-    polymer: Assignment, spectra: Sequence[Integration], effect: Floats, others: Sequence[Floats]
+    polymer: Assignment, spectra: Sequence[Integration], effect: Floats, nuisances: Sequence[Floats]
 ) -> Comparison | None:
-    """How much of `effect` is in each spectrum's relative areas, beside a factor and `others`.
+    """Fit how much of `effect` each spectrum's distribution has, against the pure spectra's mean.
 
-    Effects are relative changes over the polymer's range. None if it has too few strong oligomers.
+    An effect is a relative change of the areas over the polymer's range. A constant factor and the
+    effects in `nuisances` are fitted beside it. Returns None if the polymer has too few strong
+    oligomers.
     """
     assert polymer.signal is not None
     core = polymer.signal.mean > _CORE * polymer.signal.mean.max()
@@ -62,28 +69,29 @@ def compare(
         return None
     share = polymer.signal.mean[core] / polymer.signal.mean[core].sum()
     root = np.sqrt(share)
-    columns = np.array([effect, np.ones(len(core)), *others])[:, core]
+    columns = np.array([effect, np.ones(len(core)), *nuisances])[:, core]
     columns[2:] -= columns[2:].mean(axis=1, keepdims=True)
     design = (columns * root).T
     inverse = np.linalg.pinv(design)
     deviations = (areas / totals[:, None] / share - 1) * root
     fitted = deviations @ inverse.T
     scatter = ((deviations - fitted @ design.T) ** 2).sum(axis=1) / (len(share) - len(columns))
-    # One spectrum tells little of its noise, so the variance follows a law: counting goes with
-    # 1 / area, and the baseline's noise with its square.
+    # One spectrum tells little of its noise, so the variance is smoothed over all of them:
+    # counting noise goes with 1 / area, and the baseline's noise with its square.
     weakness = totals.max() / totals
     trend = np.polyfit(weakness, scatter / weakness, 1) if np.ptp(weakness) > 1 else [0.0, 1.0]
-    law = weakness * np.polyval(np.clip(trend, 0, None), weakness) + 1e-300
-    law *= np.mean(scatter / law)
+    variance = weakness * np.polyval(np.clip(trend, 0, None), weakness) + 1e-300
+    variance *= np.mean(scatter / variance)
     return Comparison(
-        fitted[:, 0], law * (inverse[0] @ inverse[0]), totals / core.dot(polymer.signal.mean)
+        fitted[:, 0], variance * (inverse[0] @ inverse[0]), totals / core.dot(polymer.signal.mean)
     )
 
 
 def regress(values: Floats, variances: Floats, design: Floats, contrast: Floats) -> Estimate | None:
-    """A contrast of the coefficients, with the spots' own scatter added to the known variances.
+    """Estimate a contrast of the coefficients of a weighted linear regression.
 
-    The scatter is the moment estimate of DerSimonian and Laird. None without a spare spectrum.
+    The scatter between spots is added to the known `variances`, by the moment estimate of
+    DerSimonian and Laird. Returns None if no degree of freedom is left.
     """
     dof = len(values) - int(np.linalg.matrix_rank(design))
     if dof < 1:

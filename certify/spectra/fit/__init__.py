@@ -1,4 +1,9 @@
-"""Integration by a line shape that is learned from the study's own spectra."""
+"""Integration by fitting a line shape that is learned from the study's own pure spectra.
+
+`choose_method` decides between windows and the fit. For the fit, `_learning` finds the line shape,
+`_design` turns it into a linear model of a profile, `_spectrum_fit` fits that to one spectrum, and
+`_integration` reads off the areas. docs/line-shape.md describes the method.
+"""
 
 from ._checks import check_fit_resolution, with_shape_terms
 from ._cross_talk import measure_cross_talk, without_cross_talk

@@ -1,4 +1,4 @@
-"""What the fit cannot know: terms for wings and flanks, and the limit of its resolution."""
+"""The budget terms of a fitted line shape, and the check of the resolution that it needs."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,21 +14,22 @@ from ._line_shape import LineShape
 FAR_WINGS = "Far wings of the line shape"
 FLANK_CHANGE = "Change of the line shape with mass"
 LOCAL_TILT = "Line shape, beyond the calibration"
-_IN_DOUBT = 0.5
-# Of the share in the wings, over a doubling of mass: the root mean square that studies simulated
-# with measured line shapes were left with.
+_IN_DOUBT = 0.5  # the standard uncertainty, as a share of the estimated effect
+# The tilt over a doubling of mass, per share of the area in the wings. It is empirical: the root
+# mean square error that remained in studies simulated with measured line shapes.
 _LOCAL_TILT = 0.06
 _WIDEST, _HIGHEST_PEDESTAL = 0.45, 0.7  # of the repeat unit, and of a peak's area
 _WARNS = 0.8  # of those limits
 
 
 def with_shape_terms(polymer: Assignment, shape: LineShape, *, calibrated: bool) -> Assignment:
-    """The polymer with terms for what the line shape leaves in doubt.
+    """Add the budget terms for the uncertainty of the line shape to a polymer's signal.
 
-    Alone, a spectrum is in doubt by half of two shares of its peaks: that which looks like
-    baseline, and that which the flanks gain or lose with m/z. What all masses have in common
-    cancels. Where mixtures have `calibrated` the response, such errors are part of Q/k0. What is
-    left is a tilt within each polymer that the slope from one polymer to the next does not show.
+    Without a calibration there are two, each half of a share of the peak's area: the share that
+    looks like baseline, and the share that the flanks gain or lose with m/z. What all masses have
+    in common cancels. Where mixtures have `calibrated` the response, such errors are part of Q/k0.
+    The term is then a tilt within each polymer, which the slope from one polymer to the next does
+    not show.
     """
     if (signal := polymer.signal) is None:
         return polymer
@@ -47,6 +48,7 @@ def with_shape_terms(polymer: Assignment, shape: LineShape, *, calibrated: bool)
 
 
 def check_fit_resolution(polymers: Sequence[Assignment], shape: LineShape) -> Check:
+    """Check that the peaks are narrow enough for the fit to tell them from the baseline."""
     findings, largest = [], 0.0
     for polymer in polymers:
         if (signal := polymer.signal) is None:

@@ -22,9 +22,11 @@ _VALLEY = 0.02  # of a peak's height
 def fault_of_windows(
     spectra: Sequence[Spectrum], comb: Comb, valley: float, tolerance: float
 ) -> str | None:
-    """What windows would do wrong with a polymer's peaks, to follow "The peaks of X ...".
+    """Why windows would lose area of a polymer's peaks, or None if these return to the baseline.
 
-    `comb` has the windows as they are shared with other series, and `valley` is the survey's.
+    The reason completes the sentence "The peaks of X ...". `comb` has the windows as they are
+    shared with other series, and `valley` is the relative height at which an undeclared series
+    joins the peaks.
     """
     areas = core_areas(spectra[0], comb, tolerance)[0]
     strong = areas > 0.5 * areas.max()
@@ -55,8 +57,8 @@ def fault_of_windows(
     # A flank at the window's edge also lifts the baseline, under the whole window.
     height = max(strips[0], strips[-1]) - np.sort(strips)[: _STRIPS // 2].mean()
     # Two bins apart, since neighbouring bins may share a point of the spectrum.
-    bends = gap[4:] - 2 * gap[2:-2] + gap[:-4]
-    noise = np.quantile(abs(bends), 0.68) / np.sqrt(6 * len(gap) / _STRIPS)
+    curvature = gap[4:] - 2 * gap[2:-2] + gap[:-4]
+    noise = np.quantile(abs(curvature), 0.68) / np.sqrt(6 * len(gap) / _STRIPS)
     loss, area = height * (below + above), profile.sum() - gap.sum()
     if area > 0 and height > _STANDS_OUT * noise and loss > _NEGLIGIBLE * area:
         return "have flanks that reach beyond their windows"
@@ -64,12 +66,15 @@ def fault_of_windows(
 
 
 def _overlaid(spectrum: Spectrum, centres: Floats, spacing: float, bins: int) -> Floats:
-    """The counts over one repeat unit about the peaks, levelled and rolled to start at the apex."""
-    more = bins // 8  # at either end, where the stretches a repeat unit apart show the slope
-    offsets = spacing * (np.arange(-more, bins + more + 1) / bins - 0.5)
+    """The sum of the peaks at `centres`, in bins over one repeat unit that start at the apex.
+
+    The baseline's slope is removed.
+    """
+    margin = bins // 8  # at either end, where the stretches a repeat unit apart show the slope
+    offsets = spacing * (np.arange(-margin, bins + margin + 1) / bins - 0.5)
     profile = np.diff(Counts(spectrum).up_to(centres[:, None] + offsets).sum(axis=0))
-    rise = profile[-2 * more :].mean() - profile[: 2 * more].mean()
-    profile = profile[more:-more] - rise * np.arange(bins) / bins
+    rise = profile[-2 * margin :].mean() - profile[: 2 * margin].mean()
+    profile = profile[margin:-margin] - rise * np.arange(bins) / bins
     # Within an eighth of the repeat unit, so that a stronger series is not taken for this one.
     near = slice(bins // 2 - bins // 8, bins // 2 + bins // 8 + 1)
     return np.roll(profile, -near.start - int(profile[near].argmax()))

@@ -1,8 +1,8 @@
-"""What the fit gives to one polymer of another's peaks, as the pure spectra show it.
+"""Cross-talk: the area that the fit takes from one polymer's peaks and gives to another.
 
 No learned shape is perfect, and its error under the neighbouring series is in proportion to the
-peak. Half of that is taken off. The other half stays and is budgeted: it covers the noise of the
-correction, and the chance that the signal is an impurity's.
+peak. The pure spectra show how large it is. Half of it is subtracted. The other half stays and is
+budgeted: it covers the noise of the correction, and the chance that the signal is an impurity's.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,7 +20,7 @@ _TERMS = 4  # of the polynomial in m/z
 
 @dataclass(frozen=True)
 class CrossTalk:
-    """`share` is the area at each ion of `into`, over that of `source` at the same m/z."""
+    """The false area at each ion of `into`, as a `share` of `source`'s area at that m/z."""
 
     source: str
     into: str
@@ -29,6 +29,7 @@ class CrossTalk:
     share: Floats
 
     def areas(self, spectrum: Integration) -> Floats:
+        """The false areas of `into` in one spectrum."""
         beside = np.interp(self.into_mz, self.source_mz, spectrum.polymers[self.source].area, 0, 0)
         return self.share * beside
 
@@ -40,7 +41,10 @@ def measure_cross_talk(
     pure: Sequence[Integration],
     blank: Integration | None,
 ) -> CrossTalk | None:
-    """From the `pure` spectra of `source`. None for polymers that share their peaks."""
+    """Fit the cross-talk as a cubic in m/z to the `pure` spectra of `source`.
+
+    Returns None if the two polymers share their peaks, or have too few side by side.
+    """
     ahead = combs[source].distance_to(combs[into])
     if min(ahead, combs[source].spacing - ahead) < SAME_POSITION:
         return None
@@ -62,6 +66,7 @@ def measure_cross_talk(
 def without_cross_talk(
     spectrum: Integration, present: Sequence[str], pairs: Sequence[CrossTalk]
 ) -> Integration:
+    """Subtract half of the cross-talk that the polymers `present` in a spectrum cause."""
     polymers = dict(spectrum.polymers)
     for pair in pairs:
         if pair.source in present and pair.into in polymers:

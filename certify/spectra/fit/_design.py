@@ -27,7 +27,10 @@ _SMALLEST_ISOTOPE = 1e-5
 
 @dataclass(frozen=True)
 class Series:
-    """Ions one repeat unit apart: `mz` and `share` have the shape (ions, isotopes)."""
+    """The isotope patterns of ions one repeat unit (`spacing`) apart.
+
+    `mz` and `share` have the shape (ions, isotopes).
+    """
 
     mz: Floats
     share: Floats
@@ -39,7 +42,9 @@ class Series:
         counted = patterns.share > _SMALLEST_ISOTOPE
         first, size = counted.argmax(axis=1), int(counted.sum(axis=1).max()) + 2
         columns = np.minimum(first[:, None] + np.arange(size), counted.shape[1] - 1)
-        mz, share = (np.take_along_axis(v, columns, 1) for v in (patterns.mz, patterns.share))
+        mz, share = (
+            np.take_along_axis(table, columns, 1) for table in (patterns.mz, patterns.share)
+        )
         return cls(mz, share / share.sum(axis=1, keepdims=True), comb.spacing)
 
     @cached_property
@@ -54,19 +59,21 @@ class Series:
         return Series(self.mz + offset, self.share, self.spacing)
 
     def distance_to(self, other: "Series") -> float:
-        """To the other series' nearest ion, in u, whether above or below."""
+        """The distance in u to the other series' nearest ion, whether above or below."""
         ahead = float(other.centre[0] - self.centre[0]) % self.spacing
         return min(ahead, self.spacing - ahead)
 
     def full_width(self, shape: LineShape) -> Floats:
-        """Of each ion's peak with all its isotopes, at half height, in u."""
+        """The full width at half height of each ion's peak with all its isotopes, in u."""
         return np.hypot(shape.full_width(self.centre), 2.355 * self.isotope_sd)
 
 
 class Design:
-    """Coefficients are the areas of the ions on the grid, series by series, then the baseline's.
+    """The design matrix of a profile, of shape (bins, coefficients), and its least squares.
 
-    In `order`, which is that of their m/z, the equations are banded.
+    The coefficients are the areas of the ions on the grid, series by series, and then those of the
+    baseline's splines. For each series, `ions` indexes those on the grid and `columns` their
+    coefficients. Sorted by m/z, which `order` does, the normal equations are banded.
     """
 
     def __init__(
@@ -94,7 +101,7 @@ class Design:
         self._factor = _banded_cholesky(self.matrix[:, self.order])
 
     def solve(self, counts: Floats) -> Floats:
-        """The coefficients for counts of the shape (bins,) or (bins, cases)."""
+        """The least-squares coefficients for counts of the shape (bins,) or (bins, cases)."""
         right = (self._transposed @ counts)[self.order]
         solution = np.empty_like(right)
         solution[self.order] = cho_solve_banded((self._factor, True), right, check_finite=False)
@@ -108,13 +115,13 @@ class Design:
         return columns - matrix @ cho_solve_banded(factor, matrix.T @ columns, check_finite=False)
 
     def of_series(self, index: int, values: Floats, elsewhere: float = 0.0) -> Floats:
-        """Values by coefficient, spread over all ions of one series."""
+        """Pick one series' values from those by coefficient; ions off the grid get zero."""
         spread = np.full(len(self.series[index].centre), elsewhere)
         spread[self.ions[index]] = values[self.columns[index]]
         return spread
 
     def only(self, indices: Sequence[int], coefficients: Floats) -> Floats:
-        """The ions' areas, with zeros but for the given series."""
+        """The areas of all ions, with those outside the series at `indices` set to zero."""
         areas = np.zeros(len(self.centre))
         for index in indices:
             areas[self.columns[index]] = coefficients[self.columns[index]]
@@ -123,26 +130,28 @@ class Design:
     def _convolved(self) -> list[sparse.csc_matrix]:
         """Each ion's isotopes convolved with the line and with its widening; shape (bins, ions)."""
         grid, shape, ions = self.grid, self.shape, len(self.centre)
-        place = grid.position(self.centre)
-        period = grid.position(self.centre + self.spacing) - place
+        position = grid.position(self.centre)
+        period = grid.position(self.centre + self.spacing) - position
         sticks = self.isotopes.tocoo()
-        middle = np.rint(place).astype(int)
+        middle = np.rint(position).astype(int)
         offsets = sticks.row - middle[sticks.col]
-        room, most = int(abs(offsets).max(initial=0)), len(shape.kernel) // 2
-        reach = min(int(END_OF_REACH * period.max(initial=1)) + 1, most)
-        patches = np.zeros((ions, 2 * room + 1))
-        patches[sticks.col, offsets + room] = sticks.data
-        length = 2 * (room + reach) + 1
+        pattern_reach, kernel_reach = int(abs(offsets).max(initial=0)), len(shape.kernel) // 2
+        reach = min(int(END_OF_REACH * period.max(initial=1)) + 1, kernel_reach)
+        patches = np.zeros((ions, 2 * pattern_reach + 1))
+        patches[sticks.col, offsets + pattern_reach] = sticks.data
+        length = 2 * (pattern_reach + reach) + 1
         size = fft.next_fast_len(length, real=True)
         transform = fft.rfft(patches, size)
 
-        rows = middle[:, None] + np.arange(length) - room - reach
-        distance = abs(rows - place[:, None]) / period[:, None]
+        rows = middle[:, None] + np.arange(length) - pattern_reach - reach
+        distance = abs(rows - position[:, None]) / period[:, None]
         fade = np.clip((END_OF_REACH - distance) / (END_OF_REACH - FULL_REACH), 0, 1)
         kept = (fade > 0) & (rows >= 0) & (rows < len(grid))
         pattern = rows[kept], np.append(0, np.cumsum(kept.sum(axis=1)))
         kernels = np.array([shape.kernel, shape.trend, shape.widening])
-        line, trend, widening = fft.rfft(kernels[:, most - reach : most + reach + 1], size)
+        line, trend, widening = fft.rfft(
+            kernels[:, kernel_reach - reach : kernel_reach + reach + 1], size
+        )
         matrices = []
         for kernel in (line + shape.law.spanned(self.centre)[:, None] * trend, widening):
             values = fft.irfft(transform * kernel, size)[:, :length] * fade
@@ -151,7 +160,7 @@ class Design:
 
 
 def _isotopes(grid: Grid, series: Series, ions: Ints) -> sparse.csc_matrix:
-    """Each isotope's share, dealt out to the four nearest bins; shape (bins, ions)."""
+    """The ions' stick spectra, each isotope spread over the four nearest bins; (bins, ions)."""
     first, weights = cubic_weights(grid.position(series.mz[ions]))
     rows = first + np.arange(4)[:, None, None]
     columns = np.broadcast_to(np.arange(len(ions))[:, None], rows.shape)
@@ -174,6 +183,7 @@ def _spline(grid: Grid, step: float) -> tuple[sparse.csc_matrix, Floats]:
 
 
 def _banded_cholesky(matrix: sparse.csc_matrix) -> Floats:
+    """The lower Cholesky factor of the matrix's normal equations, in banded storage."""
     normal = sparse.tril(matrix.T @ matrix).tocoo()
     band = np.zeros((int((normal.row - normal.col).max()) + 1, normal.shape[0]))
     band[normal.row - normal.col, normal.col] = normal.data

@@ -33,22 +33,23 @@ class WidthLaw:
     bend: float = 0.0
 
     def terms(self, mz: Floats) -> Floats:
-        """The factors of `exponent` and `bend`; shape (2, points)."""
+        """The terms that `exponent` and `bend` multiply; shape (2, points)."""
         x = np.log(np.maximum(mz, 1.0) / self.reference)
         return np.array([np.maximum(x, self.span[0] - _EXTRAPOLATED), self.spanned(mz) ** 2])
 
     def spanned(self, mz: Floats) -> Floats:
-        """The law's x, held within `span`."""
+        """ln(m/z / reference), clipped to `span`."""
         return np.clip(np.log(np.maximum(mz, 1.0) / self.reference), *self.span)
 
     def at(self, mz: Floats) -> Floats:
+        """The line width in u."""
         linear, square = self.terms(mz)
         return self.width * np.exp(self.exponent * linear + self.bend * square)
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Ascending bin edges in m/z."""
+    """Bins of m/z, each a fifth of the local line width, given by their ascending edges."""
 
     edges: Floats
 
@@ -71,7 +72,10 @@ class Grid:
         return np.diff(self.edges)
 
     def position(self, mz: Floats) -> Floats:
-        """In bins, with 0 at the first bin's centre; continued straight beyond both ends."""
+        """Convert m/z to a fractional bin index; 0 is the first bin's centre.
+
+        Beyond both ends the scale goes on with the width of the outermost bin.
+        """
         centres = self.centres
         beyond = np.minimum(mz - centres[0], 0) / self.widths[0]
         beyond += np.maximum(mz - centres[-1], 0) / self.widths[-1]
@@ -79,7 +83,7 @@ class Grid:
 
 
 class Counts:
-    """A profile's counts between any bounds, by cubic interpolation of their running sum.
+    """Rebins a profile: gives its counts between any bounds, by cubic interpolation of their sum.
 
     `bounds` lie half way between the profile's points, from `low` to `high`.
     """
@@ -97,6 +101,7 @@ class Counts:
         self._channels = np.append(0, np.cumsum(weights))
 
     def up_to(self, mz: Floats) -> Floats:
+        """The cumulative counts below each m/z."""
         first, weights = cubic_weights(np.interp(mz, self.bounds, self._index))
         return sum((w * self._total[first + 2 + k] for k, w in enumerate(weights)), np.zeros(()))
 
@@ -109,7 +114,7 @@ class Counts:
 
 
 def cubic_weights(position: Floats) -> tuple[Ints, list[Floats]]:
-    """Lagrange's interpolation on whole numbers: the first of four nodes, and their weights."""
+    """Cubic Lagrange interpolation between integers: the first of four nodes, and their weights."""
     below = np.floor(position)
     t = position - below
     outer, inner = t * (t - 1) / 6, (t + 1) * (t - 2) / 2

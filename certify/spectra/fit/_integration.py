@@ -40,7 +40,7 @@ _KEPT_MODELS = 8
 
 
 class ShapeFit:
-    """Integrates a study's profiles; `integrate` is called from several threads.
+    """Integrates a study's profiles with its learned line shape. Safe to call from threads.
 
     Its `combs` are the given ones, with the windows narrowed to the peaks' cores.
     """
@@ -54,7 +54,7 @@ class ShapeFit:
     def integrate(
         self, spectrum: Spectrum, names: Sequence[str], present: Sequence[str], *, traced: bool
     ) -> tuple[Integration, Trace | None]:
-        """Fit the series of all `names`, on the axis that the polymers `present` give."""
+        """Fit the series of all polymers in `names`; those `present` align the mass axis."""
         counts, shape = Counts(spectrum), self.learned.shape
         low, high = self._fitted_range(counts)
         with self._lock:
@@ -68,54 +68,57 @@ class ShapeFit:
 
         channels = np.maximum(counts.channels(fit.alignment.observed(design.grid.edges)), 1e-9)
         noise = np.maximum(fit.noise, noise_floor(spectrum.intensity) * np.sqrt(channels))
-        measure = _Measurement(
+        measurement = _Measurement(
             spectrum, model, replace(fit, noise=noise), channels, self._tolerance
         )
         polymers = {
             name: sum_cations(
                 [
-                    measure.areas(name, cores, is_pure=list(present) == [name])
+                    measurement.areas(name, cores, is_pure=list(present) == [name])
                     for cores in model.cores[name]
                 ]
             )
             for name in names
         }
         rows = slice(None, None, max(1, len(noise) // 100))
-        scatter = Noise(design.grid.centres[rows].copy(), measure.point_noise[rows].copy())
-        result = Integration(
-            spectrum.name, spectrum.sampling, measure.axis_error, polymers, scatter
+        point_noise = Noise(design.grid.centres[rows].copy(), measurement.point_noise[rows].copy())
+        integration = Integration(
+            spectrum.name, spectrum.sampling, measurement.axis_error, polymers, point_noise
         )
-        return result, measure.trace() if traced else None
+        return integration, measurement.trace() if traced else None
 
     def _build_model(self, names: tuple[str, ...], low: float, high: float) -> Model:
         return Model(self.learned, {name: self.combs[name] for name in names}, low, high)
 
     def _fitted_range(self, counts: Counts) -> tuple[float, float]:
-        """Leaves room for the axis' error, and is rounded so that most spectra share a model."""
+        """The m/z range to fit: the recorded one, less room for the error of the axis.
+
+        It is rounded, so that most spectra share a model.
+        """
         step = self.learned.shape.spacing / 4
         low = step * np.ceil((counts.low * (1 + self._tolerance) + LEAST_TOLERANCE) / step)
         high = step * np.floor((counts.high * (1 - self._tolerance) - LEAST_TOLERANCE) / step)
         return float(low), float(max(high, low + 8 * step))
 
     def _narrowed(self, name: str, comb: Comb) -> Comb:
-        def narrowed(one: Comb, series: Series) -> Comb:
+        def narrowed(windows: Comb, series: Series) -> Comb:
             width = series.full_width(self.learned.shape)
             reach = np.maximum(_CORE * width, _CORE_OF_ISOTOPES * series.isotope_sd)
             return replace(
-                one,
+                windows,
                 sigma=np.maximum(width / 2.355, 0.5),
-                below=np.minimum(one.below, reach),
-                above=np.minimum(one.above, reach),
+                below=np.minimum(windows.below, reach),
+                above=np.minimum(windows.above, reach),
                 loss=np.zeros_like(width),
                 ends_on_flanks=False,
             )
 
-        lead, *adducts = map(narrowed, comb.series, self.learned.polymers[name].series)
-        return replace(lead, adducts=tuple(adducts))
+        strongest, *adducts = map(narrowed, comb.series, self.learned.polymers[name].series)
+        return replace(strongest, adducts=tuple(adducts))
 
 
 class _Measurement:
-    """What one spectrum's fit says of each oligomer."""
+    """One spectrum's fit with its areas adjusted to the cores, to be read out by series."""
 
     def __init__(
         self,
@@ -142,6 +145,7 @@ class _Measurement:
         self._is_aligned = fit.alignment.is_within(tolerance, design.shape)
 
     def areas(self, name: str, cores: Cores, *, is_pure: bool) -> Areas:
+        """The areas of one cation of the polymer `name`."""
         fit, grid, comb = self._fit, self._model.design.grid, cores.comb
         area = cores.pick(fit.coefficients)
         noise = np.where(cores.columns >= 0, cores.pick(self._model.noise_gain), 1.0)
@@ -184,6 +188,7 @@ class _Measurement:
         )
 
     def trace(self) -> Trace:
+        """The baseline, fitted curve and cores on the spectrum's own mass axis."""
         fit, mz = self._fit, self._spectrum.mz
         observed = fit.alignment.observed
         centres = observed(self._model.design.grid.centres)
@@ -203,5 +208,6 @@ class _Measurement:
         return Trace(self._spectrum, baseline, strongest, windows, curve=curve)
 
     def _within(self, values: Floats, centre: Floats, reach: float) -> Floats:
+        """The sum of values by bin over `reach` u on either side of each centre."""
         edges, total = self._model.design.grid.edges, np.append(0, np.cumsum(values))
         return np.interp(centre + reach, edges, total) - np.interp(centre - reach, edges, total)

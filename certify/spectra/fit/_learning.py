@@ -1,7 +1,8 @@
-"""One line shape for a study, learned from the summed spectra of its pure polymers.
+"""Learn one line shape for a study from the mean spectra of its pure polymers.
 
 Areas and baselines are projected out, and Gauss-Newton steps fit the shape, the growth of its
-width, and each polymer's mass axis together (variable projection; Golub and Pereyra, 1973).
+width, and each polymer's mass axis together (variable projection; Golub and Pereyra, 1973). The
+residuals are then searched for series that the study does not declare, such as an oxide's.
 """
 
 from collections.abc import Mapping, Sequence
@@ -30,10 +31,10 @@ _LONGEST_STEP = 0.4  # in line widths, or in their logarithm
 
 @dataclass(frozen=True)
 class Learned:
-    """What the pure spectra show of the instrument.
+    """The line shape of a study, and what was found while learning it.
 
     `offsets` are the distances in u from a polymer's main series to series that were not declared.
-    `fits` are the last ones of each polymer's mean spectrum.
+    `fits` holds the last fit of each polymer's mean spectrum.
     """
 
     shape: LineShape
@@ -59,11 +60,18 @@ class Learned:
 
 
 def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learned | None:
-    """None unless each polymer covers two repeat units, on a mass axis within `tolerance`."""
+    """Learn the line shape, adding undeclared series one at a time while any stands out.
+
+    Returns None if a polymer's strong peaks span under two repeat units, or if its mass axis is off
+    by more than the relative `tolerance`.
+    """
     law = first_width_law(list(polymers.values()), tolerance)
     sums = [
-        replace(p, alignments=tuple(scan_axis(s, p.expected, law, tolerance) for s in p.spots))
-        for p in polymers.values()
+        replace(
+            pure,
+            alignments=tuple(scan_axis(spot, pure.expected, law, tolerance) for spot in pure.spots),
+        )
+        for pure in polymers.values()
     ]
     if any(np.diff(pure.strong_range()) < 2 * pure.series[0].spacing for pure in sums):
         return None
@@ -74,19 +82,21 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
     rejected: list[float] = []
 
     for search in range(_MOST_SECOND_SERIES + 1):
-        last = np.inf
+        last_misfit = np.inf
         for index in range(_MOST_ROUNDS):
             realign = search == 0 and index in (0, 2)
             fits = [Linearised(pure, shape, offsets, basis, realign) for pure in sums]
             misfit = float(np.mean([np.log(fit.scatter) for fit in fits]))
-            if abs(last - misfit) < _SETTLED and (search or index > 2):
+            if abs(last_misfit - misfit) < _SETTLED and (search or index > 2):
                 break
-            last = misfit
+            last_misfit = misfit
             shape, offsets, sums = _improved(shape, offsets, basis, fits)
-        nearest = CREPT_IN * min(least_distance(p.series[0], p.areas[0], shape) for p in sums)
+        nearest = CREPT_IN * min(
+            least_distance(pure.series[0], pure.areas[0], shape) for pure in sums
+        )
         rejected += [offset for offset in offsets if abs(offset) < nearest]
         offsets = [offset for offset in offsets if abs(offset) >= nearest]
-        candidates = [find_second_series(f.design, f.areas, f.residuals) for f in fits]
+        candidates = [find_second_series(fit.design, fit.areas, fit.residuals) for fit in fits]
         if rejected or search == _MOST_SECOND_SERIES or not any(candidates):
             break
         offsets.append(max(filter(None, candidates), key=lambda series: series.share).offset)
@@ -107,10 +117,13 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
 def _improved(
     shape: LineShape, offsets: Sequence[float], basis: Basis, fits: Sequence[Linearised]
 ) -> tuple[LineShape, list[float], list[PureSum]]:
-    """One joint step, with the weights of the basis functions held at zero or more."""
+    """Take one Gauss-Newton step for the shape, the second series' offsets and the mass axes.
+
+    The weights of the basis functions are held at zero or more.
+    """
     from scipy.optimize import lsq_linear
 
-    count, shared, law = len(basis.functions), fits[0].shared.shape[1], shape.law
+    functions, shared, law = len(basis.functions), fits[0].shared.shape[1], shape.law
     size = shared + 3 * len(fits)
     normal, right = np.zeros((size, size)), np.zeros(size)
     for number, fit in enumerate(fits):
@@ -120,35 +133,41 @@ def _improved(
         right[index] += columns.T @ fit.target
 
     # Priors: little area where the data allow less, a usual width law, and short steps.
-    of_law, terms = _LAW_SDS**-2, np.array([law.exponent, law.bend, *shape.flank_exponents])
-    steps = _DAMPING * normal.diagonal()[count + 4 :] + 100
-    normal += np.diag(np.concatenate([basis.functions.sum(axis=1) ** 2, of_law, steps]))
-    right[count : count + 4] += of_law * (_LAW_MEANS - terms)
+    law_weights, terms = _LAW_SDS**-2, np.array([law.exponent, law.bend, *shape.flank_exponents])
+    damping = _DAMPING * normal.diagonal()[functions + 4 :] + 100
+    normal += np.diag(np.concatenate([basis.functions.sum(axis=1) ** 2, law_weights, damping]))
+    right[functions : functions + 4] += law_weights * (_LAW_MEANS - terms)
     # Two conditions: the sides meet at the apex, and the core keeps its area, which sets the scale.
     core = abs(shape.offsets) <= 1.5 * BINS_PER_WIDTH
-    firmness = 30 * np.sqrt(np.trace(normal[:count, :count]))
-    for row, value in (
+    firmness = 30 * np.sqrt(np.trace(normal[:functions, :functions]))
+    for row, required in (
         (basis.sides, 0.0),
         (basis.functions[:, core].sum(axis=1), shape.kernel[core].sum()),
     ):
         weight = (firmness / np.linalg.norm(row)) ** 2
-        normal[:count, :count] += weight * np.outer(row, row)
-        right[:count] += weight * value * row
+        normal[:functions, :functions] += weight * np.outer(row, row)
+        right[:functions] += weight * required * row
 
     scale = np.sqrt(normal.diagonal())
     root = np.linalg.cholesky(normal / np.outer(scale, scale) + 1e-13 * np.eye(size))
-    lowest = np.where(np.arange(size) < count, 0.0, -np.inf)
+    lowest = np.where(np.arange(size) < functions, 0.0, -np.inf)
     target = np.linalg.solve(root, right / scale)
     solution = lsq_linear(root.T, target, (lowest, np.inf), method="bvls").x / scale
 
-    longest = np.full(size - count, _LONGEST_STEP)
+    longest = np.full(size - functions, _LONGEST_STEP)
     longest[1] /= min(max(np.abs(law.span)) ** 2, 1)
-    kernel, step = solution[:count] @ basis.functions, np.clip(solution[count:], -longest, longest)
+    kernel, step = (
+        solution[:functions] @ basis.functions,
+        np.clip(solution[functions:], -longest, longest),
+    )
     exponent, bend, light, heavy = np.clip(terms + step[:4], *_LAW_LIMITS).tolist()
     law = replace(law, exponent=exponent, bend=bend)
-    of_offsets, of_axes = np.split(law.width * step[4:], [len(offsets)])
+    offset_steps, axis_steps = np.split(law.width * step[4:], [len(offsets)])
     return (
         replace(shape, law=law, kernel=kernel / kernel.sum(), flank_exponents=(light, heavy)),
-        (offsets + of_offsets).tolist(),
-        [fit.pure.moved(change) for fit, change in zip(fits, of_axes.reshape(-1, 3), strict=True)],
+        (offsets + offset_steps).tolist(),
+        [
+            fit.pure.moved(change)
+            for fit, change in zip(fits, axis_steps.reshape(-1, 3), strict=True)
+        ],
     )

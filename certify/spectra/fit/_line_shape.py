@@ -1,4 +1,4 @@
-"""The instrument's line shape, and the functions from which it is put together.
+"""The instrument's line shape, and the basis functions from which it is put together.
 
 No formula is assumed for a peak's core and flanks, only that they fall away from the apex. Peaks
 repeat, so a wing that reaches the next oligomer cannot be seen apart from it. From there on the
@@ -25,10 +25,12 @@ _STEP = 0.18  # between the flanks' steps, in asinh(distance / 0.8 widths)
 
 @dataclass(frozen=True)
 class LineShape:
-    """`kernel` is the share of an isotope's ions in each bin about its position; it sums to one.
+    """The peak that the instrument records for a single isotope, at any m/z.
 
-    `spacing` is the mass of the repeat unit at which it was learned. A tail need not widen with
-    m/z as the core does: `flank_exponents` add to the law's exponent in the light and heavy flank.
+    `kernel` is the share of the ions in each bin about the apex, and sums to one. `law` gives the
+    width. A tail need not widen with m/z as the core does, so `flank_exponents` add to the law's
+    exponent in the light and the heavy flank. `spacing` is the mass of the repeat unit, in u, with
+    which the shape was learned.
     """
 
     law: WidthLaw
@@ -38,7 +40,7 @@ class LineShape:
 
     @cached_property
     def offsets(self) -> Floats:
-        """Of the kernel's bins from the apex, in bins."""
+        """The distance of each of the kernel's bins from the apex, in bins."""
         return np.arange(len(self.kernel)) - (len(self.kernel) - 1) / 2
 
     @cached_property
@@ -54,11 +56,11 @@ class LineShape:
 
     @cached_property
     def trend(self) -> Floats:
-        """What the kernel gains for each unit of the law's x, the logarithm of m/z."""
+        """The kernel's derivative by ln(m/z), which the flanks' own exponents cause."""
         return np.array(self.flank_exponents) @ self.flank_widening
 
     def full_width(self, mz: Floats) -> Floats:
-        """At half height, in u, for a single isotope."""
+        """The full width at half height of a single isotope's line, in u."""
         half, top = self.kernel.max() / 2, int(self.kernel.argmax())
         left = np.interp(half, self.kernel[: top + 1], self.offsets[: top + 1])
         right = np.interp(half, self.kernel[top:][::-1], self.offsets[top:][::-1])
@@ -74,15 +76,15 @@ class LineShape:
         )
 
     def profile(self) -> tuple[Floats, Floats]:
-        """At the law's reference: distances from the apex in u, and heights relative to it."""
+        """The line at the reference m/z: distances from the apex in u, and relative heights."""
         return self.offsets * self.law.width / BINS_PER_WIDTH, self.kernel / self.kernel.max()
 
     def flank_change(self, mz: Floats) -> Floats:
-        """The share of each line's area that `trend` moves out of its core."""
+        """The share of a line's area that `trend` moves out of the core, from the reference m/z."""
         return self.law.spanned(mz) * self.trend[abs(self.offsets) > 1.5 * BINS_PER_WIDTH].sum()
 
     def pedestal(self, mz: Floats, spacing: float) -> Floats:
-        """The share of each line's area that, in a row of lines, looks like a raised baseline."""
+        """The share of a line's area that looks like baseline, among lines `spacing` u apart."""
         period = spacing * BINS_PER_WIDTH / self.law.at(mz)
         places = np.linspace(0, 1, 24, endpoint=False)[:, None] + np.arange(-8, 8)
         heights = np.interp(period[:, None, None] * places, self.offsets, self.kernel, 0, 0)
@@ -91,10 +93,10 @@ class LineShape:
 
 @dataclass(frozen=True)
 class Basis:
-    """Functions that fall from 1 at the apex, each on one side; shape (functions, bins).
+    """The basis functions of a line shape, each falling from 1 at the apex to one side.
 
-    `sides` is -1 or 1 for each. Any sum with weights of zero or more, and equal totals on the two
-    sides, is a line shape.
+    `functions` has the shape (functions, bins), and `sides` is -1 or 1 for each. Any sum with
+    weights of zero or more, and equal totals on the two sides, is a line shape.
     """
 
     functions: Floats
@@ -102,20 +104,21 @@ class Basis:
 
     @classmethod
     def of(cls, law: WidthLaw, spacing: float) -> "Basis":
+        """Smooth steps for the core and the flanks, and decays for the wings."""
         period = spacing / law.width
         # Twice as far as needed at the reference, since lighter ions have narrower bins.
         reach = int(np.ceil(2.5 * END_OF_REACH * period * BINS_PER_WIDTH))
-        x = np.arange(-reach, reach + 1) / BINS_PER_WIDTH
-        warped = np.arcsinh(abs(x) / 0.8)
+        widths = np.arange(-reach, reach + 1) / BINS_PER_WIDTH
+        warped = np.arcsinh(abs(widths) / 0.8)
         ends = np.arange(_STEP, np.arcsinh(max(_FREE_REACH * period, 1.3) / 0.8), _STEP)
         plateaus = ndtr((ends[:, None] - warped) / (0.55 * _STEP))
         rounding = max(_WING_ROUNDING * period, 1.0)
-        distance = np.hypot(x, rounding)
+        distance = np.hypot(widths, rounding)
         wings = [np.exp((rounding - distance) / (decay * period)) for decay in _WING_DECAYS]
-        whole = np.vstack([plateaus / plateaus[:, [reach]], wings, (rounding / distance) ** 2])
-        right = (1 + np.sign(x)) / 2
-        functions = np.vstack([whole * right[::-1], whole * right])
-        return cls(functions, np.repeat([-1.0, 1.0], len(whole)))
+        symmetric = np.vstack([plateaus / plateaus[:, [reach]], wings, (rounding / distance) ** 2])
+        heavy_side = (1 + np.sign(widths)) / 2
+        functions = np.vstack([symmetric * heavy_side[::-1], symmetric * heavy_side])
+        return cls(functions, np.repeat([-1.0, 1.0], len(symmetric)))
 
     def gaussian(self) -> Floats:
         """A kernel to start from, whose full width at half height is the law's."""

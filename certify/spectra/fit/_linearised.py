@@ -1,4 +1,4 @@
-"""One polymer's mean spectrum, fitted with a trial line shape, and that fit's derivatives."""
+"""Fit a polymer's mean spectrum with a trial line shape, and linearise it in that shape."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,16 +17,18 @@ from ._spectrum_fit import fit_spectrum
 
 _MOST_BINS = 12_000
 _NEUTRON = 1.003
-_STRETCHES = 20
+_STRETCHES = 20  # of the spectrum, whose scatter gives the uncertainty of the compression
 _LONE, _MOST_PASSES = 4.0, 4  # times the residuals at the same place in the units nearby
 
 
 class Linearised:
-    """Rows are the bins, weighted, with the areas and the baseline projected out.
+    """The fit of one polymer's mean spectrum, as a linear problem for a better line shape.
 
-    The columns of `shared` are the basis functions, the width law's terms, the flanks' exponents
-    and the second series' offsets; those of `local` are the terms of the mass axis. `target` is
-    what they should add up to. With `realign`, each spot's axis is first fitted anew.
+    The problem is `shared`·a + `local`·b ≈ `target`. Its rows are the bins, weighted, with the
+    areas and the baseline projected out. The columns of `shared` are common to all polymers: the
+    basis functions, the width law's terms, the flanks' exponents and the second series' offsets.
+    Those of `local` are the terms of this polymer's mass axis. With `realign`, each spot's axis is
+    first fitted anew.
     """
 
     def __init__(
@@ -65,17 +67,17 @@ class Linearised:
         self.target, self.shared, self.local = free[:, 0], free[:, 1:-3], free[:, -3:]
 
     def compression(self) -> tuple[float, float]:
-        """The share of its height that the highest point has lost, and its standard uncertainty.
+        """The share of its height that the highest point lost to saturation, and its uncertainty.
 
         A saturating detector gives y - a y², which makes high peaks blunter than low ones. Only
         what no other line shape, no steady change of it with m/z, and no other isotope pattern
-        explains is counted. The uncertainty comes from the scatter between stretches of the
-        spectrum, so that a misfit counts in it.
+        explains is counted. The standard uncertainty comes from the scatter between stretches of
+        the spectrum, so that a misfit counts in it.
         """
         design, areas, grid = self.design, self._all_areas, self.design.grid
         peaks, trend = design.peaks @ areas, self.pure.alignments[0].terms(grid.centres)[1]
         lighter, heavier = (
-            np.interp(grid.centres + u, grid.centres, peaks) for u in (-_NEUTRON, _NEUTRON)
+            np.interp(grid.centres + step, grid.centres, peaks) for step in (-_NEUTRON, _NEUTRON)
         )
         isotopes = np.array([lighter - heavier, lighter - 2 * peaks + heavier])
         columns = [
@@ -86,10 +88,10 @@ class Linearised:
             self._convolved(self._basis.functions, areas) * trend,
         ]
         free = design.unexplained(np.vstack(columns).T, self._sd)
-        others = np.hstack([self.shared, self.local, free[:, 2:]])
-        others = others / (np.linalg.norm(others, axis=0) + 1e-300)
+        nuisance = np.hstack([self.shared, self.local, free[:, 2:]])
+        nuisance = nuisance / (np.linalg.norm(nuisance, axis=0) + 1e-300)
         squared, residuals = (
-            free[:, :2] - others @ np.linalg.lstsq(others, free[:, :2], 1e-6)[0]
+            free[:, :2] - nuisance @ np.linalg.lstsq(nuisance, free[:, :2], 1e-6)[0]
         ).T
         power = squared @ squared + 1e-300
         share = -(squared @ residuals) / power
@@ -106,7 +108,7 @@ class Linearised:
 
 
 def _grid_of(pure: PureSum, shape: LineShape) -> Grid:
-    """Over the strong peaks; with very narrow lines, over the strongest alone."""
+    """A grid over the strong peaks; if that has too many bins, its part around the strongest."""
     grid = Grid.between(*pure.strong_range(), shape.law)
     top = grid.position(pure.series[0].centre[[pure.areas[0].argmax()]])[0]
     first = int(np.clip(top - _MOST_BINS / 2, 0, max(len(grid) - _MOST_BINS, 0)))
@@ -114,7 +116,10 @@ def _grid_of(pure: PureSum, shape: LineShape) -> Grid:
 
 
 def _without_lone_peaks(counts: Floats, design: Design) -> Floats:
-    """A series or a wrong shape leaves its residual in every repeat unit; a matrix peak in one."""
+    """Remove peaks that belong to no series, such as matrix ions, from the counts.
+
+    They leave a residual in one repeat unit, whereas a series or a wrong shape does in every one.
+    """
     mz, steps = design.grid.centres, design.spacing * np.array([[-2], [-1], [1], [2]])
     for _ in range(_MOST_PASSES):
         residuals = counts - design.matrix @ design.solve(counts)
@@ -134,7 +139,9 @@ def _scatter(residuals: Floats, peaks: Floats) -> Floats:
     level = np.searchsorted(bounds, height, "right") - 1
     count = np.bincount(level)
     used = count > 0
-    heights, variances = (np.bincount(level, v)[used] / count[used] for v in (height, residuals**2))
+    heights, variances = (
+        np.bincount(level, values)[used] / count[used] for values in (height, residuals**2)
+    )
     variances = np.maximum.accumulate(variances)
     least = 1e-4 * variances[-1] + (1e-6 * height.max()) ** 2 + 1e-300
     return np.sqrt(np.interp(height, heights, variances) + least)

@@ -1,4 +1,4 @@
-"""Which method integrates a study's spectra, and why."""
+"""Choose the method that integrates a study's spectra: windows, segmentation or the fit."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -28,9 +28,10 @@ _IN_WORDS = {
 
 @dataclass(frozen=True)
 class Method:
-    """`name` is the method in force, and `check` says why. Only the fit has a `fit`.
+    """The method of integration in force, with a `check` that says why it was chosen.
 
-    `learn` gives the line shape on demand, or None where the spectra show none.
+    `fit` is None unless a line shape is fitted. Under any method, `learn` gives the line shape on
+    demand, or None where the spectra show none.
     """
 
     name: MethodName
@@ -47,8 +48,10 @@ def choose_method(
     companions: Mapping[str, Sequence[str]],
     tolerance: float,
 ) -> Method:
-    """All mappings go by polymer: its first pure spectra, its windows, its survey's valley, and
-    any other polymers that those spectra hold.
+    """Follow the study's `setting`; for "auto", fit only where windows would lose area.
+
+    The mappings go by polymer: its first `pure` spectra, its windows, the valley to the nearest
+    undeclared series, and any other polymers that those spectra hold.
     """
     if not all(spectra[0].is_profile for spectra in pure.values()):
         text = "The files are peak lists."
@@ -75,19 +78,19 @@ def choose_method(
         if (fault := fault_of_windows(pure[name], combs[name], valleys[name], tolerance))
     )
     fault = next(faults, None)
-    seen = fault or "The peaks return to the baseline within their windows"
+    reason = fault or "The peaks return to the baseline within their windows"
     if setting == "auto":
         name: MethodName = "fit" if fault and learn() else "windows"
-        text = f"{seen}, so the areas come from {_IN_WORDS[name]}."
+        text = f"{reason}, so the areas come from {_IN_WORDS[name]}."
         if fault and name == "windows":
             text = (
-                f"{seen}, but no line shape fits them, so the areas come from windows. Settle the "
+                f"{reason}, but no line shape fits them, so the areas come from windows. Settle the "
                 "checks of the chemistry and the resolution."
             )
             return Method(name, Check("integration", "warn", text), None, learn)
     else:
         name = setting
-        text = f"{seen}. The areas come from {_IN_WORDS[name]}, as the study asks."
+        text = f"{reason}. The areas come from {_IN_WORDS[name]}, as the study asks."
     learned = learn() if name == "fit" else None
     if name == "fit" and not learned:
         text = (
@@ -105,7 +108,7 @@ def same_method(
     combs: Mapping[str, Comb],
     tolerance: float,
 ) -> Method:
-    """A study's method for further spectra of it. A fit keeps its shape, and so its errors."""
+    """Carry a study's method over to further spectra. A fit keeps its shape, and so its errors."""
     if method.fit is None:
         return method
     sums = {name: s for name in pure if (s := PureSum.of(pure[name], combs[name], tolerance))}

@@ -1,4 +1,4 @@
-"""The design for spectra of the same polymers and range, with the cores of its peaks."""
+"""The model that is fitted to all spectra with the same polymers and range of m/z."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,9 +22,10 @@ _AT_ONCE = 500  # areas whose noise is solved for together
 
 @dataclass(frozen=True)
 class Cores:
-    """One cation's ions: their `columns` in the design, or -1 for those off its grid.
+    """The peak cores of one cation's ions, located in the design.
 
-    `sums` adds up the bins of each ion's core, and has the shape (ions, bins).
+    `columns` holds each ion's coefficient index, or -1 if it is off the grid. `sums`, of shape
+    (ions, bins), adds up the bins of each core.
     """
 
     comb: Comb
@@ -32,14 +33,16 @@ class Cores:
     sums: sparse.csr_matrix
 
     def pick(self, values: Floats) -> Floats:
-        """Values by coefficient, for each ion."""
+        """Pick each ion's value from those by coefficient; ions off the grid get zero."""
         return np.where(self.columns >= 0, values[self.columns], 0.0)
 
 
 class Model:
-    """`indices` and `second` name, by polymer, the design's declared and undeclared series.
+    """A design for some polymers, and the equations that adjust its areas to the peaks' cores.
 
-    `noise_gain` is each coefficient's standard deviation after `balance`, where every bin's is one.
+    By polymer, `indices` lists its declared series in the design, `second` the undeclared series
+    beside it, and `cores` its cations' cores. `noise_gain` is each area's standard deviation after
+    `balance`, if that of every bin is one.
     """
 
     def __init__(
@@ -48,14 +51,16 @@ class Model:
         series = list[Series]()
         # Polymers with the same end groups share one series, and their ranges tell them apart.
         self.indices = {
-            name: [_place(one, series, SAME_POSITION) for one in learned.polymers[name].series]
+            name: [_place(ions, series, SAME_POSITION) for ions in learned.polymers[name].series]
             for name in combs
         }
         declared, self.second = len(series), {}
         for name in combs:
             pure = learned.polymers[name]
             nearest = CREPT_IN * least_distance(pure.series[0], pure.areas[0], learned.shape)
-            places = [_place(pure.series[0].moved(o), series, nearest) for o in learned.offsets]
+            places = [
+                _place(pure.series[0].moved(offset), series, nearest) for offset in learned.offsets
+            ]
             self.second[name] = [index for index in places if index >= declared]
         self.design = Design(Grid.between(low, high, learned.shape.law), learned.shape, series)
         self.cores = {
@@ -80,7 +85,7 @@ class Model:
         return change
 
     def columns(self, index: int, mz: Floats) -> Ints:
-        """Those of a series' ions that are nearest to `mz`, or -1 off the grid."""
+        """The coefficient index of the ion of one series nearest to each `mz`; -1 off the grid."""
         design = self.design
         series, count = design.series[index], len(design.ions[index])
         first = series.centre[design.ions[index][0]] if count else 0.0
@@ -101,10 +106,12 @@ class Model:
         return Cores(comb, self.columns(index, comb.centre), sums)
 
     def _core_conditions(self) -> sparse.csr_matrix:
-        """A row for each coefficient: the core of a declared ion, and else its own function.
+        """The weighted sums of residuals that `balance` sets to zero; shape (coefficients, bins).
 
-        A core that holds much of a neighbour tells the two apart badly, and can make the equations
-        singular. So the core gives way to the peak's own function as the next series comes near.
+        For a declared ion that is the sum over its core, and for any other coefficient its
+        least-squares condition. A core that holds much of a neighbour tells the two apart badly,
+        and can make the equations singular. So the core gives way to the least-squares condition as
+        the next series comes near.
         """
         design = self.design
         functions, size = design.matrix.T.tocsr(), design.matrix.shape[1]
@@ -113,7 +120,9 @@ class Model:
             for cores, index in zip(by_cation, self.indices[name], strict=True):
                 series = design.series[index]
                 distances = [
-                    series.distance_to(other) for other in design.series if other is not series
+                    series.distance_to(neighbour)
+                    for neighbour in design.series
+                    if neighbour is not series
                 ]
                 room = min([series.spacing, *distances]) / (2.355 * cores.comb.sigma)
                 ions = np.flatnonzero((cores.columns >= 0) & (cores.sums.getnnz(axis=1) > 1))
@@ -138,7 +147,7 @@ class Model:
 
 
 def _banded(matrix: sparse.spmatrix) -> tuple[tuple[int, int], Floats]:
-    """In the form that `solve_banded` takes."""
+    """A sparse matrix as `solve_banded` takes it: the numbers of diagonals, and the bands."""
     entries = matrix.tocoo()
     offsets = entries.row - entries.col
     below, above = int(offsets.max()), -int(offsets.min())
@@ -149,9 +158,9 @@ def _banded(matrix: sparse.spmatrix) -> tuple[tuple[int, int], Floats]:
 
 
 def _place(series: Series, listed: list[Series], nearest: float) -> int:
-    """The index of the listed series within `nearest` u of this one, which is added if none is."""
-    for index, other in enumerate(listed):
-        if other.distance_to(series) < nearest:
+    """The index of a listed series within `nearest` u of this one; if none is, it is appended."""
+    for index, known in enumerate(listed):
+        if known.distance_to(series) < nearest:
             return index
     listed.append(series)
     return len(listed) - 1

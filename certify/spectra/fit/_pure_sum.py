@@ -22,8 +22,9 @@ _FINEST = 0.04  # in u: narrower lines show the isotopes' fine structure, which 
 
 @dataclass(frozen=True)
 class PureSum:
-    """`series` and their rough `areas` go by cation, the strongest first; `alignments` by spot.
+    """The pure profiles of one polymer, from whose mean the line shape is learned.
 
+    `series` and their rough `areas` go by cation, the strongest first, and `alignments` by spot.
     `companions` are the series of other declared polymers that the same spectra hold.
     """
 
@@ -35,7 +36,7 @@ class PureSum:
 
     @classmethod
     def of(cls, spectra: Sequence[Spectrum], comb: Comb, tolerance: float) -> "PureSum | None":
-        """None without peaks near the calculated masses."""
+        """Prepare the spectra; None if they have no peaks near the calculated masses."""
         areas = _rough_areas(spectra[0], comb, tolerance)
         if np.count_nonzero(areas[0]) < 3:
             return None
@@ -50,21 +51,24 @@ class PureSum:
         return self.series[0].centre[self.areas[0] >= _STRONG * self.areas[0].max()]
 
     def strong_range(self) -> tuple[float, float]:
-        """In calculated m/z, within what every spot recorded."""
+        """The calculated m/z range of the strong peaks, within what every spot recorded."""
         ends = np.array([[spot.low, spot.high] for spot in self.spots])
-        ends -= [a.at(pair) for a, pair in zip(self.alignments, ends, strict=True)]
+        ends -= [axis.at(pair) for axis, pair in zip(self.alignments, ends, strict=True)]
         margin, strong = 1.5 * self.series[0].spacing, self.strong_masses
         return max(strong[0] - margin, ends[:, 0].max()), min(strong[-1] + margin, ends[:, 1].min())
 
     def mean_counts(self, grid: Grid) -> Floats:
+        """The spots' mean counts in each bin, after aligning each spot's mass axis."""
         pairs = zip(self.spots, self.alignments, strict=True)
-        return np.mean([spot.in_bins(a.observed(grid.edges)) for spot, a in pairs], axis=0)
+        return np.mean([spot.in_bins(axis.observed(grid.edges)) for spot, axis in pairs], axis=0)
 
     def moved(self, change: Floats) -> "PureSum":
-        return replace(self, alignments=tuple(one.moved(change) for one in self.alignments))
+        """A copy with `change` added to the parabola of every spot's alignment."""
+        return replace(self, alignments=tuple(axis.moved(change) for axis in self.alignments))
 
 
 def first_width_law(polymers: Sequence[PureSum], tolerance: float) -> WidthLaw:
+    """A width law to start from: the polymers' median line width, and the usual exponent."""
     masses = np.array([np.average(p.series[0].centre, weights=p.areas[0]) for p in polymers])
     widths = [_first_width(p.spots[0], p.series[0], p.areas[0], tolerance) for p in polymers]
     reference = float(np.exp(np.log(masses).mean()))

@@ -11,7 +11,7 @@ from ._design import Design, Series
 from ._grid import BINS_PER_WIDTH
 from ._line_shape import LineShape
 
-_SMALLEST = 0.004  # of the main series
+_SMALLEST_SERIES = 0.004  # of the main series' area
 _STANDS_OUT = 6.0  # standard deviations
 _OFFSETS = 600  # at most, across a repeat unit
 _LEAST_DISTANCE = 0.9  # full widths at half height
@@ -20,7 +20,7 @@ CREPT_IN = 0.7  # of that distance: a series that a fit moves nearer is part of 
 
 @dataclass(frozen=True)
 class SecondSeries:
-    """`offset` is in u from the main series, and `share` a lower bound of its area beside it."""
+    """An undeclared series, `offset` u from the main one and with at least `share` of its area."""
 
     offset: float
     share: float
@@ -33,9 +33,9 @@ def least_distance(series: Series, areas: Floats, shape: LineShape) -> float:
 
 
 def find_second_series(design: Design, areas: Floats, residuals: Floats) -> SecondSeries | None:
-    """The copy of the first series that best matches the residuals, if one stands out.
+    """Find the shifted copy of the main series that best matches the residuals.
 
-    `areas` run over the design's ions.
+    Returns None unless it stands out. `areas` run over the design's ions.
     """
     series, grid, shape = design.series[0], design.grid, design.shape
     amounts = np.clip(design.of_series(0, areas), 0, None)
@@ -44,12 +44,12 @@ def find_second_series(design: Design, areas: Floats, residuals: Floats) -> Seco
     if not strong.any():
         return None
     core = shape.kernel[abs(shape.offsets) <= 2 * BINS_PER_WIDTH][::-1]
-    copy = design.peaks @ design.only([0], areas)
-    copy -= np.median(copy)
+    main_peaks = design.peaks @ design.only([0], areas)
+    main_peaks -= np.median(main_peaks)
     filtered = np.convolve(residuals, core, "same")
 
     def overlay(signal: Floats, offsets: Floats) -> Floats:
-        """Shape (offsets, ions)."""
+        """The signal at each ion's shifted isotopes, weighted by area; shape (offsets, ions)."""
         heights = np.interp(series.mz[strong] + offsets[:, None], grid.centres, signal, 0, 0)
         ions = np.nonzero(strong)[0]
         return np.add.reduceat(
@@ -65,13 +65,13 @@ def find_second_series(design: Design, areas: Floats, residuals: Floats) -> Seco
     if not len(offsets):
         return None
     by_ion = overlay(filtered, offsets)
-    whole = overlay(np.convolve(copy, core, "same"), np.zeros(1))[0]
-    if whole.sum() <= 0:
+    of_main = overlay(np.convolve(main_peaks, core, "same"), np.zeros(1))[0]
+    if of_main.sum() <= 0:
         return None
     best = int(by_ion.sum(axis=1).argmax())
-    share = by_ion[best].sum() / whole.sum()
+    share = by_ion[best].sum() / of_main.sum()
     # A series shows beside every oligomer; a lone peak makes the scatter as large as the sum.
-    scatter = np.linalg.norm(by_ion[best] - share * whole) / whole.sum()
-    if share <= max(_SMALLEST, _STANDS_OUT * scatter):
+    scatter = np.linalg.norm(by_ion[best] - share * of_main) / of_main.sum()
+    if share <= max(_SMALLEST_SERIES, _STANDS_OUT * scatter):
         return None
     return SecondSeries(float(offsets[best]), float(share))

@@ -1,4 +1,4 @@
-"""The fit of one profile with a known line shape: its areas, mass axis, width and noise."""
+"""Fit one profile with a known line shape, for its areas, mass axis, width and noise."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,8 +16,8 @@ LEAST_TOLERANCE = 0.5  # in u
 _SCANNED_ISOTOPES = 120
 _MOST_ROUNDS = 8
 _SETTLED = 0.02  # of the line width
-# What is expected before the data speak: of the axis' three terms in line widths, then of the
-# logarithm of the width. It matters only where there is hardly a peak.
+# Prior standard deviations of a step: the axis' three terms in line widths, then the logarithm
+# of the width. They matter only where there is hardly a peak.
 _PRIORS = np.array([1.0, 0.3, 0.1, 0.3])
 _STANDS_OUT = 5.0  # standard deviations
 _ROBUST_BINS = 120
@@ -26,9 +26,10 @@ _NOISE_STRETCH = 4  # repeat units that share an estimate of the noise
 
 @dataclass(frozen=True)
 class Alignment:
-    """Observed minus calculated m/z: a proportional error, and a parabola over the peaks.
+    """Observed minus calculated m/z, in u: a proportional error plus a parabola.
 
-    The parabola's variable is (m/z - centre) / spread; beyond four spreads it is held.
+    The parabola's variable is (m/z - centre) / spread, where these are the mean and standard
+    deviation of the expected peaks. Beyond four spreads it is held constant.
     """
 
     scale: float
@@ -37,7 +38,7 @@ class Alignment:
     parabola: tuple[float, ...] = (0.0, 0.0, 0.0)
 
     def terms(self, mz: Floats) -> Floats:
-        """The factors of the parabola's coefficients; shape (3, points)."""
+        """The terms that the parabola's coefficients multiply; shape (3, points)."""
         z = np.clip((mz - self.centre) / self.spread, -4, 4)
         return np.array([np.ones_like(z), z, z * z])
 
@@ -48,7 +49,10 @@ class Alignment:
         return mz + self.at(mz)
 
     def is_within(self, tolerance: float, shape: LineShape) -> bool:
-        """Across the strong peaks. A skewed line's apex may lie a little beside its position."""
+        """Whether the error stays within the relative `tolerance` across the strong peaks.
+
+        A quarter of the line width is added, since a skewed line's apex lies beside its position.
+        """
         mz = self.centre + self.spread * np.array([-1.0, 0.0, 1.0])
         allowed = np.maximum(tolerance * mz, LEAST_TOLERANCE) + shape.full_width(mz) / 4
         return bool(np.all(abs(self.at(mz)) <= allowed))
@@ -59,11 +63,11 @@ class Alignment:
 
 @dataclass(frozen=True)
 class SpectrumFit:
-    """`coefficients` are the design's; all other arrays run over its bins.
+    """The fit of one profile. `coefficients` are the design's; other arrays run over its bins.
 
-    `between` marks the bins between the series' peaks, and `lone` those of them that hold other
+    `between` marks the bins between the series' peaks, and `lone` those of them that hold foreign
     peaks and were left out of the fit. `noise` is the standard deviation of a bin between the
-    peaks, in the sense that holds for sums of bins.
+    peaks, enlarged for any correlation so that it also holds for sums of bins.
     """
 
     alignment: Alignment
@@ -83,7 +87,7 @@ class SpectrumFit:
 def scan_axis(
     counts: Counts, expected: Sequence[tuple[Series, Floats]], law: WidthLaw, tolerance: float
 ) -> Alignment:
-    """The proportional error, within `tolerance`, that puts most counts on the expected ions.
+    """Find the proportional axis error, within `tolerance`, that puts most counts on the ions.
 
     `expected` holds series, each with its ions' rough areas.
     """
@@ -106,7 +110,10 @@ def scan_axis(
 def fit_spectrum(
     counts: Counts, design: Design, present: Sequence[int], alignment: Alignment
 ) -> SpectrumFit:
-    """Gauss-Newton steps on the axis and the width, which the `present` series determine."""
+    """Fit the areas and the baseline, with Gauss-Newton steps for the mass axis and line width.
+
+    Only the series at the indices `present` determine the axis and the width.
+    """
     grid, ions = design.grid, len(design.centre)
     width = float(design.shape.law.at(np.array([alignment.centre]))[0])
     terms = alignment.terms(grid.centres)
@@ -141,16 +148,20 @@ def fit_spectrum(
 
 
 def _between_peaks(design: Design) -> Mask:
-    """The bins where the series' peaks, all of one area, are in the lowest tenth of their span."""
+    """Mark the bins where the model, with all areas equal, is in the lowest tenth of its span."""
     density = design.peaks @ np.ones(len(design.centre))
     rows = _rows(design, 2)
     starts = np.flatnonzero(np.diff(rows, prepend=-1))
-    low, high = (f.reduceat(density, starts) for f in (np.minimum, np.maximum))
+    low, high = (extreme.reduceat(density, starts) for extreme in (np.minimum, np.maximum))
     return density <= np.repeat(low + 0.1 * (high - low), np.diff(starts, append=len(rows)))
 
 
 def _bin_noise(residuals: Floats, quiet: Mask, design: Design, oversampling: Floats) -> Floats:
-    """From the `quiet` bins of each stretch. Sums over a line width show correlated noise too."""
+    """Each bin's standard deviation, from the residuals of the `quiet` bins nearby.
+
+    It is the larger of two estimates: from single bins, and from sums over a line width, which show
+    correlated noise too.
+    """
     rows, centres = _rows(design, _NOISE_STRETCH), design.grid.centres
     cleared = residuals * quiet
     count = np.bincount(rows, quiet)
@@ -167,7 +178,7 @@ def _bin_noise(residuals: Floats, quiet: Mask, design: Design, oversampling: Flo
 
 
 def _robust_noise(residuals: Floats, quiet: Mask) -> Floats:
-    """For finding lone peaks, which would hide in a mean square. It allows for correlated bins."""
+    """Each bin's standard deviation from medians, which lone peaks do not inflate."""
     bins = np.flatnonzero(quiet)
     blocks = max(1, len(bins) // _ROBUST_BINS)
     index = bins[: len(bins) // blocks * blocks].reshape(blocks, -1)
@@ -178,12 +189,13 @@ def _robust_noise(residuals: Floats, quiet: Mask) -> Floats:
 
 
 def _rows(design: Design, repeat_units: float) -> Ints:
+    """The index of the stretch, of so many repeat units, in which each bin lies."""
     centres = design.grid.centres
     return ((centres - centres[0]) / (repeat_units * design.spacing)).astype(int)
 
 
 def _stand_out(residuals: Floats, peaks: Floats, noise: Floats) -> Mask:
-    """With a margin for the misfit of a flank, and widened to the feet."""
+    """Mark the bins of lone peaks, down to their feet. A flank's misfit is allowed for."""
     mean = uniform_filter1d(residuals, BINS_PER_WIDTH)
     high = mean > _STANDS_OUT * noise / BINS_PER_WIDTH**0.5 + 0.3 * abs(peaks)
     return maximum_filter1d(high, 2 * BINS_PER_WIDTH + 1)

@@ -1,4 +1,9 @@
-"""From MALDI-TOF spectra to the area of each oligomer."""
+"""From MALDI-TOF spectra to the area of each oligomer, by integration windows.
+
+`isotope_comb` places a window on each oligomer, `survey_cations` widens the windows to the measured
+peaks, and `share_axis` keeps those of mixed polymers apart. `integrate` then gives the areas in one
+spectrum, and `assign` collects those of one polymer from all its spectra.
+"""
 
 from ._alignment import AxisError
 from ._alternatives import Alternatives

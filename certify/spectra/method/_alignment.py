@@ -1,4 +1,4 @@
-"""The small error of a spectrum's mass axis, found from the polymers' own peaks."""
+"""Align the calculated masses with a spectrum whose mass axis is slightly off."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ _STRONG = 0.2  # of the highest peak
 
 @dataclass(frozen=True)
 class AxisError:
-    """Observed minus calculated m/z: a straight line, held within the tolerance."""
+    """Observed minus calculated m/z, in u: a straight line, clipped to the relative `tolerance`."""
 
     constant: float
     slope: float
@@ -27,17 +27,19 @@ class AxisError:
         return np.clip(self.constant + self.slope * mz, -limit, limit)
 
     def observed(self, mz: Floats) -> Floats:
+        """Where the spectrum shows ions of this calculated m/z."""
         return mz + self.at(mz)
 
 
 class PeakFinder:
-    """Areas and centroids of a baseline-free signal near expected positions."""
+    """Areas and centroids of a baseline-corrected signal around expected peak positions."""
 
     def __init__(self, mz: Floats, signal: Floats) -> None:
         self.area = RunningSum(mz, signal)
         self._moment = RunningSum(mz, signal * mz)
 
     def measure(self, centre: Floats, reach: Floats) -> tuple[Floats, Floats]:
+        """The area and the centroid within `reach` u on either side of each centre."""
         area = self.area.between(centre - reach, centre + reach)
         moment = self._moment.between(centre - reach, centre + reach)
         centroid = np.divide(moment, area, out=centre.copy(), where=area > 0)
@@ -45,12 +47,15 @@ class PeakFinder:
 
 
 def core_reach(comb: Comb) -> Floats:
-    """Half the width over which a peak's centroid is taken."""
+    """The half-width, in u, of each peak's core, over which its centroid is taken."""
     return np.minimum(2.5 * comb.sigma + 0.5, np.maximum(comb.below, comb.above))
 
 
 def series_strength(areas: Floats) -> Floats:
-    """Areas with lone peaks, such as matrix clusters, cut down to their neighbours."""
+    """Each area limited to that of its larger neighbour, and to zero or more.
+
+    That keeps an oligomer series, and suppresses lone peaks such as matrix clusters.
+    """
     neighbour = np.zeros_like(areas)
     neighbour[..., 1:] = areas[..., :-1]
     neighbour[..., :-1] = np.maximum(neighbour[..., :-1], areas[..., 1:])
@@ -58,7 +63,11 @@ def series_strength(areas: Floats) -> Floats:
 
 
 def align(peaks: PeakFinder, combs: Sequence[Comb], tolerance: float) -> AxisError:
-    """Scan the tolerance for the best overlay, then fit a line to the strong peaks' centroids."""
+    """Estimate the error of the mass axis from the peaks of the given series.
+
+    A scan over proportional errors finds the best match. A straight line through the offsets of the
+    strong peaks' centroids then refines it.
+    """
     centre = np.concatenate([comb.centre for comb in combs])
     reach = np.concatenate([core_reach(comb) for comb in combs])
     sigma = np.concatenate([comb.sigma for comb in combs])

@@ -1,4 +1,4 @@
-"""What other reasonable ways of processing one profile would add to each oligomer's area."""
+"""How the areas of one profile would change under other reasonable processing."""
 
 from dataclasses import dataclass
 
@@ -17,24 +17,26 @@ _LEAST_FOR_PARABOLA = 6
 
 @dataclass(frozen=True)
 class Alternatives:
-    """Changes of the areas, over the comb.
+    """The change of each oligomer's area, in counts, under five other choices of processing.
 
-    They come from windows without their rims, a baseline through the two nearest gaps alone,
-    windows that follow a curved mass axis, points taken as bins, and counting the series that a
-    fit has found beside the declared ones.
+    They become the budget terms for integration, baseline, mass axis, sampling and second series.
     """
 
-    narrower: Floats
-    local_baseline: Floats
-    curved_axis: Floats
-    as_bins: Floats
-    second_series: Floats
+    narrower: Floats  # windows without their outer tenth
+    local_baseline: Floats  # a baseline through the two nearest gaps alone
+    curved_axis: Floats  # windows that follow a curved mass axis
+    as_bins: Floats  # interpolated points taken as bins
+    second_series: Floats  # the undeclared series that a fit has found, counted too
 
 
 def alternatives(
     spectrum: Spectrum, net: Floats, quiet: Mask, peaks: PeakFinder, comb: Comb, centre: Floats
 ) -> Alternatives:
-    """`net` is the height above the baseline that the `quiet` points gave, and `peaks` its sums."""
+    """Integrate one series in the other ways, and return the changes of its areas.
+
+    `net` is the height above the baseline, `quiet` marks the points that gave the baseline, and
+    `centre` holds the observed m/z of the ions.
+    """
     mz, quiet_mz = spectrum.mz, spectrum.mz[quiet]
     low, high = centre - comb.below, centre + comb.above
     between = peaks.area.between
@@ -58,7 +60,7 @@ def alternatives(
 
 
 def _misalignment(peaks: PeakFinder, comb: Comb, centre: Floats) -> Floats:
-    """A parabola through what is left between the peaks and their windows' centres."""
+    """The offset of the peaks from their windows' centres, in u, smoothed by a parabola."""
     reach = core_reach(comb)
     area, centroid = peaks.measure(centre, reach)
     strength = series_strength(area)

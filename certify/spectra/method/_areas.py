@@ -17,33 +17,30 @@ Additive = TypeVar("Additive", Alternatives, Methods)
 
 @dataclass(frozen=True)
 class Areas:
-    """One polymer in one spectrum, with a value for each oligomer of its comb.
+    """The peak areas of one polymer in one spectrum. Arrays run over the oligomers of its comb."""
 
-    `noise` and `signal_to_noise` are None for a peak list. `unassigned` is the area of other
-    peaks within half a repeat unit, and `on_target` whether the peak lies where it should.
-    Only a pure polymer's profile has `alternatives`, and only a segmented one `methods`.
-    Each cation of such a profile has its own `gaps`.
-    """
-
-    area: Floats
-    recorded: Mask
-    on_target: Mask
-    unassigned: Floats
-    noise: Floats | None
-    signal_to_noise: Floats | None
-    alternatives: Alternatives | None
-    methods: Methods | None = None
-    parts: tuple["Areas", ...] = ()
-    gaps: Gaps | None = None
+    area: Floats  # in counts
+    recorded: Mask  # whether the whole window lies within the spectrum
+    on_target: Mask  # whether the peak lies at its calculated mass
+    unassigned: Floats  # the area of other peaks within half a repeat unit
+    noise: Floats | None  # the area's standard deviation from baseline noise; None for a peak list
+    signal_to_noise: Floats | None  # peak height over the noise of a point; None for a peak list
+    alternatives: Alternatives | None  # only in a profile of the pure polymer
+    methods: Methods | None = None  # only in a profile that was segmented
+    parts: tuple["Areas", ...] = ()  # by cation, if there are several
+    gaps: Gaps | None = None  # only for a single cation in a profile of the pure polymer
 
     @property
     def by_cation(self) -> tuple["Areas", ...]:
-        """In the order of the comb's series."""
+        """The areas of each cation, in the order of `Comb.series`."""
         return self.parts or (self,)
 
 
 def sum_cations(parts: Sequence[Areas]) -> Areas:
-    """Position and S/N are those of each oligomer's strongest ion."""
+    """Add up the areas of a polymer's cations.
+
+    An oligomer's `on_target` is that of its largest ion, and its S/N the highest among its ions.
+    """
     if len(parts) == 1:
         return parts[0]
     areas = np.array([part.area for part in parts])
@@ -64,6 +61,7 @@ def sum_cations(parts: Sequence[Areas]) -> Areas:
 
 
 def _added(parts: Sequence[Additive]) -> Additive | None:
+    """The sum of the records, field by field; None if there are none."""
     if not parts:
         return None
     names = [field.name for field in fields(parts[0])]

@@ -1,4 +1,4 @@
-"""The integration windows of a polymer's oligomers: a comb laid over the mass axis."""
+"""The comb of a polymer: one integration window for each of its oligomers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from certify._arrays import Floats, Ints
 from certify.polymer import NO_ADDUCT, Chemistry, Formula, isotope_patterns, parse_cation
 
-_ISOTOPES_LEFT_OUT = 1e-4
+_ISOTOPES_LEFT_OUT = 1e-4  # share of an isotope pattern, on either side of its window
 _MARGIN = 0.75  # in u, beyond the outermost isotope
 _BASELINE_STRIP = 0.08  # of the repeat unit
 SAME_POSITION = 2.5  # in u: series closer than this share their isotope peaks
@@ -17,25 +17,24 @@ SAME_POSITION = 2.5  # in u: series closer than this share their isotope peaks
 
 @dataclass(frozen=True)
 class Comb:
-    """For n = 1, 2, ...: each ion's mean m/z, its width, and its window's reach on either side.
+    """The integration windows of one series of ions. Arrays run over n = 1, 2, ... and are in u.
 
-    `loss` estimates the share of a peak's area that is lost where its flanks do not fit. A window
-    `ends_on_flanks` unless it ends at a resolved isotope or at another series. Of several
-    cations the comb is the strongest one's, and `adducts` are those of the others.
+    A polymer with several cations has the comb of its strongest one, with the others as `adducts`.
     """
 
     chemistry: Chemistry
-    centre: Floats
-    sigma: Floats
-    below: Floats
-    above: Floats
-    loss: Floats
-    ends_on_flanks: bool = False
+    centre: Floats  # the ion's mean m/z
+    sigma: Floats  # the standard deviation of its peak, with all isotopes
+    below: Floats  # from the centre to the window's lower edge
+    above: Floats  # and to its upper edge
+    loss: Floats  # the share of its area that a Gaussian peak loses in a trimmed window
+    ends_on_flanks: bool = False  # False if windows end at resolved isotopes or at another series
     cation: str = ""
     adducts: tuple["Comb", ...] = ()
 
     @property
     def series(self) -> tuple["Comb", ...]:
+        """The comb of each cation, the strongest first."""
         return (self, *self.adducts)
 
     @property
@@ -43,7 +42,7 @@ class Comb:
         return parse_cation(self.cation)
 
     def distance_to(self, other: "Comb") -> float:
-        """How far above each of these ions the other series' next one lies."""
+        """The distance in u from an ion of this series up to the next ion of the other."""
         cations = other.ion.mass - self.ion.mass
         return (self.chemistry.distance_to(other.chemistry) + cations) % self.spacing
 
@@ -53,6 +52,7 @@ class Comb:
 
     @property
     def spacing(self) -> float:
+        """The mass of the repeat unit, in u."""
         return self.chemistry.repeat_unit.mass
 
 
@@ -74,44 +74,53 @@ def isotope_comb(chemistry: Chemistry, cation: Formula | str, highest_mz: float)
 
 
 def share_axis(combs: Mapping[str, Comb], rivals: Mapping[str, Sequence[str]]) -> dict[str, Comb]:
-    """Trim the windows so that mixed polymers, and a polymer's cations, never claim the same point.
+    """Trim the windows so that those of mixed polymers, or of several cations, do not overlap.
 
-    A strip in the widest gap between the series stays free of all windows, for the baseline. A
-    polymer keeps these windows in every spectrum, pure or mixed, so that whatever they clip is
-    part of the response that the mixtures calibrate.
+    `rivals` names, by polymer, those that it is mixed with. A strip in the widest gap between the
+    series stays free of all windows, for the baseline. A polymer keeps these windows in every
+    spectrum, pure or mixed, so that whatever they clip is part of the response that the mixtures
+    calibrate.
     """
     first = next(iter(combs.values()))
     spacing = first.spacing
-    phase = {name: [first.distance_to(s) for s in comb.series] for name, comb in combs.items()}
-    ordered = np.sort(np.concatenate(list(phase.values())))
+    positions = {name: [first.distance_to(s) for s in comb.series] for name, comb in combs.items()}
+    ordered = np.sort(np.concatenate(list(positions.values())))
     gaps = np.diff(ordered, append=ordered[0] + spacing)
-    strip = ordered[gaps.argmax()] + gaps.max() / 2
+    baseline_strip = ordered[gaps.argmax()] + gaps.max() / 2
 
     shared = {}
     for name, comb in combs.items():
-        others = np.concatenate([phase[other] for other in (name, *rivals.get(name, ()))])
-        own, *adducts = (
-            _trimmed(series, (others - place) % spacing, (strip - place) % spacing, spacing)
-            for series, place in zip(comb.series, phase[name], strict=True)
+        neighbours = np.concatenate([positions[rival] for rival in (name, *rivals.get(name, ()))])
+        strongest, *adducts = (
+            _trimmed(
+                series,
+                (neighbours - position) % spacing,
+                (baseline_strip - position) % spacing,
+                spacing,
+            )
+            for series, position in zip(comb.series, positions[name], strict=True)
         )
-        shared[name] = replace(own, adducts=tuple(adducts))
+        shared[name] = replace(strongest, adducts=tuple(adducts))
     return shared
 
 
 def _trimmed(comb: Comb, ahead: Floats, to_strip: float, spacing: float) -> Comb:
-    """`ahead` holds the distances up to the other series."""
+    """Cut the windows off half way to the nearest series, or at the baseline strip.
+
+    `ahead` and `to_strip` are the distances in u up to the other series and to the strip's middle.
+    """
     ahead = ahead[(ahead >= SAME_POSITION) & (ahead <= spacing - SAME_POSITION)]
-    clearance = _BASELINE_STRIP * spacing / 2
-    below = min([spacing - to_strip - clearance, spacing / 2, *((spacing - ahead) / 2)])
-    above = min([to_strip - clearance, spacing / 2, *(ahead / 2)])
+    half_strip = _BASELINE_STRIP * spacing / 2
+    below = min([spacing - to_strip - half_strip, spacing / 2, *((spacing - ahead) / 2)])
+    above = min([to_strip - half_strip, spacing / 2, *(ahead / 2)])
     # A Gaussian's flanks: what the window clips, and what lifts the baseline beneath it.
     sigma = comb.sigma
     in_strip = sum(
-        ndtr((d + clearance) / sigma) - ndtr((d - clearance) / sigma)
-        for d in (-to_strip, to_strip - spacing)
+        ndtr((distance + half_strip) / sigma) - ndtr((distance - half_strip) / sigma)
+        for distance in (-to_strip, to_strip - spacing)
     )
     loss = (
-        ndtr(-below / sigma) + ndtr(-above / sigma) + in_strip * (below + above) / (2 * clearance)
+        ndtr(-below / sigma) + ndtr(-above / sigma) + in_strip * (below + above) / (2 * half_strip)
     )
     return replace(
         comb,

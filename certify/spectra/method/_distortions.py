@@ -1,4 +1,4 @@
-"""The errors that processing leaves in a polymer's areas, alike in all its profiles."""
+"""Budget terms for the processing of profiles: errors of the areas that all spots share."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from ._flanks import STRIP, in_outer_strips, lost_in_flanks
 
 FLANKS = "Peak flanks beyond their windows"
 INTEGRATION = "Integration"
-_NEGLIGIBLE = 1e-5
+_NEGLIGIBLE = 1e-5  # relative: a source that stays under this is left out
 _MOMENTS = 4  # the sum of the areas, and what Mn, Mw and Mz depend on
 _STANDS_OUT = 2.0  # standard errors
 _NEIGHBOURHOOD = 5  # oligomers
@@ -23,7 +23,11 @@ _UNCORRECTED = float(np.hypot(1, 0.5))
 
 
 class Differences:
-    """Turns changes of the spots' areas into the relative change that they have in common."""
+    """Finds the systematic part of a change in the areas, that is, what all spots share.
+
+    `spots` are the areas, of shape (spots, oligomers), and `noise` is the standard deviation of one
+    spot's change.
+    """
 
     def __init__(self, spots: Floats, noise: Floats) -> None:
         self._sums = spots.sum(axis=1, keepdims=True)
@@ -35,9 +39,11 @@ class Differences:
         self._basis = np.linalg.qr(root * powers)[0] * self._per_share(root.T).T
 
     def common(self, changes: Floats, errors: float = _STANDS_OUT) -> Floats:
-        """Noise is taken out of each moment, and then out of the ripple that is left.
+        """The relative change of each oligomer's area that stands out from the spots' noise.
 
-        Taken out oligomer by oligomer, it would take with it a small error that all of them share.
+        The change is split into its first moments and a ripple, and `errors` standard errors are
+        subtracted in quadrature from each moment. Subtracted oligomer by oligomer, the noise would
+        take with it a small error that all oligomers share.
         """
         changes = changes / self._sums
         moments = changes @ self._basis
@@ -53,13 +59,14 @@ class Differences:
         return self._basis @ (kept - ripple @ self._basis) + self._per_share(ripple)
 
     def clarity(self, changes: Floats) -> float:
-        """From 0 to 1: how well the sum of the changes stands out."""
+        """How clearly the sum of the changes stands out from its noise, from 0 to 1."""
         sums = (changes / self._sums).sum(axis=1, keepdims=True)
         expected = (self._noise**2).sum(keepdims=True)
         variance = np.maximum(self._variance(sums, expected), expected / len(sums))
         return float(_gain(sums.mean(axis=0) ** 2, variance, _CLEARLY)[0])
 
     def size(self, distortion: Floats) -> float:
+        """The root mean square of a relative change, weighted by the distribution."""
         return float(np.sqrt(self.share @ distortion**2))
 
     def _per_share(self, values: Floats) -> Floats:
@@ -67,6 +74,7 @@ class Differences:
 
     @staticmethod
     def _variance(rows: Floats, of_one_spot: Floats) -> Floats:
+        """The variance of the spots' mean; for a single spot, the one given."""
         return rows.var(axis=0, ddof=1) / len(rows) if len(rows) > 1 else of_one_spot
 
 
@@ -80,52 +88,54 @@ def distortions(
     *,
     sampling_guessed: bool,
 ) -> dict[str, Floats]:
-    """Standard uncertainties of the areas, relative and with their signs, by source.
+    """Relative standard uncertainties of the areas, with their signs, by budget source.
 
-    `by_other_method` holds the changes of the first spots' areas, for as many as were segmented.
+    `spots` and `noise` run over the oligomers `inside` the range. `by_other_method` holds the
+    change of the areas between windows and segmentation, for the first spots, which were segmented.
     """
     differences = Differences(spots, noise)
-    others = [spot.alternatives for spot in pure if spot.alternatives]
+    alternatives = [spot.alternatives for spot in pure if spot.alternatives]
 
     def common(changes: Sequence[Floats]) -> Floats:
         return differences.common(np.array(changes)[:, inside])
 
     flanks = _UNCORRECTED * comb.loss[inside]
-    # Each other way of integrating adds its change of the areas here; the largest counts.
-    integrations = [common([other.narrower for other in others])]
+    # Of the changes under other ways of integrating, the largest counts.
+    integrations = [common([spot.narrower for spot in alternatives])]
     if comb.ends_on_flanks:
         integrations.append(_UNCORRECTED * _continued_flanks(comb, inside, spots, pure))
     if by_other_method:
         segmented = Differences(spots[: len(by_other_method)], noise)
         integrations.append(segmented.common(np.array(by_other_method)[:, inside]))
     integration = max(integrations, key=differences.size)
-    axis = common([other.curved_axis for other in others])
+    axis = common([spot.curved_axis for spot in alternatives])
     if size := differences.size(integration):
-        # Clipped flanks and misplaced windows show in it too, and have their own terms.
+        # The flank and mass-axis terms already cover part of this change, so their variances
+        # are subtracted from it.
         counted = differences.size(np.hypot(flanks, axis))
         integration = integration * np.sqrt(max(0.0, 1 - (counted / size) ** 2))
 
-    found = {
+    terms = {
         FLANKS: flanks,
         INTEGRATION: integration,
-        "Baseline": common([other.local_baseline for other in others]),
+        "Baseline": common([spot.local_baseline for spot in alternatives]),
         "Mass axis": axis,
-        "Second series": common([other.second_series for other in others]),
+        "Second series": common([spot.second_series for spot in alternatives]),
     }
     if sampling_guessed:  # the truth lies between heights and bins
-        as_bins = common([other.as_bins for other in others])
-        found["Sampling, not stated"] = as_bins / np.sqrt(3)
-    return {source: u for source, u in found.items() if abs(u).max() > _NEGLIGIBLE}
+        as_bins = common([spot.as_bins for spot in alternatives])
+        terms["Sampling, not stated"] = as_bins / np.sqrt(3)
+    return {source: u for source, u in terms.items() if abs(u).max() > _NEGLIGIBLE}
 
 
 def _continued_flanks(comb: Comb, inside: Mask, spots: Floats, pure: Sequence[Areas]) -> Floats:
-    """Summed over the cations whose windows clearly end on flanks."""
+    """The relative loss to exponential flanks, summed over the cations that clearly show any."""
     total = np.zeros(inside.sum())
     for index, series in enumerate(comb.series):
-        own = [spot.by_cation[index] for spot in pure]
-        gaps, noise = [spot.gaps for spot in own if spot.gaps], own[0].noise
+        of_cation = [spot.by_cation[index] for spot in pure]
+        gaps, noise = [spot.gaps for spot in of_cation if spot.gaps], of_cation[0].noise
         assert noise is not None
-        share = np.clip(np.sum([spot.area for spot in own], axis=0), 0, None) * inside
+        share = np.clip(np.sum([spot.area for spot in of_cation], axis=0), 0, None) * inside
         strips, strip_noise = in_outer_strips(series, gaps)[:, inside], STRIP**0.5 * noise[inside]
         clarity = Differences(spots, strip_noise).clarity(strips)
         if clarity and share.any():
@@ -136,6 +146,6 @@ def _continued_flanks(comb: Comb, inside: Mask, spots: Floats, pure: Sequence[Ar
 
 
 def _gain(square: Floats, variance: Floats, errors: float) -> Floats:
-    """The factor that leaves of a difference what stands out from its noise."""
+    """The factor that subtracts `errors` standard errors in quadrature from a difference."""
     excess = np.clip(square - errors**2 * variance, 0, None)
     return np.sqrt(np.divide(excess, square, out=np.zeros_like(square), where=square > 0))

@@ -1,4 +1,4 @@
-"""Checks that the peaks are the declared polymer's, and nothing else's."""
+"""Checks that the integrated peaks belong to the declared polymer, and to nothing else."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 
@@ -11,8 +11,8 @@ from ._distortions import FLANKS, INTEGRATION
 from ._integration import Integration, share_on_target
 from ._overlap import overlaps
 
-LEAST_ON_TARGET = 0.7
-CROSS_TALK_LEFT = 0.5  # of what a fit gives to one polymer of another's peaks
+LEAST_ON_TARGET = 0.7  # of the strong peaks' area must lie at the calculated masses
+CROSS_TALK_LEFT = 0.5  # the share of a fit's cross-talk between polymers that is not subtracted
 _UNASSIGNED_WARN, _UNASSIGNED_FAIL = 0.10, 0.80
 _LEAK_WARN, _LEAK_FAIL = 0.005, 0.03
 _FITTED_LEAK_WARN = 0.015
@@ -20,31 +20,35 @@ _PATTERN_FAIL = 0.01
 _FITTED_FAIL = 0.12  # Gaussian peaks that are as far apart as they are wide at half height
 _VALLEY_WARN, _VALLEY_FAIL = 0.02, 0.10
 _LOSS_WARN, _LOSS_FAIL = 0.005, 0.03
+_MW_WARN, _MW_FAIL = 0.02, 0.08
 
 
 def check_chemistry(
     polymers: Sequence[Assignment], strongest_offset: Callable[[str, bool], float]
 ) -> Check:
-    """`strongest_offset(polymer, outside_windows)` tells where the peaks are instead."""
+    """Check that every spectrum has its peaks at the calculated masses, and few others.
+
+    `strongest_offset(polymer, outside_windows)` tells where the peaks are instead.
+    """
     findings, largest_error = [], 0.0
     for polymer in polymers:
         name = polymer.name
-        astray = [
+        displaced = [
             spectrum.name
             for spectrum in (*polymer.pure, *polymer.mixed)
             if share_on_target(spectrum.polymers[name], polymer.inside) < LEAST_ON_TARGET
             or polymer.detected_mass(spectrum) <= 0
         ]
         unassigned = polymer.unassigned_share
-        if all(s.name in astray for s in polymer.pure) or unassigned > _UNASSIGNED_FAIL:
+        if all(s.name in displaced for s in polymer.pure) or unassigned > _UNASSIGNED_FAIL:
             text = (
                 f"The spectra of {name} show no main series at its calculated masses; for the "
                 "declared repeat unit the strongest peaks lie "
                 f"{strongest_offset(name, False):+.1f} u from them."
             )
             findings.append(Finding("fail", text))
-        elif astray:
-            text = f"The peaks of {name} are missing or displaced in {listing(astray)}."
+        elif displaced:
+            text = f"The peaks of {name} are missing or displaced in {listing(displaced)}."
             findings.append(Finding("fail", text))
         elif unassigned > _UNASSIGNED_WARN:
             text = (
@@ -67,11 +71,13 @@ def check_chemistry(
 
 
 def axis_error_ppm(polymer: Assignment, spectrum: Integration) -> float:
+    """The error of a spectrum's mass axis in the middle of the polymer's range."""
     middle = np.median(polymer.comb.centre[polymer.inside], keepdims=True)
     return float(1e6 * (spectrum.axis_error.at(middle) / middle)[0])
 
 
 def check_resolution(polymers: Sequence[Assignment]) -> Check:
+    """Check that the peaks return to the baseline within their integration windows."""
     findings, largest = [], 0.0
     for polymer in polymers:
         if (signal := polymer.signal) is None:
@@ -111,12 +117,15 @@ def check_overlap(
     *,
     fitted: bool = False,
 ) -> Check:
-    """For the polymers that are `never_pure`, a mixture stands in for the pure spectra.
+    """Check that series which must be told apart do not overlap (ISO 19929, 6.7).
 
-    Peaks that are `fitted` may run into each other, as long as their isotopes do not.
+    The evidence is the calculated isotope patterns, the `valleys` to undeclared series, and each
+    pure polymer's signal in its rivals' windows. The last is skipped for polymers that are
+    `never_pure`, as a mixture stands in for their pure spectra. Peaks that are `fitted` may run
+    into each other, as long as their isotopes do not.
     """
-    found = {polymer.name: polymer for polymer in polymers if polymer.signal is not None}
-    pairs = list(overlaps(list(found.values()), rivals))
+    by_name = {polymer.name: polymer for polymer in polymers if polymer.signal is not None}
+    pairs = list(overlaps(list(by_name.values()), rivals))
     findings = [
         Finding(
             "fail",
@@ -132,7 +141,7 @@ def check_overlap(
     if pairs:
         largest = percent(max(pair.share for pair in pairs), 2)
         passed += f" At most {largest} of a calculated isotope pattern lies in another's windows."
-    for name, polymer in found.items():
+    for name, polymer in by_name.items():
         if valleys[name] > _VALLEY_WARN and not fitted:
             text = (
                 f"Another series runs into the peaks of {name}, with a valley of "
@@ -140,7 +149,7 @@ def check_overlap(
             )
             findings.append(Finding("fail" if valleys[name] > _VALLEY_FAIL else "warn", text))
         for rival in () if name in never_pure else rivals.get(name, ()):
-            share = leak(polymer, found[rival]) if rival in found else 0.0
+            share = leak(polymer, by_name[rival]) if rival in by_name else 0.0
             share /= CROSS_TALK_LEFT if fitted else 1
             if abs(share) > (_FITTED_LEAK_WARN if fitted else _LEAK_WARN):
                 text = (
@@ -157,7 +166,7 @@ def check_overlap(
 
 
 def check_mixed_distributions(polymers: Sequence[Assignment]) -> Check:
-    """A polymer should look the same mixed as pure (SP 960-21 section 4, step 4)."""
+    """Check that a polymer has the same Mw mixed as pure (SP 960-21, section 4, step 4)."""
     findings, largest = [], 0.0
     for polymer in polymers:
         if (signal := polymer.signal) is None:
@@ -169,12 +178,12 @@ def check_mixed_distributions(polymers: Sequence[Assignment]) -> Check:
         }
         worst = max(shifts.values(), key=abs, default=0.0)
         largest = max(largest, abs(worst))
-        if moved := [name for name, shift in shifts.items() if abs(shift) > 0.02]:
+        if moved := [name for name, shift in shifts.items() if abs(shift) > _MW_WARN]:
             text = (
                 f"Mw of {polymer.name} differs from that in its pure spectra by up to "
                 f"{percent(worst)} in {listing(moved)}."
             )
-            findings.append(Finding("fail" if abs(worst) > 0.08 else "warn", text))
+            findings.append(Finding("fail" if abs(worst) > _MW_FAIL else "warn", text))
     return verdict(
         "mixed-distributions",
         findings,

@@ -1,4 +1,4 @@
-"""The area of every oligomer in one spectrum (ASTM D7134, 15.2)."""
+"""Integrate the peak of every oligomer in one spectrum (ASTM D7134, 15.2)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,19 +21,21 @@ from ._survey import signal_of
 _ROWS_AVERAGED = 4
 
 
-Window = tuple[Floats, Floats]
+Window = tuple[Floats, Floats]  # the lower and upper m/z for each oligomer
 
 
 @dataclass(frozen=True)
 class Segmenting:
-    """Asks for a segmentation. Without a `blank`, the points between the windows give the noise."""
+    """A request to segment a profile as well as to integrate it in windows."""
 
-    blank: Noise | None
-    gives_areas: bool
+    blank: Noise | None  # sets the threshold; without it, the profile's own noise does
+    gives_areas: bool  # whether the segmentation's areas are used, or only compared
 
 
 @dataclass(frozen=True)
 class Integration:
+    """The result for one spectrum: the areas by polymer, the axis error and a profile's noise."""
+
     name: str
     sampling: Sampling | None
     axis_error: AxisError
@@ -43,18 +45,14 @@ class Integration:
 
 @dataclass(frozen=True)
 class Trace:
-    """What a plot needs to show how a spectrum was integrated.
-
-    `windows` are the strongest cation's, and `points` index the segmentation's strategic points.
-    `curve` holds the fitted heights, with NaN where nothing was fitted.
-    """
+    """A spectrum with its baseline and windows, for plots that show how it was integrated."""
 
     spectrum: Spectrum
     baseline: Floats
-    windows: Mapping[str, Window]
+    windows: Mapping[str, Window]  # by polymer, those of its strongest cation
     windows_by_cation: Mapping[str, Sequence[Window]] = field(default_factory=dict)
-    points: Ints | None = None
-    curve: Floats | None = None
+    points: Ints | None = None  # indices of the segmentation's strategic points
+    curve: Floats | None = None  # the fitted heights, with NaN where nothing was fitted
 
 
 def integrate(
@@ -64,20 +62,26 @@ def integrate(
     tolerance: float,
     segmenting: Segmenting | None = None,
 ) -> tuple[Integration, Trace]:
-    """Integrate under all `combs`, after aligning the axis on the polymers that are `present`."""
+    """Sum the counts above the baseline in the windows of all `combs`.
+
+    The mass axis is first aligned on the polymers that are `present` in the sample, within the
+    relative `tolerance`.
+    """
     mz = spectrum.mz
     spacing = next(iter(combs.values())).spacing
-    error = AxisError(0.0, 0.0, tolerance)
+    axis_error = AxisError(0.0, 0.0, tolerance)
     if present:
         rough = PeakFinder(mz, signal_of(spectrum, spacing))
-        error = align(rough, [s for name in present for s in combs[name].series], tolerance)
+        axis_error = align(
+            rough, [series for name in present for series in combs[name].series], tolerance
+        )
 
     def window(comb: Comb) -> Window:
-        centre = error.observed(comb.centre)
+        centre = axis_error.observed(comb.centre)
         return centre - comb.below, centre + comb.above
 
-    windows = {name: [window(s) for s in comb.series] for name, comb in combs.items()}
-    free = ~np.any([_within(mz, *w) for own in windows.values() for w in own], axis=0)
+    windows = {name: [window(series) for series in comb.series] for name, comb in combs.items()}
+    free = ~np.any([_within(mz, *w) for by_cation in windows.values() for w in by_cation], axis=0)
     baseline = fit_baseline(mz, spectrum.intensity, free, spacing) if spectrum.is_profile else None
     level = baseline.level if baseline else np.zeros_like(mz)
 
@@ -85,36 +89,36 @@ def integrate(
     counts = net * spectrum.weights() if spectrum.sampling == "interpolated" else net
     peaks = PeakFinder(mz, counts)
     foreign = baseline.foreign if baseline else free
-    others = RunningSum(mz[foreign], counts[foreign])
-    scatter = Noise(baseline.row_mz, baseline.noise) if baseline else None
+    foreign_counts = RunningSum(mz[foreign], counts[foreign])
+    point_noise = Noise(baseline.row_mz, baseline.noise) if baseline else None
     segments = None
-    if segmenting and scatter:
-        segments = segment(mz, net / (segmenting.blank or scatter).threshold(mz), spacing)
+    if segmenting and point_noise:
+        segments = segment(mz, net / (segmenting.blank or point_noise).threshold(mz), spacing)
 
     def measure(comb: Comb, is_pure: bool) -> Areas:
-        centre, (low, high) = error.observed(comb.centre), window(comb)
+        centre, (low, high) = axis_error.observed(comb.centre), window(comb)
         area = peaks.area.between(low, high)
-        noise = ratio = otherwise = gaps = None
+        noise = signal_to_noise = changes = gaps = None
         recorded = np.ones(len(area), dtype=bool)
         if baseline:
             noise = _area_noise(spectrum, baseline, low, high)
-            ratio = _heights(mz, net, low, high) / np.interp(
+            signal_to_noise = _heights(mz, net, low, high) / np.interp(
                 centre, baseline.row_mz, baseline.noise
             )
             recorded = (low >= mz[0]) & (high <= mz[-1])
             if is_pure:
                 quiet = free & ~baseline.foreign
-                otherwise = alternatives(spectrum, net, quiet, peaks, comb, centre)
+                changes = alternatives(spectrum, net, quiet, peaks, comb, centre)
                 gaps = measure_gaps(peaks.area, mz[quiet], comb, centre)
         methods = by_both_methods(segments, mz, counts, low, high) if segments else None
         return Areas(
             methods.segmentation if methods and segmenting and segmenting.gives_areas else area,
             recorded,
             _on_target(peaks, comb, centre, area, noise),
-            others.between(centre - spacing / 2, centre + spacing / 2),
+            foreign_counts.between(centre - spacing / 2, centre + spacing / 2),
             noise,
-            ratio,
-            otherwise,
+            signal_to_noise,
+            changes,
             methods,
             gaps=gaps,
         )
@@ -123,13 +127,13 @@ def integrate(
         name: sum_cations([measure(series, list(present) == [name]) for series in comb.series])
         for name, comb in combs.items()
     }
-    strongest = {name: own[0] for name, own in windows.items()}
+    strongest = {name: by_cation[0] for name, by_cation in windows.items()}
     trace = Trace(spectrum, level, strongest, windows, segments.points if segments else None)
-    return Integration(spectrum.name, spectrum.sampling, error, polymers, scatter), trace
+    return Integration(spectrum.name, spectrum.sampling, axis_error, polymers, point_noise), trace
 
 
 def core_areas(spectrum: Spectrum, comb: Comb, tolerance: float) -> list[Floats]:
-    """For each cation, rough areas of the peaks' cores, with lone peaks cut down."""
+    """Rough areas of the peaks' cores, with lone peaks suppressed; an array for each cation."""
     peaks = PeakFinder(spectrum.mz, signal_of(spectrum, comb.spacing))
     error = align(peaks, comb.series, tolerance)
     return [
@@ -139,13 +143,17 @@ def core_areas(spectrum: Spectrum, comb: Comb, tolerance: float) -> list[Floats]
 
 
 def share_on_target(areas: Areas, inside: Mask) -> float:
-    """The share of the strong peaks' area that lies at the calculated masses."""
+    """The share of the strong peaks' area that lies at the calculated masses.
+
+    `inside` marks the oligomers to consider.
+    """
     strength = series_strength(areas.area) * inside
     strength *= strength > 0.2 * strength.max()
     return float(strength @ areas.on_target / strength.sum()) if strength.any() else 0.0
 
 
 def _within(mz: Floats, low: Floats, high: Floats) -> Mask:
+    """Mark the points that lie in any of the windows."""
     bounds = np.searchsorted(mz, np.append(low, high))
     order = np.argsort(bounds)
     open_windows = np.cumsum(np.where(order < len(low), 1, -1))
@@ -154,16 +162,17 @@ def _within(mz: Floats, low: Floats, high: Floats) -> Mask:
 
 
 def _area_noise(spectrum: Spectrum, baseline: Baseline, low: Floats, high: Floats) -> Floats:
-    """The noise of the points in the window, and that of the baseline beneath them."""
+    """The standard deviation of each area, from its points' noise and that of its baseline."""
     centre = (low + high) / 2
     channels, squares = spectrum.channels(low, high)
-    own = np.maximum(squares, 1.0)
-    support = _ROWS_AVERAGED * np.interp(centre, baseline.row_mz, baseline.row_points)
-    beneath = channels**2 / support
-    return np.interp(centre, baseline.row_mz, baseline.sum_noise) * np.sqrt(own + beneath)
+    of_points = np.maximum(squares, 1.0)
+    baseline_points = _ROWS_AVERAGED * np.interp(centre, baseline.row_mz, baseline.row_points)
+    of_baseline = channels**2 / baseline_points
+    return np.interp(centre, baseline.row_mz, baseline.sum_noise) * np.sqrt(of_points + of_baseline)
 
 
 def _heights(mz: Floats, net: Floats, low: Floats, high: Floats) -> Floats:
+    """The highest point in each window."""
     bounds = np.searchsorted(mz, np.column_stack([low, high]))
     highest = np.maximum.reduceat(np.append(net, 0.0), bounds.ravel())[::2]
     return np.where(bounds[:, 1] > bounds[:, 0], highest, 0.0)
@@ -172,6 +181,7 @@ def _heights(mz: Floats, net: Floats, low: Floats, high: Floats) -> Floats:
 def _on_target(
     peaks: PeakFinder, comb: Comb, centre: Floats, area: Floats, noise: Floats | None
 ) -> Mask:
+    """Whether each peak has its centroid at the expected m/z and most of its area in its core."""
     core, centroid = peaks.measure(centre, core_reach(comb))
     allowed = np.maximum(0.6, 0.5 * comb.sigma)
     if noise is not None:

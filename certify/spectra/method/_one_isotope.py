@@ -35,7 +35,11 @@ _POSITIONS: dict[Isotopes, str] = {
 def with_all_isotopes(
     spectrum: Spectrum, series: Sequence[tuple[Chemistry, Formula]], listed: Isotopes
 ) -> Spectrum:
-    """The list as if each row held the whole of the nearest ion of `series`, at its mean m/z."""
+    """Convert a list of single isotope peaks into one of whole ions at their mean m/z.
+
+    Each row is taken as the `listed` isotope of the nearest ion of `series`, and its area is
+    divided by that isotope's calculated share.
+    """
     if spectrum.is_profile:
         raise InputError(
             f'{spectrum.name}: this is a profile, which holds all isotopes. Remove isotopes = "'
@@ -49,8 +53,8 @@ def with_all_isotopes(
     ions = []
     for chemistry, cation in series:
         n = np.arange(1, int(spectrum.mz[-1] / chemistry.repeat_unit.mass) + 3)
-        one, whole = (listed_peaks(chemistry, cation, n, which) for which in (listed, "all"))
-        ions.append([one.mz, whole.mz - one.mz, one.share])
+        single, whole = (listed_peaks(chemistry, cation, n, which) for which in (listed, "all"))
+        ions.append([single.mz, whole.mz - single.mz, single.share])
     mz, shift, share = np.hstack(ions)
     order = np.argsort(mz)
     ion = order[_nearest(mz[order], spectrum.mz)]
@@ -65,7 +69,7 @@ def with_all_isotopes(
 
 
 def with_abundance_term(polymer: Assignment, listed: Isotopes) -> Assignment:
-    """The calculated shares are only as good as the isotopic composition of the carbon."""
+    """Add the budget term for the abundance of carbon-13, on which the isotopes' shares rest."""
     if (signal := polymer.signal) is None:
         return polymer
     errors = -listed_peaks(signal.chemistry, polymer.comb.ion, signal.n, listed).share_u
@@ -76,7 +80,10 @@ def with_abundance_term(polymer: Assignment, listed: Isotopes) -> Assignment:
 def check_isotopes(
     polymers: Sequence[Assignment], lists: Mapping[str, Spectrum], stated: Isotopes | None
 ) -> Check:
-    """`lists` has one pure list of each polymer, after `with_all_isotopes` if that applies."""
+    """Check that the rows of peak lists lie at the isotope that the study states, if any.
+
+    `lists` has one pure list of each polymer, after `with_all_isotopes` if that applies.
+    """
     findings = []
     for polymer in polymers if stated != "all" else ():
         taken_as = stated or "all"
@@ -101,11 +108,13 @@ def check_isotopes(
 
 
 def _positions(polymer: Assignment, spectrum: Spectrum, taken_as: Isotopes) -> Isotopes:
-    """Where the rows lay in the file, if that is clearly not where they were taken to lie."""
+    """Which isotope the file's rows lie at: `taken_as`, unless another fits clearly better."""
     assert polymer.signal is not None
     signal, comb = polymer.signal, polymer.comb
     n = signal.n[signal.mean > _STRONG * signal.mean.max()]
-    expected = {k: listed_peaks(comb.chemistry, comb.ion, n, k).mz for k in get_args(Isotopes)}
+    expected = {
+        kind: listed_peaks(comb.chemistry, comb.ion, n, kind).mz for kind in get_args(Isotopes)
+    }
     shift = expected["all"] - expected[taken_as]
     rows = _nearest(spectrum.mz, expected["all"])
     reach = np.maximum(comb.below, comb.above)[n - 1] + abs(
@@ -129,15 +138,15 @@ def _positions(polymer: Assignment, spectrum: Spectrum, taken_as: Isotopes) -> I
 
 
 def _effect_on_mn(polymer: Assignment, taken_as: Isotopes, seen: Isotopes) -> tuple[float, float]:
-    """The shift of the measured Mn, and its expanded uncertainty, in g/mol."""
+    """The shift of Mn if the list held the isotope `seen`, and Mn's expanded uncertainty; g/mol."""
     assert polymer.signal is not None
     signal = polymer.signal
-    used, other = (
+    assumed_share, seen_share = (
         listed_peaks(signal.chemistry, polymer.comb.ion, signal.n, kind).share
         for kind in (taken_as, seen)
     )
     mn = measured_distribution(signal).averages["mn"]
-    shifted = np.average(signal.masses, weights=signal.mean * used / other)
+    shifted = np.average(signal.masses, weights=signal.mean * assumed_share / seen_share)
     return float(shifted - mn.value), mn.expanded
 
 

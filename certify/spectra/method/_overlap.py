@@ -18,9 +18,11 @@ _SHARPEST = 0.05  # in u: the standard deviation given to resolved isotopes
 
 @dataclass(frozen=True)
 class Overlap:
-    """`share` is the larger part that either series has in the other's windows.
+    """How far two series of ions, `distance` u apart, run into each other.
 
-    `of_isotopes` is that part if the instrument added nothing to the isotope patterns' width.
+    `share` is the part of one series' area that lies in the other's windows, whichever way round is
+    larger. `of_isotopes` is the same for an instrument that adds nothing to the width of the
+    isotope patterns.
     """
 
     species: tuple[str, str]
@@ -32,29 +34,41 @@ class Overlap:
 def overlaps(
     polymers: Sequence[Assignment], rivals: Mapping[str, Sequence[str]]
 ) -> Iterator[Overlap]:
-    """For all series that meet in a spectrum and are to be told apart."""
+    """The overlap of every two series that meet in a spectrum and must be told apart.
+
+    These are the cations of one polymer, and the series of polymers that are mixed (`rivals`).
+    """
     series = [(polymer, comb) for polymer in polymers for comb in polymer.comb.series]
-    for (one, own), (other, its) in combinations(series, 2):
-        if one is other or other.name in rivals.get(one.name, ()):
-            ahead = own.distance_to(its)
+    for (first, first_comb), (second, second_comb) in combinations(series, 2):
+        if first is second or second.name in rivals.get(first.name, ()):
+            ahead = first_comb.distance_to(second_comb)
             yield Overlap(
                 (
-                    f"{one.name} with {ion_name(own.cation)}",
-                    f"{other.name} with {ion_name(its.cation)}",
+                    f"{first.name} with {ion_name(first_comb.cation)}",
+                    f"{second.name} with {ion_name(second_comb.cation)}",
                 ),
-                min(ahead, own.spacing - ahead),
-                *np.maximum(_spill(one, own, other, its), _spill(other, its, one, own)).tolist(),
+                min(ahead, first_comb.spacing - ahead),
+                *np.maximum(
+                    _spill(first, first_comb, second, second_comb),
+                    _spill(second, second_comb, first, first_comb),
+                ).tolist(),
             )
 
 
-def _spill(source: Assignment, comb: Comb, into: Assignment, other: Comb) -> Floats:
-    """Each isotope is a Gaussian: as wide as the peaks are beyond their pattern, and then sharp."""
+def _spill(source: Assignment, comb: Comb, into: Assignment, windows: Comb) -> Floats:
+    """The share of one series' area in another's windows: as measured, and with sharp isotopes.
+
+    Each isotope is a Gaussian, whose width is what the measured peaks have beyond their pattern.
+    """
     assert source.signal is not None
     patterns = isotope_patterns(comb.chemistry, comb.ion, source.signal.n)
     width = np.sqrt(np.maximum(comb.sigma[source.inside] ** 2 - patterns.sigma**2, _SHARPEST**2))
     widths = np.array([width, np.full_like(width, _SHARPEST)])
-    low, high = (other.centre - other.below)[into.inside], (other.centre + other.above)[into.inside]
-    following = np.searchsorted(other.centre[into.inside], patterns.centre)
+    low, high = (
+        (windows.centre - windows.below)[into.inside],
+        (windows.centre + windows.above)[into.inside],
+    )
+    following = np.searchsorted(windows.centre[into.inside], patterns.centre)
     spilt = np.zeros_like(widths)
     for index in (following - 1, following):
         start, end = (

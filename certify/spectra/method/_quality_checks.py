@@ -1,4 +1,4 @@
-"""Checks that the spectra are strong, many and wide enough."""
+"""Checks of the spectra's quality: signal-to-noise, spots, range, blank and sampling."""
 
 from collections.abc import Sequence
 
@@ -34,6 +34,7 @@ def signal_to_noise(polymer: Assignment, spectrum: Integration) -> float | None:
 
 
 def check_signal_to_noise(polymers: Sequence[Assignment]) -> Check:
+    """Check S/N at each polymer's maximum in every spectrum (ASTM D7134, 14.2)."""
     findings = []
     ratios: list[float] = []
     for polymer in polymers:
@@ -66,6 +67,7 @@ def check_signal_to_noise(polymers: Sequence[Assignment]) -> Check:
 
 
 def check_spots(pure: dict[str, int], mixtures: dict[str, int]) -> Check:
+    """Check the number of spots, given by pure polymer and by mixture (ASTM D7134, 14.1)."""
     counts = [*pure.items(), *mixtures.items()]
     findings = []
     if few := [f"{name} ({count})" for name, count in counts if count < _LEAST_SPOTS]:
@@ -85,6 +87,7 @@ def check_spots(pure: dict[str, int], mixtures: dict[str, int]) -> Check:
 
 
 def check_range(polymers: Sequence[Assignment]) -> Check:
+    """Check that little of each distribution lies beyond its range of oligomers."""
     findings, largest = [], 0.0
     for polymer in polymers:
         if (signal := polymer.signal) is None:
@@ -125,6 +128,7 @@ def check_range(polymers: Sequence[Assignment]) -> Check:
 
 
 def check_blank(polymers: Sequence[Assignment]) -> Check:
+    """Warn of peaks of the blank that were subtracted from a polymer's areas."""
     findings = [
         Finding(
             "warn",
@@ -144,7 +148,10 @@ def check_blank(polymers: Sequence[Assignment]) -> Check:
 
 
 def check_integration(polymers: Sequence[Assignment]) -> Check:
-    """Where the segmentation gives the areas: its threshold takes most from a minor component."""
+    """Check the segmentation's areas against the windows', where the study uses the former.
+
+    Its threshold takes most from a mixture's minor component.
+    """
     findings, largest = [], 0.0
     for polymer in polymers:
         changes = {
@@ -171,6 +178,7 @@ def check_integration(polymers: Sequence[Assignment]) -> Check:
 
 
 def check_sampling(spectra: Sequence[Integration], *, stated: bool) -> Check:
+    """Say how the points were summed, and warn if that was guessed from irregular m/z steps."""
     kinds = list(dict.fromkeys(spectrum.sampling for spectrum in spectra))
     text = " ".join(_SAMPLING[kind] for kind in kinds)
     if "interpolated" in kinds and not stated:
@@ -184,7 +192,10 @@ def check_sampling(spectra: Sequence[Integration], *, stated: bool) -> Check:
 
 
 def _missing_peaks(polymer: Assignment) -> list[Finding]:
-    """A list's own threshold takes more from a mixture's minor component, and bends the line."""
+    """Warn of mixtures whose peak lists lack oligomers that the pure polymer has.
+
+    A list's threshold takes more from the minor component, which bends the calibration line.
+    """
     assert polymer.signal is not None
     thinned = [
         spectrum.name

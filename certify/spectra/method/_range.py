@@ -16,7 +16,10 @@ _SMALLEST_MODE = 0.005
 
 
 def background(blank: Areas | None, size: int) -> Floats:
-    """The blank's area in the windows where it shows a peak. Its noise is not subtracted."""
+    """The area to subtract from each of `size` oligomers: the blank's, where it has a peak.
+
+    Elsewhere it is zero, so that the blank's noise is not added to the spectra.
+    """
     if blank is None:
         return np.zeros(size)
     limit = 0.0 if blank.noise is None else _IN_BLANK * blank.noise
@@ -26,26 +29,27 @@ def background(blank: Areas | None, size: int) -> Floats:
 def choose_range(
     pure: Sequence[Areas], subtracted: Floats, allowed: Mask, *, into_tails: bool = False
 ) -> Mask:
-    """From the first to the last run of oligomers that stand out in the summed pure spectra.
+    """Mark the range of oligomers that is used for a polymer in every spectrum.
 
-    A run needs three neighbours and 0.5 % of the signal. That keeps a second mode, and leaves
-    out noise and lone matrix peaks. In peak lists an oligomer counts if most of them hold it.
-    A range that reaches `into_tails` goes on while the next few oligomers stand out together.
+    It reaches from the first to the last run of oligomers that stand out of the noise in the summed
+    `pure` spectra. A run needs three neighbours and 0.5 % of the signal. That keeps a second mode,
+    and leaves out noise and lone matrix peaks. In peak lists an oligomer counts if most of them
+    hold it. With `into_tails`, the range goes on while the next few oligomers stand out together.
     """
     areas = np.array([spot.area - subtracted for spot in pure])
     total = areas.sum(axis=0)
     noises = [spot.noise for spot in pure if spot.noise is not None]
     if noises:
         # A peak of the blank is subtracted only roughly, so it raises the bar.
-        doubt = np.hypot(np.linalg.norm(noises, axis=0), 0.25 * len(pure) * subtracted)
-        stands_out = total >= THRESHOLD * doubt
+        uncertainty = np.hypot(np.linalg.norm(noises, axis=0), 0.25 * len(pure) * subtracted)
+        stands_out = total >= THRESHOLD * uncertainty
     else:
         stands_out = (areas > 0).mean(axis=0) > 0.5
     stands_out &= allowed
 
     edges = np.flatnonzero(np.diff(stands_out, prepend=False, append=False))
-    runs = [(a, b) for a, b in edges.reshape(-1, 2) if b - a >= _SHORTEST_RUN]
-    sizes = [total[a:b].sum() for a, b in runs]
+    runs = [(start, end) for start, end in edges.reshape(-1, 2) if end - start >= _SHORTEST_RUN]
+    sizes = [total[start:end].sum() for start, end in runs]
     modes = [
         run for run, size in zip(runs, sizes, strict=True) if size >= _SMALLEST_MODE * sum(sizes)
     ]
@@ -53,14 +57,16 @@ def choose_range(
     if modes:
         inside[modes[0][0] : modes[-1][1]] = True
         if noises and into_tails:
-            goes_on = allowed & (total > 0) & (subtracted == 0)
-            inside |= _tail(total, doubt, goes_on, modes[-1][1])
-            inside |= _tail(total[::-1], doubt[::-1], goes_on[::-1], len(total) - modes[0][0])[::-1]
+            eligible = allowed & (total > 0) & (subtracted == 0)
+            inside |= _tail(total, uncertainty, eligible, modes[-1][1])
+            inside |= _tail(
+                total[::-1], uncertainty[::-1], eligible[::-1], len(total) - modes[0][0]
+            )[::-1]
     return inside
 
 
 def _tail(total: Floats, noise: Floats, allowed: Mask, start: int) -> Mask:
-    """The oligomers from `start` on that belong to a falling tail."""
+    """Mark the oligomers from `start` on that belong to a falling tail."""
     tail = np.zeros(len(total), dtype=bool)
     for index in range(start, len(total)):
         ahead = slice(index, index + _TAIL_RUN)

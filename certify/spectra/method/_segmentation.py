@@ -1,4 +1,4 @@
-"""Peaks found by time-series segmentation, without smoothing or an assumed shape.
+"""Find peaks by time-series segmentation, without smoothing or an assumed line shape.
 
 The strategic points are those of Douglas and Peucker (1973), as Wallace, Kearsley and Guttman
 (Anal. Chem. 76, 2004) apply them to mass spectra.
@@ -16,12 +16,13 @@ _STRONG = 0.3  # of the largest area
 
 @dataclass(frozen=True)
 class Noise:
-    """The standard deviation of a point without analyte, along the mass axis."""
+    """The standard deviation of a point of the baseline, at places along the mass axis."""
 
     mz: Floats
     sd: Floats
 
     def threshold(self, mz: Floats) -> Floats:
+        """The height above the baseline from which the segmentation sees a peak."""
         return THRESHOLD * np.interp(mz, self.mz, self.sd)
 
 
@@ -37,10 +38,10 @@ class Segments:
 
 @dataclass(frozen=True)
 class Methods:
-    """Each oligomer's area by either method.
+    """Each oligomer's area in its window and by segmentation, in counts.
 
-    `beyond` is the part of the segmentation's area that lies outside the window. The rest of
-    their difference is signal under the threshold, which only the segmentation loses.
+    `beyond` is the part of the segmentation's area that lies outside the window. The rest of their
+    difference is signal under the threshold, which only the segmentation loses.
     """
 
     windows: Floats
@@ -49,19 +50,19 @@ class Methods:
 
 
 def segment(mz: Floats, height: Floats, spacing: float) -> Segments:
-    """`height` is the signal above the baseline, in units of the threshold."""
+    """Split a profile into peaks. `height` is above the baseline, in units of the threshold."""
     # Without a start at each repeat unit's top, a row of peaks is split off one peak at a time.
     blocks = np.unique(np.searchsorted(mz, np.arange(mz[0], mz[-1], spacing)))
     tops = _first_largest(height, blocks)
     points = strategic_points(np.sqrt(mz), height, tops[height[tops] > 1])
 
     # A peak runs from a point under the threshold, or a valley, to the next such point.
-    y = height[points]
-    is_limit = y <= 1
-    is_limit[1:-1] |= (y[1:-1] < y[:-2]) & (y[1:-1] <= y[2:])
+    heights = height[points]
+    is_limit = heights <= 1
+    is_limit[1:-1] |= (heights[1:-1] < heights[:-2]) & (heights[1:-1] <= heights[2:])
     is_limit[[0, -1]] = True
     limits = np.flatnonzero(is_limit)
-    apex = _first_largest(np.where(is_limit, -np.inf, y), limits[:-1])
+    apex = _first_largest(np.where(is_limit, -np.inf, heights), limits[:-1])
     peak = np.diff(limits) > 1
     return Segments(points, points[limits[:-1][peak]], points[apex[peak]], points[limits[1:][peak]])
 
@@ -71,8 +72,8 @@ def strategic_points(x: Floats, y: Floats, seeds: Ints) -> Ints:
 
     Distances are vertical, since normal ones would depend on the axes' units.
     """
-    found = [np.unique(np.r_[0, seeds, len(x) - 1])]
-    left, right = found[0][:-1], found[0][1:]
+    points = [np.unique(np.r_[0, seeds, len(x) - 1])]
+    left, right = points[0][:-1], points[0][1:]
     while (wide := (right - left > 1) & (x[right] > x[left])).any():
         left, right = left[wide], right[wide]
         size = right - left - 1
@@ -83,15 +84,18 @@ def strategic_points(x: Floats, y: Floats, seeds: Ints) -> Ints:
         distance = np.abs(y[inner] - chord)
         farthest = _first_largest(distance, first)
         split = distance[farthest] > 1
-        found.append(inner[farthest[split]])
-        left, right = np.r_[left[split], found[-1]], np.r_[found[-1], right[split]]
-    return np.sort(np.concatenate(found))
+        points.append(inner[farthest[split]])
+        left, right = np.r_[left[split], points[-1]], np.r_[points[-1], right[split]]
+    return np.sort(np.concatenate(points))
 
 
 def by_both_methods(
     segments: Segments, mz: Floats, counts: Floats, low: Floats, high: Floats
 ) -> Methods:
-    """A peak belongs to the oligomer whose window holds its apex. Its limits count by half."""
+    """Integrate each oligomer in its window, from `low` to `high`, and over its segmented peaks.
+
+    A peak belongs to the oligomer whose window holds its apex. Its two end points count by half.
+    """
     total = np.append(0.0, np.cumsum(counts))
     first, last = np.searchsorted(mz, low), np.searchsorted(mz, high)
     owner = np.searchsorted(first, segments.apex, "right") - 1
@@ -109,10 +113,11 @@ def by_both_methods(
 
 
 def clipped_by_windows(methods: Methods, inside: Mask) -> Floats:
-    """What lies beyond the windows, as the strong peaks show it.
+    """The area of each oligomer that lies beyond its window, according to the segmentation.
 
-    A weak peak's flanks are under the threshold, and taking them for absent would feign a change
-    of the distribution's width. Their share follows the strong peaks' straight line.
+    A weak peak's flanks are under the threshold, and taking them for absent would feign a change of
+    the distribution's width. So weak peaks get the share that a straight line through the strong
+    peaks' shares gives.
     """
     area = np.where(inside, methods.windows, 0.0)
     strong = area > _STRONG * area.max()
@@ -124,7 +129,7 @@ def clipped_by_windows(methods: Methods, inside: Mask) -> Floats:
 
 
 def _first_largest(values: Floats, starts: Ints) -> Ints:
-    """The index of the largest value in each of the stretches that fill `values`."""
+    """The index of the first maximum in each of the stretches that begin at `starts`."""
     largest = np.repeat(np.maximum.reduceat(values, starts), np.diff(starts, append=len(values)))
     hits = np.flatnonzero(values == largest)
     return hits[np.searchsorted(hits, starts)]

@@ -1,4 +1,4 @@
-"""Polymers that share their end groups, and are told apart by mass alone (SP 960-21 appendix A)."""
+"""Separate polymers that have the same end groups by their masses (SP 960-21, appendix A)."""
 
 from collections.abc import Mapping
 
@@ -16,14 +16,19 @@ def dividing_oligomer(lighter: Signal, heavier: Signal) -> int:
     Both are pure polymers, each over its whole range. Where a gap lies between, it is halved.
     """
     n = np.arange(min(lighter.n[0], heavier.n[0]), max(lighter.n[-1], heavier.n[-1]) + 1)
-    light, heavy = (np.interp(n, s.n, s.mean.clip(0), 0, 0) for s in (lighter, heavier))
+    light, heavy = (
+        np.interp(n, signal.n, signal.mean.clip(0), 0, 0) for signal in (lighter, heavier)
+    )
     misplaced = np.cumsum(heavy - light)
     best = n[misplaced == misplaced.min()]
     return int(best[len(best) // 2])
 
 
 def check_separation(shares: Mapping[tuple[str, str], float]) -> Check:
-    """`shares[a, b]` is the mass that pure a shows in b's range, relative to that in its own."""
+    """Check that polymers with the same end groups do not reach into each other's range.
+
+    `shares[a, b]` is the mass that pure a shows in b's range, relative to that in its own.
+    """
     return verdict(
         "separation",
         [

@@ -1,4 +1,4 @@
-"""A spectrum, and the number of counts that each of its points stands for."""
+"""A mass spectrum, how its points were sampled, and sums over ranges of m/z."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,9 +12,11 @@ Sampling = Literal["time", "interpolated", "binned"]
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Ascending m/z with intensities; `sampling` is None for a peak list.
+    """A profile or a peak list: intensities at ascending m/z.
 
-    `processing` lists what the file says was done to the intensities, such as "smoothed".
+    `sampling` says what a profile's points are: equal steps of flight time, heights interpolated
+    onto another axis, or bins of counts. It is None for a peak list. `processing` lists what the
+    file says was done to the intensities, such as "smoothed".
     """
 
     name: str
@@ -28,10 +30,11 @@ class Spectrum:
         return self.sampling is not None
 
     def weights(self) -> Floats:
-        """Recorder channels per point, so that an area is a sum of recorded counts.
+        """The recorder channels that each point stands for, relative to the median point.
 
-        Interpolation keeps heights, so each point stands for the flight time that it spans,
-        which goes with the root of m/z.
+        They turn an area into a sum of recorded counts. Interpolation keeps heights, so an
+        interpolated point stands for the flight time that it spans, which goes with the root of
+        m/z. Other points weigh 1.
         """
         if self.sampling != "interpolated":
             return np.ones_like(self.mz)
@@ -43,7 +46,7 @@ class Spectrum:
         return spans / np.median(spans[spans > 0])
 
     def channels(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        """The sums of the weights, and of their squares, between the bounds."""
+        """The sum of the points' weights, and of their squares, in each range of m/z."""
         if self.sampling != "interpolated":
             points = points_between(self.mz, low, high).astype(float)
             return points, points
@@ -53,17 +56,20 @@ class Spectrum:
 
 
 def recognise_sampling(mz: Floats) -> Sampling:
-    """Equal steps of flight time make the m/z step grow with the root of m/z."""
+    """Tell from a profile's m/z steps whether they are equal steps of flight time.
+
+    Such steps grow with the root of m/z. Any other profile is taken as interpolated.
+    """
     masses, steps = [], []
-    for part in np.array_split(mz, 16):
-        step = np.diff(part)
+    for section in np.array_split(mz, 16):
+        step = np.diff(section)
         if len(step) and step.max() < 2.5 * step.min():  # no gaps, so no slow median
-            masses.append(part[1:].mean())
+            masses.append(section[1:].mean())
             steps.append(step.mean())
         elif np.any(step > 0):
             # A mean, since m/z is printed to few decimals; without gaps of omitted zeros.
             regular = step < 2.5 * np.median(step[step > 0])
-            masses.append(part[1:][regular].mean())
+            masses.append(section[1:][regular].mean())
             steps.append(step[regular].mean())
     if len(steps) < 2:
         return "time"
@@ -72,7 +78,7 @@ def recognise_sampling(mz: Floats) -> Sampling:
 
 
 class RunningSum:
-    """Sums of `values` between any bounds on an ascending axis."""
+    """A cumulative sum along an ascending axis, which gives the sums over many ranges at once."""
 
     def __init__(self, axis: Floats, values: Floats) -> None:
         self._axis = axis
@@ -81,9 +87,11 @@ class RunningSum:
         np.cumsum(values, out=self._total[1:])
 
     def between(self, low: Floats, high: Floats) -> Floats:
+        """The sum of the values from each `low` up to, but not including, its `high`."""
         total, axis = self._total, self._axis
         return total[axis.searchsorted(high)] - total[axis.searchsorted(low)]
 
 
 def points_between(axis: Floats, low: Floats, high: Floats) -> Ints:
+    """The number of points from each `low` up to, but not including, its `high`."""
     return axis.searchsorted(high) - axis.searchsorted(low)

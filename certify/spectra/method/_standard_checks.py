@@ -20,22 +20,30 @@ _FAIL = 2.0  # times the limit
 
 
 def check_scope(signals: Sequence[Signal]) -> list[Check]:
-    """No check where there is no polystyrene: the standard gives a range for nothing else."""
+    """Check that each polystyrene's Mn lies within the scope of ASTM D7134 (1.1).
+
+    Without polystyrene there is no check, as the standard gives a range for nothing else.
+    """
     styrene = Formula.parse(_STYRENE)
-    mn = {s.name: float(s.mean @ s.masses) for s in signals if s.chemistry.repeat_unit == styrene}
+    mn_by_name = {
+        s.name: float(s.mean @ s.masses) for s in signals if s.chemistry.repeat_unit == styrene
+    }
     span = f"the {_LIGHTEST} to {_HEAVIEST} g/mol that ASTM D7134 covers (1.1)"
     findings = [
-        Finding("warn", f"The measured Mn of {name}, {value:.0f} g/mol, is outside {span}.")
-        for name, value in mn.items()
-        if not _LIGHTEST <= value <= _HEAVIEST
+        Finding("warn", f"The measured Mn of {name}, {mn:.0f} g/mol, is outside {span}.")
+        for name, mn in mn_by_name.items()
+        if not _LIGHTEST <= mn <= _HEAVIEST
     ]
     passed = f"The measured Mn of every polystyrene is within {span}."
     remedy = "Confirm the distribution by another method."
-    return [verdict("scope", findings, passed=passed, remedy=remedy)] if mn else []
+    return [verdict("scope", findings, passed=passed, remedy=remedy)] if mn_by_name else []
 
 
 def check_repeatability(polymers: Sequence[Assignment]) -> list[Check]:
-    """The scatter of Mn between pure spots. No check where no polymer has two."""
+    """Check the scatter of Mn between pure spots against the standard's repeatability.
+
+    There is no check if no polymer has two spots.
+    """
     findings, ratios = [], []
     for polymer in polymers:
         if (signal := polymer.signal) is None or len(signal.spots) < 2:
@@ -64,7 +72,7 @@ def check_repeatability(polymers: Sequence[Assignment]) -> list[Check]:
 
 
 def _expected_scatter(signal: Signal) -> float:
-    """The standard's figure, carried over by Mn or by Mw − Mn, whichever allows more.
+    """The standard's repeatability of Mn, scaled by Mn or by Mw − Mn, whichever allows more.
 
     A response that tilts from spot to spot moves Mn in proportion to Mw − Mn.
     """
@@ -73,11 +81,12 @@ def _expected_scatter(signal: Signal) -> float:
 
 
 def _limit(expected: float, spots: int) -> float:
+    """The largest standard deviation of so many spots that passes the χ² test."""
     return expected * float(np.sqrt(chdtri(spots - 1, _FALSE_ALARMS) / (spots - 1)))
 
 
 def _odd_spots(names: Sequence[str], mn: Floats, expected: float) -> str:
-    """Those without which the majority agrees, or else the two extremes."""
+    """Name the spots without which the majority agrees, or else the two extremes."""
     order = np.argsort(abs(mn - np.median(mn)), kind="stable")
     for count in range(len(mn) - 1, len(mn) // 2, -1):
         agreeing, odd = mn[order[:count]], order[count:]

@@ -14,9 +14,10 @@ _QUANTIFIED = 10.0  # times the noise of a cation's summed areas
 
 @dataclass(frozen=True)
 class Averages:
-    """As measured, over the polymer's range. Too weak a signal has no Mn and Mw.
+    """The measured Mn and Mw, in g/mol, of one cation's areas or of one method's.
 
-    `share` is the area relative to that of all cations, or to that of the windows.
+    `share` is the area relative to that of all cations, or to that in the windows. Mn and Mw are
+    None where the signal is too weak.
     """
 
     share: float
@@ -25,20 +26,21 @@ class Averages:
 
 
 def by_cation(polymer: Assignment) -> dict[str, Averages]:
+    """The share and averages of each cation in the pure spectra, for information."""
     if polymer.signal is None:
         return {}
-    sums, found = polymer.signal.spots.sum(axis=1), {}
+    sums, averages = polymer.signal.spots.sum(axis=1), {}
     for index, comb in enumerate(polymer.comb.series):
         spots = [spot.polymers[polymer.name].by_cation[index] for spot in polymer.pure]
         blank = polymer.subtracted_by_cation[index] if polymer.comb.adducts else polymer.subtracted
         noise = np.linalg.norm([s.noise[polymer.inside] for s in spots if s.noise is not None])
         rows = [spot.area - blank for spot in spots]
-        found[comb.cation] = _averages(polymer, rows, sums, _QUANTIFIED * float(noise))
-    return found
+        averages[comb.cation] = _averages(polymer, rows, sums, _QUANTIFIED * float(noise))
+    return averages
 
 
 def by_method(polymer: Assignment, *, fitted: bool = False) -> dict[str, Averages]:
-    """From the same pure spectra for all: those that were segmented."""
+    """The averages by each method of integration, all from the pure spectra that were segmented."""
     spots = [m for spot in polymer.pure if (m := spot.polymers[polymer.name].methods)]
     if polymer.signal is None or not spots:
         return {}
@@ -57,6 +59,10 @@ def by_method(polymer: Assignment, *, fitted: bool = False) -> dict[str, Average
 
 
 def _averages(polymer: Assignment, rows: Sequence[Floats], sums: Floats, least: float) -> Averages:
+    """Average the spots' `rows` of areas, each divided by its entry in `sums`.
+
+    Areas that add up to `least` or less give no Mn and Mw.
+    """
     assert polymer.signal is not None
     areas, masses = np.array(rows)[:, polymer.inside], polymer.signal.masses
     mean = (areas / sums[:, None]).mean(axis=0)

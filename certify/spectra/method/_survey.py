@@ -1,4 +1,4 @@
-"""How wide a polymer's peaks are, measured on its pure spectra without assuming a shape."""
+"""Fit the integration windows to a polymer's measured peaks, without assuming a line shape."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +15,9 @@ from ._spectrum import Spectrum, points_between
 
 # Isotopes widen a peak with the root of its mass, a constant resolving power in proportion.
 _WIDTH_EXPONENT = 0.75
-_WIDTH_MARGIN = 1.15
+_WIDTH_MARGIN = 1.15  # a window's reach over the distance to the peak's foot
 _FOOT = 3e-4  # of the apex
-_STRONG = 0.3
+_STRONG = 0.3  # of the largest area
 _NEUTRON = 1.003
 _RESOLVED = 0.5  # depth of the isotope pattern; that of Gaussian peaks 0.44 u wide at half height
 _LIST_SCATTER = 3e-4  # relative scatter allowed to the m/z of a listed peak
@@ -25,14 +25,18 @@ _LIST_SCATTER = 3e-4  # relative scatter allowed to the m/z of a listed peak
 
 @dataclass(frozen=True)
 class Survey:
-    """`valley` is the height, relative to the apex, at which another series' peak joins on."""
+    """The windows that suit a polymer's peaks, and how near another series comes to them.
+
+    `valley` is the height of the minimum between the peaks and that series, relative to the apex.
+    It is zero if the peaks reach the baseline first.
+    """
 
     comb: Comb
     valley: float
 
 
 def signal_of(spectrum: Spectrum, spacing: float) -> Floats:
-    """The counts above a rough baseline."""
+    """The intensities less a rough baseline; those of a peak list as they are."""
     if not spectrum.is_profile:
         return spectrum.intensity
     return spectrum.intensity - rough_baseline(spectrum.mz, spectrum.intensity, spacing)
@@ -47,13 +51,16 @@ def survey(spectra: Sequence[Spectrum], isotopes: Comb, tolerance: float) -> Sur
         )
 
     finders = [PeakFinder(s.mz, signal_of(s, isotopes.spacing)) for s in spectra]
-    result = Survey(isotopes, 0.0)
+    surveyed = Survey(isotopes, 0.0)
     for _ in range(2):  # the second alignment knows the width
-        comb = result.comb
-        centres = [align(f, [comb], tolerance).observed(comb.centre) for f in finders]
+        comb = surveyed.comb
+        centres = [align(finder, [comb], tolerance).observed(comb.centre) for finder in finders]
         strength = series_strength(
             np.sum(
-                [f.measure(c, core_reach(comb))[0] for f, c in zip(finders, centres, strict=True)],
+                [
+                    finder.measure(centre, core_reach(comb))[0]
+                    for finder, centre in zip(finders, centres, strict=True)
+                ],
                 axis=0,
             )
         )
@@ -77,14 +84,18 @@ def survey(spectra: Sequence[Spectrum], isotopes: Comb, tolerance: float) -> Sur
             bounds = centre[strong, None] + stretch[strong, None] * edges
             counts += finder.area.between(bounds[:, :-1], bounds[:, 1:]).sum(axis=0)
             points += points_between(spectrum.mz, bounds[:, :-1], bounds[:, 1:]).sum(axis=0)
-        result = _widened(isotopes, counts / np.maximum(points, 1), step, top, stretch)
-    return result
+        surveyed = _widened(isotopes, counts / np.maximum(points, 1), step, top, stretch)
+    return surveyed
 
 
 def survey_cations(
     spectra: Sequence[Spectrum], isotopes: Sequence[Comb], tolerance: float
 ) -> Survey:
-    """The strongest cation shows the peaks' width; a weak one's feet are lost in the noise."""
+    """Measure the width of a polymer's peaks in its pure `spectra`, and set its windows.
+
+    `isotopes` holds the narrowest comb of each cation. The strongest cation gives the width for
+    all, since a weak one's feet are lost in the noise.
+    """
     if len(isotopes) == 1:
         return survey(spectra, isotopes[0], tolerance)
     peaks = PeakFinder(spectra[0].mz, signal_of(spectra[0], isotopes[0].spacing))
@@ -94,25 +105,29 @@ def survey_cations(
         areas = peaks.measure(error.observed(comb.centre), core_reach(comb))[0]
         return float(series_strength(areas).sum())
 
-    lead, *others = sorted(isotopes, key=strength, reverse=True)
-    found = survey(spectra, lead, tolerance)
+    strongest, *weaker = sorted(isotopes, key=strength, reverse=True)
+    surveyed = survey(spectra, strongest, tolerance)
     adducts = tuple(
         replace(
-            other,
-            sigma=np.sqrt(other.sigma**2 + found.comb.sigma**2 - lead.sigma**2),
-            below=other.below + np.maximum(found.comb.below - lead.below, 0),
-            above=other.above + np.maximum(found.comb.above - lead.above, 0),
+            comb,
+            sigma=np.sqrt(comb.sigma**2 + surveyed.comb.sigma**2 - strongest.sigma**2),
+            below=comb.below + np.maximum(surveyed.comb.below - strongest.below, 0),
+            above=comb.above + np.maximum(surveyed.comb.above - strongest.above, 0),
         )
-        for other in others
+        for comb in weaker
     )
-    return Survey(replace(found.comb, adducts=adducts), found.valley)
+    return Survey(replace(surveyed.comb, adducts=adducts), surveyed.valley)
 
 
 def strongest_offset(spectrum: Spectrum, comb: Comb, *, outside_windows: bool) -> float:
-    """How far from the declared ions the strongest series lies, to help put a formula right."""
+    """The distance in u from the declared ions to the strongest series in the spectrum.
+
+    It helps the user to put a formula right. With `outside_windows`, the declared ions are ignored.
+    """
     spacing = comb.spacing
 
     def place(series: Comb) -> tuple[Floats, Mask]:
+        """Each point's distance from the nearest ion, and whether it lies outside its window."""
         steps = np.rint((spectrum.mz - series.centre[0]) / spacing)
         nearest = np.clip(steps, 0, len(series.centre) - 1).astype(int)
         offset = spectrum.mz - series.centre[nearest]
@@ -127,7 +142,7 @@ def strongest_offset(spectrum: Spectrum, comb: Comb, *, outside_windows: bool) -
 
 
 def _isotopes_resolved(spectrum: Spectrum, centre: Floats, sigma: Floats) -> bool:
-    """Whether the strong peaks are combs themselves, with a tooth for each neutron."""
+    """Whether the peaks at `centre` show their isotopes, as a ripple with a period of 1.003 u."""
     if _step_near(spectrum.mz, float(np.median(centre))) > _NEUTRON / 4:
         return False
     periodic = total = 0.0
@@ -141,6 +156,10 @@ def _isotopes_resolved(spectrum: Spectrum, centre: Floats, sigma: Floats) -> boo
 
 
 def _widened(isotopes: Comb, profile: Floats, step: float, top: int, stretch: Floats) -> Survey:
+    """Widen the windows to the feet of the overlaid peaks' `profile`, which has bins of `step` u.
+
+    The profile has the width of the oligomer at index `top`, and `stretch` scales it to the others.
+    """
     middle = len(profile) // 2
     quiet = profile[profile <= np.quantile(profile, 0.3)]
     noise = float(np.std(quiet)) if len(quiet) > len(profile) // 4 else 0.0
@@ -153,8 +172,8 @@ def _widened(isotopes: Comb, profile: Floats, step: float, top: int, stretch: Fl
 
     left, left_valley = _foot(profile[middle::-1], core, apex, noise)
     right, right_valley = _foot(profile[middle:], core, apex, noise)
-    own = np.clip(profile[middle - left : middle + right + 1], 0, None)
-    cumulative = np.append(0, np.cumsum(own)) / own.sum()
+    peak = np.clip(profile[middle - left : middle + right + 1], 0, None)
+    cumulative = np.append(0, np.cumsum(peak)) / peak.sum()
     low, high = np.interp([0.1587, 0.8413], cumulative, step * np.arange(len(cumulative)))
 
     def reach(bins: int, valley: float | None, least: Floats) -> Floats:
@@ -174,7 +193,10 @@ def _widened(isotopes: Comb, profile: Floats, step: float, top: int, stretch: Fl
 
 
 def _foot(flank: Floats, start: int, apex: float, noise: float) -> tuple[int, float | None]:
-    """The bin where a flank meets the baseline, or a valley's bin and height if it rises."""
+    """Follow a flank outwards, and return the bin where it meets the baseline, and None.
+
+    If it rises again first, return the valley's bin and its height relative to the apex.
+    """
     lowest = start
     for index in range(start, len(flank)):
         if flank[index] <= max(_FOOT * apex, noise):
@@ -187,5 +209,6 @@ def _foot(flank: Floats, start: int, apex: float, noise: float) -> tuple[int, fl
 
 
 def _step_near(mz: Floats, place: float) -> float:
+    """The median m/z step of the points around one m/z."""
     index = int(np.clip(np.searchsorted(mz, place), 1, len(mz) - 1))
     return float(np.median(np.diff(mz[max(0, index - 50) : index + 50])))
