@@ -12,7 +12,7 @@ from certify._errors import InputError
 from certify.polymer import Chemistry
 from certify.simulation import Instrument, TruePolymer, write_spectrum
 from certify.spectra.method import isotope_comb
-from certify.spectra.method._overlap import overlaps
+from certify.spectra.method._identity_checks import overlaps
 
 LIGHT = TruePolymer("light", 1500, 1.02, ("H", "OH"), "C2H4O")
 HEAVY = TruePolymer("heavy", 1600, 1.02, ("H", "OH"), "C2H4O")

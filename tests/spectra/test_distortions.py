@@ -9,8 +9,8 @@ from scipy.stats import norm
 
 import certify
 from certify.simulation import TruePolymer
-from certify.spectra.method._alternatives import Alternatives
-from certify.spectra.method._distortions import Differences, distortions
+from certify.spectra.method._areas import Alternatives
+from certify.spectra.method._distortions import SystematicChange, distortions
 
 POLYSTYRENE = TruePolymer("ps", 6600, 1.02)
 PEG = TruePolymer("peg", 1500, 1.02, ("H", "OH"), "C2H4O")
@@ -150,7 +150,7 @@ def test_a_change_without_noise_is_kept_whole(size):
     rng = np.random.default_rng(size)
     areas, relative = rng.uniform(1, 9, size), rng.normal(0, 0.01, size)
     spots = np.outer([1, 2, 5], areas)
-    assert Differences(spots, areas).common(spots * relative) == pytest.approx(relative)
+    assert SystematicChange(spots, areas).common(spots * relative) == pytest.approx(relative)
 
 
 @pytest.mark.parametrize(("rims", "segmentation"), [(-0.013, 0.006), (-0.006, 0.013)])

@@ -8,7 +8,7 @@ from scipy.stats import ttest_ind
 
 from certify.simulation import Instrument, Line, Recorder, TruePolymer
 from certify.spectra.faults import Signature
-from certify.spectra.faults._witness import regress
+from certify.spectra.faults._comparison import regress
 from certify.spectra.method import Spectrum
 
 POLYMER = TruePolymer("ps", 6600, 1.02)

@@ -5,12 +5,12 @@ import pytest
 from scipy.special import ndtr
 
 from certify.simulation import Instrument, Line, TruePolymer
-from certify.spectra.fit import Counts, LineShape, Series, ShapeFit
-from certify.spectra.fit._design import Design
-from certify.spectra.fit._grid import BINS_PER_WIDTH, Grid, WidthLaw, cubic_weights
+from certify.spectra.fit import IonSeries, LineShape, Rebinner, ShapeFit
+from certify.spectra.fit._design import ProfileDesign
+from certify.spectra.fit._grid import BINS_PER_WIDTH, MassGrid, WidthLaw, cubic_weights
 from certify.spectra.fit._learning import learn_line_shape
-from certify.spectra.fit._line_shape import Basis
-from certify.spectra.fit._pure_sum import PureSum
+from certify.spectra.fit._line_shape import ShapeBasis
+from certify.spectra.fit._mean_spectrum import PureSpectra
 from certify.spectra.method import Spectrum, isotope_comb
 
 POLYMER = TruePolymer("ps", 6600, 1.02)
@@ -22,7 +22,7 @@ def learned(instrument, counts=2e6, seed=1):
     rng = np.random.default_rng(seed)
     ions = {POLYMER: counts * POLYMER.fractions}
     spectra = [Spectrum("spot", *instrument.profile(ions, rng), "time") for _ in range(4)]
-    return learn_line_shape({"ps": PureSum.of(spectra, COMB, 1e-3)}, 1e-3)
+    return learn_line_shape({"ps": PureSpectra.of(spectra, COMB, 1e-3)}, 1e-3)
 
 
 def test_interpolation_is_exact_for_a_cubic():
@@ -35,14 +35,14 @@ def test_interpolation_is_exact_for_a_cubic():
 
 def test_bins_keep_the_counts_of_a_coarsely_sampled_gaussian():
     edges = np.arange(0.0, 41.0)
-    counts = Counts(Spectrum("a", edges[1:] - 0.5, np.diff(ndtr((edges - 20.3) / 2)), "time"))
+    counts = Rebinner(Spectrum("a", edges[1:] - 0.5, np.diff(ndtr((edges - 20.3) / 2)), "time"))
     bounds = np.linspace(5.37, 35.37, 24)
     assert counts.in_bins(bounds) == pytest.approx(np.diff(ndtr((bounds - 20.3) / 2)), abs=6e-4)
     assert counts.in_bins(np.array([-9.0, 99.0]))[0] == pytest.approx(1)
 
 
 def test_bins_are_a_fifth_of_the_line_width():
-    grid = Grid.between(4500, 12_000, LAW)
+    grid = MassGrid.between(4500, 12_000, LAW)
     assert grid.widths == pytest.approx(grid.centres / 660 / BINS_PER_WIDTH, rel=2e-3)
 
 
@@ -62,11 +62,11 @@ def test_the_pedestal_of_a_lorentzian():
 def test_a_gaussian_design_recovers_the_simulators_areas(seed):
     instrument = Instrument(resolving_power=660, baseline=1e7, points=20_000)
     areas = 1e10 * POLYMER.fractions * np.random.default_rng(seed).uniform(0.5, 1.5, len(POLYMER.n))
-    counts = Counts(
+    counts = Rebinner(
         Spectrum("a", *instrument.profile({POLYMER: areas}, np.random.default_rng(0)), "time")
     )
-    shape = LineShape(LAW, Basis.of(LAW, COMB.spacing).gaussian(), COMB.spacing)
-    design = Design(Grid.between(3000, 12_000, LAW), shape, [Series.of(COMB)])
+    shape = LineShape(LAW, ShapeBasis.of(LAW, COMB.spacing).gaussian(), COMB.spacing)
+    design = ProfileDesign(MassGrid.between(3000, 12_000, LAW), shape, [IonSeries.of(COMB)])
     fitted = design.of_series(0, design.solve(counts.in_bins(design.grid.edges)))[POLYMER.n - 1]
     strong = areas > 0.1 * areas.max()
     assert fitted[strong] == pytest.approx(areas[strong], rel=0.005)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from certify._checks import NOT_TESTED, Check, Finding, verdict
+from certify._checks import NOT_TESTED, Check, verdict
 
 from ..method import Assignment, Integration
-from ._fault import SIGNIFICANCE, Fault, beyond_noise
-from ._witness import compare, regress
+from ._comparison import compare, regress
+from ._fault import SIGNIFICANCE, Fault, beyond_noise, budgeted
 
 _ID, _SOURCE = "drift", "Drift of the response"
 _FAILS = 0.001  # of Mn
@@ -22,8 +22,7 @@ def find_drift(
     `series` holds, for each series of mixtures, the partner's Mw less the candidate's, and the
     spectra. A series is weighted as in the calibration, by the square of that difference.
     """
-    signal = candidate.signal
-    assert signal is not None
+    signal = candidate.detected
     groups = [candidate.pure, *(spectra for _, spectra in series)]
     offset = signal.masses - signal.measured_mw
     tilts = compare(candidate, [spectrum for group in groups for spectrum in group], offset, [])
@@ -43,13 +42,12 @@ def find_drift(
     shift, u = drift.value * variance, drift.u * variance
     findings = []
     if drift.p < SIGNIFICANCE:
-        fails = abs(shift) > _FAILS * mn
         text = (
             f"The response drifted: {candidate.name} is tilted by {drift.value:+.1e} mol/g in the "
             f"mixtures against its pure spectra, which moves Mn by {abs(shift):.1f} g/mol "
-            f"(u = {u:.1f}).{'' if fails else ' The budget has a term for it.'}"
+            f"(u = {u:.1f})."
         )
-        findings.append(Finding("fail" if fails else "warn", text))
+        findings.append(budgeted(text, fails=abs(shift) > _FAILS * mn))
     check = verdict(
         _ID,
         findings,

@@ -1,10 +1,10 @@
 """The result of the search for one kind of fault: a check, and a term for the budget."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from certify._arrays import Floats
-from certify._checks import Check
+from certify._checks import Check, Finding
 
 from ..method import Assignment
 
@@ -29,6 +29,13 @@ def beyond_noise(estimate: float, u: float) -> float:
     return float(max(estimate**2 - (STANDS_OUT * u) ** 2, 0.0) ** 0.5)
 
 
+def budgeted(text: str, *, fails: bool) -> Finding:
+    """The finding for a fault that either fails its check, or warns and enters the budget."""
+    if fails:
+        return Finding("fail", text)
+    return Finding("warn", f"{text} The budget has a term for it.")
+
+
 def with_terms(polymer: Assignment, faults: Sequence[Fault]) -> Assignment:
     """Add each fault's budget term to the polymer's signal."""
     terms = {
@@ -36,7 +43,4 @@ def with_terms(polymer: Assignment, faults: Sequence[Fault]) -> Assignment:
         for fault in faults
         if (errors := fault.errors.get(polymer.name)) is not None and errors.any()
     }
-    if polymer.signal is None or not terms:
-        return polymer
-    distortions = {**polymer.signal.distortions, **terms}
-    return replace(polymer, signal=replace(polymer.signal, distortions=distortions))
+    return polymer.with_distortions(terms)

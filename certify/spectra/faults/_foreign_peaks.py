@@ -7,9 +7,8 @@ import numpy as np
 from certify._arrays import Floats, Mask
 from certify._checks import Finding, listing, percent, verdict
 
-from ..method import Assignment, Integration, Spectrum
-from ._clusters import clusters_under
-from ._dimers import find_dimers
+from ..fit import Rebinner
+from ..method import Assignment, Integration, Spectrum, true_runs
 from ._fault import Fault
 
 _ID, _SOURCE = "foreign-peaks", "Foreign peaks"
@@ -17,6 +16,16 @@ _STANDS_OUT = 6.0  # standard deviations; every oligomer is a chance of a false 
 _LEAST_EXCESS = 0.02  # of an oligomer's area: interpolation between its neighbours is no better
 _WARNS, _FAILS = 0.0002, 0.002  # of a polymer's area
 _NEIGHBOURS = 3  # oligomers on either side that predict an area
+
+_LIGHTEST = 50.0  # in u: lighter cations form no clusters that reach a polymer's masses
+_CLUSTER_STANDS_OUT = 5.0  # standard deviations
+_LEAST_CLUSTER = 0.03  # of the counts: the two neighbours predict them no more closely
+_FEWEST_CLUSTERS = 4  # free ones in a row that must stand out
+_CLUSTER_REACH = 2.0  # standard deviations of a peak
+
+_BEYOND_TAIL = 1.5  # times the polymer's tail, continued as an exponential
+_TAIL_RATES = (0.3, 1.0, 3.0)  # for each standard deviation of the distribution
+_RISE = 0.4  # of the fitted dimers' height
 
 
 def find_foreign_peaks(
@@ -32,12 +41,11 @@ def find_foreign_peaks(
     by_name = {polymer.name: polymer for polymer in polymers}
     findings, errors = [], {}
     for polymer in polymers:
-        assert polymer.signal is not None
         in_pure, in_mixtures = _excess(polymer, polymer.pure), _excess(polymer, polymer.mixed)
         clusters = clusters_under(polymer, first_spectra[polymer.name])
         are_clusters = clusters.sum() > max(_WARNS, in_pure.sum() / 2)
         in_pure = np.maximum(in_pure, clusters)
-        errors[polymer.name] = in_pure / np.maximum(polymer.signal.mean, in_pure + 1e-300)
+        errors[polymer.name] = in_pure / np.maximum(polymer.detected.mean, in_pure + 1e-300)
         if in_pure.sum() > _WARNS:
             findings.append(_lone_peaks(polymer, in_pure, "its pure spectra", are_clusters))
         elif in_mixtures.sum() > _FAILS:
@@ -99,9 +107,8 @@ def _excess(polymer: Assignment, spectra: Sequence[Integration]) -> Floats:
     scale = 3 * float(np.median(noise[inside]))
     sign = (-1.0) ** np.arange(len(total))
     strong = tested & (total > 0.2 * total[tested].max())
-    parity = np.exp(
-        sign * np.median((sign * _deviations(np.arcsinh(total / scale))[0])[strong]) / 2
-    )
+    alternation = sign * _deviations(np.arcsinh(total / scale))[0]
+    parity = np.exp(sign * np.median(alternation[strong]) / 2)
     levels = np.arcsinh(total / parity / scale)
     per_count = 1 / np.hypot(total / parity, scale)
     sd = _expected_scatter(_deviations(levels)[0], noise * per_count, total * per_count**2, strong)
@@ -139,3 +146,115 @@ def _expected_scatter(
     counting = np.clip(counting, 1e-300, None)
     gain = (np.quantile(abs(deviations[strong]) / np.sqrt(counting[strong]), 0.5) / 0.6745) ** 2
     return np.sqrt(1.64 * baseline**2 + gain * counting)
+
+
+def clusters_under(polymer: Assignment, spectrum: Spectrum) -> Floats:
+    """The area of metal cation clusters under each oligomer, as a share of the polymer's area.
+
+    Clusters are measured where they stand free between the oligomers in `spectrum`, the polymer's
+    first pure one, and interpolated to where they do not. What the blank subtracts is left out.
+    """
+    comb, first = polymer.comb, polymer.pure[0]
+    centre, sigma = comb.centre[polymer.inside], comb.sigma[polymer.inside]
+    under = np.zeros(len(centre))
+    if len(comb.ion.atoms) != 1 or comb.ion.mass < _LIGHTEST or first.noise is None:
+        return under
+    counts = Rebinner(spectrum)
+    atoms = np.arange(int(centre[0] / comb.ion.mass) - 4, int(centre[-1] / comb.ion.mass) + 6)
+    ions = np.concatenate([series.centre for series in comb.series])
+    steps = comb.spacing * np.array([[0], [-1], [1]])
+
+    for mz in (comb.ion.mass * atoms[atoms % 2 == parity] for parity in (0, 1)):
+        reach = _CLUSTER_REACH * np.interp(mz, centre, sigma)
+        low, high = (first.axis_error.observed(mz) + steps + side * reach for side in (-1, 1))
+        # The baseline, wings and second series are the same a repeat unit to either side.
+        here, before, after = counts.up_to(high) - counts.up_to(low)
+        area = here - (before + after) / 2
+        points = np.maximum(spectrum.channels(low[0], high[0])[1], 1)
+        noise = np.interp(mz, first.noise.mz, first.noise.sd) * np.sqrt(1.5 * points)
+        free = abs(mz[:, None] - ions).min(axis=1) > 2 * reach
+        free &= (low[1] > counts.low) & (high[2] < counts.high)
+        seen = area > _CLUSTER_STANDS_OUT * noise + _LEAST_CLUSTER * abs(here)
+        if np.diff(true_runs(seen[free])).max(initial=0) >= _FEWEST_CLUSTERS:
+            overlap = np.exp(-(((centre[:, None] - mz) / (2 * sigma[:, None])) ** 2))
+            under += overlap @ np.interp(mz, mz[free], (area * seen)[free])
+    left_over = np.clip(under - polymer.subtracted[polymer.inside], 0, None)
+    return left_over / polymer.areas(first).sum()
+
+
+def find_dimers(polymer: Assignment, rivals: Sequence[Assignment]) -> list[Finding]:
+    """Look for dimers of a polymer that are counted as itself or as one of its `rivals`.
+
+    Dimers are two molecules on one cation, so they have the polymer's distribution convolved with
+    itself.
+    """
+    comb, findings = polymer.comb, []
+    areas = np.sum([spectrum.polymers[polymer.name].area for spectrum in polymer.pure], axis=0)
+    areas = np.clip(areas, 0, None) * polymer.inside
+    masses = comb.chemistry.masses(comb.n)
+    valley = 1.5 * masses[np.convolve(areas, np.ones(3), "same").argmax()]
+    monomers = areas * (masses < valley)
+    if not monomers.any():
+        return []
+    spread = float(np.sqrt(np.cov(masses, aweights=monomers, ddof=0))) + comb.spacing
+    dimers = np.convolve(monomers, monomers) / monomers.sum()
+    dimer_masses = 2 * masses[0] + comb.spacing * np.arange(len(dimers))
+
+    for host in (polymer, *(rival for rival in rivals if rival.comb.chemistry != comb.chemistry)):
+        measured = [spectrum.polymers[host.name] for spectrum in polymer.pure]
+        host_masses = host.comb.chemistry.masses(host.comb.n)
+        counted = host.inside & (host_masses > valley)
+        expected = np.interp(host_masses, dimer_masses, dimers, 0, 0) * counted
+        host_areas = np.sum([spot.area - host.subtracted for spot in measured], axis=0)
+        observed = host_areas * counted
+        if expected.sum() < 0.1 * monomers.sum():
+            continue
+        # The polymer's own heavy tail, or its wings under the rival, only fall from the valley on.
+        tail = np.exp(-np.outer(_TAIL_RATES, np.clip(host_masses - valley, 0, None) / spread))
+        design = np.column_stack([expected, *tail])[counted]
+        if len(design) < 2 * design.shape[1]:
+            continue
+        inverse = np.linalg.pinv(design)
+        fitted = inverse @ observed[counted]
+        residuals = observed[counted] - design @ fitted
+        dof = len(design) - design.shape[1]
+        u = np.linalg.norm(inverse[0]) * np.sqrt(residuals @ residuals / dof)
+        share = fitted[0] * expected.sum() / monomers.sum()
+        if fitted[0] < _STANDS_OUT * u or share < _FAILS:
+            continue
+        shapes = host_areas, fitted[0] * expected, host_masses > valley
+        if _is_mode(*shapes) or (host is polymer and _exceeds_tail(*shapes)):
+            findings.append(_counted(polymer, host, share))
+    return findings
+
+
+def _counted(polymer: Assignment, host: Assignment, share: float) -> Finding:
+    """The finding that dimers, with `share` of the polymer's signal, are counted as `host`."""
+    text = (
+        f"There are peaks at twice the mass of {polymer.name}, as from dimers or coupled chains. "
+        f"They hold {percent(share)} of its signal and are counted as {host.name}."
+    )
+    if host is not polymer:
+        return Finding("fail", text)
+    if polymer.declared:
+        return Finding("warn", text)
+    remedy = " State oligomers: without them if they are dimers, and with them if they are chains."
+    return Finding("fail", text + remedy)
+
+
+def _is_mode(areas: Floats, dimers: Floats, beyond_valley: Mask) -> bool:
+    """Whether the areas rise again as the fitted `dimers` do; a broad tail does not."""
+    top, smooth = int(dimers.argmax()), np.convolve(areas, np.ones(5) / 5, "same")
+    before = smooth[int(beyond_valley.argmax()) : top]
+    return bool(len(before) and smooth[top] - max(before.min(), 0) > _RISE * dimers[top])
+
+
+def _exceeds_tail(areas: Floats, dimers: Floats, beyond_valley: Mask) -> bool:
+    """Whether the dimers' maximum is far above a tail that falls on as it did into the valley."""
+    top, valley = int(dimers.argmax()), int(beyond_valley.argmax())
+    smooth = np.convolve(areas, np.ones(3) / 3, "same")
+    reach = max(2, (top - valley) // 3)
+    if valley <= reach or min(smooth[valley], smooth[valley - reach]) <= 0:
+        return False
+    tail = smooth[valley] * (smooth[valley] / smooth[valley - reach]) ** ((top - valley) / reach)
+    return bool(smooth[top] > max(_BEYOND_TAIL * tail, _RISE * dimers[top]))

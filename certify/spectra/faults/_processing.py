@@ -8,11 +8,11 @@ import numpy as np
 from certify._arrays import Floats
 from certify._checks import Finding, listing, percent, verdict
 
-from ..fit import Counts, Series
-from ..method import Assignment, Spectrum
-from ._fault import Fault
+from ..fit import IonSeries, Rebinner
+from ..method import Assignment, RunningSum, Spectrum
+from ._comparison import regress
+from ._fault import Fault, budgeted
 from ._signature import Signature
-from ._witness import regress
 
 _ID, _SOURCE = "processing", "Signal cut off before the export"
 # A mixture's minor component loses the larger share, which bends the calibration.
@@ -36,39 +36,36 @@ def find_processing(
     """
     findings, errors = [], {}
     for polymer in polymers:
-        assert polymer.signal is not None
-        spectrum = first_spectra[polymer.name]
+        mean, spectrum = polymer.detected.mean, first_spectra[polymer.name]
         points = _points_in_peaks(polymer, spectrum)
         losses = {
-            spot.name: signatures[spot.name].cut
-            * points.sum()
-            / max(polymer.areas(spot).sum(), 1e-300)
-            for spot in (*polymer.pure, *polymer.mixed)
-            if signatures[spot.name].cut
+            spot.name: height * points.sum() / max(polymer.areas(spot).sum(), 1e-300)
+            for spot in polymer.spectra
+            if (height := signatures[spot.name].cut)
         }
         cut = np.mean([signatures[s.name].cut / polymer.areas(s).sum() for s in polymer.pure])
         lost = np.clip(cut * points, 0, None)
-        errors[polymer.name] = lost / np.maximum(polymer.signal.mean, lost + 1e-300)
+        errors[polymer.name] = lost / np.maximum(mean, lost + 1e-300)
         if losses and (worst := max(losses.values())) > 1e-4:
             fails = worst > (_FAILS_IN_MIXTURES if polymer.mixed else _FAILS_ALONE)
             text = (
                 f"A threshold or a subtracted baseline has cut off the noise in "
                 f"{listing(losses, 3)}, and with it up to {percent(min(worst, 1))} of the area of "
-                f"{polymer.name}.{'' if fails else ' The budget has a term for it.'}"
+                f"{polymer.name}."
             )
-            findings.append(Finding("fail" if fails else "warn", text))
+            findings.append(budgeted(text, fails=fails))
 
         has_zero_baseline = signatures[spectrum.name].at_floor > _ZERO_BASELINE
         if has_zero_baseline and (power := _isotope_power(polymer, spectrum)):
-            share = np.clip(polymer.signal.mean / polymer.signal.mean.max(), 1e-3, None)
+            share = np.clip(mean / mean.max(), 1e-3, None)
             # That root of the areas has a variance `power` times theirs; the truth lies between.
             errors[polymer.name] += (1 - power) * np.log(share) / np.sqrt(3)
             text = (
                 f"The baseline of {spectrum.name} is clipped to zero, and low peaks have lost "
                 f"counts: the isotopes of {polymer.name} follow their calculated shares to the "
-                f"power {power:.1f}.{'' if polymer.mixed else ' The budget has a term for it.'}"
+                f"power {power:.1f}."
             )
-            findings.append(Finding("fail" if polymer.mixed else "warn", text))
+            findings.append(budgeted(text, fails=bool(polymer.mixed)))
 
     check = verdict(
         _ID,
@@ -107,16 +104,13 @@ def _without_known_effect(signatures: Mapping[str, Signature]) -> list[Finding]:
 
 def _points_in_peaks(polymer: Assignment, spectrum: Spectrum) -> Floats:
     """For each oligomer in the range, the number of channels that a cut has lowered."""
-    above = np.append(
-        0, np.cumsum(spectrum.weights() * (spectrum.intensity > spectrum.intensity.min()))
-    )
+    above_floor = spectrum.weights() * (spectrum.intensity > spectrum.intensity.min())
+    channels = RunningSum(spectrum.mz, above_floor)
     points = np.zeros(polymer.inside.sum())
     for series in polymer.comb.series:
         centre = polymer.pure[0].axis_error.observed(series.centre[polymer.inside])
         reach = _FEET * series.sigma[polymer.inside]
-        points += np.diff(
-            above[np.searchsorted(spectrum.mz, [centre - reach, centre + reach])], axis=0
-        )[0]
+        points += channels.between(centre - reach, centre + reach)
     return _BEYOND_FEET * points
 
 
@@ -125,9 +119,8 @@ def _isotope_power(polymer: Assignment, spectrum: Spectrum) -> float | None:
 
     It is 1 for a linear recorder. Returns None unless it is clearly larger.
     """
-    assert polymer.signal is not None
-    series, counts = Series.of(polymer.comb), Counts(spectrum)
-    mean = polymer.signal.mean
+    series, counts = IonSeries.of(polymer.comb), Rebinner(spectrum)
+    mean = polymer.detected.mean
     strong = np.flatnonzero(polymer.inside)[mean > 0.2 * mean.max()]
     mz, share = polymer.pure[0].axis_error.observed(series.mz[strong]), series.share[strong]
 

@@ -9,9 +9,9 @@ from certify._arrays import Floats
 from certify._checks import NOT_TESTED, Check, Finding, listing, percent, verdict
 
 from ..method import Assignment
-from ._fault import SIGNIFICANCE, STANDS_OUT, Fault, beyond_noise
+from ._comparison import Contrast, compare, regress, relative_heights
+from ._fault import SIGNIFICANCE, STANDS_OUT, Fault, beyond_noise, budgeted
 from ._signature import Signature
-from ._witness import Estimate, compare, regress, relative_heights
 
 _ID, _SOURCE = "saturation", "Saturation of the detector"
 _WARNS, _FAILS = 0.005, 0.02  # of the highest peak's area
@@ -59,11 +59,7 @@ def find_saturation(
                 "Each polymer has the same distribution in strong and in weak spectra: the highest "
                 f"peak's area is off by {percent(abs(loss.value))}, with u = {percent(loss.u)}."
             )
-    broad = {
-        p.name
-        for p in polymers
-        if np.sum(heights[p.name] > 0.1 * heights[p.name].max()) >= _FEWEST_PEAKS
-    }
+    broad = {name: h for name, h in heights.items() if np.sum(h > 0.1 * h.max()) >= _FEWEST_PEAKS}
     if passed is None and not findings and broad and (compressions := by_shape()):
         least = _AREA_PER_HEIGHT * _SHAPE_STANDS_OUT * min(u for _, u in compressions.values())
         passed = (
@@ -71,7 +67,7 @@ def find_saturation(
             f"would show a loss of over {percent(min(max(least, _WARNS_BY_SHAPE), 1), 0)} of the "
             "highest peak's area."
         )
-        for name, height in ((name, heights[name]) for name in heights if name in broad):
+        for name, height in broad.items():
             share, u = _AREA_PER_HEIGHT * np.array(compressions[name])
             losses[name] = beyond_noise(max(share, 0), u) * height / height.max()
             if share > max(_WARNS_BY_SHAPE, _SHAPE_STANDS_OUT * u):
@@ -92,14 +88,13 @@ def _flat_tops(
     clipped = {}
     for polymer in polymers:
         comb, inside = polymer.comb, polymer.inside
-        for spectrum in (*polymer.pure, *polymer.mixed):
+        for spectrum in polymer.spectra:
             signature = signatures.get(spectrum.name)
             if signature is None or not len(signature.at_ceiling):
                 continue
             for series in comb.series:
-                offsets = signature.at_ceiling[:, None] - spectrum.axis_error.observed(
-                    series.centre[inside]
-                )
+                centre = spectrum.axis_error.observed(series.centre[inside])
+                offsets = signature.at_ceiling[:, None] - centre
                 if np.any((offsets > -series.below[inside]) & (offsets < series.above[inside])):
                     clipped[spectrum.name] = signature.ceiling
     if not clipped:
@@ -111,7 +106,7 @@ def _flat_tops(
     return [Finding("fail", text)]
 
 
-def _loss_by_height(polymers: Sequence[Assignment], highest: float) -> Estimate | None:
+def _loss_by_height(polymers: Sequence[Assignment], highest: float) -> Contrast | None:
     """Estimate the share of its area that a peak of the height `highest` loses.
 
     It is the slope of how flat each spectrum's distribution is against the spectrum's height, with
@@ -119,10 +114,9 @@ def _loss_by_height(polymers: Sequence[Assignment], highest: float) -> Estimate 
     """
     flattenings, variances, scales = [], [], []
     for polymer in polymers:
-        assert polymer.signal is not None
         height = relative_heights(polymer)
-        spectra = (*polymer.pure, *polymer.mixed)
-        if flattening := compare(polymer, spectra, -height / height.max(), [polymer.signal.masses]):
+        tilt = polymer.detected.masses
+        if flattening := compare(polymer, polymer.spectra, -height / height.max(), [tilt]):
             flattenings.append(flattening.coefficients)
             variances.append(flattening.variances)
             scales.append(flattening.totals * height.max() / highest)
@@ -135,8 +129,7 @@ def _loss_by_height(polymers: Sequence[Assignment], highest: float) -> Estimate 
     return regress(np.concatenate(flattenings), np.concatenate(variances), design, contrast)
 
 
-def _not_linear(loss: Estimate) -> Finding:
-    fails = loss.value - STANDS_OUT * loss.u > _FAILS
+def _not_linear(loss: Contrast) -> Finding:
     cause = (
         "The detector saturates: the stronger a spectrum, the flatter a polymer's distribution"
         if loss.value > 0
@@ -145,16 +138,14 @@ def _not_linear(loss: Estimate) -> Finding:
     )
     text = (
         f"{cause}. The highest peak's area is off by {percent(abs(loss.value))} "
-        f"(u = {percent(loss.u)}).{'' if fails else ' The budget has a term for it.'}"
+        f"(u = {percent(loss.u)})."
     )
-    return Finding("fail" if fails else "warn", text)
+    return budgeted(text, fails=loss.value - STANDS_OUT * loss.u > _FAILS)
 
 
 def _blunt_peaks(name: str, share: float, u: float) -> Finding:
-    fails = share - STANDS_OUT * u > _FAILS_BY_SHAPE
     text = (
         f"The detector seems to saturate: the high peaks of {name} are blunter than its low ones, "
         f"as if the highest had lost {percent(min(share, 1), 0)} of its area."
-        f"{'' if fails else ' The budget has a term for it.'}"
     )
-    return Finding("fail" if fails else "warn", text)
+    return budgeted(text, fails=share - STANDS_OUT * u > _FAILS_BY_SHAPE)

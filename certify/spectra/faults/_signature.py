@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from certify._arrays import Floats, Ints, Mask
+from certify._arrays import Floats, Mask
 
-from ..method import Spectrum
+from ..method import Spectrum, true_runs
 
 _FEWEST_AT_CEILING = 7  # points, of which two side by side count as three
 _MOST_KEPT = 500
@@ -61,7 +61,7 @@ def _at_ceiling(height: Floats) -> Mask:
     near_top = height > (1 - _BAND) * top
     below = np.count_nonzero(height > (1 - 6 * _BAND) * top) - near_top.sum()
     # The rounded top of a single peak piles up too, but only to 0.7 of the five bands below it.
-    if near_top.sum() > 1.3 * below + 2 * _FEWEST_AT_CEILING and len(_runs(near_top)) >= 3:
+    if near_top.sum() > 1.3 * below + 2 * _FEWEST_AT_CEILING and len(true_runs(near_top)) >= 3:
         return near_top
     return np.zeros_like(at_top)
 
@@ -108,7 +108,7 @@ def _cut_height(height: Floats) -> float:
     if np.any(abs(positive / positive.min() - 1.15) < 0.14) and positive.min() > noise:
         return float(max(positive.min(), (1 + above) * noise))  # a threshold, not a subtraction
 
-    runs = _runs(height > 0)
+    runs = true_runs(height > 0)
     tops = np.maximum.reduceat(height, runs[:, 0])
     start, end = runs[(tops > 0.3 * tops.max()) & (runs[:, 1] - runs[:, 0] > 3)].T
     slopes = (height[start + 1] - height[start] + height[end - 2] - height[end - 1]) / 2
@@ -119,15 +119,10 @@ def _cut_height(height: Floats) -> float:
 
 def _is_top_hat(height: Floats) -> bool:
     """Whether the profile touches its floor at regular distances, as after a top-hat filter."""
-    lengths = np.diff(_runs(height > 0), axis=1)
+    lengths = np.diff(true_runs(height > 0), axis=1)
     lengths = lengths[lengths > 2]
     is_regular = len(lengths) >= 20 and lengths.max() < _REGULAR * np.median(lengths)
     return bool(is_regular and np.mean(height == 0) < _TOP_HAT_AT_FLOOR)
-
-
-def _runs(flags: Mask) -> Ints:
-    """The first index of each run of true values, and the one past it; shape (runs, 2)."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _is_smoothed(height: Floats) -> bool:

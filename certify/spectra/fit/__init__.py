@@ -5,11 +5,14 @@
 `_integration` reads off the areas. docs/line-shape.md describes the method.
 """
 
-from ._checks import check_fit_resolution, with_shape_terms
-from ._cross_talk import measure_cross_talk, without_cross_talk
-from ._design import Series
-from ._grid import Counts
+from ._design import IonSeries
+from ._grid import Rebinner
 from ._integration import ShapeFit
-from ._learning import Learned
 from ._line_shape import LineShape
 from ._method import Method, choose_method, same_method
+from ._shape_errors import (
+    check_fit_resolution,
+    measure_cross_talk,
+    with_shape_terms,
+    without_cross_talk,
+)

@@ -16,17 +16,17 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 from certify._arrays import Floats, Ints
 from certify.polymer import isotope_patterns
 
-from ..method import Comb
-from ._grid import Grid, cubic_weights
+from ..method import WIDTH_PER_SIGMA, Comb
+from ._grid import MassGrid, cubic_weights
 from ._line_shape import END_OF_REACH, FULL_REACH, LineShape
 
-KNOT_SPACING = 3.0  # repeat units between the baseline's knots
+_KNOT_SPACING = 3.0  # repeat units between the baseline's knots
 _RIDGE = 1e-8  # keeps peaks computable that have merged or lie off the grid
 _SMALLEST_ISOTOPE = 1e-5
 
 
 @dataclass(frozen=True)
-class Series:
+class IonSeries:
     """The isotope patterns of ions one repeat unit (`spacing`) apart.
 
     `mz` and `share` have the shape (ions, isotopes).
@@ -37,7 +37,7 @@ class Series:
     spacing: float
 
     @classmethod
-    def of(cls, comb: Comb) -> "Series":
+    def of(cls, comb: Comb) -> "IonSeries":
         patterns = isotope_patterns(comb.chemistry, comb.ion, comb.n)
         counted = patterns.share > _SMALLEST_ISOTOPE
         first, size = counted.argmax(axis=1), int(counted.sum(axis=1).max()) + 2
@@ -55,20 +55,20 @@ class Series:
     def isotope_sd(self) -> Floats:
         return np.sqrt(((self.mz - self.centre[:, None]) ** 2 * self.share).sum(axis=1))
 
-    def moved(self, offset: float) -> "Series":
-        return Series(self.mz + offset, self.share, self.spacing)
+    def moved(self, offset: float) -> "IonSeries":
+        return IonSeries(self.mz + offset, self.share, self.spacing)
 
-    def distance_to(self, other: "Series") -> float:
+    def distance_to(self, other: "IonSeries") -> float:
         """The distance in u to the other series' nearest ion, whether above or below."""
         ahead = float(other.centre[0] - self.centre[0]) % self.spacing
         return min(ahead, self.spacing - ahead)
 
     def full_width(self, shape: LineShape) -> Floats:
         """The full width at half height of each ion's peak with all its isotopes, in u."""
-        return np.hypot(shape.full_width(self.centre), 2.355 * self.isotope_sd)
+        return np.hypot(shape.full_width(self.centre), WIDTH_PER_SIGMA * self.isotope_sd)
 
 
-class Design:
+class ProfileDesign:
     """The design matrix of a profile, of shape (bins, coefficients), and its least squares.
 
     The coefficients are the areas of the ions on the grid, series by series, and then those of the
@@ -76,13 +76,7 @@ class Design:
     coefficients. Sorted by m/z, which `order` does, the normal equations are banded.
     """
 
-    def __init__(
-        self,
-        grid: Grid,
-        shape: LineShape,
-        series: Sequence[Series],
-        knot_spacing: float = KNOT_SPACING,
-    ) -> None:
+    def __init__(self, grid: MassGrid, shape: LineShape, series: Sequence[IonSeries]) -> None:
         self.grid, self.shape, self.series = grid, shape, tuple(series)
         self.spacing = spacing = series[0].spacing
         low, high = grid.edges[0] - spacing / 4, grid.edges[-1] + spacing / 4
@@ -94,7 +88,7 @@ class Design:
             [_isotopes(grid, s, ions) for s, ions in zip(series, self.ions, strict=True)], "csc"
         )
         self.peaks, self.widening = self._convolved()
-        self.baseline, knots = _spline(grid, knot_spacing * spacing)
+        self.baseline, knots = _spline(grid, _KNOT_SPACING * spacing)
         self.matrix = sparse.hstack([self.peaks, self.baseline], "csc")
         self._transposed = self.matrix.T
         self.order = np.argsort(np.append(self.centre, knots), kind="stable")
@@ -114,9 +108,9 @@ class Design:
         factor = _banded_cholesky(matrix), True
         return columns - matrix @ cho_solve_banded(factor, matrix.T @ columns, check_finite=False)
 
-    def of_series(self, index: int, values: Floats, elsewhere: float = 0.0) -> Floats:
+    def of_series(self, index: int, values: Floats) -> Floats:
         """Pick one series' values from those by coefficient; ions off the grid get zero."""
-        spread = np.full(len(self.series[index].centre), elsewhere)
+        spread = np.zeros(len(self.series[index].centre))
         spread[self.ions[index]] = values[self.columns[index]]
         return spread
 
@@ -159,7 +153,7 @@ class Design:
         return matrices
 
 
-def _isotopes(grid: Grid, series: Series, ions: Ints) -> sparse.csc_matrix:
+def _isotopes(grid: MassGrid, series: IonSeries, ions: Ints) -> sparse.csc_matrix:
     """The ions' stick spectra, each isotope spread over the four nearest bins; (bins, ions)."""
     first, weights = cubic_weights(grid.position(series.mz[ions]))
     rows = first + np.arange(4)[:, None, None]
@@ -169,7 +163,7 @@ def _isotopes(grid: Grid, series: Series, ions: Ints) -> sparse.csc_matrix:
     return sparse.csc_matrix((values[kept], (rows[kept], columns[kept])), (len(grid), len(ions)))
 
 
-def _spline(grid: Grid, step: float) -> tuple[sparse.csc_matrix, Floats]:
+def _spline(grid: MassGrid, step: float) -> tuple[sparse.csc_matrix, Floats]:
     """Cubic B-splines on evenly spaced knots, of the shape (bins, splines), and their centres."""
     low, high = grid.edges[[0, -1]]
     intervals = max(1, round((high - low) / step))

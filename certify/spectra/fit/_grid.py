@@ -48,13 +48,13 @@ class WidthLaw:
 
 
 @dataclass(frozen=True)
-class Grid:
+class MassGrid:
     """Bins of m/z, each a fifth of the local line width, given by their ascending edges."""
 
     edges: Floats
 
     @classmethod
-    def between(cls, low: float, high: float, law: WidthLaw) -> "Grid":
+    def between(cls, low: float, high: float, law: WidthLaw) -> "MassGrid":
         mz = np.linspace(low, high, 2000)
         density = BINS_PER_WIDTH / law.at((mz[1:] + mz[:-1]) / 2)
         bins = np.append(0, np.cumsum(density * np.diff(mz)))
@@ -82,7 +82,7 @@ class Grid:
         return np.interp(mz, centres, np.arange(len(centres))) + beyond
 
 
-class Counts:
+class Rebinner:
     """Rebins a profile: gives its counts between any bounds, by cubic interpolation of their sum.
 
     `bounds` lie half way between the profile's points, from `low` to `high`.

@@ -15,6 +15,8 @@ import numpy as np
 from certify._arrays import Floats
 
 from ..method import (
+    LEAST_TOLERANCE,
+    WIDTH_PER_SIGMA,
     Alternatives,
     Areas,
     AxisError,
@@ -26,11 +28,11 @@ from ..method import (
     noise_floor,
     sum_cations,
 )
-from ._design import Series
-from ._grid import Counts
-from ._learning import Learned
-from ._model import Cores, Model
-from ._spectrum_fit import LEAST_TOLERANCE, Alignment, SpectrumFit, fit_spectrum, scan_axis
+from ._design import IonSeries
+from ._grid import Rebinner
+from ._learning import LearnedShape
+from ._model import Cores, ProfileModel
+from ._spectrum_fit import Alignment, SpectrumFit, fit_spectrum, scan_axis
 
 # On either side of a peak's centre: full widths at half height, or the isotopes' deviations.
 _CORE, _CORE_OF_ISOTOPES = 0.7, 3.5
@@ -45,7 +47,7 @@ class ShapeFit:
     Its `combs` are the given ones, with the windows narrowed to the peaks' cores.
     """
 
-    def __init__(self, learned: Learned, combs: Mapping[str, Comb], tolerance: float) -> None:
+    def __init__(self, learned: LearnedShape, combs: Mapping[str, Comb], tolerance: float) -> None:
         self.learned, self._tolerance = learned, tolerance
         self.combs = {name: self._narrowed(name, comb) for name, comb in combs.items()}
         self._lock = Lock()
@@ -55,31 +57,25 @@ class ShapeFit:
         self, spectrum: Spectrum, names: Sequence[str], present: Sequence[str], *, traced: bool
     ) -> tuple[Integration, Trace | None]:
         """Fit the series of all polymers in `names`; those `present` align the mass axis."""
-        counts, shape = Counts(spectrum), self.learned.shape
+        counts, shape = Rebinner(spectrum), self.learned.shape
         low, high = self._fitted_range(counts)
         with self._lock:
             model = self._model(tuple(sorted(names)), low, high)
         design, alignment = model.design, Alignment(0.0, low, high - low)
         if expected := [pair for name in present for pair in self.learned.polymers[name].expected]:
             alignment = scan_axis(counts, expected, shape.law, self._tolerance)
-        fit = fit_spectrum(
-            counts, design, [i for n in present for i in model.indices[n]], alignment
-        )
+        present_series = [index for name in present for index in model.indices[name]]
+        fit = fit_spectrum(counts, design, present_series, alignment)
 
         channels = np.maximum(counts.channels(fit.alignment.observed(design.grid.edges)), 1e-9)
         noise = np.maximum(fit.noise, noise_floor(spectrum.intensity) * np.sqrt(channels))
-        measurement = _Measurement(
-            spectrum, model, replace(fit, noise=noise), channels, self._tolerance
-        )
-        polymers = {
-            name: sum_cations(
-                [
-                    measurement.areas(name, cores, is_pure=list(present) == [name])
-                    for cores in model.cores[name]
-                ]
-            )
-            for name in names
-        }
+        fit = replace(fit, noise=noise)
+        measurement = _Measurement(spectrum, model, fit, channels, self._tolerance)
+        polymers = {}
+        for name in names:
+            is_pure = list(present) == [name]
+            by_cation = [measurement.areas(name, c, is_pure=is_pure) for c in model.cores[name]]
+            polymers[name] = sum_cations(by_cation)
         rows = slice(None, None, max(1, len(noise) // 100))
         point_noise = Noise(design.grid.centres[rows].copy(), measurement.point_noise[rows].copy())
         integration = Integration(
@@ -87,10 +83,10 @@ class ShapeFit:
         )
         return integration, measurement.trace() if traced else None
 
-    def _build_model(self, names: tuple[str, ...], low: float, high: float) -> Model:
-        return Model(self.learned, {name: self.combs[name] for name in names}, low, high)
+    def _build_model(self, names: tuple[str, ...], low: float, high: float) -> ProfileModel:
+        return ProfileModel(self.learned, {name: self.combs[name] for name in names}, low, high)
 
-    def _fitted_range(self, counts: Counts) -> tuple[float, float]:
+    def _fitted_range(self, counts: Rebinner) -> tuple[float, float]:
         """The m/z range to fit: the recorded one, less room for the error of the axis.
 
         It is rounded, so that most spectra share a model.
@@ -101,12 +97,12 @@ class ShapeFit:
         return float(low), float(max(high, low + 8 * step))
 
     def _narrowed(self, name: str, comb: Comb) -> Comb:
-        def narrowed(windows: Comb, series: Series) -> Comb:
+        def narrowed(windows: Comb, series: IonSeries) -> Comb:
             width = series.full_width(self.learned.shape)
             reach = np.maximum(_CORE * width, _CORE_OF_ISOTOPES * series.isotope_sd)
             return replace(
                 windows,
-                sigma=np.maximum(width / 2.355, 0.5),
+                sigma=np.maximum(width / WIDTH_PER_SIGMA, 0.5),
                 below=np.minimum(windows.below, reach),
                 above=np.minimum(windows.above, reach),
                 loss=np.zeros_like(width),
@@ -123,7 +119,7 @@ class _Measurement:
     def __init__(
         self,
         spectrum: Spectrum,
-        model: Model,
+        model: ProfileModel,
         fit: SpectrumFit,
         channels: Floats,
         tolerance: float,
@@ -150,7 +146,7 @@ class _Measurement:
         area = cores.pick(fit.coefficients)
         noise = np.where(cores.columns >= 0, cores.pick(self._model.noise_gain), 1.0)
         noise *= np.interp(comb.centre, grid.centres, fit.noise)
-        low, high = comb.centre - comb.below, comb.centre + comb.above
+        low, high = comb.edges(comb.centre)
         recorded = (low >= grid.edges[0]) & (high <= grid.edges[-1]) & (cores.columns >= 0)
 
         misfit = cores.sums @ (self._residuals**2 - 4 * fit.noise**2)
@@ -177,15 +173,9 @@ class _Measurement:
                 as_bins=-area * np.log(np.maximum(weights, 1e-9)),
                 second_series=second * (cores is self._model.cores[name][0]),
             )
-        return Areas(
-            area,
-            recorded,
-            on_target & self._is_aligned,
-            second + lone,
-            noise,
-            heights.max(axis=1).toarray().ravel(),
-            alternatives,
-        )
+        signal_to_noise = heights.max(axis=1).toarray().ravel()
+        on_target &= self._is_aligned
+        return Areas(area, recorded, on_target, second + lone, noise, signal_to_noise, alternatives)
 
     def trace(self) -> Trace:
         """The baseline, fitted curve and cores on the spectrum's own mass axis."""
@@ -194,15 +184,14 @@ class _Measurement:
         centres = observed(self._model.design.grid.centres)
         baseline = np.interp(mz, centres, fit.baseline / self._channels)
         # Straight lines between the bins would blunt the peaks, and show as residuals.
-        fitted = Counts(Spectrum(self._spectrum.name, centres, fit.peaks, "binned"))
-        curve = baseline + fitted.in_bins(Counts(self._spectrum).bounds) / self._spectrum.weights()
+        fitted = Rebinner(Spectrum(self._spectrum.name, centres, fit.peaks, "binned"))
+        curve = (
+            baseline + fitted.in_bins(Rebinner(self._spectrum).bounds) / self._spectrum.weights()
+        )
         curve[(mz < centres[0]) | (mz > centres[-1])] = np.nan
         windows = {
-            name: [
-                (observed(c.comb.centre) - c.comb.below, observed(c.comb.centre) + c.comb.above)
-                for c in cores
-            ]
-            for name, cores in self._model.cores.items()
+            name: [cores.comb.edges(observed(cores.comb.centre)) for cores in by_cation]
+            for name, by_cation in self._model.cores.items()
         }
         strongest = {name: by_cation[0] for name, by_cation in windows.items()}
         return Trace(self._spectrum, baseline, strongest, windows, curve=curve)

@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from certify._arrays import Floats
+
+from ..method import SAME_POSITION
+from ._design import IonSeries, ProfileDesign
 from ._grid import BINS_PER_WIDTH, WidthLaw
-from ._line_shape import Basis, LineShape
-from ._linearised import Linearised
-from ._pure_sum import PureSum, first_width_law
-from ._second_series import CREPT_IN, find_second_series, least_distance
+from ._line_shape import LineShape, ShapeBasis
+from ._mean_spectrum import LinearisedFit, PureSpectra, first_width_law
 from ._spectrum_fit import scan_axis
 
 _MOST_ROUNDS = 8  # before the search for a second series, and again after each find
@@ -28,9 +30,15 @@ _MOST_SECOND_SERIES = 3
 _DAMPING = 0.01
 _LONGEST_STEP = 0.4  # in line widths, or in their logarithm
 
+_SMALLEST_SERIES = 0.004  # of the main series' area
+_STANDS_OUT = 6.0  # standard deviations
+_OFFSETS = 600  # at most, across a repeat unit
+_LEAST_DISTANCE = 0.9  # full widths at half height
+MERGED = 0.7  # of that distance: a series that a fit moves nearer is part of the main peaks
+
 
 @dataclass(frozen=True)
-class Learned:
+class LearnedShape:
     """The line shape of a study, and what was found while learning it.
 
     `offsets` are the distances in u from a polymer's main series to series that were not declared.
@@ -38,9 +46,9 @@ class Learned:
     """
 
     shape: LineShape
-    polymers: Mapping[str, PureSum]
+    polymers: Mapping[str, PureSpectra]
     offsets: tuple[float, ...]
-    fits: Mapping[str, Linearised]
+    fits: Mapping[str, LinearisedFit]
 
     @property
     def misfit(self) -> float:
@@ -51,7 +59,7 @@ class Learned:
         mz = np.array([self.shape.law.reference])
         return {
             "mz": float(mz[0]),
-            "full_width": float(self.shape.full_width(mz)[0]),
+            "full_width": self.shape.reference_width,
             "width_exponent": self.shape.law.exponent,
             "far_wings": float(self.shape.pedestal(mz, self.shape.spacing)[0]),
             "second_series": list(self.offsets),
@@ -59,7 +67,7 @@ class Learned:
         }
 
 
-def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learned | None:
+def learn_line_shape(polymers: Mapping[str, PureSpectra], tolerance: float) -> LearnedShape | None:
     """Learn the line shape, adding undeclared series one at a time while any stands out.
 
     Returns None if a polymer's strong peaks span under two repeat units, or if its mass axis is off
@@ -76,7 +84,7 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
     if any(np.diff(pure.strong_range()) < 2 * pure.series[0].spacing for pure in sums):
         return None
     spacing = min(pure.series[0].spacing for pure in sums)
-    basis = Basis.of(law, spacing)
+    basis = ShapeBasis.of(law, spacing)
     shape = LineShape(law, basis.gaussian(), spacing)
     offsets: list[float] = []
     rejected: list[float] = []
@@ -85,13 +93,13 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
         last_misfit = np.inf
         for index in range(_MOST_ROUNDS):
             realign = search == 0 and index in (0, 2)
-            fits = [Linearised(pure, shape, offsets, basis, realign) for pure in sums]
+            fits = [LinearisedFit(pure, shape, offsets, basis, realign) for pure in sums]
             misfit = float(np.mean([np.log(fit.scatter) for fit in fits]))
             if abs(last_misfit - misfit) < _SETTLED and (search or index > 2):
                 break
             last_misfit = misfit
             shape, offsets, sums = _improved(shape, offsets, basis, fits)
-        nearest = CREPT_IN * min(
+        nearest = MERGED * min(
             least_distance(pure.series[0], pure.areas[0], shape) for pure in sums
         )
         rejected += [offset for offset in offsets if abs(offset) < nearest]
@@ -101,12 +109,12 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
             break
         offsets.append(max(filter(None, candidates), key=lambda series: series.share).offset)
     for _ in range(3 if rejected else 0):
-        fits = [Linearised(pure, shape, offsets, basis, False) for pure in sums]
+        fits = [LinearisedFit(pure, shape, offsets, basis, False) for pure in sums]
         shape, offsets, sums = _improved(shape, offsets, basis, fits)
 
     if not all(pure.alignments[0].is_within(tolerance, shape) for pure in sums):
         return None
-    return Learned(
+    return LearnedShape(
         shape,
         dict(zip(polymers, sums, strict=True)),
         tuple(offsets),
@@ -115,8 +123,8 @@ def learn_line_shape(polymers: Mapping[str, PureSum], tolerance: float) -> Learn
 
 
 def _improved(
-    shape: LineShape, offsets: Sequence[float], basis: Basis, fits: Sequence[Linearised]
-) -> tuple[LineShape, list[float], list[PureSum]]:
+    shape: LineShape, offsets: Sequence[float], basis: ShapeBasis, fits: Sequence[LinearisedFit]
+) -> tuple[LineShape, list[float], list[PureSpectra]]:
     """Take one Gauss-Newton step for the shape, the second series' offsets and the mass axes.
 
     The weights of the basis functions are held at zero or more.
@@ -171,3 +179,64 @@ def _improved(
             for fit, change in zip(fits, axis_steps.reshape(-1, 3), strict=True)
         ],
     )
+
+
+@dataclass(frozen=True)
+class SecondSeries:
+    """An undeclared series, `offset` u from the main one and with at least `share` of its area."""
+
+    offset: float
+    share: float
+
+
+def least_distance(series: IonSeries, areas: Floats, shape: LineShape) -> float:
+    """How far another series must lie from this one to be fitted apart from it, in u."""
+    width = np.average(series.full_width(shape), weights=np.clip(areas, 0, None) + 1e-300)
+    return max(_LEAST_DISTANCE * float(width), SAME_POSITION)
+
+
+def find_second_series(
+    design: ProfileDesign, areas: Floats, residuals: Floats
+) -> SecondSeries | None:
+    """Find the shifted copy of the main series that best matches the residuals.
+
+    Returns None unless it stands out. `areas` run over the design's ions.
+    """
+    series, grid, shape = design.series[0], design.grid, design.shape
+    amounts = np.clip(design.of_series(0, areas), 0, None)
+    weights = series.share * amounts[:, None]
+    strong = weights > 0.05 * weights.max()
+    if not strong.any():
+        return None
+    core = shape.kernel[abs(shape.offsets) <= 2 * BINS_PER_WIDTH][::-1]
+    main_peaks = design.peaks @ design.only([0], areas)
+    main_peaks -= np.median(main_peaks)
+    filtered = np.convolve(residuals, core, "same")
+
+    def overlay(signal: Floats, offsets: Floats) -> Floats:
+        """The signal at each ion's shifted isotopes, weighted by area; shape (offsets, ions)."""
+        heights = np.interp(series.mz[strong] + offsets[:, None], grid.centres, signal, 0, 0)
+        ions = np.nonzero(strong)[0]
+        return np.add.reduceat(
+            heights * weights[strong], np.flatnonzero(np.diff(ions, prepend=-1)), 1
+        )
+
+    count = min(int(series.spacing / np.median(grid.widths)), _OFFSETS)
+    offsets = series.spacing * (np.arange(count) / count - 0.5)
+    distance = least_distance(series, amounts, shape)
+    for known in design.series:
+        ahead = (known.centre[0] - series.centre[0] - offsets) % series.spacing
+        offsets = offsets[np.minimum(ahead, series.spacing - ahead) >= distance]
+    if not len(offsets):
+        return None
+    by_ion = overlay(filtered, offsets)
+    of_main = overlay(np.convolve(main_peaks, core, "same"), np.zeros(1))[0]
+    if of_main.sum() <= 0:
+        return None
+    best = int(by_ion.sum(axis=1).argmax())
+    share = by_ion[best].sum() / of_main.sum()
+    # A series shows beside every oligomer; a lone peak makes the scatter as large as the sum.
+    scatter = np.linalg.norm(by_ion[best] - share * of_main) / of_main.sum()
+    if share <= max(_SMALLEST_SERIES, _STANDS_OUT * scatter):
+        return None
+    return SecondSeries(float(offsets[best]), float(share))

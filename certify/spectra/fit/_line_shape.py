@@ -67,13 +67,16 @@ class LineShape:
         return (right - left) * self.law.at(mz) / BINS_PER_WIDTH
 
     @cached_property
+    def reference_width(self) -> float:
+        """The full width at half height at the law's reference m/z, in u."""
+        return float(self.full_width(np.array([self.law.reference]))[0])
+
+    @cached_property
     def in_wings(self) -> float:
         """The share of the area that lies more than a full width at half height from the apex."""
         offsets, _ = self.profile()
-        width = self.full_width(np.array([self.law.reference]))[0]
-        return float(
-            self.kernel @ np.clip((abs(offsets) - width) / np.diff(offsets)[0] + 0.5, 0, 1)
-        )
+        bins_beyond = (abs(offsets) - self.reference_width) / np.diff(offsets)[0]
+        return float(self.kernel @ np.clip(bins_beyond + 0.5, 0, 1))
 
     def profile(self) -> tuple[Floats, Floats]:
         """The line at the reference m/z: distances from the apex in u, and relative heights."""
@@ -92,7 +95,7 @@ class LineShape:
 
 
 @dataclass(frozen=True)
-class Basis:
+class ShapeBasis:
     """The basis functions of a line shape, each falling from 1 at the apex to one side.
 
     `functions` has the shape (functions, bins), and `sides` is -1 or 1 for each. Any sum with
@@ -103,7 +106,7 @@ class Basis:
     sides: Floats
 
     @classmethod
-    def of(cls, law: WidthLaw, spacing: float) -> "Basis":
+    def of(cls, law: WidthLaw, spacing: float) -> "ShapeBasis":
         """Smooth steps for the core and the flanks, and decays for the wings."""
         period = spacing / law.width
         # Twice as far as needed at the reference, since lighter ions have narrower bins.

@@ -7,13 +7,15 @@ from typing import Literal
 
 import numpy as np
 
+from certify._arrays import Floats
 from certify._checks import Check
+from certify.polymer import isotope_patterns
 
-from ..method import Comb, Spectrum
-from ._choice import fault_of_windows
+from ..method import WIDTH_PER_SIGMA, Comb, Spectrum, core_areas
+from ._grid import Rebinner
 from ._integration import ShapeFit
-from ._learning import Learned, learn_line_shape
-from ._pure_sum import PureSum
+from ._learning import LearnedShape, learn_line_shape
+from ._mean_spectrum import PureSpectra
 
 MethodName = Literal["fit", "windows", "segmentation"]
 
@@ -24,6 +26,14 @@ _IN_WORDS = {
     "windows": "integration windows",
     "segmentation": "the segmentation",
 }
+
+_CORE = 2.0  # full widths at half height, beyond which a Gaussian has nothing left
+_LAST_ISOTOPES = 1e-4
+_APEX = 1.0  # in u: how far a skewed isotope pattern's apex may lie from its centre
+_STRIPS = 6  # into which the gap between two peaks is cut
+_NEGLIGIBLE = 0.001  # of a peak's area
+_FLANK_STANDS_OUT = 6.5  # standard deviations
+_VALLEY = 0.02  # of a peak's height
 
 
 @dataclass(frozen=True)
@@ -37,7 +47,7 @@ class Method:
     name: MethodName
     check: Check
     fit: ShapeFit | None
-    learn: Callable[[], Learned | None]
+    learn: Callable[[], LearnedShape | None]
 
 
 def choose_method(
@@ -58,19 +68,16 @@ def choose_method(
         return Method("windows", Check("integration", "pass", text), None, lambda: None)
 
     @cache
-    def learn() -> Learned | None:
-        sums = {n: s for n in sorted(pure) if (s := PureSum.of(pure[n], combs[n], tolerance))}
-        if len(sums) < len(pure):
+    def learn() -> LearnedShape | None:
+        if not (polymers := _prepared(pure, combs, tolerance)):
             return None
         for name, others in companions.items():
-            beside = tuple(series for other in others for series in sums[other].series)
-            sums[name] = replace(sums[name], companions=beside)
-        learned = learn_line_shape(sums, tolerance)
+            beside = tuple(series for other in others for series in polymers[other].series)
+            polymers[name] = replace(polymers[name], companions=beside)
+        learned = learn_line_shape(polymers, tolerance)
         if not learned or learned.misfit > _WORST_MISFIT:
             return None
-        shape = learned.shape
-        width = shape.full_width(np.array([shape.law.reference]))[0]
-        return learned if width < _WIDEST * shape.spacing else None
+        return learned if learned.shape.reference_width < _WIDEST * learned.shape.spacing else None
 
     faults = (
         f"The peaks of {name} {fault}"
@@ -84,8 +91,8 @@ def choose_method(
         text = f"{reason}, so the areas come from {_IN_WORDS[name]}."
         if fault and name == "windows":
             text = (
-                f"{reason}, but no line shape fits them, so the areas come from windows. Settle the "
-                "checks of the chemistry and the resolution."
+                f"{reason}, but no line shape fits them, so the areas come from windows. Settle "
+                "the checks of the chemistry and the resolution."
             )
             return Method(name, Check("integration", "warn", text), None, learn)
     else:
@@ -111,8 +118,77 @@ def same_method(
     """Carry a study's method over to further spectra. A fit keeps its shape, and so its errors."""
     if method.fit is None:
         return method
-    sums = {name: s for name in pure if (s := PureSum.of(pure[name], combs[name], tolerance))}
-    if len(sums) < len(pure):
+    if not (polymers := _prepared(pure, combs, tolerance)):
         return replace(method, fit=None)
-    learned = replace(method.fit.learned, polymers=sums)
+    learned = replace(method.fit.learned, polymers=polymers)
     return replace(method, fit=ShapeFit(learned, combs, tolerance))
+
+
+def _prepared(
+    pure: Mapping[str, Sequence[Spectrum]], combs: Mapping[str, Comb], tolerance: float
+) -> dict[str, PureSpectra] | None:
+    """Each polymer's pure spectra, ready for the fit; None if any polymer has no peaks."""
+    prepared = {name: PureSpectra.of(pure[name], combs[name], tolerance) for name in sorted(pure)}
+    with_peaks = {name: spectra for name, spectra in prepared.items() if spectra}
+    return with_peaks if len(with_peaks) == len(pure) else None
+
+
+def fault_of_windows(
+    spectra: Sequence[Spectrum], comb: Comb, valley: float, tolerance: float
+) -> str | None:
+    """Why windows would lose area of a polymer's peaks, or None if these return to the baseline.
+
+    The reason completes the sentence "The peaks of X ...". `comb` has the windows as they are
+    shared with other series, and `valley` is the relative height at which an undeclared series
+    joins the peaks.
+    """
+    areas = core_areas(spectra[0], comb.series, tolerance)[0]
+    strong = areas > 0.5 * areas.max()
+    if not strong.any():
+        return None
+    if valley > _VALLEY:
+        return "run into those of another series"
+    bins = int(np.clip(comb.spacing, 12, 100))
+    profile = np.sum([_overlaid(s, comb.centre[strong], comb.spacing, bins) for s in spectra], 0)
+    profile -= np.quantile(profile, 0.1)
+    apex = profile[0]
+    half_widths = (np.argmax(np.append(side < apex / 2, True)) for side in (profile, profile[::-1]))
+    width = max(sum(half_widths), WIDTH_PER_SIGMA * comb.sigma[strong].min() * bins / comb.spacing)
+    isotopes = isotope_patterns(comb.chemistry, comb.ion, comb.n[strong])
+    per_u = bins / comb.spacing
+    below, above = (
+        int(max(min(_CORE * width, reach[strong].mean() * per_u), (pattern.mean() + _APEX) * per_u))
+        for reach, pattern in (
+            (comb.below + _APEX, isotopes.centre - isotopes.quantile(_LAST_ISOTOPES)),
+            (comb.above + _APEX, isotopes.quantile(1 - _LAST_ISOTOPES) - isotopes.centre + _APEX),
+        )
+    )
+    gap = profile[above + 1 : len(profile) - below]
+    if len(gap) < 2 * _STRIPS or np.average(comb.loss, weights=areas) > _NEGLIGIBLE:
+        return "are too wide to return to the baseline"
+
+    strips = np.array([strip.mean() for strip in np.array_split(gap, _STRIPS)])
+    # A flank at the window's edge also lifts the baseline, under the whole window.
+    height = max(strips[0], strips[-1]) - np.sort(strips)[: _STRIPS // 2].mean()
+    # Two bins apart, since neighbouring bins may share a point of the spectrum.
+    curvature = gap[4:] - 2 * gap[2:-2] + gap[:-4]
+    noise = np.quantile(abs(curvature), 0.68) / np.sqrt(6 * len(gap) / _STRIPS)
+    loss, area = height * (below + above), profile.sum() - gap.sum()
+    if area > 0 and height > _FLANK_STANDS_OUT * noise and loss > _NEGLIGIBLE * area:
+        return "have flanks that reach beyond their windows"
+    return None
+
+
+def _overlaid(spectrum: Spectrum, centres: Floats, spacing: float, bins: int) -> Floats:
+    """The sum of the peaks at `centres`, in bins over one repeat unit that start at the apex.
+
+    The baseline's slope is removed.
+    """
+    margin = bins // 8  # at either end, where the stretches a repeat unit apart show the slope
+    offsets = spacing * (np.arange(-margin, bins + margin + 1) / bins - 0.5)
+    profile = np.diff(Rebinner(spectrum).up_to(centres[:, None] + offsets).sum(axis=0))
+    rise = profile[-2 * margin :].mean() - profile[: 2 * margin].mean()
+    profile = profile[margin:-margin] - rise * np.arange(bins) / bins
+    # Within an eighth of the repeat unit, so that a stronger series is not taken for this one.
+    near = slice(bins // 2 - bins // 8, bins // 2 + bins // 8 + 1)
+    return np.roll(profile, -near.start - int(profile[near].argmax()))

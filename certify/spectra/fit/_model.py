@@ -9,11 +9,10 @@ from scipy.linalg import solve_banded
 
 from certify._arrays import Floats, Ints
 
-from ..method import SAME_POSITION, Comb
-from ._design import Design, Series
-from ._grid import Grid
-from ._learning import Learned
-from ._second_series import CREPT_IN, least_distance
+from ..method import SAME_POSITION, WIDTH_PER_SIGMA, Comb
+from ._design import IonSeries, ProfileDesign
+from ._grid import MassGrid
+from ._learning import MERGED, LearnedShape, least_distance
 
 _RIDGE = 1e-8
 _ROOM = (2.0, 4.0)  # distances to the next series, in peak widths, for no core and for all of it
@@ -37,7 +36,7 @@ class Cores:
         return np.where(self.columns >= 0, values[self.columns], 0.0)
 
 
-class Model:
+class ProfileModel:
     """A design for some polymers, and the equations that adjust its areas to the peaks' cores.
 
     By polymer, `indices` lists its declared series in the design, `second` the undeclared series
@@ -46,9 +45,9 @@ class Model:
     """
 
     def __init__(
-        self, learned: Learned, combs: Mapping[str, Comb], low: float, high: float
+        self, learned: LearnedShape, combs: Mapping[str, Comb], low: float, high: float
     ) -> None:
-        series = list[Series]()
+        series = list[IonSeries]()
         # Polymers with the same end groups share one series, and their ranges tell them apart.
         self.indices = {
             name: [_place(ions, series, SAME_POSITION) for ions in learned.polymers[name].series]
@@ -57,19 +56,21 @@ class Model:
         declared, self.second = len(series), {}
         for name in combs:
             pure = learned.polymers[name]
-            nearest = CREPT_IN * least_distance(pure.series[0], pure.areas[0], learned.shape)
+            nearest = MERGED * least_distance(pure.series[0], pure.areas[0], learned.shape)
             places = [
                 _place(pure.series[0].moved(offset), series, nearest) for offset in learned.offsets
             ]
             self.second[name] = [index for index in places if index >= declared]
-        self.design = Design(Grid.between(low, high, learned.shape.law), learned.shape, series)
+        self.design = ProfileDesign(
+            MassGrid.between(low, high, learned.shape.law), learned.shape, series
+        )
         self.cores = {
             name: list(map(self._cores, comb.series, self.indices[name]))
             for name, comb in combs.items()
         }
         self._conditions = self._core_conditions()[self.design.order]
         equations = self._conditions @ self.design.matrix[:, self.design.order]
-        self._bands, self._banded = _banded(equations)
+        self._banded = _banded(equations)
         self.noise_gain = self._noise_gain(equations)
 
     def balance(self, residuals: Floats) -> Floats:
@@ -79,9 +80,7 @@ class Model:
         """
         change = np.empty(len(self.design.order))
         right = self._conditions @ residuals
-        change[self.design.order] = solve_banded(
-            self._bands, self._banded, right, check_finite=False
-        )
+        change[self.design.order] = solve_banded(*self._banded, right, check_finite=False)
         return change
 
     def columns(self, index: int, mz: Floats) -> Ints:
@@ -96,8 +95,7 @@ class Model:
     def _cores(self, comb: Comb, index: int) -> Cores:
         grid = self.design.grid
         low, high = (
-            np.clip(grid.position(bound) + 0.5, 0, len(grid))
-            for bound in (comb.centre - comb.below, comb.centre + comb.above)
+            np.clip(grid.position(bound) + 0.5, 0, len(grid)) for bound in comb.edges(comb.centre)
         )
         bins = low.astype(int)[:, None] + np.arange(int((high - low).max()) + 2)
         shares = np.minimum(bins + 1, high[:, None]) - np.maximum(bins, low[:, None])
@@ -124,7 +122,7 @@ class Model:
                     for neighbour in design.series
                     if neighbour is not series
                 ]
-                room = min([series.spacing, *distances]) / (2.355 * cores.comb.sigma)
+                room = min([series.spacing, *distances]) / (WIDTH_PER_SIGMA * cores.comb.sigma)
                 ions = np.flatnonzero((cores.columns >= 0) & (cores.sums.getnnz(axis=1) > 1))
                 chosen[cores.columns[ions]] = count + ions
                 weights[cores.columns[ions]] = np.interp(room[ions], _ROOM, [0, 1])
@@ -157,7 +155,7 @@ def _banded(matrix: sparse.spmatrix) -> tuple[tuple[int, int], Floats]:
     return (below, above), banded
 
 
-def _place(series: Series, listed: list[Series], nearest: float) -> int:
+def _place(series: IonSeries, listed: list[IonSeries], nearest: float) -> int:
     """The index of a listed series within `nearest` u of this one; if none is, it is appended."""
     for index, known in enumerate(listed):
         if known.distance_to(series) < nearest:

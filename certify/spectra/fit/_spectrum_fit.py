@@ -8,11 +8,11 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from certify._arrays import Floats, Ints, Mask
 
-from ._design import Design, Series
-from ._grid import BINS_PER_WIDTH, Counts, WidthLaw
+from ..method import LEAST_TOLERANCE
+from ._design import IonSeries, ProfileDesign
+from ._grid import BINS_PER_WIDTH, Rebinner, WidthLaw
 from ._line_shape import LineShape, slope
 
-LEAST_TOLERANCE = 0.5  # in u
 _SCANNED_ISOTOPES = 120
 _MOST_ROUNDS = 8
 _SETTLED = 0.02  # of the line width
@@ -85,7 +85,7 @@ class SpectrumFit:
 
 
 def scan_axis(
-    counts: Counts, expected: Sequence[tuple[Series, Floats]], law: WidthLaw, tolerance: float
+    counts: Rebinner, expected: Sequence[tuple[IonSeries, Floats]], law: WidthLaw, tolerance: float
 ) -> Alignment:
     """Find the proportional axis error, within `tolerance`, that puts most counts on the ions.
 
@@ -108,7 +108,7 @@ def scan_axis(
 
 
 def fit_spectrum(
-    counts: Counts, design: Design, present: Sequence[int], alignment: Alignment
+    counts: Rebinner, design: ProfileDesign, present: Sequence[int], alignment: Alignment
 ) -> SpectrumFit:
     """Fit the areas and the baseline, with Gauss-Newton steps for the mass axis and line width.
 
@@ -147,7 +147,7 @@ def fit_spectrum(
     )
 
 
-def _between_peaks(design: Design) -> Mask:
+def _between_peaks(design: ProfileDesign) -> Mask:
     """Mark the bins where the model, with all areas equal, is in the lowest tenth of its span."""
     density = design.peaks @ np.ones(len(design.centre))
     rows = _rows(design, 2)
@@ -156,7 +156,9 @@ def _between_peaks(design: Design) -> Mask:
     return density <= np.repeat(low + 0.1 * (high - low), np.diff(starts, append=len(rows)))
 
 
-def _bin_noise(residuals: Floats, quiet: Mask, design: Design, oversampling: Floats) -> Floats:
+def _bin_noise(
+    residuals: Floats, quiet: Mask, design: ProfileDesign, oversampling: Floats
+) -> Floats:
     """Each bin's standard deviation, from the residuals of the `quiet` bins nearby.
 
     It is the larger of two estimates: from single bins, and from sums over a line width, which show
@@ -188,7 +190,7 @@ def _robust_noise(residuals: Floats, quiet: Mask) -> Floats:
     return np.interp(np.arange(len(residuals)), index.mean(axis=1), sizes)
 
 
-def _rows(design: Design, repeat_units: float) -> Ints:
+def _rows(design: ProfileDesign, repeat_units: float) -> Ints:
     """The index of the stretch, of so many repeat units, in which each bin lies."""
     centres = design.grid.centres
     return ((centres - centres[0]) / (repeat_units * design.spacing)).astype(int)

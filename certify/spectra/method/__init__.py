@@ -5,12 +5,11 @@ peaks, and `share_axis` keeps those of mixed polymers apart. `integrate` then gi
 spectrum, and `assign` collects those of one polymer from all its spectra.
 """
 
-from ._alignment import AxisError
-from ._alternatives import Alternatives
-from ._areas import Areas, sum_cations
-from ._assignment import Assignment, assign, leak
+from ._alignment import LEAST_TOLERANCE, AxisError, core_areas
+from ._areas import Alternatives, Areas, sum_cations
+from ._assignment import Assignment, Averages, assign, by_cation, by_method, leak
 from ._baseline import noise_floor
-from ._comb import SAME_POSITION, Comb, isotope_comb, share_axis
+from ._comb import SAME_POSITION, WIDTH_PER_SIGMA, Comb, isotope_comb, share_axis
 from ._identity_checks import (
     CROSS_TALK_LEFT,
     LEAST_ON_TARGET,
@@ -20,7 +19,7 @@ from ._identity_checks import (
     check_overlap,
     check_resolution,
 )
-from ._integration import Integration, Segmenting, Trace, core_areas, integrate, share_on_target
+from ._integration import Integration, Segmenting, Trace, integrate, share_on_target
 from ._quality_checks import (
     check_blank,
     check_integration,
@@ -32,6 +31,5 @@ from ._quality_checks import (
 )
 from ._range import background
 from ._segmentation import Noise
-from ._spectrum import Spectrum, recognise_sampling
-from ._summary import Averages, by_cation, by_method
-from ._survey import Survey, strongest_offset, survey, survey_cations
+from ._spectrum import RunningSum, Spectrum, recognise_sampling, true_runs
+from ._survey import Survey, strongest_offset, survey_cations

@@ -7,10 +7,11 @@ import numpy as np
 
 from certify._arrays import Floats
 
+from ._baseline import rough_signal
 from ._comb import Comb
-from ._spectrum import RunningSum
+from ._spectrum import RunningSum, Spectrum
 
-_LEAST_TOLERANCE = 0.5  # in u
+LEAST_TOLERANCE = 0.5  # in u: an axis error that is allowed at any m/z
 _STRONG = 0.2  # of the highest peak
 
 
@@ -23,7 +24,7 @@ class AxisError:
     tolerance: float
 
     def at(self, mz: Floats) -> Floats:
-        limit = np.maximum(self.tolerance * mz, _LEAST_TOLERANCE)
+        limit = np.maximum(self.tolerance * mz, LEAST_TOLERANCE)
         return np.clip(self.constant + self.slope * mz, -limit, limit)
 
     def observed(self, mz: Floats) -> Floats:
@@ -31,7 +32,7 @@ class AxisError:
         return mz + self.at(mz)
 
 
-class PeakFinder:
+class PeakSums:
     """Areas and centroids of a baseline-corrected signal around expected peak positions."""
 
     def __init__(self, mz: Floats, signal: Floats) -> None:
@@ -62,7 +63,7 @@ def series_strength(areas: Floats) -> Floats:
     return np.maximum(np.minimum(areas, neighbour), 0)
 
 
-def align(peaks: PeakFinder, combs: Sequence[Comb], tolerance: float) -> AxisError:
+def align(peaks: PeakSums, combs: Sequence[Comb], tolerance: float) -> AxisError:
     """Estimate the error of the mass axis from the peaks of the given series.
 
     A scan over proportional errors finds the best match. A straight line through the offsets of the
@@ -89,3 +90,13 @@ def align(peaks: PeakFinder, combs: Sequence[Comb], tolerance: float) -> AxisErr
             slope, constant = np.average(offset / centre[strong], weights=weight), 0.0
         error = AxisError(float(constant), float(slope), tolerance)
     return error
+
+
+def core_areas(spectrum: Spectrum, combs: Sequence[Comb], tolerance: float) -> list[Floats]:
+    """Rough areas of the peaks' cores, with lone peaks suppressed; an array for each series."""
+    peaks = PeakSums(spectrum.mz, rough_signal(spectrum, combs[0].spacing))
+    error = align(peaks, combs, tolerance)
+    return [
+        series_strength(peaks.measure(error.observed(comb.centre), core_reach(comb))[0])
+        for comb in combs
+    ]

@@ -13,6 +13,8 @@ from scipy.ndimage import grey_opening, uniform_filter1d
 
 from certify._arrays import Floats, Ints, Mask
 
+from ._spectrum import Spectrum
+
 _COLUMNS = 24
 _NEIGHBOURS = 4  # rows on either side that share in a row's baseline and noise
 _STANDS_OUT = 4.0  # standard deviations
@@ -20,7 +22,7 @@ _MAD_TO_SD = 1.4826
 
 
 @dataclass(frozen=True)
-class Baseline:
+class ProfileBaseline:
     """The fitted baseline of one profile, and the noise about it."""
 
     level: Floats  # at each point
@@ -31,15 +33,21 @@ class Baseline:
     row_points: Floats  # how many points of a row the baseline rests on
 
 
-def rough_baseline(mz: Floats, intensity: Floats, spacing: float) -> Floats:
-    """A lower envelope of the profile. It needs no peak positions, and serves to find them."""
-    _, start, count = _runs(((mz - mz[0]) * (12 / spacing)).astype(int))
+def rough_signal(spectrum: Spectrum, spacing: float) -> Floats:
+    """The intensities above a profile's lower envelope; those of a peak list as they are.
+
+    This baseline needs no peak positions, and serves to find them.
+    """
+    mz, intensity = spectrum.mz, spectrum.intensity
+    if not spectrum.is_profile:
+        return intensity
+    _, start, count = _cells(((mz - mz[0]) * (12 / spacing)).astype(int))
     mean, cell_mz = np.add.reduceat(intensity, start) / count, np.add.reduceat(mz, start) / count
     envelope = uniform_filter1d(grey_opening(mean, size=13, mode="nearest"), 13, mode="nearest")
-    return np.interp(mz, cell_mz, envelope)
+    return intensity - np.interp(mz, cell_mz, envelope)
 
 
-def fit_baseline(mz: Floats, intensity: Floats, free: Mask, spacing: float) -> Baseline:
+def fit_baseline(mz: Floats, intensity: Floats, free: Mask, spacing: float) -> ProfileBaseline:
     """Fit the baseline to the points marked `free`, which lie outside all windows.
 
     `spacing` is the mass of the repeat unit, in u.
@@ -49,10 +57,10 @@ def fit_baseline(mz: Floats, intensity: Floats, free: Mask, spacing: float) -> B
     floor = noise_floor(intensity)
     if not free.any():  # a profile saved without its zeros
         flat = np.full(rows, floor)
-        return Baseline(np.zeros_like(mz), free, row_mz, flat, flat, np.ones(rows))
+        return ProfileBaseline(np.zeros_like(mz), free, row_mz, flat, flat, np.ones(rows))
 
     free_mz, free_intensity = mz[free], intensity[free]
-    cells, start, points = _runs(((free_mz - mz[0]) * (_COLUMNS / spacing)).astype(int))
+    cells, start, points = _cells(((free_mz - mz[0]) * (_COLUMNS / spacing)).astype(int))
 
     def table(values: Floats | None) -> Floats:
         """The sum of the values in each cell; with None, the number of its points."""
@@ -83,7 +91,7 @@ def fit_baseline(mz: Floats, intensity: Floats, free: Mask, spacing: float) -> B
     between_cells = _pooled(np.where(used, kept * (mean - level) ** 2, 0.0), used * 1.0)
     foreign_points = np.zeros_like(free)
     foreign_points[free] = np.repeat(foreign.ravel()[cells], points)
-    return Baseline(
+    return ProfileBaseline(
         point_level,
         foreign_points,
         row_mz,
@@ -93,7 +101,7 @@ def fit_baseline(mz: Floats, intensity: Floats, free: Mask, spacing: float) -> B
     )
 
 
-def _runs(cell: Ints) -> tuple[Ints, Ints, Ints]:
+def _cells(cell: Ints) -> tuple[Ints, Ints, Ints]:
     """Group points by their ascending cell numbers: each cell, its first point and its size."""
     bounds = np.concatenate([[0], np.flatnonzero(cell[1:] != cell[:-1]) + 1, [len(cell)]])
     return cell[bounds[:-1]], bounds[:-1], np.diff(bounds)

@@ -12,7 +12,10 @@ from certify.polymer import NO_ADDUCT, Chemistry, Formula, isotope_patterns, par
 _ISOTOPES_LEFT_OUT = 1e-4  # share of an isotope pattern, on either side of its window
 _MARGIN = 0.75  # in u, beyond the outermost isotope
 _BASELINE_STRIP = 0.08  # of the repeat unit
+WIDTH_PER_SIGMA = 2.355  # a Gaussian's full width at half height, in standard deviations
 SAME_POSITION = 2.5  # in u: series closer than this share their isotope peaks
+
+Window = tuple[Floats, Floats]  # the lower and the upper m/z for each oligomer
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,15 @@ class Comb:
         """The distance in u from an ion of this series up to the next ion of the other."""
         cations = other.ion.mass - self.ion.mass
         return (self.chemistry.distance_to(other.chemistry) + cations) % self.spacing
+
+    def separation(self, other: "Comb") -> float:
+        """The distance in u to the other series' nearest ion, whether above or below."""
+        ahead = self.distance_to(other)
+        return min(ahead, self.spacing - ahead)
+
+    def edges(self, centre: Floats) -> Window:
+        """The windows, for ions that lie at the m/z `centre`."""
+        return centre - self.below, centre + self.above
 
     @property
     def n(self) -> Ints:

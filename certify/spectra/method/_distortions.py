@@ -22,7 +22,7 @@ _CLEARLY = 3.0  # standard errors
 _UNCORRECTED = float(np.hypot(1, 0.5))
 
 
-class Differences:
+class SystematicChange:
     """Finds the systematic part of a change in the areas, that is, what all spots share.
 
     `spots` are the areas, of shape (spots, oligomers), and `noise` is the standard deviation of one
@@ -93,11 +93,11 @@ def distortions(
     `spots` and `noise` run over the oligomers `inside` the range. `by_other_method` holds the
     change of the areas between windows and segmentation, for the first spots, which were segmented.
     """
-    differences = Differences(spots, noise)
+    systematic = SystematicChange(spots, noise)
     alternatives = [spot.alternatives for spot in pure if spot.alternatives]
 
     def common(changes: Sequence[Floats]) -> Floats:
-        return differences.common(np.array(changes)[:, inside])
+        return systematic.common(np.array(changes)[:, inside])
 
     flanks = _UNCORRECTED * comb.loss[inside]
     # Of the changes under other ways of integrating, the largest counts.
@@ -105,14 +105,14 @@ def distortions(
     if comb.ends_on_flanks:
         integrations.append(_UNCORRECTED * _continued_flanks(comb, inside, spots, pure))
     if by_other_method:
-        segmented = Differences(spots[: len(by_other_method)], noise)
+        segmented = SystematicChange(spots[: len(by_other_method)], noise)
         integrations.append(segmented.common(np.array(by_other_method)[:, inside]))
-    integration = max(integrations, key=differences.size)
+    integration = max(integrations, key=systematic.size)
     axis = common([spot.curved_axis for spot in alternatives])
-    if size := differences.size(integration):
+    if size := systematic.size(integration):
         # The flank and mass-axis terms already cover part of this change, so their variances
         # are subtracted from it.
-        counted = differences.size(np.hypot(flanks, axis))
+        counted = systematic.size(np.hypot(flanks, axis))
         integration = integration * np.sqrt(max(0.0, 1 - (counted / size) ** 2))
 
     terms = {
@@ -137,11 +137,11 @@ def _continued_flanks(comb: Comb, inside: Mask, spots: Floats, pure: Sequence[Ar
         assert noise is not None
         share = np.clip(np.sum([spot.area for spot in of_cation], axis=0), 0, None) * inside
         strips, strip_noise = in_outer_strips(series, gaps)[:, inside], STRIP**0.5 * noise[inside]
-        clarity = Differences(spots, strip_noise).clarity(strips)
+        clarity = SystematicChange(spots, strip_noise).clarity(strips)
         if clarity and share.any():
             lost = lost_in_flanks(series, gaps, share, noise)[:, inside]
             lost_noise = strip_noise * abs(lost.sum() / strips.sum())
-            total += clarity * Differences(spots, lost_noise).common(lost, errors=1.0)
+            total += clarity * SystematicChange(spots, lost_noise).common(lost, errors=1.0)
     return total
 
 

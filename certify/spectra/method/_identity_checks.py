@@ -1,15 +1,23 @@
-"""Checks that the integrated peaks belong to the declared polymer, and to nothing else."""
+"""Checks that the integrated peaks belong to the declared polymer, and to nothing else.
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+All but `check_chemistry` take only polymers that have peaks.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
+from scipy.special import ndtr
 
+from certify._arrays import Floats
 from certify._checks import Check, Finding, listing, percent, verdict
+from certify.polymer import ion_name, isotope_patterns
 
 from ._assignment import Assignment, leak
+from ._comb import WIDTH_PER_SIGMA, Comb
 from ._distortions import FLANKS, INTEGRATION
 from ._integration import Integration, share_on_target
-from ._overlap import overlaps
 
 LEAST_ON_TARGET = 0.7  # of the strong peaks' area must lie at the calculated masses
 CROSS_TALK_LEFT = 0.5  # the share of a fit's cross-talk between polymers that is not subtracted
@@ -21,6 +29,8 @@ _FITTED_FAIL = 0.12  # Gaussian peaks that are as far apart as they are wide at 
 _VALLEY_WARN, _VALLEY_FAIL = 0.02, 0.10
 _LOSS_WARN, _LOSS_FAIL = 0.005, 0.03
 _MW_WARN, _MW_FAIL = 0.02, 0.08
+
+_SHARPEST = 0.05  # in u: the standard deviation given to resolved isotopes
 
 
 def check_chemistry(
@@ -35,7 +45,7 @@ def check_chemistry(
         name = polymer.name
         displaced = [
             spectrum.name
-            for spectrum in (*polymer.pure, *polymer.mixed)
+            for spectrum in polymer.spectra
             if share_on_target(spectrum.polymers[name], polymer.inside) < LEAST_ON_TARGET
             or polymer.detected_mass(spectrum) <= 0
         ]
@@ -58,8 +68,8 @@ def check_chemistry(
             )
             findings.append(Finding("warn", text))
         if polymer.inside.any():
-            spectra = (*polymer.pure, *polymer.mixed)
-            largest_error = max(largest_error, *(abs(axis_error_ppm(polymer, s)) for s in spectra))
+            errors = [abs(axis_error_ppm(polymer, spectrum)) for spectrum in polymer.spectra]
+            largest_error = max(largest_error, *errors)
     return verdict(
         "chemistry",
         findings,
@@ -80,16 +90,15 @@ def check_resolution(polymers: Sequence[Assignment]) -> Check:
     """Check that the peaks return to the baseline within their integration windows."""
     findings, largest = [], 0.0
     for polymer in polymers:
-        if (signal := polymer.signal) is None:
-            continue
-        comb = polymer.comb
+        signal, comb = polymer.detected, polymer.comb
         sigma, loss = (float(v[polymer.inside] @ signal.mean) for v in (comb.sigma, comb.loss))
         measured = float(np.hypot(signal.mass_error(INTEGRATION), signal.mass_error(FLANKS)))
         largest = max(largest, loss, measured)
         if loss > _LOSS_WARN:
             text = (
-                f"The peaks of {polymer.name} are about {2.355 * sigma:.1f} u wide at half height "
-                f"and do not return to the baseline; {percent(loss)} of their area or more is lost."
+                f"The peaks of {polymer.name} are about {WIDTH_PER_SIGMA * sigma:.1f} u wide at "
+                f"half height and do not return to the baseline; {percent(loss)} of their area or "
+                "more is lost."
             )
             findings.append(Finding("fail" if loss > _LOSS_FAIL else "warn", text))
         elif measured > _LOSS_WARN:
@@ -124,8 +133,8 @@ def check_overlap(
     `never_pure`, as a mixture stands in for their pure spectra. Peaks that are `fitted` may run
     into each other, as long as their isotopes do not.
     """
-    by_name = {polymer.name: polymer for polymer in polymers if polymer.signal is not None}
-    pairs = list(overlaps(list(by_name.values()), rivals))
+    by_name = {polymer.name: polymer for polymer in polymers}
+    pairs = list(overlaps(polymers, rivals))
     findings = [
         Finding(
             "fail",
@@ -169,8 +178,7 @@ def check_mixed_distributions(polymers: Sequence[Assignment]) -> Check:
     """Check that a polymer has the same Mw mixed as pure (SP 960-21, section 4, step 4)."""
     findings, largest = [], 0.0
     for polymer in polymers:
-        if (signal := polymer.signal) is None:
-            continue
+        signal = polymer.detected
         shifts = {
             s.name: float(polymer.areas(s) @ signal.masses**2) / detected / signal.measured_mw - 1
             for s in polymer.mixed
@@ -191,3 +199,58 @@ def check_mixed_distributions(polymers: Sequence[Assignment]) -> Check:
         remedy="Check that the files belong to these mixtures and that all spectra were taken "
         "with the same settings.",
     )
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """How far two series of ions, `distance` u apart, run into each other.
+
+    `share` is the part of one series' area that lies in the other's windows, whichever way round is
+    larger. `of_isotopes` is the same for an instrument that adds nothing to the width of the
+    isotope patterns.
+    """
+
+    species: tuple[str, str]
+    distance: float
+    share: float
+    of_isotopes: float
+
+
+def overlaps(
+    polymers: Sequence[Assignment], rivals: Mapping[str, Sequence[str]]
+) -> Iterator[Overlap]:
+    """The overlap of every two series that meet in a spectrum and must be told apart.
+
+    These are the cations of one polymer, and the series of polymers that are mixed (`rivals`).
+    """
+    series = [(polymer, comb) for polymer in polymers for comb in polymer.comb.series]
+    for (first, first_comb), (second, second_comb) in combinations(series, 2):
+        if first is second or second.name in rivals.get(first.name, ()):
+            species = (
+                f"{first.name} with {ion_name(first_comb.cation)}",
+                f"{second.name} with {ion_name(second_comb.cation)}",
+            )
+            forth = _spill(first, first_comb, second, second_comb)
+            back = _spill(second, second_comb, first, first_comb)
+            shares = np.maximum(forth, back).tolist()
+            yield Overlap(species, first_comb.separation(second_comb), *shares)
+
+
+def _spill(source: Assignment, comb: Comb, into: Assignment, windows: Comb) -> Floats:
+    """The share of one series' area in another's windows: as measured, and with sharp isotopes.
+
+    Each isotope is a Gaussian, whose width is what the measured peaks have beyond their pattern.
+    """
+    patterns = isotope_patterns(comb.chemistry, comb.ion, source.detected.n)
+    width = np.sqrt(np.maximum(comb.sigma[source.inside] ** 2 - patterns.sigma**2, _SHARPEST**2))
+    widths = np.array([width, np.full_like(width, _SHARPEST)])
+    low, high = (edge[into.inside] for edge in windows.edges(windows.centre))
+    following = np.searchsorted(windows.centre[into.inside], patterns.centre)
+    spilt = np.zeros_like(widths)
+    for index in (following - 1, following):
+        start, end = (
+            ndtr((bound.take(index, mode="clip")[:, None] - patterns.mz) / widths[..., None])
+            for bound in (low, high)
+        )
+        spilt += (patterns.share * (end - start)).sum(axis=2) * ((index >= 0) & (index < len(low)))
+    return np.average(spilt, axis=1, weights=np.clip(source.detected.mean, 0, None))

@@ -7,21 +7,16 @@ import numpy as np
 
 from certify._arrays import Floats, Ints, Mask
 
-from ._alignment import AxisError, PeakFinder, align, core_reach, series_strength
-from ._alternatives import alternatives
-from ._areas import Areas, sum_cations
-from ._baseline import Baseline, fit_baseline
-from ._comb import Comb
+from ._alignment import AxisError, PeakSums, align, core_reach, series_strength
+from ._areas import Areas, alternatives, sum_cations
+from ._baseline import ProfileBaseline, fit_baseline, rough_signal
+from ._comb import Comb, Window
 from ._flanks import measure_gaps
 from ._segmentation import Noise, by_both_methods, segment
 from ._spectrum import RunningSum, Sampling, Spectrum
-from ._survey import signal_of
 
 # The local parabola averages about this many rows of free points.
 _ROWS_AVERAGED = 4
-
-
-Window = tuple[Floats, Floats]  # the lower and upper m/z for each oligomer
 
 
 @dataclass(frozen=True)
@@ -71,23 +66,22 @@ def integrate(
     spacing = next(iter(combs.values())).spacing
     axis_error = AxisError(0.0, 0.0, tolerance)
     if present:
-        rough = PeakFinder(mz, signal_of(spectrum, spacing))
+        rough = PeakSums(mz, rough_signal(spectrum, spacing))
         axis_error = align(
             rough, [series for name in present for series in combs[name].series], tolerance
         )
 
-    def window(comb: Comb) -> Window:
-        centre = axis_error.observed(comb.centre)
-        return centre - comb.below, centre + comb.above
-
-    windows = {name: [window(series) for series in comb.series] for name, comb in combs.items()}
+    windows = {
+        name: [series.edges(axis_error.observed(series.centre)) for series in comb.series]
+        for name, comb in combs.items()
+    }
     free = ~np.any([_within(mz, *w) for by_cation in windows.values() for w in by_cation], axis=0)
     baseline = fit_baseline(mz, spectrum.intensity, free, spacing) if spectrum.is_profile else None
     level = baseline.level if baseline else np.zeros_like(mz)
 
     net = spectrum.intensity - level
     counts = net * spectrum.weights() if spectrum.sampling == "interpolated" else net
-    peaks = PeakFinder(mz, counts)
+    peaks = PeakSums(mz, counts)
     foreign = baseline.foreign if baseline else free
     foreign_counts = RunningSum(mz[foreign], counts[foreign])
     point_noise = Noise(baseline.row_mz, baseline.noise) if baseline else None
@@ -96,15 +90,15 @@ def integrate(
         segments = segment(mz, net / (segmenting.blank or point_noise).threshold(mz), spacing)
 
     def measure(comb: Comb, is_pure: bool) -> Areas:
-        centre, (low, high) = axis_error.observed(comb.centre), window(comb)
+        centre = axis_error.observed(comb.centre)
+        low, high = comb.edges(centre)
         area = peaks.area.between(low, high)
         noise = signal_to_noise = changes = gaps = None
         recorded = np.ones(len(area), dtype=bool)
         if baseline:
             noise = _area_noise(spectrum, baseline, low, high)
-            signal_to_noise = _heights(mz, net, low, high) / np.interp(
-                centre, baseline.row_mz, baseline.noise
-            )
+            noise_at_peak = np.interp(centre, baseline.row_mz, baseline.noise)
+            signal_to_noise = _heights(mz, net, low, high) / noise_at_peak
             recorded = (low >= mz[0]) & (high <= mz[-1])
             if is_pure:
                 quiet = free & ~baseline.foreign
@@ -132,16 +126,6 @@ def integrate(
     return Integration(spectrum.name, spectrum.sampling, axis_error, polymers, point_noise), trace
 
 
-def core_areas(spectrum: Spectrum, comb: Comb, tolerance: float) -> list[Floats]:
-    """Rough areas of the peaks' cores, with lone peaks suppressed; an array for each cation."""
-    peaks = PeakFinder(spectrum.mz, signal_of(spectrum, comb.spacing))
-    error = align(peaks, comb.series, tolerance)
-    return [
-        series_strength(peaks.measure(error.observed(series.centre), core_reach(series))[0])
-        for series in comb.series
-    ]
-
-
 def share_on_target(areas: Areas, inside: Mask) -> float:
     """The share of the strong peaks' area that lies at the calculated masses.
 
@@ -161,7 +145,7 @@ def _within(mz: Floats, low: Floats, high: Floats) -> Mask:
     return np.repeat(np.append(False, open_windows > 0), lengths)
 
 
-def _area_noise(spectrum: Spectrum, baseline: Baseline, low: Floats, high: Floats) -> Floats:
+def _area_noise(spectrum: Spectrum, baseline: ProfileBaseline, low: Floats, high: Floats) -> Floats:
     """The standard deviation of each area, from its points' noise and that of its baseline."""
     centre = (low + high) / 2
     channels, squares = spectrum.channels(low, high)
@@ -179,7 +163,7 @@ def _heights(mz: Floats, net: Floats, low: Floats, high: Floats) -> Floats:
 
 
 def _on_target(
-    peaks: PeakFinder, comb: Comb, centre: Floats, area: Floats, noise: Floats | None
+    peaks: PeakSums, comb: Comb, centre: Floats, area: Floats, noise: Floats | None
 ) -> Mask:
     """Whether each peak has its centroid at the expected m/z and most of its area in its core."""
     core, centroid = peaks.measure(centre, core_reach(comb))

@@ -24,7 +24,6 @@ _FEWEST = 6  # oligomers
 _NEARER = {"all": 0.25, "most-abundant": 0.25, "monoisotopic": 0.45}
 _NEARER_ALIGNED = 0.5
 _RESOLUTION = 0.02  # in u: positions that differ by less are not told apart
-_SOURCE = "Abundance of carbon-13"
 _POSITIONS: dict[Isotopes, str] = {
     "all": "the mean mass of its isotopes",
     "most-abundant": "the mass of its most abundant isotope",
@@ -73,8 +72,7 @@ def with_abundance_term(polymer: Assignment, listed: Isotopes) -> Assignment:
     if (signal := polymer.signal) is None:
         return polymer
     errors = -listed_peaks(signal.chemistry, polymer.comb.ion, signal.n, listed).share_u
-    distortions = {**signal.distortions, _SOURCE: errors}
-    return replace(polymer, signal=replace(signal, distortions=distortions))
+    return polymer.with_distortions({"Abundance of carbon-13": errors})
 
 
 def check_isotopes(
@@ -109,17 +107,15 @@ def check_isotopes(
 
 def _positions(polymer: Assignment, spectrum: Spectrum, taken_as: Isotopes) -> Isotopes:
     """Which isotope the file's rows lie at: `taken_as`, unless another fits clearly better."""
-    assert polymer.signal is not None
-    signal, comb = polymer.signal, polymer.comb
+    signal, comb = polymer.detected, polymer.comb
     n = signal.n[signal.mean > _STRONG * signal.mean.max()]
     expected = {
         kind: listed_peaks(comb.chemistry, comb.ion, n, kind).mz for kind in get_args(Isotopes)
     }
     shift = expected["all"] - expected[taken_as]
     rows = _nearest(spectrum.mz, expected["all"])
-    reach = np.maximum(comb.below, comb.above)[n - 1] + abs(
-        expected["all"] - expected["monoisotopic"]
-    )
+    largest_shift = abs(expected["all"] - expected["monoisotopic"])
+    reach = np.maximum(comb.below, comb.above)[n - 1] + largest_shift
     near = abs(spectrum.mz[rows] - expected["all"]) < reach
     if near.sum() < _FEWEST or _has_isotope_rows(spectrum, rows[near]):
         return taken_as
@@ -139,8 +135,7 @@ def _positions(polymer: Assignment, spectrum: Spectrum, taken_as: Isotopes) -> I
 
 def _effect_on_mn(polymer: Assignment, taken_as: Isotopes, seen: Isotopes) -> tuple[float, float]:
     """The shift of Mn if the list held the isotope `seen`, and Mn's expanded uncertainty; g/mol."""
-    assert polymer.signal is not None
-    signal = polymer.signal
+    signal = polymer.detected
     assumed_share, seen_share = (
         listed_peaks(signal.chemistry, polymer.comb.ion, signal.n, kind).share
         for kind in (taken_as, seen)

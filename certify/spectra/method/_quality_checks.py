@@ -40,7 +40,7 @@ def check_signal_to_noise(polymers: Sequence[Assignment]) -> Check:
     for polymer in polymers:
         by_file = {
             spectrum.name: ratio
-            for spectrum in (*polymer.pure, *polymer.mixed)
+            for spectrum in polymer.spectra
             if (ratio := signal_to_noise(polymer, spectrum)) is not None
         }
         ratios += by_file.values()
@@ -90,27 +90,20 @@ def check_range(polymers: Sequence[Assignment]) -> Check:
     """Check that little of each distribution lies beyond its range of oligomers."""
     findings, largest = [], 0.0
     for polymer in polymers:
-        if (signal := polymer.signal) is None:
-            continue
+        signal = polymer.detected
         first, last = np.flatnonzero(polymer.inside)[[0, -1]]
         recorded = np.pad(polymer.recorded, 1)
-        for side, tail, n, beyond in zip(
-            ("light", "heavy"),
-            signal.tails.sum(axis=1),
-            signal.n[[0, -1]],
-            (first, last + 2),
-            strict=True,
-        ):
+        ends = ("light", signal.n[0], recorded[first]), ("heavy", signal.n[-1], recorded[last + 2])
+        for (side, n, is_recorded_beyond), tail in zip(ends, signal.tails.sum(axis=1), strict=True):
             share = tail / (1 + tail)
             largest = max(largest, share)
             if share > _TAIL_WARN:
-                cause = "is cut off by the recorded range"
-                if recorded[beyond]:
-                    cause = (
-                        "ends at the declared range"
-                        if polymer.declared
-                        else "is lost below the detection limit"
-                    )
+                if not is_recorded_beyond:
+                    cause = "is cut off by the recorded range"
+                elif polymer.declared:
+                    cause = "ends at the declared range"
+                else:
+                    cause = "is lost below the detection limit"
                 text = (
                     f"The {side} tail of {polymer.name} {cause} at n = {n}; about "
                     f"{percent(share)} of its molecules may lie beyond."
@@ -156,7 +149,7 @@ def check_integration(polymers: Sequence[Assignment]) -> Check:
     for polymer in polymers:
         changes = {
             spectrum.name: abs(methods.segmentation[polymer.inside].sum() / whole - 1)
-            for spectrum in (*polymer.pure, *polymer.mixed)
+            for spectrum in polymer.spectra
             if (methods := spectrum.polymers[polymer.name].methods)
             and (whole := methods.windows[polymer.inside].sum()) > 0
         }
@@ -196,12 +189,11 @@ def _missing_peaks(polymer: Assignment) -> list[Finding]:
 
     A list's threshold takes more from the minor component, which bends the calibration line.
     """
-    assert polymer.signal is not None
     thinned = [
         spectrum.name
         for spectrum in polymer.mixed
         if spectrum.sampling is None
-        and polymer.signal.mean @ (polymer.areas(spectrum) <= 0) > _MISSING_WARN
+        and polymer.detected.mean @ (polymer.areas(spectrum) <= 0) > _MISSING_WARN
     ]
     text = (
         f"Oligomers that make up over {percent(_MISSING_WARN)} of {polymer.name} are not listed "

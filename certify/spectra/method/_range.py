@@ -7,8 +7,9 @@ import numpy as np
 from certify._arrays import Floats, Mask
 
 from ._areas import Areas
+from ._spectrum import true_runs
 
-THRESHOLD = 3.0  # D7134, 15.2
+_THRESHOLD = 3.0  # times an area's noise; ASTM D7134, 15.2
 _IN_BLANK = 5.0  # higher, since every window of the blank is a chance of a false alarm
 _SHORTEST_RUN = 3
 _TAIL_RUN, _IN_TAIL = 5, 1.5  # oligomers, and standard deviations of their sum
@@ -42,13 +43,12 @@ def choose_range(
     if noises:
         # A peak of the blank is subtracted only roughly, so it raises the bar.
         uncertainty = np.hypot(np.linalg.norm(noises, axis=0), 0.25 * len(pure) * subtracted)
-        stands_out = total >= THRESHOLD * uncertainty
+        stands_out = total >= _THRESHOLD * uncertainty
     else:
         stands_out = (areas > 0).mean(axis=0) > 0.5
     stands_out &= allowed
 
-    edges = np.flatnonzero(np.diff(stands_out, prepend=False, append=False))
-    runs = [(start, end) for start, end in edges.reshape(-1, 2) if end - start >= _SHORTEST_RUN]
+    runs = [(start, end) for start, end in true_runs(stands_out) if end - start >= _SHORTEST_RUN]
     sizes = [total[start:end].sum() for start, end in runs]
     modes = [
         run for run, size in zip(runs, sizes, strict=True) if size >= _SMALLEST_MODE * sum(sizes)
@@ -71,9 +71,8 @@ def _tail(total: Floats, noise: Floats, allowed: Mask, start: int) -> Mask:
     for index in range(start, len(total)):
         ahead = slice(index, index + _TAIL_RUN)
         stands_out = total[ahead].sum() > _IN_TAIL * np.linalg.norm(noise[ahead])
-        rises = total[index] > total[index - 1] + THRESHOLD * np.hypot(
-            *noise[index - 1 : index + 1]
-        )
+        step_noise = np.hypot(noise[index - 1], noise[index])
+        rises = total[index] > total[index - 1] + _THRESHOLD * step_noise
         falls = total[ahead].mean() < total[max(index - _TAIL_RUN, 0) : index].mean()
         if not (allowed[index] and stands_out and falls) or rises:
             break

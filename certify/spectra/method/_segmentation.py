@@ -37,7 +37,7 @@ class Segments:
 
 
 @dataclass(frozen=True)
-class Methods:
+class AreasByMethod:
     """Each oligomer's area in its window and by segmentation, in counts.
 
     `beyond` is the part of the segmentation's area that lies outside the window. The rest of their
@@ -91,7 +91,7 @@ def strategic_points(x: Floats, y: Floats, seeds: Ints) -> Ints:
 
 def by_both_methods(
     segments: Segments, mz: Floats, counts: Floats, low: Floats, high: Floats
-) -> Methods:
+) -> AreasByMethod:
     """Integrate each oligomer in its window, from `low` to `high`, and over its segmented peaks.
 
     A peak belongs to the oligomer whose window holds its apex. Its two end points count by half.
@@ -109,10 +109,10 @@ def by_both_methods(
     # A limit is chosen for lying low, so its own noise is left out of what lies beyond.
     before = total[np.maximum(first[owner], start + 1)] - total[start + 1]
     after = total[end] - total[np.minimum(last[owner], end)]
-    return Methods(total[last] - total[first], summed(area), summed(before + after))
+    return AreasByMethod(total[last] - total[first], summed(area), summed(before + after))
 
 
-def clipped_by_windows(methods: Methods, inside: Mask) -> Floats:
+def clipped_by_windows(methods: AreasByMethod, inside: Mask) -> Floats:
     """The area of each oligomer that lies beyond its window, according to the segmentation.
 
     A weak peak's flanks are under the threshold, and taking them for absent would feign a change of

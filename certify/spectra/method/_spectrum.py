@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from certify._arrays import Floats, Ints
+from certify._arrays import Floats, Ints, Mask
 
 Sampling = Literal["time", "interpolated", "binned"]
 
@@ -95,3 +95,8 @@ class RunningSum:
 def points_between(axis: Floats, low: Floats, high: Floats) -> Ints:
     """The number of points from each `low` up to, but not including, its `high`."""
     return axis.searchsorted(high) - axis.searchsorted(low)
+
+
+def true_runs(flags: Mask) -> Ints:
+    """The first index of each run of true values, and the one past its end; shape (runs, 2)."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

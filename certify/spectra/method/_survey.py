@@ -8,8 +8,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from certify._arrays import Floats, Mask
 
-from ._alignment import PeakFinder, align, core_reach, series_strength
-from ._baseline import rough_baseline
+from ._alignment import PeakSums, align, core_areas, core_reach, series_strength
+from ._baseline import rough_signal
 from ._comb import Comb
 from ._spectrum import Spectrum, points_between
 
@@ -32,47 +32,33 @@ class Survey:
     """
 
     comb: Comb
-    valley: float
+    valley: float = 0.0
 
 
-def signal_of(spectrum: Spectrum, spacing: float) -> Floats:
-    """The intensities less a rough baseline; those of a peak list as they are."""
-    if not spectrum.is_profile:
-        return spectrum.intensity
-    return spectrum.intensity - rough_baseline(spectrum.mz, spectrum.intensity, spacing)
-
-
-def survey(spectra: Sequence[Spectrum], isotopes: Comb, tolerance: float) -> Survey:
+def _survey(spectra: Sequence[Spectrum], isotopes: Comb, tolerance: float) -> Survey:
     """Lay the strong peaks over each other, and widen the windows to the feet of their sum."""
     if not spectra[0].is_profile:
         slack = _LIST_SCATTER * isotopes.centre
-        return Survey(
-            replace(isotopes, below=isotopes.below + slack, above=isotopes.above + slack), 0.0
-        )
+        return Survey(replace(isotopes, below=isotopes.below + slack, above=isotopes.above + slack))
 
-    finders = [PeakFinder(s.mz, signal_of(s, isotopes.spacing)) for s in spectra]
-    surveyed = Survey(isotopes, 0.0)
+    peak_sums = [PeakSums(s.mz, rough_signal(s, isotopes.spacing)) for s in spectra]
+    surveyed = Survey(isotopes)
     for _ in range(2):  # the second alignment knows the width
         comb = surveyed.comb
-        centres = [align(finder, [comb], tolerance).observed(comb.centre) for finder in finders]
-        strength = series_strength(
-            np.sum(
-                [
-                    finder.measure(centre, core_reach(comb))[0]
-                    for finder, centre in zip(finders, centres, strict=True)
-                ],
-                axis=0,
-            )
-        )
+        centres = [align(peaks, [comb], tolerance).observed(comb.centre) for peaks in peak_sums]
+        areas = [
+            peaks.measure(centre, core_reach(comb))[0]
+            for peaks, centre in zip(peak_sums, centres, strict=True)
+        ]
+        strength = series_strength(np.sum(areas, axis=0))
         strong = strength > _STRONG * strength.max()
         if not strong.any():
             break
         if _isotopes_resolved(spectra[0], centres[0][strong], isotopes.sigma[strong]):
             # No flank to allow for; a wider window would take in a series 2 u away.
-            return Survey(isotopes, 0.0)
-        top = int(
-            np.argmin(abs(comb.centre - np.average(comb.centre[strong], weights=strength[strong])))
-        )
+            return Survey(isotopes)
+        mean_mz = np.average(comb.centre[strong], weights=strength[strong])
+        top = int(np.argmin(abs(comb.centre - mean_mz)))
         stretch = (comb.centre / comb.centre[top]) ** _WIDTH_EXPONENT
 
         # A bin of 1 u or more averages over the isotope peaks.
@@ -80,9 +66,9 @@ def survey(spectra: Sequence[Spectrum], isotopes: Comb, tolerance: float) -> Sur
         half = max(2, int(comb.spacing / 2 / step))
         edges = step * (np.arange(-half, half + 2) - 0.5)
         counts, points = np.zeros(2 * half + 1), np.zeros(2 * half + 1)
-        for spectrum, finder, centre in zip(spectra, finders, centres, strict=True):
+        for spectrum, peaks, centre in zip(spectra, peak_sums, centres, strict=True):
             bounds = centre[strong, None] + stretch[strong, None] * edges
-            counts += finder.area.between(bounds[:, :-1], bounds[:, 1:]).sum(axis=0)
+            counts += peaks.area.between(bounds[:, :-1], bounds[:, 1:]).sum(axis=0)
             points += points_between(spectrum.mz, bounds[:, :-1], bounds[:, 1:]).sum(axis=0)
         surveyed = _widened(isotopes, counts / np.maximum(points, 1), step, top, stretch)
     return surveyed
@@ -97,16 +83,10 @@ def survey_cations(
     all, since a weak one's feet are lost in the noise.
     """
     if len(isotopes) == 1:
-        return survey(spectra, isotopes[0], tolerance)
-    peaks = PeakFinder(spectra[0].mz, signal_of(spectra[0], isotopes[0].spacing))
-    error = align(peaks, isotopes, tolerance)
-
-    def strength(comb: Comb) -> float:
-        areas = peaks.measure(error.observed(comb.centre), core_reach(comb))[0]
-        return float(series_strength(areas).sum())
-
-    strongest, *weaker = sorted(isotopes, key=strength, reverse=True)
-    surveyed = survey(spectra, strongest, tolerance)
+        return _survey(spectra, isotopes[0], tolerance)
+    totals = np.array([areas.sum() for areas in core_areas(spectra[0], isotopes, tolerance)])
+    strongest, *weaker = (isotopes[index] for index in np.argsort(-totals, kind="stable"))
+    surveyed = _survey(spectra, strongest, tolerance)
     adducts = tuple(
         replace(
             comb,
@@ -133,7 +113,7 @@ def strongest_offset(spectrum: Spectrum, comb: Comb, *, outside_windows: bool) -
         offset = spectrum.mz - series.centre[nearest]
         return offset, (offset < -series.below[nearest]) | (offset > series.above[nearest])
 
-    offset, signal = place(comb)[0], signal_of(spectrum, spacing)
+    offset, signal = place(comb)[0], rough_signal(spectrum, spacing)
     if outside_windows:
         signal = signal * np.all([place(series)[1] for series in comb.series], axis=0)
     counts, edges = np.histogram(offset, 400, (-spacing / 2, spacing / 2), weights=signal)
@@ -167,7 +147,7 @@ def _widened(isotopes: Comb, profile: Floats, step: float, top: int, stretch: Fl
     core = min(middle, int(np.ceil(2 * isotopes.sigma[top] / step)))
     apex = float(profile[middle - core : middle + core + 1].max())
     if apex <= 0:
-        return Survey(isotopes, 0.0)
+        return Survey(isotopes)
     noise = min(noise, 0.02 * apex)
 
     left, left_valley = _foot(profile[middle::-1], core, apex, noise)

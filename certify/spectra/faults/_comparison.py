@@ -19,7 +19,7 @@ _FEWEST_OLIGOMERS = 6
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Contrast:
     """A regression's estimate, with its standard uncertainty and degrees of freedom."""
 
     value: float
@@ -33,7 +33,7 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class EffectSizes:
     """By spectrum: the size of an effect, its variance from noise, and the polymer's whole area."""
 
     coefficients: Floats
@@ -46,28 +46,27 @@ def relative_heights(polymer: Assignment) -> Floats:
 
     The scale is arbitrary, but the same for all polymers.
     """
-    assert polymer.signal is not None
-    comb, inside = polymer.comb, polymer.inside
+    mean, comb, inside = polymer.detected.mean, polymer.comb, polymer.inside
     # A time-of-flight recorder's channels widen with the root of m/z.
-    return np.clip(polymer.signal.mean, 0, None) * np.sqrt(comb.centre[inside]) / comb.sigma[inside]
+    return np.clip(mean, 0, None) * np.sqrt(comb.centre[inside]) / comb.sigma[inside]
 
 
 def compare(
     polymer: Assignment, spectra: Sequence[Integration], effect: Floats, nuisances: Sequence[Floats]
-) -> Comparison | None:
+) -> EffectSizes | None:
     """Fit how much of `effect` each spectrum's distribution has, against the pure spectra's mean.
 
     An effect is a relative change of the areas over the polymer's range. A constant factor and the
     effects in `nuisances` are fitted beside it. Returns None if the polymer has too few strong
     oligomers.
     """
-    assert polymer.signal is not None
-    core = polymer.signal.mean > _CORE * polymer.signal.mean.max()
+    mean = polymer.detected.mean
+    core = mean > _CORE * mean.max()
     areas = np.array([polymer.areas(spectrum)[core] for spectrum in spectra])
     totals = areas.sum(axis=1)
     if core.sum() < _FEWEST_OLIGOMERS or np.any(totals <= 0):
         return None
-    share = polymer.signal.mean[core] / polymer.signal.mean[core].sum()
+    share = mean[core] / mean[core].sum()
     root = np.sqrt(share)
     columns = np.array([effect, np.ones(len(core)), *nuisances])[:, core]
     columns[2:] -= columns[2:].mean(axis=1, keepdims=True)
@@ -82,12 +81,10 @@ def compare(
     trend = np.polyfit(weakness, scatter / weakness, 1) if np.ptp(weakness) > 1 else [0.0, 1.0]
     variance = weakness * np.polyval(np.clip(trend, 0, None), weakness) + 1e-300
     variance *= np.mean(scatter / variance)
-    return Comparison(
-        fitted[:, 0], variance * (inverse[0] @ inverse[0]), totals / core.dot(polymer.signal.mean)
-    )
+    return EffectSizes(fitted[:, 0], variance * (inverse[0] @ inverse[0]), totals / core.dot(mean))
 
 
-def regress(values: Floats, variances: Floats, design: Floats, contrast: Floats) -> Estimate | None:
+def regress(values: Floats, variances: Floats, design: Floats, contrast: Floats) -> Contrast | None:
     """Estimate a contrast of the coefficients of a weighted linear regression.
 
     The scatter between spots is added to the known `variances`, by the moment estimate of
@@ -110,4 +107,4 @@ def regress(values: Floats, variances: Floats, design: Floats, contrast: Floats)
     between = max(0.0, (squares - dof * unit) / room)
     coefficients, covariance, squares = solve((unit + between) / (variances + between))
     variance = max(squares / dof, unit + between) * contrast @ covariance @ contrast
-    return Estimate(float(contrast @ coefficients), float(np.sqrt(variance)) + 1e-300, dof)
+    return Contrast(float(contrast @ coefficients), float(np.sqrt(variance)) + 1e-300, dof)
