@@ -1,11 +1,70 @@
-"""A molecular mass distribution as results.json gives it."""
+"""The records of results.json for a study's spectra and for a molecular mass distribution."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from certify._records import Json, to_json
 from certify.polymer import AVERAGES, FRACTIONS, Distribution
 from certify.uncertainty import Contribution, Quantity
+
+MethodName = Literal["fit", "windows", "segmentation"]
+
+
+@dataclass(frozen=True)
+class MeasuredAverages:
+    """The uncorrected averages from the areas of one cation, or of one method of integration."""
+
+    share: float
+    """The area relative to that of all cations, or to that in the integration windows."""
+    mn: float | None
+    """In g/mol; null if the signal is too weak."""
+    mw: float | None
+    """In g/mol; null if the signal is too weak."""
+
+
+@dataclass(frozen=True)
+class PureSpectraRecord:
+    """What the spectra of one pure polymer show."""
+
+    unassigned_share: float | None
+    """Of the signal within the range of oligomers, the share that belongs to other peaks; null if
+    the polymer has no peaks."""
+    cations: Mapping[str, MeasuredAverages]
+    """By cation, the strongest first."""
+    integration: Mapping[str, MeasuredAverages]
+    """By method, from the same spectra: windows, segmentation, and the fit if it gave the areas.
+    Empty for peak lists."""
+
+
+@dataclass(frozen=True)
+class LineShapeRecord:
+    """The instrument's line shape, as learned from the pure spectra."""
+
+    mz: float
+    """The m/z at which the shape is described."""
+    full_width: float
+    """The full width at half height of a single isotope's line, in u."""
+    width_exponent: float
+    """The power of m/z with which the width grows."""
+    far_wings: float
+    """The share of a line's area that looks like baseline."""
+    second_series: Sequence[float]
+    """The distances in u from the main series to those that the study does not declare."""
+    misfit: float
+    """The largest root mean square of a pure polymer's residuals, over that of its peaks."""
+
+
+@dataclass(frozen=True)
+class SpectraRecord:
+    """What the pure spectra show, as measured and for information."""
+
+    method: MethodName
+    """The method of integration that gave the areas."""
+    line_shape: LineShapeRecord | None
+    """Null unless the areas were fitted."""
+    polymers: Mapping[str, PureSpectraRecord]
+    """By name."""
 
 
 @dataclass(frozen=True)

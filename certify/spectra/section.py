@@ -1,4 +1,4 @@
-"""The sections [polymers] and [maldi]."""
+"""The sections [polymers] and [maldi] of the study file."""
 
 import re
 import unicodedata
@@ -31,9 +31,16 @@ _MOST_CATIONS, _LONGEST_FORMULA = 4, 200
 
 
 class Chain(Section):
+    """A series of oligomers with one repeat unit and the same end groups."""
+
     repeat_unit: FormulaText
+    """The repeat unit's formula, such as `"C8H8"`. Brackets and `D` are understood; abbreviations
+    such as Bu are not."""
     end_groups: Annotated[list[FormulaText], Field(max_length=20)]
+    """The end groups' formulas, such as `["C4H9", "H"]`, or `[]` for a ring."""
     oligomers: tuple[int, int] | None = None
+    """The first and the last number of repeat units to use, as `[first, last]`. By default, the
+    [range](spectra.md#range) is found from the spectra."""
 
     @property
     def chemistry(self) -> Chemistry:
@@ -61,9 +68,20 @@ class Chain(Section):
 
 
 class Polymer(Chain):
-    spectra: Spectra = ()  # only [ratio] can do without
+    """One polymer of the study. A single polymer without `[gravimetric]` gives its uncorrected
+    distribution, which cannot be certified. Mixed polymers with the same end groups need no
+    `oligomers`; if both have that key, the two ranges must not overlap.
+    """
+
+    spectra: Spectra = ()
+    """The pure polymer's spectra: a path, a glob or a list of them, which only a polymer that
+    `[ratio]` alone uses can do without. Each file is one spot, unless it holds
+    [several](files.md#several-spectra-in-a-file)."""
     purity: Annotated[float, Field(gt=0, strict=True)] = 1.0
+    """The polymer's mass fraction in what is weighed, such as 0.998."""
     purity_u: Annotated[NonNegative, Field(le=0.2)] = 0.0
+    """The standard uncertainty of `purity`. With `[gravimetric]` or `[ratio]`, a check names any
+    polymer without it."""
 
     @field_validator("purity")
     @classmethod
@@ -134,22 +152,47 @@ TolerancePpm = Annotated[NonNegative, Field(le=5000)]
 
 
 class Maldi(Section):
+    """How the MALDI-TOF spectra were taken, and how their peaks are to be integrated."""
+
     cation: Cations
+    """The singly charged cation: a formula such as `"Ag"`, or up to four, as `["Na", "K"]` or
+    `"Na, K"`, whose areas are summed. `"none"` declares ions without an adduct."""
     blank: Blank | None = None
+    """A spectrum of matrix and salt, with as many shots as the others, whose peaks are subtracted.
+    By default, there is none."""
     kind: Kind = "auto"
+    """Whether the files hold a `"profile"` or a list of `"peaks"`. `"auto"` tells it from the
+    data."""
     isotopes: Isotopes | None = None
+    """What the areas of [peak lists](spectra.md#lists-of-one-isotope) hold: `"all"` isotopes, or
+    the `"most-abundant"` or `"monoisotopic"` peak alone. By default, all are assumed, and a check
+    asks if the masses suggest otherwise."""
     sampling: Sampling = "auto"
+    """What a profile's [points](spectra.md#areas) are: equal steps of flight `"time"`, heights
+    `"interpolated"` onto another axis, or `"binned"` counts. `"auto"` tells the first two apart by
+    the steps of m/z."""
     integration: Literal["auto", "fit", "windows", "segmentation"] = "auto"
+    """The [method](spectra.md#choosing-the-method) that gives the areas: sums in `"windows"`, or,
+    for profiles only, the `"fit"` of a line shape or a `"segmentation"`. `"auto"` takes the fit
+    where windows would lose area."""
     budget_rules: Literal[1, 2] = 2
+    """2 for the present rules, or 1 for those of version 0.1.0, with which its dossiers are
+    verified. Under 1, the [range](spectra.md#range) ends sooner, and small [faults](faults.md) get
+    no budget terms."""
     mass_tolerance_ppm: TolerancePpm = 1000.0
+    """The largest error of the mass axis that is allowed for, in ppm; at most 5000."""
     instrument: Text | None = None
+    """The instrument, as text for the report (ASTM D7134, 16.1.1)."""
     preparation: Text | None = None
+    """How the samples were prepared, as text for the report."""
     mass_calibration: Text | None = None
+    """How the mass axis was calibrated, as text for the report."""
     settings: Text | None = None
+    """The instrument's settings, as text for the report."""
 
     before_the_setting: ClassVar[Mapping[str, Any]] = {"budget_rules": 1}
 
     @property
     def cations(self) -> list[str]:
-        """`cation` holds them as one text."""
+        """The single cations; `cation` holds them joined by commas."""
         return self.cation.split(", ")

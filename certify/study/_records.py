@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from certify._checks import Check
 from certify.assignment.results import ComparisonRecord, PropertyRecord
-from certify.spectra.results import DistributionRecord
+from certify.spectra.results import DistributionRecord, SpectraRecord
 
 
 class MaterialRecord(TypedDict):
@@ -30,4 +30,4 @@ class CommonRecords:
     comparisons: Sequence[ComparisonRecord] | None
     spectrum: DistributionRecord | None
     """The uncorrected distribution, in a study of one polymer."""
-    spectra: dict[str, object] | None
+    spectra: SpectraRecord | None

@@ -60,7 +60,7 @@ class Results:
             spectrum=distribution_record(spectra.uncorrected)
             if spectra and len(spectra.polymers) == 1
             else None,
-            spectra=spectra.to_json() if spectra else None,
+            spectra=spectra.record if spectra else None,
         )
         content = {key: part for key, part in to_json(common).items() if part is not None}
         return content | {name: result.to_json() for name, result in self.analyses.items()}

@@ -22,7 +22,7 @@ def test_both_cations_at_once_give_the_independent_estimates(shared_data, peg):
     study = certify.spectrum_study(
         file, repeat_unit="C2H4O", end_groups=["H", "OH"], cation="Na, K"
     )
-    (polymer,) = certify.evaluate(study).spectra.to_json()["polymers"].values()
+    (polymer,) = certify.evaluate(study).to_dict()["spectra"]["polymers"].values()
     assert set(polymer["cations"]) == {"Na", "K"}
     for cation, mn in (("Na", 1457), ("K", 1450)):
         peg.check(f"{cation}.Mn", polymer["cations"][cation]["mn"], mn, rel=0.005)

@@ -1,6 +1,4 @@
-import json
 from dataclasses import replace
-from pathlib import Path
 
 import jsonschema
 import numpy as np
@@ -10,6 +8,7 @@ from scipy.special import ndtr
 import certify
 from certify._errors import InputError
 from certify.polymer import Chemistry
+from certify.schemas import results_schema
 from certify.simulation import Instrument, TruePolymer, write_spectrum
 from certify.spectra.method import isotope_comb
 from certify.spectra.method._identity_checks import overlaps
@@ -37,7 +36,7 @@ def evaluate(files, cation):
 
 
 def summary(results):
-    return results.spectra.to_json()["polymers"]["the sample"]
+    return results.to_dict()["spectra"]["polymers"]["the sample"]
 
 
 @pytest.fixture(scope="module")
@@ -65,8 +64,7 @@ def test_an_absent_cation_has_no_averages_and_does_no_harm(tmp_path):
     assert not results.failed
     assert summary(results)["cations"]["K"]["mn"] is None
     assert results.spectra.uncorrected.averages["mn"].value == pytest.approx(1500, abs=0.5)
-    schema = Path(certify.__file__).parent / "schemas" / "analyses" / "spectra.json"
-    jsonschema.validate(results.spectra.to_json(), json.loads(schema.read_text()))
+    jsonschema.validate(results.to_dict(), results_schema())
 
 
 def test_colliding_cations_fail_by_name(files, check_of):

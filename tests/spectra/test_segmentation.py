@@ -70,7 +70,7 @@ def test_segmentation_finds_the_true_mn_within_u(spots, tmp_path, check_of):
     results = evaluate(tmp_path, 'integration = "segmentation"')
     mn = results.spectra.uncorrected.averages["mn"]
     assert abs(mn.value - 6600) < mn.k * mn.u < 10
-    methods = results.spectra.to_json()["polymers"]["p"]["integration"]
+    methods = results.to_dict()["spectra"]["polymers"]["p"]["integration"]
     assert methods["segmentation"]["mn"] == pytest.approx(mn.value, abs=0.01)
     assert check_of(results.to_dict(), "integration")["status"] == "pass"
 
@@ -80,7 +80,7 @@ def test_a_noisy_blank_raises_the_threshold_but_not_the_windows_budget(spots, tm
     spots({}, baseline=10_000, number=1, name="blank")
     alone, beside = (evaluate(tmp_path, keys) for keys in ("", 'blank = "blank0.txt"'))
     shares = [
-        r.spectra.to_json()["polymers"]["p"]["integration"]["segmentation"]["share"]
+        r.to_dict()["spectra"]["polymers"]["p"]["integration"]["segmentation"]["share"]
         for r in (alone, beside)
     ]
     assert shares[1] < 0.98 < 0.99 < shares[0]

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -40,6 +39,7 @@ from ..method import (
     survey_cations,
 )
 from ..plan import Sample, SpectraPlan, spectrum_problems
+from ..results import PureSpectraRecord, SpectraRecord
 from ..section import Maldi, Polymer
 from ._integrator import Integrator
 from ._load import Loader
@@ -79,24 +79,18 @@ class Spectra:
             },
         }
 
-    def to_json(self) -> dict[str, Any]:
-        """What the pure spectra show of each polymer, as measured."""
+    @cached_property
+    def record(self) -> SpectraRecord:
         fit = self.method.fit
-        return {
-            "method": self.method.name,
-            "line_shape": fit.learned.to_json() if fit else None,
-            "polymers": {
-                name: {
-                    "unassigned_share": polymer.unassigned_share if polymer.signal else None,
-                    "cations": {key: asdict(part) for key, part in by_cation(polymer).items()},
-                    "integration": {
-                        key: asdict(way)
-                        for key, way in by_method(polymer, fitted=bool(fit)).items()
-                    },
-                }
-                for name, polymer in self.polymers.items()
-            },
+        polymers = {
+            name: PureSpectraRecord(
+                unassigned_share=polymer.unassigned_share if polymer.signal else None,
+                cations=by_cation(polymer),
+                integration=by_method(polymer, fitted=bool(fit)),
+            )
+            for name, polymer in self.polymers.items()
         }
+        return SpectraRecord(self.method.name, fit.learned.record if fit else None, polymers)
 
 
 def measure_spectra(

@@ -7,13 +7,14 @@ residuals are then searched for series that the study does not declare, such as 
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from certify._arrays import Floats
 
 from ..method import SAME_POSITION
+from ..results import LineShapeRecord
 from ._design import IonSeries, ProfileDesign
 from ._grid import BINS_PER_WIDTH, WidthLaw
 from ._line_shape import LineShape, ShapeBasis
@@ -50,21 +51,17 @@ class LearnedShape:
     offsets: tuple[float, ...]
     fits: Mapping[str, LinearisedFit]
 
-    @property
-    def misfit(self) -> float:
-        """The largest root mean square of a polymer's residuals, over that of its peaks."""
-        return max(fit.misfit for fit in self.fits.values())
-
-    def to_json(self) -> dict[str, Any]:
-        mz = np.array([self.shape.law.reference])
-        return {
-            "mz": float(mz[0]),
-            "full_width": self.shape.reference_width,
-            "width_exponent": self.shape.law.exponent,
-            "far_wings": float(self.shape.pedestal(mz, self.shape.spacing)[0]),
-            "second_series": list(self.offsets),
-            "misfit": self.misfit,
-        }
+    @cached_property
+    def record(self) -> LineShapeRecord:
+        shape, mz = self.shape, self.shape.law.reference
+        return LineShapeRecord(
+            mz=mz,
+            full_width=shape.reference_width,
+            width_exponent=shape.law.exponent,
+            far_wings=float(shape.pedestal(np.array([mz]), shape.spacing)[0]),
+            second_series=self.offsets,
+            misfit=max(fit.misfit for fit in self.fits.values()),
+        )
 
 
 def learn_line_shape(polymers: Mapping[str, PureSpectra], tolerance: float) -> LearnedShape | None:

@@ -12,12 +12,11 @@ from certify._checks import Check
 from certify.polymer import isotope_patterns
 
 from ..method import WIDTH_PER_SIGMA, Comb, Spectrum, core_areas
+from ..results import MethodName
 from ._grid import Rebinner
 from ._integration import ShapeFit
 from ._learning import LearnedShape, learn_line_shape
 from ._mean_spectrum import PureSpectra
-
-MethodName = Literal["fit", "windows", "segmentation"]
 
 # Beyond these the peaks are not the declared ions: residuals over peaks, and width over spacing.
 _WORST_MISFIT, _WIDEST = 0.5, 0.5
@@ -75,7 +74,7 @@ def choose_method(
             beside = tuple(series for other in others for series in polymers[other].series)
             polymers[name] = replace(polymers[name], companions=beside)
         learned = learn_line_shape(polymers, tolerance)
-        if not learned or learned.misfit > _WORST_MISFIT:
+        if not learned or learned.record.misfit > _WORST_MISFIT:
             return None
         return learned if learned.shape.reference_width < _WIDEST * learned.shape.spacing else None
 

@@ -7,7 +7,7 @@ spectrum, and `assign` collects those of one polymer from all its spectra.
 
 from ._alignment import LEAST_TOLERANCE, AxisError, core_areas
 from ._areas import Alternatives, Areas, sum_cations
-from ._assignment import Assignment, Averages, assign, by_cation, by_method, leak
+from ._assignment import Assignment, assign, by_cation, by_method, leak
 from ._baseline import noise_floor
 from ._comb import SAME_POSITION, WIDTH_PER_SIGMA, Comb, isotope_comb, share_axis
 from ._identity_checks import (

@@ -8,6 +8,7 @@ import numpy as np
 from certify._arrays import Floats, Mask
 from certify.polymer import Signal
 
+from ..results import MeasuredAverages
 from ._comb import Comb
 from ._distortions import distortions
 from ._integration import Integration
@@ -141,20 +142,7 @@ def leak(source: Assignment, into: Assignment) -> float:
     return stray / sum(source.detected_mass(spectrum) for spectrum in source.pure)
 
 
-@dataclass(frozen=True)
-class Averages:
-    """The measured Mn and Mw, in g/mol, of one cation's areas or of one method's.
-
-    `share` is the area relative to that of all cations, or to that in the windows. Mn and Mw are
-    None where the signal is too weak.
-    """
-
-    share: float
-    mn: float | None
-    mw: float | None
-
-
-def by_cation(polymer: Assignment) -> dict[str, Averages]:
+def by_cation(polymer: Assignment) -> dict[str, MeasuredAverages]:
     """The share and averages of each cation in the pure spectra, for information."""
     if polymer.signal is None:
         return {}
@@ -168,7 +156,7 @@ def by_cation(polymer: Assignment) -> dict[str, Averages]:
     return averages
 
 
-def by_method(polymer: Assignment, *, fitted: bool = False) -> dict[str, Averages]:
+def by_method(polymer: Assignment, *, fitted: bool = False) -> dict[str, MeasuredAverages]:
     """The averages by each method of integration, all from the pure spectra that were segmented."""
     spots = [m for spot in polymer.pure if (m := spot.polymers[polymer.name].methods)]
     if polymer.signal is None or not spots:
@@ -187,7 +175,9 @@ def by_method(polymer: Assignment, *, fitted: bool = False) -> dict[str, Average
     }
 
 
-def _averages(polymer: Assignment, rows: Sequence[Floats], sums: Floats, least: float) -> Averages:
+def _averages(
+    polymer: Assignment, rows: Sequence[Floats], sums: Floats, least: float
+) -> MeasuredAverages:
     """Average the spots' `rows` of areas, each divided by its entry in `sums`.
 
     Areas that add up to `least` or less give no Mn and Mw.
@@ -196,5 +186,5 @@ def _averages(polymer: Assignment, rows: Sequence[Floats], sums: Floats, least: 
     mean = (areas / sums[:, None]).mean(axis=0)
     share, mass = float(mean.sum()), float(mean @ masses)
     if areas.sum() <= least or min(share, mass) <= 0:
-        return Averages(share, None, None)
-    return Averages(share, mass / share, float(mean @ masses**2) / mass)
+        return MeasuredAverages(share, None, None)
+    return MeasuredAverages(share, mass / share, float(mean @ masses**2) / mass)

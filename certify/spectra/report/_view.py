@@ -10,7 +10,8 @@ from certify.reporting._cells import table
 from certify.reporting._numbers import Entry, as_given, fixed, significant
 
 from ..evaluate._spectra import Spectra
-from ..method import Assignment, Averages, axis_error_ppm, by_cation, by_method, signal_to_noise
+from ..method import Assignment, axis_error_ppm, by_cation, by_method, signal_to_noise
+from ..results import MeasuredAverages
 from ..section import Polymer
 from ._line_shape_plots import plot_fit, plot_line_shape
 from ._spectrum_plots import plot_spectrum
@@ -81,14 +82,14 @@ def _fit(spectra: Spectra) -> dict[str, Any] | None:
         return None
     plotted = [sample for sample in spectra.samples if sample.plotted]
     sample = max(plotted, key=lambda sample: sample.is_mixture)
-    shape = fit.learned.to_json()
+    shape = fit.learned.record
     return {
-        "mz": fixed(shape["mz"], 0),
-        "width": significant(shape["full_width"], 3),
-        "resolving_power": significant(shape["mz"] / shape["full_width"], 2),
-        "exponent": fixed(shape["width_exponent"], 2),
-        "far_wings": fixed(100 * shape["far_wings"], 1),
-        "second_series": [fixed(offset, 1) for offset in shape["second_series"]],
+        "mz": fixed(shape.mz, 0),
+        "width": significant(shape.full_width, 3),
+        "resolving_power": significant(shape.mz / shape.full_width, 2),
+        "exponent": fixed(shape.width_exponent, 2),
+        "far_wings": fixed(100 * shape.far_wings, 1),
+        "second_series": [fixed(offset, 1) for offset in shape.second_series],
         "shape_plot": plot_line_shape(fit.learned.shape),
         "file": sample.files[0].name,
         "fit_plot": plot_fit(
@@ -124,7 +125,7 @@ def _range(polymer: Assignment) -> list[Entry]:
     ]
 
 
-def _averages(own: Averages) -> list[Entry]:
+def _averages(own: MeasuredAverages) -> list[Entry]:
     return [fixed(100 * own.share, 2), fixed(own.mn, 1), fixed(own.mw, 1)]
 
 
