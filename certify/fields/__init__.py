@@ -1,5 +1,34 @@
 """The field types from which the sections of a study file are built."""
 
-from ._fields import Context, Date, Section
+from ._excludable import Excludable
+from ._fields import (
+    Context,
+    Date,
+    File,
+    Files,
+    Flag,
+    FormulaText,
+    Name,
+    NonNegative,
+    OneSpectrum,
+    Positive,
+    Section,
+    Spectra,
+    Text,
+    context_of,
+    files_of,
+    rows_field,
+    table_of,
+)
 from ._parsed import Parsed, parsed_name, parsed_rows, parsed_table, repeated_names, unknown_name
-from ._sources import DataFile
+from ._sources import (
+    COPIES,
+    DataFile,
+    DossierSources,
+    Redirects,
+    Sources,
+    is_glob,
+    leaves_folder,
+    stamp,
+)
+from ._stated import LARGEST, Degrees, Number, Scale, Size, Stated

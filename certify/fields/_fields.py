@@ -136,10 +136,10 @@ def _text(value: Any) -> Any:
     if isinstance(value, int) and not isinstance(value, bool):
         return str(value)
     if isinstance(value, str):
-        if found := re.search(r"[\x00-\x08\x0b-\x1f\x7f]", value.replace("\r", "")):
+        if control := re.search(r"[\x00-\x08\x0b-\x1f\x7f]", value.replace("\r", "")):
             raise ValueError(
-                f"the text holds the control character {ord(found[0])}. Write a backslash as \\\\, "
-                "or put the text in single quotation marks."
+                f"the text holds the control character {ord(control[0])}. Write a backslash as "
+                "\\\\, or put the text in single quotation marks."
             )
         return unicodedata.normalize("NFC", value.strip())
     return value

@@ -5,11 +5,15 @@ import hashlib
 import json
 import os
 import re
+import shutil
+import tempfile
 import unicodedata
+import weakref
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import count
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from certify._errors import suggest
@@ -17,6 +21,7 @@ from certify.readers import fids_in, notes_on_spots, only_fid, parameter_file, s
 
 COPIES = "inputs"  # the folder of an output that holds the copies
 _ELSEWHERE = "elsewhere"
+_HELD = "dataframes"
 _BRUKER_SPOT = re.compile(r"[^/]+/\d+_\w+/\d+/1S\w+/fid")  # sample, position, run, mode
 
 # For each path that leaves the study's folder, by its hash: the name and copy of each file.
@@ -25,8 +30,9 @@ Redirects = Mapping[str, Sequence[tuple[str, str]]]
 
 @dataclass(frozen=True)
 class DataFile:
-    """`name` is for messages and reports, and `copy` the path of its copy in a dossier.
+    """A file that a study names.
 
+    `name` is for messages and reports, and `copy` is the path of its copy in a dossier.
     `part` picks among the file's spectra, and `positions` are those that it picks, from 0.
     `notes` say which of them #each left out.
     """
@@ -41,7 +47,11 @@ class DataFile:
 
 @dataclass
 class Sources:
-    """`stamps` tells whether a file in `used` has changed since it was looked up."""
+    """The files of one study, which are looked up from `folder`.
+
+    `used` goes by the path of a file's copy in a dossier, and `stamps` tells whether that file has
+    changed since it was looked up.
+    """
 
     folder: Path
     study_name: str
@@ -49,6 +59,18 @@ class Sources:
     used: dict[str, DataFile] = field(default_factory=dict)
     stamps: dict[str, tuple[int, int]] = field(default_factory=dict)
     redirects: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
+    held: dict[str, Path] = field(default_factory=dict)
+
+    def hold(self, stem: str, table: bytes) -> str:
+        """Keep a table from memory in a temporary CSV file; returns the study's path to it."""
+        stem = re.sub(r"\W", "_", stem)[:50]
+        names = (f"{_HELD}/{stem}{f'-{n}' if n > 1 else ''}.csv" for n in count(1))
+        name = next(name for name in names if not self.is_path(name))
+        folder = tempfile.mkdtemp(prefix="certify-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        self.held[name] = Path(folder, PurePosixPath(name).name)
+        self.held[name].write_bytes(table)
+        return name
 
     def is_path(self, text: str) -> bool:
         """Whether the text names something as it stands, whatever characters it holds."""
@@ -78,15 +100,15 @@ class Sources:
                 if p.name == COPIES and not self.folder.is_relative_to(p)
             )
 
-        found = []
+        matches = []
         for file, name in map(self._locate, sorted(names, key=_natural)):
             if file.is_file() and is_input(file):
-                found.append((file, name))
+                matches.append((file, name))
             elif bruker and file.is_dir() and any(map(is_input, fids_in(file))):
-                found.append(_fid_of(file, name))
-        if not found:
+                matches.append(_fid_of(file, name))
+        if not matches:
             raise ValueError(f'no file matches "{tidy}". {_hint(path, tidy)}')
-        return self._record(pattern, found)
+        return self._record(pattern, matches)
 
     def spectra(self, text: str) -> list[DataFile]:
         """The spots of a path or pattern, which may end in # and a part."""
@@ -120,15 +142,15 @@ class Sources:
         name = _tidy(text)
         # macOS stores accents apart from their letters.
         spellings = [name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD"))]
-        found = next((s for s in spellings if os.path.lexists(self.folder / s)), name)
-        return self.folder / found, name
+        on_disk = next((s for s in spellings if os.path.lexists(self.folder / s)), name)
+        return self.held.get(name, self.folder / on_disk), name
 
-    def _record(self, text: str, found: Sequence[tuple[Path, str]]) -> list[DataFile]:
+    def _record(self, text: str, matches: Sequence[tuple[Path, str]]) -> list[DataFile]:
         if leaves_folder(text):
-            files = [self._from_elsewhere(path, name) for path, name in found]
+            files = [self._from_elsewhere(path, name) for path, name in matches]
             self.redirects[_key(text)] = [(file.name, file.copy) for file in files]
         else:
-            files = [DataFile(path, name, str(PurePosixPath(name))) for path, name in found]
+            files = [DataFile(path, name, str(PurePosixPath(name))) for path, name in matches]
         for file in (*files, *filter(None, map(_companion, files))):
             self.used[file.copy] = file
             self.stamps.setdefault(file.copy, stamp(file.path))
@@ -140,10 +162,10 @@ class Sources:
         short = "/".join(parts[-5:])
         if not _BRUKER_SPOT.fullmatch(short):
             short = "/".join(parts[-2:])
-        copy, count = f"{_ELSEWHERE}/{short}", 1
+        copy, number = f"{_ELSEWHERE}/{short}", 1
         while copy in self.used and self.used[copy].path != path:
-            count += 1
-            copy = f"{_ELSEWHERE}/{count}/{short}"
+            number += 1
+            copy = f"{_ELSEWHERE}/{number}/{short}"
         return DataFile(path, short if PureWindowsPath(name).anchor else name, copy)
 
 

@@ -12,13 +12,20 @@ LARGEST = 1e100  # leaves room for squares and their sums
 Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
 Size = Annotated[float, Field(ge=0, le=LARGEST, strict=True)]
 Scale = Annotated[float, Field(gt=0, le=LARGEST, strict=True)]
+Degrees = Annotated[float, Field(ge=1, strict=True)]
 
 
 class Stated(Section):
+    """An uncertainty that is given as `u`, or as `U` with `k`."""
+
     u: Size | None = None
+    """The standard uncertainty."""
     U: Size | None = None
+    """The expanded uncertainty, in place of `u`."""
     k: Annotated[float, Field(ge=1, le=100, strict=True)] | None = None
-    dof: Annotated[float, Field(ge=1, strict=True)] | None = None
+    """The coverage factor of `U`."""
+    dof: Degrees | None = None
+    """The uncertainty's degrees of freedom. By default they are infinite."""
 
     @property
     def standard_u(self) -> float | None:

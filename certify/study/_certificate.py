@@ -18,9 +18,14 @@ from ._records import MaterialRecord
 
 
 class Material(Section):
+    """The material that the study is about. A certificate needs this section."""
+
     id: Name
+    """The material's identifier."""
     name: Name
+    """The material's name."""
     simulated: bool = False
+    """`true` labels every page and table as simulated."""
 
     def record(self) -> MaterialRecord:
         record = MaterialRecord(id=self.id, name=self.name)
@@ -28,39 +33,74 @@ class Material(Section):
 
 
 class Producer(Section):
+    """The producer of the material, as the certificate names it."""
+
     name: Name
+    """The organisation."""
     address: Text
+    """Its postal address."""
     contact: Text
+    """How users reach it."""
 
 
 class Approver(Section):
+    """The person who approves the certificate."""
+
     name: Name
+    """The person's name."""
     function: Name
+    """The person's function."""
 
 
 class Superseded(Section):
+    """The earlier certificate that a revision replaces."""
+
     number: Name | None = None
+    """Its number, if that differs."""
     version: Name
+    """Its version."""
     reason: Text
+    """Why it was revised."""
 
 
 class Certificate(Section):
+    """With this section a run also writes a [certificate](documents.md), which prints these
+    texts.
+    """
+
     number: Name
+    """The document's number."""
     version: Name
+    """The document's version."""
     issued: Date
+    """The date of issue, as year-month-day."""
     valid_until: Date
+    """The date of expiry, as year-month-day."""
     specimen: bool = False
+    """`true` marks every page of both documents as a specimen."""
     supersedes: Superseded | None = None
+    """The certificate that this one revises."""
     producer: Producer
+    """Who made the material."""
     approver: Approver
+    """Who approves the certificate."""
     description: Text
+    """What the material is, and how it is supplied."""
     intended_use: Text
+    """What the material is meant for."""
     storage: Text
+    """How to store it."""
     handling: Text
+    """How to handle it."""
     traceability: Text
+    """What the values are traceable to, and how."""
     minimum_sample: Text | None = None
+    """The smallest sample for which the values hold. By default it is what `[homogeneity]`
+    finds."""
     commutability: Text | None = None
+    """A statement on commutability, where that applies."""
     safety: Text | None = None
+    """Hazards and precautions, where they apply."""
 
     @model_validator(mode="after")
     def _expires_after_issue(self) -> "Certificate":
@@ -84,10 +124,16 @@ def _folder(value: Any, info: ValidationInfo) -> DataFile:
 
 
 class Documents(Section):
+    """How the certificate and the report look."""
+
     paper: Literal["A4", "Letter"] = "A4"
+    """`"A4"` or `"Letter"`."""
     rounding: Rounding = "two-digits"
+    """`"two-digits"` or `"din-1333"`; see [Documents](documents.md#rounding)."""
     logo: File | None = None
+    """A PNG, JPEG or SVG file."""
     templates: Annotated[DataFile, PlainValidator(_folder)] | None = None
+    """A folder of [your own templates](documents.md#your-own-templates)."""
 
     @field_validator("paper", mode="before")
     @classmethod

@@ -1,8 +1,9 @@
 """From a study to its results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from certify._progress import Progress, silent
 from certify._threads import serial_blas
@@ -28,10 +29,12 @@ from ._study import Study
 
 
 @serial_blas()
-def evaluate(study: Study | PathLike, progress: Progress | None = None) -> Results:
+def evaluate(
+    study: Study | PathLike | Mapping[str, Any], progress: Progress | None = None
+) -> Results:
     """Read a study's data and compute its results. Writes nothing; raises InputError.
 
-    `study` is a loaded study, or the path of its folder or its file.
+    `study` is a loaded study, or anything that `load_study` takes.
     """
     study = study if isinstance(study, Study) else load_study(study)
     progress = progress or silent

@@ -17,6 +17,7 @@ from certify.fields._sources import DossierSources, Redirects, Sources
 from certify.readers import SpectrumKind, decode, read_bytes
 from certify.spectra.plan import spectrum_problems
 
+from ._in_memory import as_toml_data
 from ._messages import explain
 from ._references import reference_problems
 from ._study import Study
@@ -31,8 +32,14 @@ def study_file(path: PathLike) -> Path:
     return Path(path) / "study.toml" if Path(path).is_dir() else Path(path)
 
 
-def load_study(path: PathLike) -> Study:
-    """Read and validate a study, given its folder or its file. Raises InputError."""
+def load_study(path: PathLike | Mapping[str, Any]) -> Study:
+    """Read and validate a study, given its folder or its file. Raises InputError.
+
+    A mapping stands for the file's content. Its paths start from the working directory, and its
+    tables may be DataFrames.
+    """
+    if isinstance(path, Mapping):
+        return study_from_keys(path, Path.cwd())
     file = study_file(path)
     if not file.exists():
         raise InputError(
@@ -42,6 +49,18 @@ def load_study(path: PathLike) -> Study:
     return _load(
         Sources(file.absolute().parent, file.name, read_bytes(file, file.name, _MAX_BYTES))
     )
+
+
+def study_from_keys(keys: Mapping[str, Any], folder: Path) -> Study:
+    """A study that has no file. Its dossier gets one, written from `keys`."""
+    import tomli_w
+
+    sources = Sources(folder, "arguments", b"")
+    data = as_toml_data({"format": FORMAT, **keys}, sources)
+    study = build_study(data, sources)
+    sources.study_name = "study.toml"
+    sources.study_bytes = tomli_w.dumps(data).encode(errors="replace")
+    return study
 
 
 def load_copied_study(folder: Path, name: str, redirects: Redirects) -> Study:
@@ -67,7 +86,7 @@ def _load(sources: Sources) -> Study:
     return build_study(data, sources)
 
 
-def check_study(path: PathLike) -> list[str]:
+def check_study(path: PathLike | Mapping[str, Any]) -> list[str]:
     """Every problem of a study and its files; empty if it can be run. Computes nothing."""
     try:
         study = load_study(path)

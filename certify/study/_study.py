@@ -19,6 +19,7 @@ from ._references import polymers_in_use
 
 class _Subject(Section):
     format: Literal[1]
+    """The version of the file's format."""
     material: Material | None = None
     polymers: dict[Name, Polymer] = Field(default_factory=dict)
     maldi: Maldi | None = None

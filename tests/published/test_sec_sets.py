@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import certify
-from certify.study._sec_arguments import sec_study
+from certify import sec_study
 
 VENDORS = {
     "wingpc-linear.txt": (31_710, 58_840, 87_280),

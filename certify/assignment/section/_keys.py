@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, model_validator
 
 from certify.fields._fields import Flag, Name, Section, Text, rows_field, table_of
-from certify.fields._stated import Number, Size, Stated
+from certify.fields._stated import Degrees, Number, Size, Stated
 from certify.interface import Status
 from certify.uncertainty import DIVISORS, Shape, coverage_factor
 
@@ -13,7 +13,11 @@ _NORMAL_K = 1.96
 
 
 class _AsCertified(Stated):
-    """Its U is for 95 %, and is printed again."""
+    """An uncertainty whose U is for 95 %, and is to be printed as it was stated."""
+
+    dof: Degrees | None = None
+    """The uncertainty's degrees of freedom. Without them, `U` is taken to be for 95 %, and they
+    follow from `k`."""
 
     @property
     def implies_degrees(self) -> bool:
@@ -36,16 +40,27 @@ class _AsCertified(Stated):
 
 
 class PropertyEntry(_AsCertified):
-    """With a value it states a property; without, it is about one that the study measures."""
+    """A row with a `value` states a property, and a row without one is about a quantity that the
+    study measures. See [Value assignment](value-assignment.md).
+    """
 
     measurand: Name
+    """The name that the analysis or the tables of results give it. For a polymer it is `"Mn"`,
+    `"Mw"`, `"Mz"` or `"Mw/Mn"`."""
     name: Name | None = None
+    """What the certificate calls it."""
     status: Status = "certified"
+    """`"certified"`, `"information"` or `"omitted"`."""
     value: Number | None = None
+    """A value that was measured elsewhere. It needs an uncertainty unless it is for information."""
     unit: Name | None = None
+    """The unit of `value`."""
     method: Text | None = None
+    """How `value` was measured."""
     evidence_from: Name | None = None
+    """The measurand whose homogeneity and stability stand in where this one has none."""
     value_from: Name | None = None
+    """The section that gives the value, such as `"blend"`, where several measure it."""
 
     @model_validator(mode="after")
     def _is_complete(self) -> "PropertyEntry":
@@ -75,17 +90,34 @@ def _one_or_more(value: Any) -> Any:
 
 
 class TermEntry(Stated):
+    """Further [terms of the budgets](value-assignment.md#stated-values-and-own-terms), one in each
+    row.
+    """
+
     source: Name
+    """The term's name in the budget."""
     measurand: Annotated[list[Name], Field(min_length=1), BeforeValidator(_one_or_more)] | None = (
         None
     )
+    """One or a list of the measurands that it bears on, or `"Q/k0"`. It is needed where there are
+    several. Those of a list have one unit, unless the term is relative."""
     distribution: Shape = "normal"
+    """`"normal"`, `"rectangular"` or `"triangular"`."""
     half_width: Size | None = None
+    """The half-width of a rectangular or triangular distribution, in place of `u`."""
     unit: Name | None = None
+    """By default the property's unit. `"%"` is per cent of the value, and another unit needs
+    `sensitivity`."""
     relative: Flag | None = None
+    """Whether `"%"` is per cent of the value. It is needed for a property that is itself in %, wt%
+    or g/100 g."""
     sensitivity: Number | None = None
+    """The property's change for one of the term's unit."""
     type: Literal["A", "B"] = "B"
+    """`"A"` or `"B"`."""
     completes_budget: Flag = False
+    """`true` declares that the term covers [what the method's budget
+    lacks](value-assignment.md#what-can-be-certified)."""
 
     @property
     def size(self) -> float:
@@ -117,16 +149,27 @@ class TermEntry(Stated):
 
 
 class Correlation(Section):
+    """Each row correlates two of the study's terms."""
+
     first: Name
+    """The `source` of one term."""
     second: Name
+    """The `source` of the other."""
     r: Annotated[float, Field(ge=-1, le=1, strict=True)]
+    """Their correlation coefficient."""
 
 
 class ComparisonEntry(_AsCertified):
+    """Each row is a value by an [independent method](value-assignment.md#independent-methods)."""
+
     measurand: Name | None = None
+    """The property that it is compared with. It is needed where there are several."""
     method: Name
+    """The method's name."""
     value: Number
+    """The method's value."""
     unit: Name | None = None
+    """The value's unit, which must be the property's."""
 
     @model_validator(mode="after")
     def _has_uncertainty(self) -> "ComparisonEntry":
