@@ -79,10 +79,8 @@ def test_its_result_is_a_frozen_record_of_strict_json(analysis, results):
 
 
 def test_its_checks_are_in_the_manual_and_in_the_results(analysis, results):
-    checks, page = (
-        results.analyses[analysis.name].checks,
-        (ROOT / "docs/checks.md").read_text("utf-8"),
-    )
+    checks = results.analyses[analysis.name].checks
+    page = (ROOT / "docs" / "checks.md").read_text("utf-8")
     assert checks and set(checks) <= set(results.checks)
     assert [check.id for check in checks if f"`{check.id}`" not in page] == []
     ids = [check.id for check in results.checks]

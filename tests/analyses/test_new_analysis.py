@@ -28,7 +28,7 @@ readings = "readings.csv"
 calibration_u = 0.0004
 """
 # The mean is 0.8003 with u = 0.0003 from scatter, 0.0005 with the calibration, and 0.0013 in all.
-READINGS = "density\n0.8000\n0.8006\n"
+READINGS = "filling,density\n1,0.8000\n2,0.8006\n"
 
 
 def serve():
@@ -87,7 +87,7 @@ def test_check_knows_its_keys_and_problems(command, write):
     assert command("check", write())[0] == 0
     status, message = command("check", write(STUDY.replace("calibration_u", "calibraton_u")))
     assert status == 2 and 'Did you mean "calibration_u"' in message
-    status, message = command("check", write(readings="density\n0.8\n"))
+    status, message = command("check", write(readings="filling,density\n1,0.8\n"))
     assert status == 2 and "one reading shows no scatter" in message
 
 
@@ -108,7 +108,7 @@ def test_its_quantity_is_certified(output):
 
 
 def test_its_failed_check_makes_the_certificate_a_draft(command, write):
-    folder = write(readings="density\n0.8\n0.8\n")
+    folder = write(readings=READINGS.replace("0.8006", "0.8"))
     assert command("run", folder, "--no-pdf")[0] == 1
     assert json.loads((folder / "output" / "manifest.json").read_text())["certificate"]["draft"]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from certify.fields import NonNegative, Positive, Section, table_of
+from certify.fields import Name, NonNegative, Positive, Section, table_of
 from certify.interface import AnalysisSection, Measurand, References
 
 UNIT = "g/mL"
@@ -12,6 +12,8 @@ UNIT = "g/mL"
 class Reading(Section):
     """One filling of the density meter."""
 
+    filling: Name
+    """Its number or name."""
     density: Positive
     """The reading, in g/mL."""
 

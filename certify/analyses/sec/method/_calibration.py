@@ -267,7 +267,7 @@ def _constant(level: float, span: Span) -> Curve:
 
 def _curve(fit: Fit, coefficients: Floats) -> Curve:
     """The curve whose `coefficients` are in the scaled basis of `fit`."""
-    span = (fit.basis.centre - fit.basis.reach, fit.basis.centre + fit.basis.reach)
+    span = (fit.basis.centre - fit.basis.half_range, fit.basis.centre + fit.basis.half_range)
     return Curve(Polynomial(coefficients, domain=span), span)
 
 
