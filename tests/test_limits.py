@@ -93,15 +93,15 @@ def test_the_page_states_the_constants():
 
 
 def test_no_readers_limit_on_size_is_left_out():
-    found = {
+    size_limits = {
         ".".join((*file.relative_to(ROOT / "certify").with_suffix("").parts, name))
         for file in (ROOT / "certify/readers").rglob("*.py")
         for name in re.findall(
             r"^(_?MAX_\w*(?:BYTES|POINTS|ROWS|LINES|CELLS)) =", file.read_text("utf-8"), re.M
         )
     }
-    assert len(found) > 10
-    assert found <= set(" ".join(LIMITS.values()).split())
+    assert len(size_limits) > 10
+    assert size_limits <= set(" ".join(LIMITS.values()).split())
 
 
 def sparse(size):

@@ -119,5 +119,5 @@ def test_the_other_formats(read, example):
     shimadzu = read("labsolutions.txt", "Detector B").raw
     ethanol = np.interp(26.134, shimadzu.elution, shimadzu.signal)
     source = "Shimadzu, from ethanbass/chromConverterExtraTests"
-    own = example("sec/labsolutions.txt", source, "vendor")
-    own.check("ethanol_height_mV", ethanol, 31.468, rel=0.01)  # its peak table
+    comparison = example("sec/labsolutions.txt", source, "vendor")
+    comparison.check("ethanol_height_mV", ethanol, 31.468, rel=0.01)  # its peak table

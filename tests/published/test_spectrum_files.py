@@ -62,8 +62,8 @@ def test_high_precision_calibration_moves_the_base_peak(read, measured):
 def test_pyteomics_reads_the_same_mzxml(shared_data, read, measured, name):
     with mzxml.read(str(shared_data / "spectra" / name)) as scans:
         peer = next(scans)
-    own = measured(name.removesuffix(".mzXML"), "peer")
-    own.check("mzXML_points_that_differ", unequal(read(name), peer), 0)
+    comparison = measured(name.removesuffix(".mzXML"), "peer")
+    comparison.check("mzXML_points_that_differ", unequal(read(name), peer), 0)
 
 
 def test_pyteomics_reads_the_same_mzml(shared_data, read, measured, monkeypatch):
@@ -74,10 +74,10 @@ def test_pyteomics_reads_the_same_mzml(shared_data, read, measured, monkeypatch)
     with mzml.MzML(str(shared_data / "spectra" / "pwiz-small.mzML")) as scans:
         peers = list(scans)
     assert (len(peers), len(read("pwiz-small.mzML", "1").mz)) == (48, 19_914)
-    own = measured("pwiz-small.mzML", "peer")
+    comparison = measured("pwiz-small.mzML", "peer")
     for peer in peers:
         spectrum = read("pwiz-small.mzML", peer["id"])
-        own.check(f"{peer['index'] + 1}.points_that_differ", unequal(spectrum, peer), 0)
+        comparison.check(f"{peer['index'] + 1}.points_that_differ", unequal(spectrum, peer), 0)
         assert spectrum.is_profile == ("profile spectrum" in peer)
         assert ("MS/MS" in "".join(spectrum.notes)) == (peer["ms level"] > 1)
 
@@ -95,6 +95,6 @@ def test_the_jcamp_peak_table_has_its_points(read):
 
 def test_the_mass_list_gives_areas(read, measured):
     spectrum = read("flexanalysis-mass-list.xlsx", "1")
-    own = measured("flexanalysis-mass-list.xlsx", "vendor")
-    own.check("first_peak", spectrum.mz[0], 1759.1057, within=5e-5)
-    own.check("first_area", spectrum.intensity[0], 10_135.96, within=5e-3)
+    comparison = measured("flexanalysis-mass-list.xlsx", "vendor")
+    comparison.check("first_peak", spectrum.mz[0], 1759.1057, within=5e-5)
+    comparison.check("first_area", spectrum.intensity[0], 10_135.96, within=5e-3)

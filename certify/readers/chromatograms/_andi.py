@@ -2,7 +2,6 @@
 
 import io
 import warnings
-from typing import Any
 
 import numpy as np
 
@@ -12,8 +11,8 @@ from certify._errors import InputError
 from ._chromatogram import Chromatogram
 from ._detectors import confirm_detector
 from ._headings import axis_unit
-from ._rows import require_size
-from ._trace import bounded, checked_trace
+from ._rows import require_point_limit
+from ._trace import checked_trace, nan_if_huge
 
 _VARIABLES = (
     "ordinate_values",
@@ -26,17 +25,20 @@ _DETAILS = {
     "operator_name": "Operator",
     "detector_unit": "Signal unit",
 }
-_TEXTS = ("sample_name", "detector_name", "retention_unit", *_DETAILS)
-_MOST_READS = 50_000
-_NULL = -9999.0
+_ATTRIBUTES = ("sample_name", "detector_name", "retention_unit", *_DETAILS)
+_MAX_READS = 50_000
+_NULL = -9999.0  # ANDI's mark for a value that is not set
 
 
 class _BoundedFile(io.BytesIO):
-    """A damaged header may claim any number of entries, each as large as the file."""
+    """A file in memory that limits how often and how much the netCDF parser reads.
+
+    A damaged header may claim any number of entries, each as large as the file.
+    """
 
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
-        self._reads, self._bytes = _MOST_READS, 2 * len(data)
+        self._reads, self._bytes = _MAX_READS, 2 * len(data)
 
     def read(self, size: int | None = -1, /) -> bytes:
         data = super().read(size)
@@ -48,6 +50,7 @@ class _BoundedFile(io.BytesIO):
 
 
 def read_andi(data: bytes, label: str, detector: str | None) -> Chromatogram:
+    """Read the raw trace from the bytes of an ANDI file."""
     texts, arrays = _load(data, label)
     signal = arrays.get("ordinate_values")
     if signal is None:
@@ -55,7 +58,7 @@ def read_andi(data: bytes, label: str, detector: str | None) -> Chromatogram:
             f'{label}: this netCDF file has no "ordinate_values", so it is no ANDI chromatogram. '
             "Export the detector's trace as ANDI (AIA) chromatography."
         )
-    require_size(len(signal), label)
+    require_point_limit(len(signal), label)
     unit, factor = axis_unit(texts["retention_unit"] or "seconds")
     notes = confirm_detector(texts["detector_name"], detector, label)
     if not texts["retention_unit"]:
@@ -71,6 +74,7 @@ def read_andi(data: bytes, label: str, detector: str | None) -> Chromatogram:
 
 
 def _times(arrays: dict[str, Floats], points: int, label: str) -> Floats:
+    """Each point's time in the file's unit: as listed, or from the delay and sampling interval."""
     times = arrays.get("raw_data_retention")
     if times is not None and len(times) == points:
         return times
@@ -85,15 +89,16 @@ def _times(arrays: dict[str, Floats], points: int, label: str) -> Floats:
 
 
 def _load(data: bytes, label: str) -> tuple[dict[str, str], dict[str, Floats]]:
+    """The file's text attributes, blank where absent, and those of `_VARIABLES` that it has."""
     from scipy.io import netcdf_file
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about casting NaN, which is refused later
             with netcdf_file(_BoundedFile(data), mmap=False) as file:
-                texts = {key: _text(getattr(file, key, b"")) for key in _TEXTS}
+                texts = {key: _text(getattr(file, key, b"")) for key in _ATTRIBUTES}
                 arrays = {
-                    key: bounded(np.array(file.variables[key].data, float).ravel())
+                    key: nan_if_huge(np.array(file.variables[key].data, float).ravel())
                     for key in _VARIABLES
                     if key in file.variables and file.variables[key].data.ndim < 2
                 }
@@ -104,7 +109,7 @@ def _load(data: bytes, label: str) -> tuple[dict[str, str], dict[str, Floats]]:
     return texts, arrays
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if not isinstance(value, bytes):
         return ""
     try:

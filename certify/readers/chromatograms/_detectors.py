@@ -1,4 +1,4 @@
-"""Which of a file's signals measures the concentration."""
+"""Choose which of a file's signals measures the concentration."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,11 @@ _REFRACTIVE = re.compile(r"(?<![a-z])(d?rid?|refracti\w+|refractometer)(?![a-z])
 def choose_detector(
     names: Sequence[str], wanted: str | None, label: str
 ) -> tuple[int, tuple[str, ...]]:
-    """The position of the wanted signal, else of the only one or the only refractometer; notes."""
+    """The index among `names` of the signal to read, and a note if it was chosen for the user.
+
+    `wanted` is a full name, or whole words of exactly one. Without it, the only signal is read, or
+    else the only refractometer.
+    """
     listed = ", ".join(f'"{name}"' for name in names)
     if wanted is not None:
         key = wanted.strip().casefold()
@@ -39,7 +43,7 @@ def choose_detector(
 
 
 def confirm_detector(name: str | None, wanted: str | None, label: str) -> tuple[str, ...]:
-    """For a file of one signal; returns notes."""
+    """Refuse a file whose one signal is not the wanted one. Returns a note if it has no name."""
     if name:
         return choose_detector([name], wanted, label)[1]
     return (

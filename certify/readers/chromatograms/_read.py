@@ -1,4 +1,4 @@
-"""From a file to the reader of its format, which the content tells."""
+"""Recognise a chromatogram's format by the file's content, and call that format's reader."""
 
 from pathlib import Path
 
@@ -13,13 +13,14 @@ from ._detectors import choose_detector
 from ._labsolutions import is_labsolutions, read_labsolutions
 from ._polymer_char import is_polymer_char, read_polymer_char
 from ._rows import Rows, text_rows
-from ._table import holds_table, read_table
+from ._table import holds_table, read_plain_table
 from ._tosoh import is_tosoh, read_tosoh
 from ._waters import is_waters, read_waters
 from ._wingpc import is_wingpc, read_wingpc
 
 MAX_BYTES = 30_000_000
 
+# For each vendor's export, a test that recognises it and its reader. Other rows are a plain table.
 _EXPORTS = (
     (is_wingpc, read_wingpc),
     (is_labsolutions, read_labsolutions),
@@ -30,7 +31,10 @@ _EXPORTS = (
 
 
 def read_chromatogram(path: Path, label: str, *, detector: str | None = None) -> Chromatogram:
-    """`label` names the file in messages. `detector` picks a channel, column or sheet by name."""
+    """Read one injection from a text export, a workbook or an ANDI file.
+
+    `label` names the file in messages. `detector` picks a channel, column or sheet by name.
+    """
     data = read_bytes(path, label, MAX_BYTES)
     if data.startswith((b"CDF\x01", b"CDF\x02")):
         return read_andi(data, label, detector)
@@ -45,11 +49,12 @@ def read_chromatogram(path: Path, label: str, *, detector: str | None = None) ->
 
 
 def _read_rows(rows: Rows, detector: str | None) -> Chromatogram:
-    read = next((read for fits, read in _EXPORTS if fits(rows)), read_table)
+    read = next((read for fits, read in _EXPORTS if fits(rows)), read_plain_table)
     return read(rows, detector)
 
 
 def _read_workbook(data: bytes, label: str, detector: str | None) -> Chromatogram:
+    """Read a Polymer Char workbook, or else the one sheet with a table, or the named one."""
     sheets = {
         name: Rows(f'{label}, sheet "{name}"', list(grid.rows.items()), None)
         for name, grid in workbook_grids(data, label).items()

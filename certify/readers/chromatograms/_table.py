@@ -11,43 +11,48 @@ from ._detectors import choose_detector, confirm_detector
 from ._headings import Role, axis_unit, is_unit, logarithm_factor, mass_factor, role
 from ._rows import HEAD_ROWS, Rows, is_numeric
 from ._trace import (
-    bounded,
+    SLICES_NUMBERED,
     checked_trace,
     distribution_trace,
     masses_from_logarithms,
+    nan_if_huge,
     slice_weights,
 )
 
-NUMBERED = "The file gives no elution, so the slices are numbered from the highest mass."
 _AXES = ("volume", "time", "mass", "lg mass")
 
 
 def holds_table(rows: Rows) -> bool:
-    return _first_values(rows) is not None
+    """Whether the first rows of a sheet include one of several numbers."""
+    return _first_numeric_row(rows) is not None
 
 
-def read_table(rows: Rows, detector: str | None) -> Chromatogram:
-    headings, body = _split(rows)
+def read_plain_table(rows: Rows, detector: str | None) -> Chromatogram:
+    """Read a table that is in no vendor's format, by the roles of its headings.
+
+    Elution and signal give a raw trace. A table with molar masses or areas gives a corrected one.
+    """
+    headings, body = _headings_and_body(rows)
     roles = [role(heading) for heading in headings]
-    if len(roles) > 2:  # a column of remarks is no rival signal
+    if len(roles) > 2:  # a column of remarks is not a second signal
         numeric = {
             i for _, row in body.lines[:HEAD_ROWS] for i, c in enumerate(row) if is_numeric(c)
         }
-        roles = [r if r != "signal" or i in numeric else "spare" for i, r in enumerate(roles)]
+        roles = [r if r != "signal" or i in numeric else "unused" for i, r in enumerate(roles)]
     if len(roles) == 2 and not set(roles) & set(_AXES):
         roles[0] = "time"  # of no known unit, unless the heading has one
-    axis = _only(headings, roles, ("volume", "time"), rows.label)
-    mass = _only(headings, roles, ("mass", "lg mass"), rows.label)
+    axis = _only_column(headings, roles, ("volume", "time"), rows.label)
+    mass = _only_column(headings, roles, ("mass", "lg mass"), rows.label)
     if axis is None and mass is None:
         raise InputError(
             f"{rows.label}: none of the {len(headings)} columns is headed as time, volume or molar "
             'mass. Add headings such as "time (min)" and "signal"; if the numbers have decimal '
             "commas, separate them by tabs or semicolons."
         )
-    signal, notes = _signal(headings, roles, detector, rows.label)
+    signal, notes = _signal_column(headings, roles, detector, rows.label)
     kind = roles[signal]
     picked = [i for i in (axis, mass, signal) if i is not None]
-    columns = dict(zip(picked, map(bounded, body.columns(picked, len(headings))), strict=True))
+    columns = dict(zip(picked, map(nan_if_huge, body.columns(picked, len(headings))), strict=True))
     values = columns[signal]
     masses = None if mass is None else _masses(columns[mass], headings[mass])
     if kind == "differential":
@@ -71,21 +76,22 @@ def read_table(rows: Rows, detector: str | None) -> Chromatogram:
     if kind == "height":
         notes += ("The heights are taken as those of slices of equal width in elution.",)
     trace = distribution_trace(body, masses, values)
-    return Chromatogram(None, None, None, trace, notes=(*notes, NUMBERED))
+    return Chromatogram(None, None, None, trace, notes=(*notes, SLICES_NUMBERED))
 
 
 def _masses(column: Floats, heading: str) -> Floats:
+    """Molar masses in g/mol, from a column of them or of their logarithms."""
     if role(heading) == "lg mass":
         column = masses_from_logarithms(column * logarithm_factor(heading))
     return column * mass_factor(heading)
 
 
-def _only(
+def _only_column(
     headings: list[str], roles: list[Role], kinds: tuple[Role, ...], label: str
 ) -> int | None:
-    """The column of the first of `kinds` that the table has."""
+    """The index of the column with the first of `kinds` that the table has. Two are refused."""
     for kind in kinds:
-        columns = [i for i, each in enumerate(roles) if each == kind]
+        columns = [i for i, column_role in enumerate(roles) if column_role == kind]
         if len(columns) > 1:
             raise InputError(
                 f'{label}: "{headings[columns[0]]}" and "{headings[columns[1]]}" both give the '
@@ -96,10 +102,14 @@ def _only(
     return None
 
 
-def _signal(
+def _signal_column(
     headings: list[str], roles: list[Role], detector: str | None, label: str
 ) -> tuple[int, tuple[str, ...]]:
-    usable = [i for i, kind in enumerate(roles) if kind not in (*_AXES, "spare")]
+    """The index of the column to read as the signal, and notes on that choice.
+
+    Unless a detector is named, areas go before heights, and heights before dw/d(lg M).
+    """
+    usable = [i for i, kind in enumerate(roles) if kind not in (*_AXES, "unused")]
     usable = [i for i in usable if headings[i]] or usable
     if not usable:
         raise InputError(
@@ -115,7 +125,8 @@ def _signal(
     return usable[position], notes
 
 
-def _first_values(rows: Rows) -> int | None:
+def _first_numeric_row(rows: Rows) -> int | None:
+    """The index of the first row that has several numbers and does not look like a title."""
     for index, (_, row) in enumerate(rows.lines[:HEAD_ROWS]):
         shape = [is_numeric(cell) for cell in row if cell != ""]
         if sum(shape) > 1 and (shape[0] or sum(shape) > len(shape) / 2):
@@ -123,17 +134,19 @@ def _first_values(rows: Rows) -> int | None:
     return None
 
 
-def _split(rows: Rows) -> tuple[list[str], Rows]:
+def _headings_and_body(rows: Rows) -> tuple[list[str], Rows]:
     """The headings, blank if there are none, and the rows of values."""
     rows = _without_remarks(rows)
-    start = _first_values(rows)
+    start = _first_numeric_row(rows)
     if start is None:
         raise InputError(
             f"{rows.label}: no two columns of numbers were found in the first {HEAD_ROWS} lines. "
             "Export elution and signal as text, separated by tabs, semicolons, commas or spaces."
         )
-    if margin := min(
-        next(i for i, c in enumerate(row) if c != "") for _, row in rows.lines[start:]
+    if (
+        margin := min(  # empty columns to the left of the table
+            next(i for i, c in enumerate(row) if c != "") for _, row in rows.lines[start:]
+        )
     ):
         lines = [(number, row[margin:] or row) for number, row in rows.lines]
         rows = replace(rows, lines=lines)
@@ -160,15 +173,17 @@ def _split(rows: Rows) -> tuple[list[str], Rows]:
         if not any(map(is_numeric, before)):
             return before, rows[start:end]
         if is_numeric(before[0]):
-            start -= 1
+            start -= 1  # a damaged first row, to be refused
     return [""] * width, rows[start:end]
 
 
 def _is_units(cells: list[str]) -> bool:
+    """Whether a row gives the units of the headings above it."""
     return any(map(is_unit, cells)) and not any(map(is_numeric, cells))
 
 
 def _headings(rows: Rows, index: int, width: int) -> list[str]:
+    """A row's cells as headings. Between spaces, words are joined to fit `width` columns."""
     cells = rows.words(index)
     if rows.delimiter != " ":
         return cells
@@ -180,11 +195,11 @@ def _headings(rows: Rows, index: int, width: int) -> list[str]:
 
 
 def _without_remarks(rows: Rows) -> Rows:
-    """A remark above the values may be their headings, and stays."""
-    lines, begun = [], False
+    """Drop the lines that begin with # or //, except those above the values that may head them."""
+    lines, in_body = [], False
     for number, row in rows.lines:
         remark = isinstance(row[0], str) and bool(re.match(r"#(\s|$)|//", row[0]))
-        if not remark or not (begun or sum(map(is_numeric, row)) > 1):
+        if not remark or not (in_body or sum(map(is_numeric, row)) > 1):
             lines.append((number, row))
-        begun = begun or is_numeric(row[0])
+        in_body = in_body or is_numeric(row[0])
     return replace(rows, lines=lines)

@@ -1,16 +1,21 @@
-"""What every trace must satisfy, whatever its format."""
+"""Build and check a trace, and confirm a stored calibration against it, for every format."""
+
+from dataclasses import replace
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
-from certify._arrays import Floats
+from certify._arrays import Floats, Mask
 from certify._errors import InputError
 
-from ._chromatogram import Trace
+from ._chromatogram import StoredCalibration, Trace
 from ._rows import Rows
 
 MIN_POINTS = 3
 MAX_VALUE = 1e30
 MAX_LG_MASS = 15
+SLICES_NUMBERED = "The file gives no elution, so the slices are numbered from the highest mass."
+_LG_MASS_TOLERANCE = 0.002  # 0.5 % in M, which leaves room for constants that the files round
 
 
 def checked_trace(
@@ -21,7 +26,12 @@ def checked_trace(
     *,
     areas: bool = False,
 ) -> Trace:
-    """`source` is the rows that the points came from, or the file's label if it has no rows."""
+    """The trace in ascending order of elution. Its points may be given in either direction.
+
+    Elution must be strictly monotonic, and molar mass must not rise with it. `source` serves to
+    name a faulty point: it is the rows that the points came from, or the label of a file without
+    rows.
+    """
     _require_points(len(elution), source if isinstance(source, str) else source.label)
     refuse_first(
         source,
@@ -46,34 +56,56 @@ def checked_trace(
         refuse_first(
             source,
             masses[:1] == masses[-1],
-            "every slice has the same molar mass. Give each its own, or remove the column.",
+            "every slice has the same molar mass. Give each slice's mass, or remove the column.",
         )
         masses = masses[::direction]
     return Trace(elution[::direction], signal[::direction], masses, areas)
 
 
 def distribution_trace(rows: Rows, masses: Floats, weights: Floats) -> Trace:
-    """Slices that have no elution are numbered from the highest mass."""
+    """A trace of slices without an elution, which are numbered from the highest mass instead."""
     numbers = np.arange(1.0, len(masses) + 1)
     rising = len(masses) > 1 and masses[-1] > masses[0]
     return checked_trace(rows, numbers[::-1] if rising else numbers, weights, masses, areas=True)
 
 
 def slice_weights(rows: Rows, masses: Floats, differential: Floats) -> Floats:
-    """From dw/d(lg M) to the weight of each slice."""
+    """Each slice's weight: the differential distribution dw/d(lg M) times its width in lg M."""
     _require_points(len(masses), rows.label)
     _require_masses(rows, masses)
-    weights: Floats = bounded(differential) * np.abs(np.gradient(np.log10(masses)))
-    return weights
+    return nan_if_huge(differential) * np.abs(np.gradient(np.log10(masses)))
+
+
+def confirmed_calibration(
+    calibration: StoredCalibration, elution: Floats, masses: Floats
+) -> StoredCalibration | None:
+    """The calibration, if it gives the masses that the vendor computed for the slices.
+
+    Files do not say whether their Mark-Houwink constants were applied, so it is tried with them,
+    then without. Only its span is compared, since vendors extrapolate in different ways.
+    """
+    low, high = calibration.span or (-np.inf, np.inf)
+    inside = (elution >= low) & (elution <= high)
+    if not inside.any():
+        return None
+    for candidate in (calibration, replace(calibration, mark_houwink=None)):
+        with np.errstate(all="ignore"):
+            lg_mass = polyval(elution[inside], candidate.coefficients)
+            if candidate.mark_houwink:  # chains of equal [η] M elute together
+                (k_standards, a_standards), (k, a) = candidate.mark_houwink
+                lg_mass = (np.log10(k_standards / k) + (1 + a_standards) * lg_mass) / (1 + a)
+            if (np.abs(lg_mass - np.log10(masses)[inside]) < _LG_MASS_TOLERANCE).all():
+                return candidate
+    return None
 
 
 def masses_from_logarithms(lg: Floats) -> Floats:
-    """Values out of range stay so, to be refused, but do not overflow."""
+    """Molar masses from lg M. One that is out of range stays so, but does not overflow."""
     return np.power(10.0, np.clip(lg, -1, MAX_LG_MASS + 1))
 
 
-def bounded(values: Floats) -> Floats:
-    """Safe to scale: what is out of range becomes NaN, which `checked_trace` refuses."""
+def nan_if_huge(values: Floats) -> Floats:
+    """The values, with NaN for any that could overflow when scaled. `checked_trace` refuses it."""
     return np.where(np.abs(values) < MAX_VALUE, values, np.nan)
 
 
@@ -93,7 +125,8 @@ def _require_masses(source: Rows | str, masses: Floats) -> None:
     )
 
 
-def refuse_first(source: Rows | str, faulty: np.ndarray, problem: str) -> None:
+def refuse_first(source: Rows | str, faulty: Mask, problem: str) -> None:
+    """Refuse the file with `problem` at the first faulty point, if there is one."""
     if faulty.any():
         index = int(faulty.argmax())
         place = f"{source}, point {index + 1}" if isinstance(source, str) else source.place(index)

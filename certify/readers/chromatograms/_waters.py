@@ -21,13 +21,15 @@ _FACTORS = {"da": 1, "k": 1000, "kda": 1000, "mda": 1_000_000}
 
 
 def is_waters(rows: Rows) -> bool:
+    """Whether the first row or the first column names one of Empower's fields."""
     if not rows:
         return False
     return bool(_FIELDS & {*rows.words(0), *(str(row[0]) for _, row in rows.lines[:40])})
 
 
 def read_waters(rows: Rows, detector: str | None) -> Chromatogram:
-    fields, body = _split(rows)
+    """Read the trace and the fields. A trace that stops short of "Data End" is refused."""
+    fields, body = _fields_and_body(rows)
     time, signal = body.columns([0, 1], 2)
     trace = checked_trace(body, time, signal)
     end = setting_number(fields.get("Data End"), "Data End", rows.label)
@@ -39,20 +41,19 @@ def read_waters(rows: Rows, detector: str | None) -> Chromatogram:
         )
     name = fields.get("SampleName") or None
     channel = fields.get("Channel Description") or fields.get("Channel") or None
-    notes = confirm_detector(channel, detector, rows.label)
-    masses = _named_mass(name or "")
     return Chromatogram(
         name=name,
         unit="min",
         raw=trace,
         detector=channel,
-        standards_mp=masses,
+        standards_mp=_mp_from_name(name or ""),
         details={"Format": "Waters Empower", **fields},
-        notes=notes,
+        notes=confirm_detector(channel, detector, rows.label),
     )
 
 
-def _split(rows: Rows) -> tuple[dict[str, str], Rows]:
+def _fields_and_body(rows: Rows) -> tuple[dict[str, str], Rows]:
+    """The fields by name, whether they run across or down, and the rows of the trace."""
     first = rows.words(0)
     if len(rows) > 1 and (len(first) > 2 or first[1:] in (["Channel"], *([f] for f in _FIELDS))):
         return dict(zip(first, rows.words(1), strict=False)), rows[2:]
@@ -66,7 +67,8 @@ def _split(rows: Rows) -> tuple[dict[str, str], Rows]:
     return rows[:start].settings(), rows[start:]
 
 
-def _named_mass(name: str) -> tuple[float, ...]:
+def _mp_from_name(name: str) -> tuple[float, ...]:
+    """A standard's Mp in g/mol, from a sample name such as "PS 10k"; empty for any other name."""
     standard = _STANDARD.fullmatch(name)
     if not standard:
         return ()

@@ -1,4 +1,4 @@
-"""Headings that are names: of measurands, materials or laboratories."""
+"""Columns of results that are headed by the names of measurands, materials or laboratories."""
 
 import re
 from collections import Counter
@@ -13,12 +13,12 @@ from ._headings import MATERIAL, REPLICATE, Heading, is_lab_name, is_one_of, rol
 
 _WITH_REPLICATE = re.compile(rf"(.+?)[ _,-]+\(?(?:{REPLICATE}|result)[ _.]*(\d+)\)?", re.IGNORECASE)
 _NUMBERED_NAME = re.compile(r"(.+?)[ _.]\(?(\d)\)?")
-OWN_UNCERTAINTY = re.compile(r"[uU][ _(].+|.+[ _(][uU]\)?|(?i:.*(uncertainty|unsicherheit).*)")
+UNCERTAINTY_HEADING = re.compile(r"[uU][ _(].+|.+[ _(][uU]\)?|(?i:.*(uncertainty|unsicherheit).*)")
 
 
 @dataclass(frozen=True)
 class ResultColumn:
-    """`name` is the laboratory, material or measurand that the heading gives, if it gives one."""
+    """A column of results. `name` is the laboratory, material or measurand in its heading."""
 
     heading: Heading
     name: str = ""
@@ -26,12 +26,13 @@ class ResultColumn:
 
 
 def is_plainly_measurand(result: ResultColumn) -> bool:
+    """Whether the heading is an element's symbol or has a unit."""
     return result.name in ELEMENTS or bool(result.heading.unit)
 
 
 def is_statistic_of(heading: Heading, others: list[Heading]) -> bool:
-    """Such as "Cu mean" beside "Cu rep 1", but not "Mean diameter"."""
-    if OWN_UNCERTAINTY.fullmatch(heading.name):
+    """Whether a column is an uncertainty, or a mean of others, as "Cu mean" beside "Cu rep 1"."""
+    if UNCERTAINTY_HEADING.fullmatch(heading.name):
         return True
     words = column_key(heading.name).split("_")
     rest = [word for word in words if role_of(word) != "mean" and word != "median"]
@@ -43,6 +44,7 @@ def is_statistic_of(heading: Heading, others: list[Heading]) -> bool:
 
 
 def name_results(headings: list[Heading]) -> list[ResultColumn]:
+    """Split headings such as "Cu rep 1" into name and replicate. Repeated names are numbered."""
     counts, seen = Counter(heading.name for heading in headings), Counter[str]()
     results = []
     for heading in headings:
@@ -61,6 +63,10 @@ def name_results(headings: list[Heading]) -> list[ResultColumn]:
 def what_is_across(
     results: list[ResultColumn], roles: set[str | None], place: str, one_of_many: bool
 ) -> str:
+    """Whether the columns' names are of a "lab", a "material" or a "measurand".
+
+    `roles` are those of all the table's headings. A table that leaves it open is refused.
+    """
     names = list(dict.fromkeys(result.name for result in results))
     free = [role for role in ("measurand", "material", "lab") if role not in roles]
     is_lettered = len(names) > 1 and "".join(names) == ascii_uppercase[: len(names)]

@@ -1,4 +1,4 @@
-"""What must hold among all results, from however many tables they come."""
+"""Check the joined results of all tables for mixed units, repeats and contradictions."""
 
 from dataclasses import replace
 
@@ -7,14 +7,14 @@ import numpy as np
 from certify._arrays import Floats, Ints, Mask
 
 from .._units import bare_unit, unit_key
-from ..tables import Findings, Labels, combined, first_alike, quoted, renamed
+from ..tables import Findings, Labels, first_in_group, group_codes, quoted, renamed
 from ._observations import Observations
 
 _STATED = {"u": "standard uncertainty", "expanded": "expanded uncertainty", "dof": "dof"}
 
 
-def settle_units(observations: Observations, findings: Findings) -> Observations:
-    """One unit, in one spelling, for each material and measurand."""
+def unify_units(observations: Observations, findings: Findings) -> Observations:
+    """Give each material and measurand one unit in one spelling. Different units are refused."""
     unit, place = observations.unit, observations.place
     spellings: dict[str, str] = {}
     names = [name and spellings.setdefault(unit_key(name), bare_unit(name)) for name in unit.names]
@@ -22,7 +22,7 @@ def settle_units(observations: Observations, findings: Findings) -> Observations
     if len(unit.names) < 2:
         return replace(observations, unit=unit)
 
-    group, size = combined(observations.material, observations.measurand)
+    group, size = group_codes(observations.material, observations.measurand)
     stated = _named(unit)
     first = _first_among(group, size, stated)
     findings.refuse(
@@ -42,14 +42,17 @@ def settle_units(observations: Observations, findings: Findings) -> Observations
 
 
 def check_cells(observations: Observations, findings: Findings) -> None:
-    """No result stands twice, and a cell has one source and one statement of uncertainty."""
+    """Refuse repeated results, and a cell with two sources or two different uncertainties.
+
+    A cell is one laboratory's results for one material and measurand.
+    """
     table, place = observations, observations.place
-    cell, size = combined(table.lab, table.material, table.measurand)
+    cell, size = group_codes(table.lab, table.material, table.measurand)
     index = np.arange(len(cell), dtype=np.int32)
     numbered = _named(table.replicate)
     if numbered.any():
-        earlier = first_alike(
-            *combined(table.lab, table.material, table.measurand, table.replicate)
+        earlier = first_in_group(
+            *group_codes(table.lab, table.material, table.measurand, table.replicate)
         )
         findings.refuse(
             numbered & (earlier != index),
@@ -113,6 +116,7 @@ def _first_among(key: Ints, size: int, among: Mask) -> Ints:
 
 
 def _once_each(wrong: Mask, key: Ints) -> Mask:
+    """The mask with only the first of its set entries for each key."""
     indices = np.flatnonzero(wrong)
     once = np.zeros(len(wrong), bool)
     once[indices[np.unique(key[indices], return_index=True)[1]]] = True

@@ -1,4 +1,4 @@
-"""A table's columns put to their uses, and laid out with one entry for each result."""
+"""Read and check the columns beside the results, and reshape a wide table to a long one."""
 
 from collections.abc import Mapping
 
@@ -12,9 +12,9 @@ from ..tables import (
     Findings,
     Frame,
     column_letters,
-    combined,
     constant,
-    first_alike,
+    first_in_group,
+    group_codes,
     join_columns,
     labels_of,
     listed,
@@ -29,16 +29,16 @@ _NO = frozenset(["false", "f", "no", "n", "0", "0.0", "nein", "falsch", "non", "
 _CELL = ("lab", "material", "measurand")
 
 
-def check_spare_columns(
+def check_unread_columns(
     frame: Frame, layout: Layout, columns: Mapping[str, Column], label: str, findings: Findings
 ) -> None:
-    """Columns that are not read must not be what tells results apart."""
+    """Note the columns that are not read, and refuse one that tells results apart."""
     left_out = []
-    for heading in layout.twins:
+    for heading in layout.duplicates:
         first = layout.roles[str(heading.role)]
         pair = labels_of(columns[str(heading.role)]), labels_of(frame.columns[heading.position])
         named = ~frame.columns[heading.position].empty
-        if len(np.unique(combined(*pair)[0][named])) != len(np.unique(pair[0].codes[named])):
+        if len(np.unique(group_codes(*pair)[0][named])) != len(np.unique(pair[0].codes[named])):
             findings.problems.append(
                 f"{label}: both {quoted(first.text)} and {quoted(heading.text)} could name the "
                 f"{heading.role}, and they differ. Keep one, or rename the other."
@@ -60,10 +60,11 @@ def check_spare_columns(
 def _refuse_division(
     frame: Frame, heading: Heading, columns: Mapping[str, Column], label: str, findings: Findings
 ) -> None:
+    """Refuse an unread column that varies within one laboratory, material and measurand."""
     filled = ~frame.columns[heading.position].empty
     column, rows = frame.columns[heading.position].take(filled), frame.rows[filled]
     keys = [labels_of(columns[role].take(filled)) for role in _CELL if role in columns]
-    first = first_alike(*combined(*keys, labels_of(constant("", len(rows)))))
+    first = first_in_group(*group_codes(*keys, labels_of(constant("", len(rows)))))
     if (differs := column.codes != column.codes[first]).any():
         i = int(differs.argmax())
         findings.problems.append(
@@ -75,6 +76,7 @@ def _refuse_division(
 
 
 def read_excluded(frame: Frame, layout: Layout, label: str, findings: Findings) -> Mask:
+    """Which rows are excluded, by a column "excluded", a column "include" or both."""
     marks = {
         role: _read_marks(frame, layout.roles[role], label, findings)
         for role in ("excluded", "include")
@@ -109,6 +111,7 @@ def read_excluded(frame: Frame, layout: Layout, label: str, findings: Findings) 
 def _read_marks(
     frame: Frame, heading: Heading, label: str, findings: Findings
 ) -> tuple[Mask, Mask]:
+    """The rows that say yes and those that say no in a column. Other text is refused."""
     column = frame.columns[heading.position]
     role_words = ("excluded", "exclude") if heading.role == "excluded" else ("included", "include")
     yes = column.where(lambda text: text.casefold() in _YES or text.casefold() in role_words)
@@ -124,7 +127,7 @@ def _read_marks(
 
 
 def check_units(frame: Frame, layout: Layout, label: str, findings: Findings) -> None:
-    """A unit in a heading must be that of the results in the same rows."""
+    """Refuse a unit in a heading that is not that of the results in the same rows."""
     headed = [result.heading for result in layout.results if result.heading.unit]
     stated = {unit_key(heading.unit): heading.unit for heading in headed}
     if "unit" in layout.roles:
@@ -151,10 +154,10 @@ def check_units(frame: Frame, layout: Layout, label: str, findings: Findings) ->
             findings.notes.append(f"{start} is read in the results' unit, and not as relative.")
 
 
-def lay_out(
+def to_long_table(
     frame: Frame, layout: Layout, columns: Mapping[str, Column], excluded: Mask, label: str
 ) -> Entries:
-    """Row after row, and within a row from left to right."""
+    """The table with one entry for each result: row after row, and from left to right."""
     length, results = len(frame.rows), layout.results
     values = [frame.columns[result.heading.position] for result in results]
     headed = {
@@ -179,7 +182,7 @@ def lay_out(
 
 
 def _from_headings(headed: Column, in_rows: Column | None, is_name: bool) -> Column:
-    """Where rows and columns both number the replicates, the two numbers are joined."""
+    """Combine what the headings and the rows say of one role. Two names are joined, as in "1.2"."""
     if in_rows is None:
         return headed
     texts = [

@@ -1,4 +1,4 @@
-"""From one cell for each result, whatever the table's shape was, to observations."""
+"""Convert a long table of cells, one for each result, to observations."""
 
 from dataclasses import dataclass
 
@@ -12,9 +12,9 @@ from ..tables import (
     Findings,
     Labels,
     column_letters,
-    combined,
     constant,
-    first_alike,
+    first_in_group,
+    group_codes,
     kind_of,
     labels_of,
     quoted,
@@ -31,7 +31,11 @@ _MAX_REASON = 10_000
 
 @dataclass(frozen=True)
 class Entries:
-    """`columns` go by role. `positions` place the values where a row holds several."""
+    """A table with one entry for each result, whose cells are not yet converted.
+
+    `columns` are keyed by role. `rows` and, for a wide table, `positions` say where each value
+    stands in the file.
+    """
 
     label: str
     rows: Ints
@@ -45,7 +49,8 @@ class Entries:
         return f"{self.label}, cell {column_letters(int(self.positions[index]))}{self.rows[index]}"
 
 
-def observe(entries: Entries, mark: str, findings: Findings) -> Observations:
+def to_observations(entries: Entries, mark: str, findings: Findings) -> Observations:
+    """Convert the entries with the decimal `mark`, and list apart those that are no numbers."""
     cells, length = entries.columns["value"], len(entries.rows)
     labels = {
         role: labels_of(entries.columns.get(role, constant("", length)))
@@ -106,14 +111,15 @@ def _refuse_long_names(labels: dict[str, Labels], entries: Entries, findings: Fi
 def _unusable(
     entries: Entries, labels: dict[str, Labels], usable: Mask, findings: Findings
 ) -> tuple[Unusable, ...]:
+    """The results that are no numbers, each with its place and its kind."""
     cells, reported = entries.columns["value"], ~usable
     whole = np.zeros(len(usable), bool)
     if entries.positions is not None:
         # Across columns a gap means only fewer replicates, unless the laboratory gave none.
-        key, size = combined(labels["lab"], labels["material"], labels["measurand"])
+        key, size = group_codes(labels["lab"], labels["material"], labels["measurand"])
         answered = np.zeros(size, bool)
         answered[key[~cells.empty]] = True
-        whole = ~answered[key] & (first_alike(key, size) == np.arange(len(key)))
+        whole = ~answered[key] & (first_in_group(key, size) == np.arange(len(key)))
         reported &= ~cells.empty | whole
     indices = np.flatnonzero(reported).tolist()
     if len(indices) > MAX_UNUSABLE:

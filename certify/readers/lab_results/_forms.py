@@ -31,9 +31,9 @@ from ..tables import (
     text_grid,
     workbook_grids,
 )
-from ._entries import Entries, observe
-from ._merge import settle
-from ._namesakes import tell_apart
+from ._entries import Entries, to_observations
+from ._merge import join_and_check
+from ._namesakes import resolve_namesakes
 from ._observations import Observations
 from ._table import file_names
 
@@ -49,7 +49,10 @@ _ROLES = {
 
 @dataclass(frozen=True)
 class FormLayout:
-    """`lab` is one cell. The others are one cell, or a column or row along a side of `values`."""
+    """Where a form has each item, as a cell or range such as "C8:H29", and on which `sheet`.
+
+    `lab` is one cell. The others are one cell, or a column or row along a side of `values`.
+    """
 
     values: str
     measurands: str | None = None
@@ -64,7 +67,10 @@ class FormLayout:
 
 @dataclass(frozen=True)
 class _Plan:
-    """`spread` gives, for each cell of the values, its cell in each of the other ranges."""
+    """A `FormLayout` with its ranges parsed, and keyed by role.
+
+    `spread` has, for each cell of `values`, the index of the cell that goes with it in each range.
+    """
 
     values: CellRange
     lab: CellRange | None
@@ -73,7 +79,7 @@ class _Plan:
 
 
 def read_forms(files: Sequence[tuple[Path, str]], layout: FormLayout) -> Observations:
-    """From pairs of a file and the label that messages give it."""
+    """Read and join the forms, each given with the label that names it in messages."""
     plan = _plan(layout)
     findings, parts, stems = Findings(), [], []
     for (path, label), stem in zip(files, file_names(files), strict=True):
@@ -81,10 +87,11 @@ def read_forms(files: Sequence[tuple[Path, str]], layout: FormLayout) -> Observa
             grid = _open(path, label, layout.sheet, of_form)
             parts.append(_read_form(grid, plan, label, stem, of_form))
             stems.append(stem)
-    return settle(tell_apart(parts, stems, findings), findings)
+    return join_and_check(resolve_namesakes(parts, stems, findings), findings)
 
 
 def _plan(layout: FormLayout) -> _Plan:
+    """Parse the layout's ranges, and refuse those that do not lie along the values."""
     ranges, problems = {}, []
     for key in ("values", "lab", *_ROLES):
         try:
@@ -121,6 +128,7 @@ def _plan(layout: FormLayout) -> _Plan:
 
 
 def _open(path: Path, label: str, sheet: str | None, findings: Findings) -> Grid:
+    """The cells of a CSV form, or of a workbook's named or first sheet."""
     data = read_bytes(path, label, MAX_TABLE_BYTES)
     if not is_workbook(data, label):
         text = decode(data, label)
@@ -139,7 +147,7 @@ def _open(path: Path, label: str, sheet: str | None, findings: Findings) -> Grid
 
 
 def _count_whole_cells(cells: list[str]) -> float:
-    """Split at decimal commas, a line leaves the true delimiter within its cells."""
+    """Score a delimiter by the numbers in a row; 0 if it has split the row at decimal commas."""
     if any(mark in cell and cell[0].isdigit() for cell in cells for mark in ";\t|"):
         return 0
     return sum(map(is_number, cells)) + (len(cells) > 1) / 2
@@ -178,7 +186,7 @@ def _read_form(grid: Grid, plan: _Plan, label: str, stem: str, findings: Finding
     columns = {role: column.take(kept) for role, column in columns.items()}
     entries = Entries(label, places[kept, 0], places[kept, 1], columns, np.zeros(kept.sum(), bool))
     numeric = [columns[role] for role in ("value", "u", "expanded", "k") if role in columns]
-    return observe(entries, find_mark(numeric, grid.delimiter, entries.place), findings)
+    return to_observations(entries, find_mark(numeric, grid.delimiter, entries.place), findings)
 
 
 def _name(row: int, position: int) -> str:
@@ -186,6 +194,7 @@ def _name(row: int, position: int) -> str:
 
 
 def _take_units_from_names(columns: dict[str, Column], label: str, findings: Findings) -> None:
+    """Move the units of measurands such as "Cu (mg/kg)" to the column "unit", in place."""
     if "measurand" not in columns:
         return
     column = columns["measurand"]
@@ -206,7 +215,7 @@ def _take_units_from_names(columns: dict[str, Column], label: str, findings: Fin
 def _count_replicates(
     columns: dict[str, Column], plan: _Plan, label: str, findings: Findings
 ) -> Column:
-    """In the order of reading, among the cells of one material and measurand."""
+    """Number the results of each material and measurand, row by row."""
     roles = [role for role in ("material", "measurand") if role in columns]
     counts: dict[tuple[str, ...], int] = {}
     lines: dict[tuple[str, ...], set[tuple[int, ...]]] = {}

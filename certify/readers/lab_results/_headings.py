@@ -1,4 +1,4 @@
-"""What the headings of a table of results mean, each taken by itself."""
+"""Tell the role of a column of a round robin's table from its heading alone."""
 
 import re
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ _PATTERNS = {
     "include": "included?|einbezogen",
     "reason": "reason|(?:exclusion|excluded?)_reason|reason_for_exclusion|grund|begründung",
     "comment": "comments?|notes?|remarks?|kommentare?|bemerkung(?:en)?|anmerkung(?:en)?|notiz",
-    # These tell results apart without making them results of different things.
+    # These identify or describe a result, and do not change what was measured.
     "record": r"id|no|nr|number|index|row|lfd_nr|time|timestamp|zeit|uhrzeit|year|jahr|"
     r"(?:\w+_)?(?:date|\w*datum)(?:_\w+)?|unnamed_\d+",
     "detail": r"(?:method|methode|verfahren|technique|instrument|gerät|operator|analyst|bottle|"
@@ -75,7 +75,12 @@ KNOWN = ("material", "measurand", "replicate", "excluded", "include", "reason", 
 
 @dataclass(frozen=True)
 class Heading:
-    """`name` is the text without its unit. The role "result" is that of one numbered replicate."""
+    """A column's heading: its `text`, split into `name` and `unit`, and its role, if it is known.
+
+    The roles are the keys of `_PATTERNS`, "relative" for a relative uncertainty, and "result" for a
+    column of one replicate, whose number or letter is `replicate`. `k` is a coverage factor that
+    the heading states.
+    """
 
     position: int
     text: str
@@ -87,17 +92,19 @@ class Heading:
 
 
 def count_known(cells: list[str]) -> int:
-    """Only words that would not also stand in a row of results count."""
+    """The number of known headings in a row, without words that could stand among results."""
     names = (_UNIT_STARTS.split(cell[:_LONGEST])[0] for cell in cells if not cell[:1].isdigit())
     return sum(bool(_ANCHOR.fullmatch(key)) for key in set(map(column_key, names)))
 
 
 def role_of(name: str) -> str | None:
+    """The key of the first of `_PATTERNS` that a heading without its unit fits."""
     role = _ROLES.fullmatch(column_key(name[:_LONGEST]))
     return role.lastgroup if role else None
 
 
 def read_heading(position: int, cell: str) -> Heading:
+    """Interpret the heading of the column at `position`."""
     text = tidy_name(cell)[:_LONGEST]
     plain = _LEVEL.sub("", _STATED_K.sub("", text)).strip()
     if plain != text:
@@ -137,7 +144,7 @@ def read_heading(position: int, cell: str) -> Heading:
 
 
 def is_one_of(words: str, name: str) -> bool:
-    """Whether the name is such a word with a mark, as "Lab 3", "Lab03" and "Level A" are."""
+    """Whether a name is one of the `words` (a pattern) with a suffix, like "Lab03" or "Level A"."""
     return bool(re.fullmatch(rf"(?:{words})(?:_\w+|\d\w*)", column_key(name)))
 
 

@@ -1,4 +1,4 @@
-"""Which columns of a table hold results, and what their headings say of them."""
+"""Decide which columns of a table hold results, and what each of the others is for."""
 
 import re
 from collections import Counter
@@ -10,7 +10,7 @@ from certify._errors import InputError
 from .._numbers import is_number
 from ..tables import ELEMENTS, Column, Findings, column_key, has_unit, kind_of, listed, quoted
 from ._across import (
-    OWN_UNCERTAINTY,
+    UNCERTAINTY_HEADING,
     ResultColumn,
     is_plainly_measurand,
     is_statistic_of,
@@ -31,21 +31,28 @@ class NoTableError(InputError):
 
 @dataclass(frozen=True)
 class Layout:
-    """`across` says what the result columns' names are. `twins` have the role of another column."""
+    """The use of each column of a table.
+
+    `across` is "lab", "material" or "measurand" where the headings of the `results` are such names.
+    `roles` has the other columns that are read, `duplicates` those that repeat one of their roles,
+    and `others` the rest.
+    """
 
     results: list[ResultColumn]
     across: str | None = None
     roles: dict[str, Heading] = field(default_factory=dict)
-    twins: list[Heading] = field(default_factory=list)
+    duplicates: list[Heading] = field(default_factory=list)
     others: list[Heading] = field(default_factory=list)
 
     def gives(self, role: str) -> bool:
+        """Whether a column, or the headings of the results, give the names of this role."""
         if role == "replicate" and any(result.replicate for result in self.results):
             return True
         return role in self.roles or role == self.across
 
     @property
     def numeric(self) -> list[int]:
+        """The positions of the columns of numbers."""
         stated = [heading for role, heading in self.roles.items() if role in STATED]
         return [heading.position for heading in (*(r.heading for r in self.results), *stated)]
 
@@ -53,7 +60,10 @@ class Layout:
 def find_layout(
     headings: list[Heading], top: list[Column], place: str, one_of_many: bool, findings: Findings
 ) -> Layout:
-    """`top` holds the first rows. A file that is `one_of_many` may be a laboratory's own."""
+    """The layout of a table, from its headings and its first rows, `top`.
+
+    A file that is `one_of_many` may hold the results of a single laboratory.
+    """
     layout = _find_results(headings, top, place, one_of_many, findings)
     taken = {result.heading.position for result in layout.results}
     rest = [heading for heading in headings if heading.position not in taken]
@@ -66,27 +76,28 @@ def find_layout(
         elif role == "uncertainty" and has_k:
             role = "expanded"
         heading = replace(heading, role=role)
-        if problem := _objection(heading, layout):
+        if problem := _column_problem(heading, layout):
             findings.problems.append(f"{place}: the column {quoted(heading.text)} {problem}")
         elif role not in _USED:
             layout.others.append(heading)
         elif role not in layout.roles:
             layout.roles[role] = heading
         else:
-            layout.twins.append(heading)
+            layout.duplicates.append(heading)
     findings.stop_if_refused()
     return layout
 
 
-def _objection(heading: Heading, layout: Layout) -> str | None:
+def _column_problem(heading: Heading, layout: Layout) -> str | None:
+    """Why a column cannot be accepted, as the end of a sentence about it; or None."""
     role, name = heading.role, heading.name
     if layout.across and len({result.name for result in layout.results}) > 1:
-        if role in (*UNCERTAINTIES, "k", "dof") or OWN_UNCERTAINTY.fullmatch(name):
+        if role in (*UNCERTAINTIES, "k", "dof") or UNCERTAINTY_HEADING.fullmatch(name):
             return (
                 "seems to be about uncertainty, but a row holds several different results. Give "
                 'each a row, under "measurand" and "value". Uranium and potassium are "U" and "K".'
             )
-    elif role == "uncertainty" or (role is None and OWN_UNCERTAINTY.fullmatch(name)):
+    elif role == "uncertainty" or (role is None and UNCERTAINTY_HEADING.fullmatch(name)):
         return (
             'may hold a standard or an expanded uncertainty. Name it "standard uncertainty", or '
             '"expanded uncertainty" with a column "k".'
@@ -108,6 +119,8 @@ def _objection(heading: Heading, layout: Layout) -> str | None:
 def _find_results(
     headings: list[Heading], top: list[Column], place: str, one_of_many: bool, findings: Findings
 ) -> Layout:
+    """A layout with only the columns of results: values, replicates, means or named columns."""
+
     def having(*roles: str | None) -> list[Heading]:
         return [heading for heading in headings if heading.role in roles]
 
@@ -136,8 +149,8 @@ def _find_results(
         symbols = [heading for heading in symbols if heading.name != "U"]
     named = [heading for heading in unknown if not is_statistic_of(heading, unknown)]
     has_elements = any(heading.name.capitalize() in ELEMENTS for heading in named)
-    rivals = unknown + symbols * has_elements
-    if means and (len(rivals) < 2 or means[0].position < max(h.position for h in rivals)):
+    candidates = unknown + symbols * has_elements
+    if means and (len(candidates) < 2 or means[0].position < max(h.position for h in candidates)):
         return Layout([ResultColumn(means[0])])
     amounts = [heading for heading in unknown if _AMOUNT.fullmatch(column_key(heading.name))]
     if len(amounts) == 1 and (len(unknown) == 1 or having("measurand")):
@@ -170,12 +183,14 @@ def _find_results(
 
 
 def _holds_results(column: Column) -> bool:
+    """Whether a column has a number, or nothing but missing, censored and error values."""
     texts = column.distinct()
     has_number = any(is_number(text) or has_unit(text) for text in texts)
     return has_number or all(kind_of(text) != "text" for text in texts)
 
 
 def _counts_up(numbered: list[Heading]) -> bool:
+    """Whether there are two or more replicates, numbered 1, 2, 3 and so on."""
     return [h.replicate for h in numbered] == [str(i + 1) for i in range(max(len(numbered), 2))]
 
 

@@ -1,4 +1,4 @@
-"""Several tables' observations as one set, with one spelling for each name."""
+"""Join the observations of several tables, with one spelling for each name."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -19,19 +19,19 @@ from ..tables import (
     renamed,
     without_spaces,
 )
-from ._checks import check_cells, settle_units
+from ._checks import check_cells, unify_units
 from ._observations import Observations
 
 _SYMBOL = re.compile(r"[A-Z][a-z]?|[^\d\s]")
 
 
 def merge_observations(parts: Sequence[Observations]) -> Observations:
-    """Of parts that were each read by one of the readers."""
-    return parts[0] if len(parts) == 1 else settle(parts, Findings())
+    """Join observations that were read separately, and check them as a whole."""
+    return parts[0] if len(parts) == 1 else join_and_check(parts, Findings())
 
 
-def settle(parts: Sequence[Observations], findings: Findings) -> Observations:
-    """Join the parts and refuse what contradicts itself, with any problems found before."""
+def join_and_check(parts: Sequence[Observations], findings: Findings) -> Observations:
+    """Join the parts, unify names and units, and refuse contradictions and earlier problems."""
     if not parts:
         findings.stop_if_refused()
         raise InputError("No table of results is given. Name at least one.")
@@ -39,7 +39,7 @@ def settle(parts: Sequence[Observations], findings: Findings) -> Observations:
     joined = _unify(joined, "lab", _plain_key, findings)
     joined = _unify(joined, "material", _plain_key, findings)
     joined = _unify(joined, "measurand", _measurand_key(joined.measurand, findings), findings)
-    joined = settle_units(joined, findings)
+    joined = unify_units(joined, findings)
     check_cells(joined, findings)
     findings.stop_if_refused()
     return replace(joined, notes=tuple(dict.fromkeys([*joined.notes, *findings.notes])))
@@ -77,7 +77,11 @@ def _plain_key(name: str) -> str:
 
 
 def _measurand_key(labels: Labels, findings: Findings) -> Callable[[str], str]:
-    """Case counts where it makes another formula or symbol: Co and CO, or t and T."""
+    """The function by which measurands' names are compared.
+
+    It ignores letter case, except where that makes another formula or symbol: Co and CO, or t and
+    T.
+    """
     spellings: dict[str, set[str]] = {}
     for name in filter(None, labels.names):
         if len(name) == 1 or all(symbol in ELEMENTS for symbol in _SYMBOL.findall(name)):
@@ -93,6 +97,7 @@ def _measurand_key(labels: Labels, findings: Findings) -> Callable[[str], str]:
 def _unify(
     observations: Observations, role: str, key: Callable[[str], str], findings: Findings
 ) -> Observations:
+    """Give all names of a role that have the same `key` the spelling of the first."""
     labels: Labels = getattr(observations, role)
     first: dict[str, str] = {}
     spelling = {name: name and first.setdefault(key(name), name) for name in labels.names}

@@ -7,10 +7,15 @@ from ..tables import Findings, Labels, in_full, listed, quoted, without_spaces
 from ._observations import Observations
 
 
-def tell_apart(
+def resolve_namesakes(
     parts: list[Observations], stems: list[str], findings: Findings
 ) -> list[Observations]:
-    """Forms under one name: one laboratory's parts, the same results again, or separate sets."""
+    """Decide what forms under one laboratory's name are, and return all the parts.
+
+    Forms with different measurands count as one laboratory. Those that repeat results, or have just
+    the same measurands, are refused. Those that overlap otherwise count as separate laboratories,
+    named with their files' `stems`.
+    """
     by_name: dict[str, list[int]] = {}
     for index, part in enumerate(parts):
         by_name.setdefault(without_spaces(part.lab.names[0] or "").casefold(), []).append(index)

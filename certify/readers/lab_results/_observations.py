@@ -1,4 +1,4 @@
-"""Laboratories' results as columns, whatever the shape of the tables that they came in."""
+"""The records that a round robin's results are read into, whatever the tables' layout."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,7 +12,7 @@ ROWS_AS_LABS = "so each row is taken as a laboratory of its own."
 
 @dataclass(frozen=True)
 class Unusable:
-    """An entry that is no number. `place` names its file and row or cell."""
+    """A result that is no number, such as "<0.1". `place` names its file and row or cell."""
 
     place: str
     lab: str | None
@@ -27,11 +27,15 @@ class Unusable:
 
 @dataclass(frozen=True)
 class Observations:
-    """One entry for each finite number reported; a numeric column that no table has is None.
+    """A round robin's results as columns of shape (results,), one entry for each finite number.
 
-    An entry with `n` over 1 is a mean of that many results, and its cell's only entry. `u` is
-    standard and `expanded` as stated; all entries of a cell that give them agree. Gaps are NaN.
-    `notes` tell the user of anything read in a way that they should confirm.
+    A cell, as in ISO 5725, is one laboratory's results for one material and measurand. An entry
+    with `n` over 1 is the mean of that many results, with their standard deviation `sd`, and is its
+    cell's only entry. `u` is the standard uncertainty, with `dof` degrees of freedom, and
+    `expanded` the expanded one; the entries of a cell that state them agree. Gaps are NaN, and a
+    column that no table has is None.
+
+    `file` and `row` say where each entry stands. `notes` tell the user what to confirm.
     """
 
     lab: Labels
@@ -54,8 +58,9 @@ class Observations:
 
     @property
     def names_labs(self) -> bool:
-        """False where no column names them, so that each row stands for one."""
+        """Whether the laboratories are named. If not, each row was taken as a laboratory."""
         return not any(note.endswith(ROWS_AS_LABS) for note in self.notes)
 
     def place(self, index: int) -> str:
+        """An entry's file and row, to begin a message with."""
         return f"{self.file[index]}, row {self.row[index]}"

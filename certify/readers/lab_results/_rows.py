@@ -1,4 +1,4 @@
-"""The rows of a table of results that hold no results, and labels that stand for a block."""
+"""Remove the rows that hold no results, and fill in names that are written once for a block."""
 
 import re
 from dataclasses import replace
@@ -43,10 +43,10 @@ def take_units(frame: Frame, headings: list[Heading]) -> tuple[Frame, list[Headi
     return below, [replace(heading, unit=units.get(heading, heading.unit)) for heading in headings]
 
 
-def drop_idle_rows(
+def drop_non_data_rows(
     frame: Frame, header: list[str], layout: Layout, label: str, findings: Findings
 ) -> Frame:
-    """Without empty rows, remarks, repeated headers and closing lines."""
+    """The frame without empty rows, remarks, repeated headers and closing lines."""
     filled = np.zeros(len(frame.rows), np.int16)
     for column in frame.columns:
         filled += ~column.empty
@@ -54,16 +54,16 @@ def drop_idle_rows(
     for column, text in zip(frame.columns, header, strict=False):
         if repeated.any():
             repeated &= column.where(text.__eq__)
-    idle = (filled == 0) | repeated
+    no_data = (filled == 0) | repeated
     first = frame.columns[0]
     lone = (filled == 1) & ~first.empty & ~repeated
     if not lone.any():
-        return frame.take(~idle)
+        return frame.take(~no_data)
     remark = lone & first.where(_REMARK.fullmatch)
     if layout.results[0].heading.position == 0:
-        return frame.take(~(idle | remark))
+        return frame.take(~(no_data | remark))
 
-    last = np.flatnonzero(~idle & ~lone).max(initial=-1)
+    last = np.flatnonzero(~no_data & ~lone).max(initial=-1)
     after = np.arange(len(lone)) > last
     apart = np.cumsum(after & ((np.diff(frame.rows, prepend=0) > 1) | (filled == 0))) > 0
     closing = lone & after & ~remark & (apart | first.where(_SENTENCE.fullmatch))
@@ -84,15 +84,16 @@ def drop_idle_rows(
             'one table, and tell its parts apart in a column "material" or "measurand".'
         ),
     )
-    return frame.take(~(idle | remark | closing))
+    return frame.take(~(no_data | remark | closing))
 
 
 def drop_summaries(frame: Frame, layout: Layout, label: str, findings: Findings) -> Frame:
+    """The frame without rows of statistics, such as "Mean" and "SD", which a note lists."""
     summary = np.zeros(len(frame.rows), bool)
     lab = frame.columns[layout.roles["lab"].position] if "lab" in layout.roles else None
-    spare = [h for h in layout.others if h.position == 0 and h.role != "comment"]
+    unread = [h for h in layout.others if h.position == 0 and h.role != "comment"]
     names = []
-    for heading in [*(layout.roles[role] for role in NAMES if role in layout.roles), *spare]:
+    for heading in [*(layout.roles[role] for role in NAMES if role in layout.roles), *unread]:
         column = frame.columns[heading.position]
         if heading.role in ("lab", "replicate"):
             in_column = _summaries(column)
@@ -120,7 +121,11 @@ def drop_summaries(frame: Frame, layout: Layout, label: str, findings: Findings)
 
 
 def _summaries(column: Column) -> Mask:
-    """Among the laboratories "L", "M" and "O", "N" is one more, unless it follows "Mean"."""
+    """The cells of a column of names that name a statistic.
+
+    The neighbours decide a doubtful one: among the laboratories "L", "M" and "O", "N" is one more,
+    unless it follows "Mean".
+    """
     words = {text for text in column.texts if not _CODE.fullmatch(text) and is_summary_name(text)}
     if not words:
         return np.zeros(len(column), bool)
@@ -128,9 +133,9 @@ def _summaries(column: Column) -> Mask:
     codes = [text for text in others if text.isalpha() and text.isupper()]
     lengths = {len(code) for code in codes} | ({2, 3} if any(len(c) > 1 for c in codes) else set())
     doubtful = {w for w in words if w.isupper() and len(w) <= _SHORT and len(w) in lengths}
-    firms = {word for word in words - doubtful if word.casefold() in _ALSO_NAMES}
-    is_summary = column.where((words - doubtful - firms).__contains__)
-    may_close = column.where(firms.__contains__)
+    may_be_names = {word for word in words - doubtful if word.casefold() in _ALSO_NAMES}
+    is_summary = column.where((words - doubtful - may_be_names).__contains__)
+    may_close = column.where(may_be_names.__contains__)
     for index in np.flatnonzero(may_close)[::-1].tolist():
         is_summary[index] = index + 1 == len(is_summary) or is_summary[index + 1]
     for index in np.flatnonzero((may_close | column.where(doubtful.__contains__))[1:]).tolist():
@@ -141,7 +146,10 @@ def _summaries(column: Column) -> Mask:
 def fill_down(
     frame: Frame, heading: Heading, label: str, findings: Findings, *, allowed: bool
 ) -> Column:
-    """A name written once for a block of rows, as merged cells leave it, holds for all of them."""
+    """A column of names with each gap filled from above, as merged cells need.
+
+    Gaps are refused if filling is not `allowed`, or if they look like oversights.
+    """
     column = frame.columns[heading.position]
     empty = column.empty
     if not empty.any() or (empty.all() and heading.role != "lab"):

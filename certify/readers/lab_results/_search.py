@@ -1,4 +1,4 @@
-"""Where in a file the tables of results are."""
+"""Find the tables of results in a file: their sheets, header rows and layouts."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,7 +15,11 @@ from ._sheets import is_derived
 
 @dataclass(frozen=True)
 class Table:
-    """Rows that are `inline` are all results, and each stands for itself."""
+    """A table of results: its sheet, its header's row number, its first rows and its layout.
+
+    An `inline` table is written in the study file. All its rows are results, and no row takes a
+    name from the one above.
+    """
 
     sheet: Sheet
     header: int
@@ -25,7 +29,7 @@ class Table:
 
 
 def find_tables(path: Path, label: str, one_of_many: bool, findings: Findings) -> list[Table]:
-    """Sheets named like a summary are read only if no other holds a table."""
+    """A table for each sheet that has one. Sheets named like a summary are the last resort."""
     sheets = open_sheets(path, label, count_known)
     tables: list[Table] = []
     failure = None
@@ -51,7 +55,7 @@ def find_tables(path: Path, label: str, one_of_many: bool, findings: Findings) -
 
 
 def _find_table(sheet: Sheet, one_of_many: bool, strict: bool, findings: Findings) -> Table:
-    """If `strict`, as among several sheets, a header needs a known word."""
+    """A sheet's table. If `strict`, as among several sheets, its header needs a known word."""
     header = sheet.find_header(count_known)
     cells = [] if header is None else sheet.cells(header)
     headings = [read_heading(position, cell) for position, cell in enumerate(cells)]
@@ -87,7 +91,7 @@ def _is_like_results(cells: list[str], width: int) -> bool:
 def _name_corner(
     headings: list[Heading], top: Frame, place: str, findings: Findings
 ) -> list[Heading]:
-    """A first column without a heading counts the rows, or names what the header does not."""
+    """Give a role to a first column without a heading: row numbers, measurands or laboratories."""
     if headings[0].text or top.columns[0].empty.all():
         return headings
     roles = {heading.role for heading in headings}

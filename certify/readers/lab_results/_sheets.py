@@ -23,14 +23,17 @@ NOT_A_NAME = re.compile(
 
 
 def is_derived(name: str) -> bool:
-    """Whether a sheet's name says that it holds no results of its own."""
+    """Whether a sheet's name, such as "Summary" or "Notes", says that it holds no raw results."""
     return bool(_DERIVED.fullmatch(column_key(name)))
 
 
 def role_of_sheets(
     names: Sequence[str], layouts: Sequence[Layout], label: str, one_of_many: bool
 ) -> str | None:
-    """None where the sheets are parts of one table."""
+    """Whether the sheets' names are those of a "lab", a "material" or a "measurand".
+
+    None means that the sheets are parts of one table. A workbook that leaves it open is refused.
+    """
     lacking = {
         tuple(role for role in ("lab", "material", "measurand") if not layout.gives(role))
         for layout in layouts

@@ -32,16 +32,17 @@ _INFINITE = ("inf", "+inf", "infinity", "infinite", "∞")
 def read_stated(
     columns: Mapping[str, Column], mark: str, place: Place, label: str, findings: Findings
 ) -> dict[str, Floats]:
-    """Of n, sd, u, expanded and dof, those that the columns give."""
+    """Those of "n", "sd", "u", "expanded" and "dof" that the columns give or imply; NaN in gaps."""
     stated = {role: _read(role, column, mark, place, findings) for role, column in columns.items()}
     if findings.problems:
         return {}
-    _settle_uncertainty(stated, place, label, findings)
-    _settle_spread(stated, place, label, findings)
+    _derive_uncertainty(stated, place, label, findings)
+    _derive_sd(stated, place, label, findings)
     return stated
 
 
 def _read(role: str, column: Column, mark: str, place: Place, findings: Findings) -> Floats:
+    """The numbers of one column, each checked against the rule for its role."""
     values = read_numbers(column, mark, place, Findings())
     is_valid, wanted = _RULES[role]
     gap = column.where(lambda text: kind_of(text) == "missing" or text.lower() == "nan")
@@ -60,9 +61,10 @@ def _read(role: str, column: Column, mark: str, place: Place, findings: Findings
     return values
 
 
-def _settle_uncertainty(
+def _derive_uncertainty(
     stated: dict[str, Floats], place: Place, label: str, findings: Findings
 ) -> None:
+    """Replace "k" in `stated` by u = U / k or U = k u, and refuse figures that contradict."""
     k = stated.pop("k", None)
     if "expanded" not in stated:
         if k is not None and "u" in stated:
@@ -95,6 +97,7 @@ def _settle_uncertainty(
 
 
 def _contradict(u: Floats, expanded: Floats, k: Floats) -> Mask:
+    """Where u and U / k differ by more than their rounding explains."""
     gap = np.abs(u - expanded / k)
     wrong = gap > _MOST_ROUNDING * np.fmax(u, expanded / k)
     for i in np.flatnonzero((gap > 0.01 * u) & ~wrong).tolist():
@@ -103,11 +106,12 @@ def _contradict(u: Floats, expanded: Floats, k: Floats) -> Mask:
 
 
 def _last_place(value: float) -> float:
-    """A whole unit of it, since uncertainties are often rounded up."""
+    """One unit in a number's last digit. Uncertainties are often rounded up by that much."""
     return 10.0 ** int(Decimal(f"{value:.15g}").normalize().as_tuple().exponent)
 
 
-def _settle_spread(stated: dict[str, Floats], place: Place, label: str, findings: Findings) -> None:
+def _derive_sd(stated: dict[str, Floats], place: Place, label: str, findings: Findings) -> None:
+    """Replace "range" in `stated` by "sd", and refuse a spread without its number of results."""
     spread = stated.pop("range", None)
     if spread is not None and "sd" not in stated:
         n = stated.get("n", np.full(len(spread), np.nan))
@@ -136,7 +140,10 @@ def _settle_spread(stated: dict[str, Floats], place: Place, label: str, findings
 
 @cache
 def _range_over_sd(n: int) -> float:
-    """Exact for two results; for more, d2, the mean range of n standard normal values."""
+    """The divisor from a range to a standard deviation: √2 for two results, and d₂ for more.
+
+    d₂ is the mean range of n standard normal values.
+    """
     if n <= 2:
         return math.sqrt(2)
     step = 0.05

@@ -1,4 +1,4 @@
-"""Laboratories' results from tables, long or wide."""
+"""Read laboratories' results from tables, with one result in each row (long) or several (wide)."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -21,13 +21,13 @@ from ..tables import (
     listed,
     quoted,
 )
-from ._columns import check_spare_columns, check_units, lay_out, read_excluded
-from ._entries import observe
+from ._columns import check_units, check_unread_columns, read_excluded, to_long_table
+from ._entries import to_observations
 from ._headings import NAMES, Heading, read_heading
 from ._layout import STATED, Layout, find_layout
-from ._merge import settle
+from ._merge import join_and_check
 from ._observations import ROWS_AS_LABS, Observations
-from ._rows import drop_idle_rows, drop_summaries, fill_down
+from ._rows import drop_non_data_rows, drop_summaries, fill_down
 from ._search import Table, find_tables
 from ._sheets import role_of_sheets
 
@@ -35,16 +35,16 @@ _KEYS = (*NAMES, "value", "unit", "u", "U", "k", "dof", "mean", "sd", "n", "excl
 
 
 def read_observations(files: Sequence[tuple[Path, str]]) -> Observations:
-    """From pairs of a CSV or xlsx file and the label that messages give it."""
+    """Read and join CSV or xlsx files, each given with the label that names it in messages."""
     findings, parts = Findings(), []
     for (path, label), stem in zip(files, file_names(files), strict=True):
         with findings.part() as of_file:
             parts += _read_file(path, label, stem, len(files) > 1, of_file)
-    return settle(parts, findings)
+    return join_and_check(parts, findings)
 
 
 def observations_from_rows(rows: Sequence[Mapping[str, object]], label: str) -> Observations:
-    """From rows with the column names of a table as their keys, counted from 1."""
+    """Read rows written in the study file, whose keys are a table's column names."""
     findings = Findings()
     keys = list(dict.fromkeys(key for row in rows for key in row))
     if not keys:
@@ -65,11 +65,11 @@ def observations_from_rows(rows: Sequence[Mapping[str, object]], label: str) -> 
     ]
     findings.stop_if_refused()
     table = Table(sheet, 0, top, layout, inline=True)
-    return settle([_read_table(table, {}, label, False, findings)], findings)
+    return join_and_check([_read_table(table, {}, label, False, findings)], findings)
 
 
 def file_names(files: Sequence[tuple[Path, str]]) -> list[str]:
-    """Each file's stem, or its label where stems are equal. No file may stand twice."""
+    """A name for each file: its stem, or its label where stems are equal. A repeat is refused."""
     times = Counter(path.resolve() for path, _ in files)
     if twice := [label for path, label in files if times[path.resolve()] > 1]:
         raise InputError(f"{twice[0]}: the file is given twice. Name it once.")
@@ -82,6 +82,7 @@ def file_names(files: Sequence[tuple[Path, str]]) -> list[str]:
 def _read_file(
     path: Path, label: str, stem: str, one_of_many: bool, findings: Findings
 ) -> list[Observations]:
+    """Each table's results. Sheets may be named after laboratories, materials or measurands."""
     tables = find_tables(path, label, one_of_many, findings)
     role, names = None, [table.sheet.name or "" for table in tables]
     if len(tables) > 1 and not all(map(_names_its_rows, tables)):
@@ -109,11 +110,12 @@ def _names_its_rows(table: Table) -> bool:
 def _read_table(
     table: Table, given: Mapping[str, str], stem: str, one_of_many: bool, findings: Findings
 ) -> Observations:
+    """The results of one table. `given` holds, by role, what the sheet's name says of all rows."""
     sheet, layout, label = table.sheet, table.layout, table.sheet.label
     body = sheet.body(table.top, layout.numeric)
     frame = body.frame
     if not table.inline:
-        frame = drop_idle_rows(frame, sheet.cells(table.header), layout, label, findings)
+        frame = drop_non_data_rows(frame, sheet.cells(table.header), layout, label, findings)
         _refuse_unheaded(frame, table, findings)
         frame = drop_summaries(frame, layout, label, findings)
     if not (length := len(frame.rows)):
@@ -128,20 +130,21 @@ def _read_table(
         if heading.k is not None:
             _add_k(columns, heading, layout, label, findings)
     if "lab" not in columns and layout.across != "lab":
-        columns["lab"] = _stand_in_lab(frame, table, stem, one_of_many, findings)
-    check_spare_columns(frame, layout, columns, label, findings)
+        columns["lab"] = _implied_lab(frame, table, stem, one_of_many, findings)
+    check_unread_columns(frame, layout, columns, label, findings)
     check_units(frame, layout, label, findings)
     excluded = read_excluded(frame, layout, label, findings)
     numeric = [frame.columns[position] for position in layout.numeric]
     mark = find_mark(
         numeric, sheet.grid.delimiter, lambda i: f"{label}, row {frame.rows[i]}", body.mark
     )
-    return observe(lay_out(frame, layout, columns, excluded, label), mark, findings)
+    return to_observations(to_long_table(frame, layout, columns, excluded, label), mark, findings)
 
 
 def _refuse_unheaded(frame: Frame, table: Table, findings: Findings) -> None:
+    """Refuse a table with a filled cell in a column that has no heading."""
     layout = table.layout
-    headings = [*layout.roles.values(), *layout.twins, *layout.others]
+    headings = [*layout.roles.values(), *layout.duplicates, *layout.others]
     headed = {heading.position for heading in headings if heading.text} | set(layout.numeric)
     for position, column in enumerate(frame.columns):
         if position not in headed and not column.empty.all():
@@ -157,6 +160,7 @@ def _refuse_unheaded(frame: Frame, table: Table, findings: Findings) -> None:
 def _add_k(
     columns: dict[str, Column], heading: Heading, layout: Layout, label: str, findings: Findings
 ) -> None:
+    """Add the coverage factor of a heading such as "U (k = 2)" to `columns`."""
     length = len(columns["expanded"])
     if "k" in layout.roles:
         findings.problems.append(
@@ -165,9 +169,10 @@ def _add_k(
     columns["k"] = replace(constant("", length), numbers=np.full(length, heading.k))
 
 
-def _stand_in_lab(
+def _implied_lab(
     frame: Frame, table: Table, stem: str, one_of_many: bool, findings: Findings
 ) -> Column:
+    """Laboratories' names for a table that has none: the file's name, or else the rows' numbers."""
     layout, start = table.layout, f"{table.sheet.label}: no column names the laboratory"
     unknown = [h.text for h in layout.others if h.text and h.role in (None, "detail")]
     if unknown and not one_of_many:

@@ -1,4 +1,4 @@
-"""The measurements of a homogeneity, stability or characterisation study, from a table."""
+"""The measurements of a homogeneity, stability or monitoring study, from a table."""
 
 from ._dates import DateOrder
 from ._measurements import Measurement, Measurements, Purpose, Reading, TimeUnit

@@ -21,6 +21,7 @@ _HEADED_SCALE = re.compile(r"(?:_|deg)(c|f|k|celsius|kelvin|fahrenheit)$")
 
 
 def time_unit_in(heading: str) -> TimeUnit | None:
+    """The last unit of time that a heading names, if any."""
     for word in reversed(column_key(heading).split("_")):
         for unit, pattern in _TIME_UNITS.items():
             if re.fullmatch(pattern, word):
@@ -29,7 +30,7 @@ def time_unit_in(heading: str) -> TimeUnit | None:
 
 
 def is_temperature(text: str) -> bool:
-    """Whether a heading or a sheet's name is one, such as "20 °C"."""
+    """Whether a heading or a sheet's name is a temperature, such as "20 °C"."""
     amount, unit = _amount(text, ".")
     return amount is not None and bool(unit and _SCALE.fullmatch(unit))
 
@@ -37,6 +38,7 @@ def is_temperature(text: str) -> bool:
 def read_times(
     column: Column, unit: TimeUnit | None, mark: str, place: Place, findings: Findings
 ) -> list[tuple[float, TimeUnit]]:
+    """Each cell's time of storage and its unit. `unit` holds for cells that name none."""
     times = []
     for index in range(len(column)):
         amount, word = _cell_amount(column, index, mark)
@@ -60,7 +62,7 @@ def read_times(
 def read_temperatures(
     column: Column, heading: str, mark: str, place: Place, findings: Findings
 ) -> list[float | None]:
-    """In °C, which is also the unit where none is named. None for an empty cell."""
+    """Each cell's temperature in °C, or None if it is empty. Without a unit, °C is assumed."""
     headed = _HEADED_SCALE.search(column_key(heading))
     temperatures: list[float | None] = []
     for index in range(len(column)):
@@ -87,6 +89,7 @@ def _cell_amount(column: Column, index: int, mark: str) -> tuple[float | None, s
 
 
 def _amount(text: str, mark: str) -> tuple[float | None, str]:
+    """The number that begins a text such as "6 months", or None, and the words after it."""
     text = " ".join(unicodedata.normalize("NFKC", text[:60]).split())
     if (number := parse_number(text, mark)) is not None:
         return number, ""

@@ -50,7 +50,10 @@ def is_date(text: str) -> bool:
 def read_dates(
     texts: Sequence[str], order: DateOrder | None, place: Place, findings: Findings
 ) -> list[date]:
-    """One order of day and month must fit the whole column, and all that fit must agree."""
+    """Each text's date. Without a stated `order` of day and month, the column must settle it.
+
+    One order must fit the whole column, and all orders that fit must give the same dates.
+    """
     orders: Sequence[DateOrder] = [order] if order else get_args(DateOrder)
     distinct = list(dict.fromkeys(texts))
     readings = [{text: _read(text, candidate) for text in distinct} for candidate in orders]
@@ -86,9 +89,10 @@ def read_dates(
 
 
 def half_converted(texts: Sequence[str]) -> str | None:
-    """A date left as text among others that a spreadsheet may have turned round.
+    """A date left as text among dates whose day and month a spreadsheet may have swapped.
 
-    Set to the other order, it converts the dates up to the 12th wrongly and leaves the rest.
+    A spreadsheet that expects the other order converts the dates up to the 12th wrongly, and leaves
+    the rest as text. Returns None if the column shows no such pattern.
     """
     parts = {text: _parts(text) for text in texts}
     numeric = {t: p for t, p in parts.items() if len(p) == 3 and all(map(str.isdigit, p))}
@@ -99,6 +103,7 @@ def half_converted(texts: Sequence[str]) -> str | None:
 
 
 def _parts(text: str) -> list[str]:
+    """The numbers and month name of a date or an Excel serial, without weekday or time of day."""
     plain = unicodedata.normalize("NFKD", text[:_LONGEST]).casefold().strip(" '")
     plain = "".join(c for c in plain if not unicodedata.combining(c))
     plain = _FILLER.sub(" ", _WEEKDAY.sub("", _CLOCK.sub("", plain)))
@@ -111,12 +116,13 @@ def _parts(text: str) -> list[str]:
 
 
 def _month(word: str) -> int:
-    """Zero unless the word begins the name of exactly one month."""
+    """The number of the one month whose name the word begins, or else 0."""
     months = [n for n, names in enumerate(_MONTH_NAMES, 1) if f" {word}" in f" {names}"]
     return months[0] if len(word) > 2 and len(months) == 1 else 0
 
 
 def _read(text: str, order: DateOrder) -> date | None:
+    """The date that the text gives in this order, or None. Two-digit years are 1970 to 2069."""
     parts = _parts(text)
     numbers = [part for part in parts if part.isdigit()]
     words = [part for part in parts if not part.isdigit()]

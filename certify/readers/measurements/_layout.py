@@ -60,6 +60,7 @@ class NoLayoutError(InputError):
 
 
 def count_known(cells: list[str]) -> int:
+    """The number of different roles that a row's cells would have as headings."""
     words = (cell for cell in cells if cell[:1].isalpha() and len(cell) < 60)
     return len({_heading(0, word).role for word in words} & {*_ANCHORS, "replicate"})
 
@@ -67,7 +68,7 @@ def count_known(cells: list[str]) -> int:
 def find_roles(
     cells: list[str], columns: list[Column], reading: Reading, place: str
 ) -> list[Heading]:
-    """A heading for each column. Those with a role in neither READ nor RESULTS are spare."""
+    """A heading with its role for each column. Only the roles in READ and RESULTS are read."""
     cells = cells + [""] * (len(columns) - len(cells))
     headings = [_by_content(_heading(i, c), columns[i], reading) for i, c in enumerate(cells)]
     if all(heading.role != "item" for heading in headings):
@@ -113,6 +114,7 @@ def find_roles(
 
 
 def _heading(position: int, cell: str) -> Heading:
+    """Interpret a heading as in a round robin's table, with this module's roles before those."""
     heading = read_heading(position, cell)
     if heading.name in ELEMENTS and heading.role not in ("uncertainty", "expanded", "k"):
         return replace(heading, role=None)
@@ -129,6 +131,7 @@ def _heading(position: int, cell: str) -> Heading:
 
 
 def _by_content(heading: Heading, column: Column, reading: Reading) -> Heading:
+    """Correct a heading's role by what its column holds and by the study file's options."""
     role, key = heading.role, column_key(heading.text)
     filled = [text for text in column.distinct() if text]
     if key in map(column_key, reading.ignore_columns) or not (filled or role == "value"):
@@ -166,13 +169,14 @@ def _recast(headings: list[Heading], old: str, new: str) -> list[Heading]:
 
 
 def _as_items(heading: Heading, column: Column) -> Heading:
-    """Under "unit", bottles have many names, of which few read as a unit of measurement."""
+    """Take a column "unit" for bottles if it has several names, mostly not units of measure."""
     names = [text for text in column.distinct() if text] if heading.role == "unit" else []
     is_items = len(names) > 1 and 2 * sum(map(is_unit, names)) < len(names)
     return replace(heading, role="item") if is_items else heading
 
 
 def _as_results(heading: Heading, column: Column, reading: Reading) -> Heading:
+    """Take an unknown column of numbers for the results of a temperature, bottle or measurand."""
     if heading.role or not heading.text or not any(map(is_number, column.distinct())):
         return heading
     if reading.purpose == "stability" and is_temperature(heading.text):

@@ -1,4 +1,4 @@
-"""The results of a homogeneity, stability or monitoring study, whatever their table's shape."""
+"""The records that a homogeneity, stability or monitoring table is read into."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,11 @@ TimeUnit = Literal["hours", "days", "weeks", "months", "years"]
 
 @dataclass(frozen=True)
 class Reading:
-    """What a study says about its table."""
+    """The study file's options for reading a table.
+
+    `date_order` and `time_unit` settle dates and times that the table leaves open. `split_by` names
+    a column whose groups are evaluated apart.
+    """
 
     purpose: Purpose
     date_order: DateOrder | None = None
@@ -24,10 +28,12 @@ class Reading:
 
 @dataclass(frozen=True)
 class Measurement:
-    """`value` is None where `text` is no number. A `reason` excludes the result.
+    """One result. `value` is None where the cell's `text` is no number; a `reason` excludes it.
 
-    `item` is the bottle, and `part` the study that it belongs to where a table holds several.
-    `temperature` is in °C, and `u` a standard uncertainty.
+    `place` names the file and row. `item` is the bottle, and `part` the study that it belongs to
+    where a table holds several. `run` and `fill` are its positions in the order of measuring and of
+    filling. `elapsed` is the time of storage, `temperature` is in °C, and `u` is a standard
+    uncertainty in `unit`.
     """
 
     place: str
@@ -48,12 +54,13 @@ class Measurement:
 
     @property
     def counts(self) -> bool:
+        """Whether the result is a number and is not excluded."""
         return self.value is not None and self.reason is None
 
 
 @dataclass(frozen=True)
 class Measurements:
-    """`notes` tell the user of anything read in a way that they should confirm."""
+    """A table's results, and `notes` on anything in its reading that the user should confirm."""
 
     rows: tuple[Measurement, ...]
     notes: tuple[str, ...]

@@ -15,7 +15,7 @@ from ..lab_results import (
     Heading,
     Layout,
     ResultColumn,
-    drop_idle_rows,
+    drop_non_data_rows,
     drop_summaries,
     fill_down,
     read_excluded,
@@ -36,7 +36,7 @@ from ._conditions import read_temperatures, read_times, time_unit_in
 from ._dates import half_converted, read_dates
 from ._layout import READ, RESULTS
 from ._measurements import Measurement, Reading
-from ._spare import check_spare
+from ._unread import check_unread_columns
 
 MAX_RESULTS = 100_000
 _NUMERIC = ("run", "fill", "u", "expanded", "k")
@@ -45,7 +45,11 @@ _CLOSING = ("total", "sum", "summe", "mean", "average", "mittelwert")
 
 @dataclass(frozen=True)
 class Table:
-    """`frame` holds the rows below the header. `inline` rows each stand for themselves."""
+    """A sheet, its header's row number, the rows below that, and each column's heading.
+
+    An `inline` table is written in the study file. All its rows are results, and no row takes a
+    name from the one above.
+    """
 
     sheet: Sheet
     header: int
@@ -57,7 +61,7 @@ class Table:
 def read_rows(
     table: Table, given: Mapping[str, str], reading: Reading, findings: Findings
 ) -> list[Measurement]:
-    """`given` holds what the sheet's name says, by role."""
+    """The results of one table. `given` holds, by role, what the sheet's name says of all rows."""
     label = table.sheet.label
     roles = {str(h.role): h for h in table.headings if h.role in READ[reading.purpose]}
     results = [heading for heading in table.headings if heading.role in RESULTS]
@@ -75,7 +79,7 @@ def read_rows(
         blocks.append("temperature")
     for role in (role for role in blocks if role in roles):
         columns[role] = fill_down(frame, roles[role], label, findings, allowed=not table.inline)
-    check_spare(label, table.headings, frame, columns, reading, findings)
+    check_unread_columns(label, table.headings, frame, columns, reading, findings)
     findings.stop_if_refused()
 
     numeric = [frame.columns[heading.position] for heading in results]
@@ -139,12 +143,13 @@ def read_rows(
 
 
 def _result_rows(table: Table, layout: Layout, findings: Findings) -> Frame:
+    """The table's rows without empty ones, remarks and statistics."""
     sheet, label = table.sheet, table.sheet.label
     frame = table.frame
     if len(frame.rows) * len(layout.results) > MAX_RESULTS:
         raise InputError(f"{label}: the table has more than {MAX_RESULTS} results. Divide it.")
     if not table.inline:
-        frame = drop_idle_rows(frame, sheet.cells(table.header), layout, label, findings)
+        frame = drop_non_data_rows(frame, sheet.cells(table.header), layout, label, findings)
         for role in {"item", "date", "time", "replicate"} & set(layout.roles):
             key = layout.roles[role]
             numbered = Layout(layout.results, roles={"replicate": key})
@@ -159,7 +164,7 @@ def _result_rows(table: Table, layout: Layout, findings: Findings) -> Frame:
 
 
 def _empty_only_at_start(columns: Mapping[str, Column]) -> bool:
-    """Results at time zero were stored at no temperature."""
+    """Whether only results at time zero, which were never stored, lack a temperature."""
     if "time" not in columns:
         return False
     at_start = columns["time"].where(lambda text: re.fullmatch(r"0(?:[.,]0*)?\D*", text))
@@ -167,6 +172,7 @@ def _empty_only_at_start(columns: Mapping[str, Column]) -> bool:
 
 
 def _named_by(heading: Heading, label: str, findings: Findings) -> dict[str, Any]:
+    """The field of `Measurement` that the heading of a column of results gives, if any."""
     if heading.role == "of_temperature":
         celsius = read_temperatures(constant(heading.name, 1), "", ".", lambda _: label, findings)
         return {"temperature": celsius[0]}
@@ -177,6 +183,7 @@ def _named_by(heading: Heading, label: str, findings: Findings) -> dict[str, Any
 def _reasons(
     frame: Frame, layout: Layout, texts: Mapping[str, Sequence[Any]], label: str, findings: Findings
 ) -> list[str | None]:
+    """Why each row is excluded, or None if it is not. An exclusion without a reason is refused."""
     excluded = read_excluded(frame, layout, label, findings)
     stated = texts.get("reason") or texts.get("comment") or [None] * len(excluded)
     findings.refuse(
@@ -197,6 +204,7 @@ def _standard_u(
     label: str,
     findings: Findings,
 ) -> list[float | None]:
+    """Each row's standard uncertainty, as stated or as U / k, or None."""
     gaps = np.full(len(frame.rows), np.nan)
     u, expanded = figures.get("u", gaps), figures.get("expanded", gaps)
     k = figures.get("k", gaps)

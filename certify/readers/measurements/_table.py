@@ -33,7 +33,10 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 
 
 def read_measurements(path: Path, label: str, reading: Reading) -> Measurements:
-    """Several sheets are each a measurand or a temperature, unless their columns name those."""
+    """Read a CSV or xlsx file. `label` names it in messages.
+
+    Each of several sheets is a measurand or a temperature, unless their columns name those.
+    """
     findings, tables, failure = Findings(), [], None
     sheets = open_sheets(path, label, count_known)
     wanted = [sheet for sheet in sheets if not is_derived(sheet.name or "")] or sheets
@@ -63,13 +66,13 @@ def read_measurements(path: Path, label: str, reading: Reading) -> Measurements:
                     "same kind. Name each sheet after its measurand, or join them in one."
                 )
             rows.append(row)
-    return _settled(rows, label, findings)
+    return _checked(rows, label, findings)
 
 
 def measurements_from_rows(
     rows: Sequence[Mapping[str, object]], label: str, reading: Reading
 ) -> Measurements:
-    """From rows with the column names of a table as their keys, counted from 1."""
+    """Read rows written in the study file, whose keys are a table's column names."""
     keys = list(dict.fromkeys(key for row in rows for key in row))
     for number, row in enumerate(rows, start=1):
         if any(isinstance(cell, list | dict) for cell in row.values()):
@@ -80,10 +83,11 @@ def measurements_from_rows(
     sheet, findings = Sheet(label, None, Grid({0: list(keys), **cells}, None)), Findings()
     top = sheet.top(0)
     table = Table(sheet, 0, top, find_roles(keys, top.columns, reading, label), inline=True)
-    return _settled(read_rows(table, {}, reading, findings), label, findings)
+    return _checked(read_rows(table, {}, reading, findings), label, findings)
 
 
 def _find_table(sheet: Sheet, reading: Reading) -> Table:
+    """A sheet's header and rows. A row of units below the header joins the headings."""
     header = sheet.find_header(count_known)
     if header is None or not len((top := sheet.top(header)).rows):
         raise NoLayoutError(
@@ -106,6 +110,7 @@ def _is_unit(text: str) -> bool:
 
 
 def _named_by_sheet(table: Table, reading: Reading) -> dict[str, str]:
+    """The temperature or the measurand that a sheet's name gives, keyed by its role."""
     name, roles = table.sheet.name or "", {heading.role for heading in table.headings}
     if reading.purpose == "stability" and is_temperature(name):
         return {"temperature": name}
@@ -113,8 +118,8 @@ def _named_by_sheet(table: Table, reading: Reading) -> dict[str, str]:
     return {} if is_vague or roles & {"measurand", "of_measurand"} else {"measurand": name}
 
 
-def _settled(rows: list[Measurement], label: str, findings: Findings) -> Measurements:
-    """With one unit for each measurand."""
+def _checked(rows: list[Measurement], label: str, findings: Findings) -> Measurements:
+    """Check the results as a whole, and give each measurand one unit."""
     groups = Measurements(tuple(rows), ()).by_measurand
     if len(rows) > MAX_RESULTS or len(groups) > MAX_MEASURANDS:
         raise InputError(
@@ -144,6 +149,7 @@ def _settled(rows: list[Measurement], label: str, findings: Findings) -> Measure
 
 
 def _name_problems(rows: Sequence[Measurement]) -> Iterator[str]:
+    """Messages on names that are malformed, or that may be two spellings of one name."""
     for role in ("measurand", "item", "part", "unit"):
         places = {getattr(row, role): row.place for row in reversed(rows)}
         spelled: dict[str, str] = {}
@@ -154,7 +160,7 @@ def _name_problems(rows: Sequence[Measurement]) -> Iterator[str]:
                     "characters. Correct it."
                 )
                 return
-            first = spelled.setdefault(_loosely(name), name)
+            first = spelled.setdefault(_spelling_key(name), name)
             if role != "unit" and first != name and not {first, name} <= set(_CASE_MATTERS):
                 yield (
                     f"{places[name]}: {quoted(name)} and {quoted(first)} may mean the same. Spell "
@@ -162,12 +168,16 @@ def _name_problems(rows: Sequence[Measurement]) -> Iterator[str]:
                 )
 
 
-def _loosely(name: str) -> str:
+def _spelling_key(name: str) -> str:
+    """A name without spaces, letter case, leading zeros or a closing ".0"."""
     return re.sub(r"(?<![\d.])0+(?=\d)|\.0$", "", without_spaces(name).casefold())
 
 
 def _repeats(rows: Sequence[Measurement]) -> Iterator[str]:
-    """Where units are not named, one replicate's number may be that of several units."""
+    """A message on the first replicate that stands twice for one bottle.
+
+    Rows that name no bottle are not compared, as several bottles may share a replicate's number.
+    """
     seen: dict[object, Measurement] = {}
     for row in (row for row in rows if row.replicate and row.item and row.counts):
         key = (row.measurand, row.part, row.item, row.day, row.elapsed, row.temperature)

@@ -1,4 +1,4 @@
-"""A table as columns of codes, so that each distinct text is looked at once."""
+"""A table as columns that store each distinct text once, so that long tables are read quickly."""
 
 import math
 import re
@@ -23,7 +23,11 @@ _LITERAL = re.compile(r'"[^"]*"|\\.')
 
 @dataclass(frozen=True)
 class Column:
-    """Cell i reads `texts[codes[i]]`, unless `numbers[i]`, being not NaN, already holds it."""
+    """A column of cells, in which `codes` of shape (cells,) index the distinct `texts`.
+
+    `numbers`, of the same shape, holds the cells that are known to be numbers, and NaN elsewhere.
+    The text of such a cell may be blank. `column[i]` gives any cell as text.
+    """
 
     codes: Ints
     texts: Sequence[str]
@@ -49,10 +53,12 @@ class Column:
         return blank if self.numbers is None else blank & np.isnan(self.numbers)
 
     def take(self, kept: Ints | Mask) -> "Column":
+        """The column with only the cells that an index array or a mask picks."""
         numbers = None if self.numbers is None else self.numbers[kept]
         return Column(self.codes[kept], self.texts, numbers)
 
     def distinct(self, among: Mask | None = None) -> list[str]:
+        """The different texts of all cells, or of those that the mask `among` picks."""
         used = np.zeros(len(self.texts), bool)
         used[self.codes if among is None else self.codes[among]] = True
         return [self.texts[code] for code in np.flatnonzero(used).tolist()]
@@ -60,7 +66,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Frame:
-    """`rows` are the numbers that the rows have in their file."""
+    """Columns of equal length, with each row's number in its file in `rows`."""
 
     rows: Ints
     columns: list[Column]
@@ -72,11 +78,12 @@ class Frame:
 
 
 def constant(text: str, length: int) -> Column:
+    """A column with the same text in every cell."""
     return Column(np.zeros(length, np.int32), [text])
 
 
 def cell_text(cell: Cell, number_format: str = "") -> str:
-    """What a spreadsheet shows, where that hides no digit."""
+    """A cell as the spreadsheet shows it in its number format, unless that would hide digits."""
     if isinstance(cell, str):
         return cell.strip()
     if isinstance(cell, datetime):
@@ -108,7 +115,7 @@ def _column_of(cells: Sequence[Cell], formats: Sequence[str] | None = None) -> C
 
 
 def grid_column(grid: Grid, places: Iterable[tuple[int, int]]) -> Column:
-    """The cells at pairs of row number and position."""
+    """A column of the grid's cells at `places`, which are pairs of row number and position."""
     cells, formats = [], []
     for number, position in places:
         row = grid.rows.get(number, ())
@@ -118,6 +125,7 @@ def grid_column(grid: Grid, places: Iterable[tuple[int, int]]) -> Column:
 
 
 def grid_frame(grid: Grid, below: int, label: str) -> Frame:
+    """The grid's rows after the row number `below`, as columns."""
     rows = [number for number in grid.rows if number > below]
     width = max(map(len, grid.rows.values()), default=0)
     require_size(len(rows), width, label)
@@ -126,6 +134,7 @@ def grid_frame(grid: Grid, below: int, label: str) -> Frame:
 
 
 def require_size(length: int, width: int, label: str) -> None:
+    """Refuse a table with too many columns or cells."""
     if width > MAX_COLUMNS or length * width > MAX_FRAME_CELLS:
         raise InputError(
             f"{label}: the table has more than {MAX_COLUMNS} columns or {MAX_FRAME_CELLS} cells. "
@@ -134,6 +143,7 @@ def require_size(length: int, width: int, label: str) -> None:
 
 
 def join_columns(parts: Sequence[Column]) -> Column:
+    """The columns end to end."""
     index: dict[str, int] = {}
     codes = []
     for part in parts:
@@ -148,6 +158,7 @@ def join_columns(parts: Sequence[Column]) -> Column:
 
 
 def join_frames(parts: Sequence[Frame], label: str) -> Frame:
+    """The frames one below the other. Narrower ones are filled up with empty cells."""
     rows = np.concatenate([part.rows for part in parts])
     width = max(len(part.columns) for part in parts)
     require_size(len(rows), width, label)
@@ -165,6 +176,7 @@ def _is_percent(number_format: str) -> bool:
 
 
 def _number(cell: Cell) -> float:
+    """The value of a cell that is stored as a finite number, or else NaN."""
     if isinstance(cell, str | bool) or not isinstance(cell, Real):
         return math.nan
     try:

@@ -34,6 +34,7 @@ class Grid:
 
 
 def is_workbook(data: bytes, label: str) -> bool:
+    """Whether the bytes are a zip archive, as xlsx is. An xls or encrypted workbook is refused."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{label}: this is an old or password-protected Excel file. Save it as plain xlsx or "
@@ -51,7 +52,7 @@ def find_delimiter(text: str, score: Callable[[list[str]], float]) -> str:
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
-    """A delimiter of one space stands for any run of white space."""
+    """A line's stripped cells. A delimiter of one space stands for any run of white space."""
     if delimiter == " ":
         return [cell.strip('"') for cell in line.split()]
     if '"' not in line:
@@ -63,7 +64,10 @@ def split_line(line: str, delimiter: str) -> list[str]:
 def text_grid(
     text: str, delimiter: str, label: str, rows_before: int = 0, *, stop_past: int | None = None
 ) -> Grid:
-    """Reading ends once there are more rows than `stop_past`, for the caller to refuse them."""
+    """Split CSV text into rows, which are numbered from `rows_before` + 1.
+
+    Reading ends once there are more rows than `stop_past`, so that the caller can refuse the file.
+    """
     lines = io.StringIO(text).readlines()
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows, number = {}, 1
@@ -85,7 +89,10 @@ def text_grid(
 
 
 def _require_one_row(lines: list[str], delimiter: str) -> None:
-    """A cell may hold line breaks, but a stray quotation mark swallows the rows below it."""
+    """Raise csv.Error if a cell of several lines seems to hold whole rows.
+
+    A cell may hold line breaks, but a stray quotation mark swallows the rows below it.
+    """
     cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     inner = [line for cell in cells for line in cell.split("\n")[1:]]
     if any(line.count(delimiter) >= max(len(cells) - 1, 3) for line in inner):
@@ -126,6 +133,7 @@ def workbook_grids(data: bytes, label: str, sheet: str | None = None) -> dict[st
 
 
 def _sheet_grid(values: Any, formulas: Any, label: str) -> Grid:
+    """The grid of one openpyxl sheet, loaded once with cached values and once with formulas."""
     rows, formats, size = {}, {}, 0
     for page in (values, formulas):
         page.reset_dimensions()  # some programs store a wrong size
@@ -136,7 +144,9 @@ def _sheet_grid(values: Any, formulas: Any, label: str) -> Grid:
             raise InputError(
                 f"{label}: the sheet has more than {MAX_CELLS} cells. Save the table as CSV."
             )
-        if cells := _trimmed([_shown(*pair) for pair in zip(cached, written, strict=True)]):
+        if cells := _trimmed(
+            [_value_or_formula(*pair) for pair in zip(cached, written, strict=True)]
+        ):
             rows[number] = cells
         for position, cell in enumerate(cached):
             if isinstance(cell.value, int | float) and (code := _number_format(cell)) != "General":
@@ -151,14 +161,15 @@ def _number_format(cell: Any) -> str:
         return "General"
 
 
-def _shown(cell: Any, formula: Cell) -> Cell:
-    """A formula that was never calculated reads as empty, which would lose it unseen."""
+def _value_or_formula(cell: Any, formula: Cell) -> Cell:
+    """A cell's value, or its formula if that was never calculated and would pass for empty."""
     if cell.value is not None:
         return cell.value
     return formula if isinstance(formula, str) and cell.data_type != "str" else ""
 
 
 def _trimmed(cells: list[Cell]) -> list[Cell]:
+    """The cells stripped of white space, without the empty ones at the end."""
     cells = [cell.strip() if isinstance(cell, str) else cell for cell in cells]
     while cells and cells[-1] == "":
         cells.pop()

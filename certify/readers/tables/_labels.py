@@ -1,4 +1,4 @@
-"""Columns of names: made, joined, and compared by their codes."""
+"""Columns of names, such as laboratories', and the grouping of rows by them."""
 
 import re
 import unicodedata
@@ -19,7 +19,7 @@ ELEMENTS = frozenset(
         "SbTeIXeCsBaLaCePrNdPmSmEuGdTbDyHoErTmYbLuHfTaWReOsIrPtAuHgTlPbBiPoAtRnFrRaAcThPaUNpPuAmCm",
     )
 )
-_IDLE_SPACE = re.compile(r"(?<!\d) | (?!\d)")
+_IGNORED_SPACE = re.compile(r"(?<!\d) | (?!\d)")
 # Invisible characters go, and full-width ones become their usual forms.
 _PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u00ad\ufeff")) | {
     code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
@@ -41,17 +41,22 @@ class Labels:
 
 
 def tidy_name(text: str) -> str:
+    """A name with single spaces, in one Unicode form and without invisible characters."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).translate(_PLAIN)
     return " ".join(text.split())
 
 
 def without_spaces(name: str) -> str:
-    """And without a closing full stop. Spaces between digits stay: "1 12" is not "11 2"."""
-    return (_IDLE_SPACE.sub("", name) if " " in name else name).removesuffix(".")
+    """A name without spaces or a closing full stop. Spaces between digits stay, as in "1 12".
+
+    This is the form in which two spellings are compared.
+    """
+    return (_IGNORED_SPACE.sub("", name) if " " in name else name).removesuffix(".")
 
 
 def labels_of(column: Column) -> Labels:
+    """A column's cells as tidied names."""
     length = len(column)
     if len(column.texts) == 1:
         return Labels(column.codes, (tidy_name(column.texts[0]) or None,))
@@ -65,7 +70,7 @@ def labels_of(column: Column) -> Labels:
 
 
 def renamed(labels: Labels, names: Sequence[str | None]) -> Labels:
-    """With a new name for each old one; those that become equal share a code."""
+    """The labels with `names` in place of their names. Those that become equal share a code."""
     index: dict[str | None, int] = {}
     recoded = np.array([index.setdefault(name, len(index)) for name in names], np.int32)
     codes = labels.codes if len(index) == len(names) else recoded.take(labels.codes)
@@ -73,14 +78,18 @@ def renamed(labels: Labels, names: Sequence[str | None]) -> Labels:
 
 
 def join_labels(parts: Sequence[Labels]) -> Labels:
+    """The labels end to end."""
     offsets = np.cumsum([0, *(len(part.names) for part in parts)]).tolist()
     codes = np.concatenate([part.codes + at for part, at in zip(parts, offsets, strict=False)])
     names = tuple(name for part in parts for name in part.names)
     return renamed(Labels(codes, names), names)
 
 
-def combined(*columns: Labels) -> tuple[Ints, int]:
-    """A code for each combination of names, and a bound on the codes not far above their count."""
+def group_codes(*columns: Labels) -> tuple[Ints, int]:
+    """For each row, a code for its combination of names; and a bound above all the codes.
+
+    The bound is at most a few times the number of rows, so the codes can index an array.
+    """
     length = len(columns[0].codes)
     key, size = np.zeros(length, np.int64), 1
     for column in columns:
@@ -94,8 +103,8 @@ def combined(*columns: Labels) -> tuple[Ints, int]:
     return key, size
 
 
-def first_alike(key: Ints, size: int) -> Ints:
-    """For each entry, the index of the first one with the same key."""
+def first_in_group(key: Ints, size: int) -> Ints:
+    """For each row, the index of the first row with the same key. All keys are below `size`."""
     first = np.full(size, len(key), np.int32)
     np.minimum.at(first, key, np.arange(len(key), dtype=np.int32))
     return first.take(key)

@@ -22,7 +22,10 @@ _NO_MARK = "\x01"
 
 @dataclass(frozen=True)
 class Dialect:
-    """`numeric` are positions in a row. Without a decimal `mark`, only whole numbers are plain."""
+    """How a CSV file is split. `numeric` has the positions of the columns of numbers.
+
+    Without a decimal `mark`, pandas converts only whole numbers.
+    """
 
     delimiter: str
     width: int
@@ -31,7 +34,7 @@ class Dialect:
 
 
 def block_end(text: str, start: int, least: int) -> int:
-    """The first end of a line from `least` on that is not within quotation marks."""
+    """The offset of the first line end from `least` on that is not within quotation marks."""
     first = end = text.find("\n", least) + 1 or len(text)
     if text.find('"', start, end) < 0:
         return end
@@ -45,6 +48,7 @@ def block_end(text: str, start: int, least: int) -> int:
 
 
 def read_blocks(text: str, start: int, dialect: Dialect, label: str) -> Iterator[Frame]:
+    """The rows of `text` from the offset `start` on, in frames of a few megabytes each."""
     before = text.count("\n", 0, start)
     # The empty first row fixes the width, so that pandas refuses any longer one.
     ruler = '""' + dialect.delimiter * (dialect.width - 1) + "\n"
@@ -69,6 +73,7 @@ def count_lines(data: bytes) -> int:
 
 
 def _split(data: bytes, dialect: Dialect, numeric_type: str) -> Any:
+    """A pandas DataFrame of the block, with `numeric_type` as the numeric columns' dtype."""
     import pandas as pd
 
     types = {i: numeric_type if i in dialect.numeric else "category" for i in range(dialect.width)}
@@ -90,7 +95,7 @@ def _split(data: bytes, dialect: Dialect, numeric_type: str) -> Any:
 
 
 def _split_clean(data: bytes, dialect: Dialect) -> list[Column] | None:
-    """None unless every cell of the numeric columns is a plain number or empty."""
+    """A block's columns, or None unless the numeric ones hold only plain numbers and gaps."""
     try:
         table = _split(data, dialect, "float64")
     except ValueError:
@@ -110,6 +115,7 @@ def _split_clean(data: bytes, dialect: Dialect) -> list[Column] | None:
 
 
 def _split_mixed(data: bytes, dialect: Dialect) -> list[Column] | None:
+    """A block's columns where numeric ones also hold text, or None if pandas cannot split it."""
     try:
         table = _split(data, dialect, f"S{_CELL_BYTES}")
         columns = []
@@ -130,6 +136,7 @@ def _categories(series: Any) -> Column:
 
 
 def _mixed_column(cells: Any, position: int, data: bytes, dialect: Dialect) -> Column:
+    """A column from byte strings, with the plain numbers converted and the rest kept as text."""
     longest = max(int(np.strings.str_len(cells).max()), 1)
     chars = cells.astype(f"S{longest}").view(np.uint8).reshape(-1, longest)
     mark = ord(dialect.mark or _NO_MARK)

@@ -10,7 +10,7 @@ _RANGE = re.compile(rf"{_CORNER}(?: *: *{_CORNER})?")
 
 @dataclass(frozen=True)
 class CellRange:
-    """Rows count from 1 and positions in a row from 0, as in a grid."""
+    """A rectangle of cells. As in a `Grid`, rows count from 1 and positions in a row from 0."""
 
     rows: range
     positions: range
@@ -20,15 +20,17 @@ class CellRange:
         return len(self.rows), len(self.positions)
 
     def places(self) -> list[tuple[int, int]]:
+        """Each cell's row and position, row by row."""
         return [(row, position) for row in self.rows for position in self.positions]
 
 
 def check_range(text: str) -> None:
-    """Raises ValueError unless the text names a cell or a range."""
+    """Raise ValueError unless the text names a cell or a range."""
     parse_range(text)
 
 
 def parse_range(text: str) -> CellRange:
+    """The cells that the text names. Raises ValueError with a message for the user."""
     corners = _RANGE.fullmatch(text.strip().upper())
     if not corners:
         raise ValueError(
@@ -45,6 +47,7 @@ def parse_range(text: str) -> CellRange:
 
 
 def column_letters(position: int) -> str:
+    """A spreadsheet's name for the column at a position: A for 0, AA for 26."""
     higher, last = divmod(position, 26)
     return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
 

@@ -1,4 +1,4 @@
-"""A CSV file or worksheet of any length: first its top, to find the header, then its columns."""
+"""Open a CSV file or worksheet of any length: its first rows for the header, then the rest."""
 
 import re
 from collections.abc import Callable, Collection
@@ -33,7 +33,11 @@ class Body:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Of a long CSV file `grid` holds the top, and `text` from `rest` on the other lines."""
+    """A worksheet, or a CSV file, which has no `name`.
+
+    Of a long CSV file, `grid` holds only the first rows. The others are still in `text`, from the
+    offset `rest` on.
+    """
 
     label: str
     name: str | None
@@ -42,22 +46,24 @@ class Sheet:
     rest: int = 0
 
     def cells(self, number: int) -> list[str]:
+        """The cells of the row with this number, as text."""
         return [
             cell_text(cell, self.grid.formats.get((number, position), ""))
             for position, cell in enumerate(self.grid.rows.get(number, ()))
         ]
 
     def find_header(self, score: Score) -> int | None:
-        """The first row with the most known headings, and of those the most words."""
+        """The number of the row with the most known headings; of equals, the first widest one."""
         ranks = {n: _rank(self.cells(n), score) for n in list(self.grid.rows)[:_HEADER_WITHIN]}
         best = max(ranks, key=ranks.__getitem__, default=None)
         return best if best is not None and ranks[best] else None
 
     def top(self, header: int) -> Frame:
+        """The rows below the header that `grid` holds."""
         return grid_frame(self.grid, header, self.label)
 
     def body(self, top: Frame, numeric: Collection[int]) -> Body:
-        """`top` and the rows after it, in which the `numeric` columns may lose their spelling."""
+        """`top` and all rows after it. In those, the `numeric` columns keep numbers, not text."""
         delimiter = self.grid.delimiter
         if delimiter is None or self.rest >= len(self.text):
             return Body(top)
@@ -101,13 +107,14 @@ def open_sheets(path: Path, label: str, score: Score) -> list[Sheet]:
 
 
 def _require_width(text: str, delimiter: str, label: str) -> None:
-    """Refuse an endless row before its cells fill the memory."""
+    """Refuse an extremely long row before its cells fill the memory."""
     for start in range(0, len(text) - _LONG_LINE, _LONG_LINE):
         if text.find("\n", start, start + _LONG_LINE) < 0:
             require_size(1, text.count(delimiter, start, start + _LONG_LINE), label)
 
 
 def _after_lines(text: str, count: int) -> int:
+    """The offset at which the first `count` lines end."""
     end = 0
     for _ in range(count):
         end = text.find("\n", end) + 1 or len(text)
@@ -115,6 +122,7 @@ def _after_lines(text: str, count: int) -> int:
 
 
 def _rank(cells: list[str], score: Score) -> float:
+    """How much a row looks like a header: its known headings, plus under 0.5 for its width."""
     filled = [cell for cell in cells if cell]
     known = score(filled)
     if not known and any(map(_FIGURE.fullmatch, filled)):

@@ -20,7 +20,10 @@ _NOTE = re.compile("notes|remarks?|comments?|bemerkung(en)?|kommentar")
 
 @dataclass(frozen=True)
 class Row:
-    """The filled cells by column. A numeric column's cell stays text if it is no number."""
+    """A row's number in its file, and its filled cells by column name.
+
+    A numeric column's cell stays text if it is no number.
+    """
 
     number: int
     cells: dict[str, Cell]
@@ -91,6 +94,8 @@ def read_table(
 
 
 def _only_sheet(grids: dict[str, Grid], label: str, columns: Collection[str]) -> Grid:
+    """The one sheet that has two or more of the `columns` in a row. Several are refused."""
+
     def has_header(grid: Grid) -> bool:
         return any(sum(column_key(c) in columns for c in cells) > 1 for cells in grid.rows.values())
 
@@ -110,7 +115,7 @@ def _is_remark(cells: list[Cell]) -> bool:
 def _drop_units(
     body: dict[int, list[Cell]], keys: list[str], columns: Mapping[str, type], label: str
 ) -> None:
-    """Take out a row of units below the header, if they are those that the names promise."""
+    """Remove a row of units from `body`. Each must be the one that ends its column's name."""
     if not body:
         return
     number = next(iter(body))
@@ -135,6 +140,7 @@ def _require_columns(
     required: Collection[str],
     place: str,
 ) -> None:
+    """Refuse unknown, repeated and missing columns, and cells under no heading."""
     problems = [
         f'{place}: the column "{key}" is unknown. {suggest(key, columns)}'
         for key in keys
@@ -162,6 +168,7 @@ def _require_columns(
 def _convert(
     rows: list[Row], columns: Mapping[str, type], delimiter: str | None, label: str
 ) -> None:
+    """Convert the cells in place: to floats in numeric columns, and to text in the others."""
     numeric = [key for key, kind in columns.items() if kind is float]
     texts = [
         [cell for row in rows if isinstance(cell := row.cells.get(key), str) and is_number(cell)]

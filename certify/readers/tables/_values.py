@@ -1,4 +1,4 @@
-"""The numbers in columns, and what their other cells say."""
+"""Read the numbers in a table's columns, and classify the cells that are not numbers."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -18,7 +18,7 @@ MAX_VALUE = 1e100
 MIN_VALUE = 1e-100
 
 Kind = Literal["censored", "error", "missing", "text"]
-Place = Callable[[int], str]
+Place = Callable[[int], str]  # names the file and row of an index, for a message
 
 _CENSORED = re.compile(
     r"[<>≤≥＜＞].*|n\.? ?[dnq]\.?|b\.?[dq]\.?l\.?|b?l?lo[dq]|nwg|not (detect|quantif)\w+"
@@ -37,7 +37,7 @@ _WITH_UNIT = re.compile(r"[+\-−]?[\d.,]+\s*(.+)")
 
 
 def kind_of(text: str) -> Kind:
-    """Of a cell that is no number."""
+    """Whether a cell that is no number is censored (as "<0.1"), an error, missing or other text."""
     if _MISSING.fullmatch(text):
         return "missing"
     if _CENSORED.fullmatch(text):
@@ -46,6 +46,7 @@ def kind_of(text: str) -> Kind:
 
 
 def has_unit(text: str) -> bool:
+    """Whether a cell is a number followed by a unit."""
     with_unit = _WITH_UNIT.fullmatch(text[:80])
     return bool(with_unit and is_unit(with_unit[1]))
 
@@ -53,7 +54,10 @@ def has_unit(text: str) -> bool:
 def find_mark(
     columns: Sequence[Column], delimiter: str | None, place: Place, used: str | None = None
 ) -> str:
-    """The decimal mark of a table's numeric columns. `used` has converted some cells already."""
+    """The decimal mark of a table's numeric columns. `place` names a row by its index.
+
+    `used` is the mark with which some cells were converted already. The others must agree with it.
+    """
     texts = [list(filter(is_number, _unconverted(column))) for column in columns]
     try:
         mark = decimal_mark(texts, delimiter)
@@ -68,7 +72,7 @@ def find_mark(
 
 
 def read_numbers(column: Column, mark: str, place: Place, findings: Findings) -> Floats:
-    """NaN where a cell is no number. One that may be a mistyped number is refused."""
+    """A column's values, with NaN for other cells. What may be a mistyped number is refused."""
     parsed = {text: parse_number(text, mark) for text in _unconverted(column)}
     by_code = np.array([parsed.get(text) for text in column.texts], float)
     if column.numbers is None:
@@ -102,4 +106,5 @@ def read_numbers(column: Column, mark: str, place: Place, findings: Findings) ->
 
 
 def _unconverted(column: Column) -> list[str]:
+    """The different texts of the cells that are not yet stored as numbers."""
     return column.distinct(None if column.numbers is None else np.isnan(column.numbers))

@@ -14,7 +14,7 @@ _HARMLESS = ("ignored", "comment", "mean", "sd", "n", "range")
 _DIVIDING = (None, "material", "part", "temperature", "lab")
 
 
-def check_spare(
+def check_unread_columns(
     label: str,
     headings: Sequence[Heading],
     frame: Frame,
@@ -22,7 +22,7 @@ def check_spare(
     reading: Reading,
     findings: Findings,
 ) -> None:
-    """A column that is not read must not be what tells studies apart."""
+    """Note the columns that are not read, and refuse one that divides the results into groups."""
     unread = []
     for position, column in enumerate(frame.columns):
         heading = headings[position] if position < len(headings) else None
