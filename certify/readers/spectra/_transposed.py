@@ -6,7 +6,7 @@ import re
 from .._numbers import is_number
 from ._scan import MAX_POINTS, TOO_MANY_POINTS, FormatError
 
-_MAX_LINES = 50
+_FEW_LINES = 50  # a text with more lines has its points down the page
 _MIN_UNNAMED_POINTS = 10  # fewer could be the columns of a table with two rows
 _SAMPLE_CELLS = 50
 
@@ -16,7 +16,7 @@ def as_columns(text: str) -> str | None:
 
     The text must end in a row of m/z above a row of intensities, or in one line of pairs.
     """
-    if text.count("\n") > _MAX_LINES:
+    if text.count("\n") > _FEW_LINES:
         return None
     lines = [line for line in text.split("\n") if line.strip(' \t,;|"')]
     while lines and not re.search(r"\d", lines[-1]):  # a closing line such as END
