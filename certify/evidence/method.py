@@ -1,4 +1,4 @@
-"""A slope with its test, and the means of groups."""
+"""Statistics for both homogeneity and stability studies: trends, group means and outliers."""
 
 from dataclasses import dataclass
 
@@ -8,14 +8,17 @@ from scipy.special import stdtr
 from certify._arrays import Floats, Ints
 from certify.uncertainty import fit_polynomial
 
-SIGNIFICANT = 0.05
-OUTLYING = 0.01
-_ROUND_OFF = 1e-13  # of the values: differences below it are the arithmetic's own
+TREND_LEVEL = 0.05  # significance level of a slope, or of a lack of fit
+OUTLIER_LEVEL = 0.01  # significance level of an outlier, or of a departure from a model
+_ROUND_OFF = 1e-13  # relative; smaller differences come from floating-point arithmetic
 
 
 @dataclass(frozen=True)
 class Trend:
-    """A straight line through (`centre`, `level`), with the `scatter` of the points about it."""
+    """A least-squares line through the mean point (`centre`, `level`).
+
+    `u` is the slope's standard uncertainty, and `scatter` the residual standard deviation.
+    """
 
     slope: float
     u: float
@@ -26,14 +29,14 @@ class Trend:
 
     @property
     def p(self) -> float:
-        """Two-sided t test of the slope against zero."""
+        """The p value of a two-sided t test of the slope against zero."""
         if not self.u:
             return 0.0 if self.slope else 1.0
         return float(2 * stdtr(self.dof, -abs(self.slope) / self.u))
 
     @property
     def significant(self) -> bool:
-        return self.p < SIGNIFICANT
+        return self.p < TREND_LEVEL
 
     def at(self, x: Floats) -> Floats:
         return self.level + self.slope * (x - self.centre)
@@ -41,7 +44,7 @@ class Trend:
 
 @dataclass(frozen=True)
 class Groups:
-    """`sd` is NaN for a group of one."""
+    """Each group's size, mean and standard deviation. The last is NaN for a group of one."""
 
     n: Ints
     mean: Floats
@@ -49,7 +52,7 @@ class Groups:
 
 
 def fit_trend(x: Floats, y: Floats) -> Trend | None:
-    """None without three points and two different x."""
+    """Fit a straight line; None without three points and two different x."""
     if len(x) < 3 or not np.ptp(x):
         return None
     centre, level = float(x.mean()), float(y.mean())
@@ -60,19 +63,23 @@ def fit_trend(x: Floats, y: Floats) -> Trend | None:
     return Trend(slope, u, fit.dof, centre, level, fit.residual_sd)
 
 
-def grouped(codes: Ints, values: Floats) -> Groups:
-    """`codes` run from zero without a gap."""
-    n = np.bincount(codes)
-    # From each group's own first value, so that equal values have no scatter at all.
-    origin = values[np.unique(codes, return_index=True)[1]]
-    offsets = values - origin[codes]
-    mean = np.bincount(codes, offsets) / n
-    squares = np.bincount(codes, (offsets - mean[codes]) ** 2)
+def summarise_groups(group: Ints, values: Floats) -> Groups:
+    """Summarise values by their `group` numbers, which run from zero without a gap."""
+    n = np.bincount(group)
+    # Work from each group's first value, so that equal values have a scatter of exactly zero.
+    origin = values[np.unique(group, return_index=True)[1]]
+    offsets = values - origin[group]
+    mean = np.bincount(group, offsets) / n
+    squares = np.bincount(group, (offsets - mean[group]) ** 2)
     return Groups(n, origin + mean, np.sqrt(squares / np.where(n > 1, n - 1, np.nan)))
 
 
-def outlying(x: Floats, y: Floats, degree: int) -> int | None:
-    """The point furthest from a mean (Grubbs' test) or a line, if significant at 1 %."""
+def find_outlier(x: Floats, y: Floats, degree: int) -> int | None:
+    """The index of the point furthest from the mean (degree 0) or the line (1), if an outlier.
+
+    Its externally studentised residual is tested at 1 %, with Bonferroni's correction for the
+    number of points. For degree 0 this is Grubbs' test.
+    """
     dof = len(y) - degree - 2
     if dof < 1 or np.ptp(y) <= _ROUND_OFF * np.abs(y).max():
         return None
@@ -80,9 +87,11 @@ def outlying(x: Floats, y: Floats, degree: int) -> int | None:
     if degree:
         leverage += (x - x.mean()) ** 2 / np.sum((x - x.mean()) ** 2)
     fit = fit_polynomial(x, y, degree)
-    own = fit.residuals**2 / np.maximum(1 - leverage, 1e-9)
-    worst = int(own.argmax())
-    rest = (fit.squares - own[worst]) / dof
-    if rest <= 1e-9 * own[worst]:
+    # By how much the sum of squares would fall without each point.
+    squares = fit.residuals**2 / np.maximum(1 - leverage, 1e-9)
+    worst = int(squares.argmax())
+    variance_of_rest = (fit.squares - squares[worst]) / dof
+    if variance_of_rest <= 1e-9 * squares[worst]:
         return None  # the others agree to the last digit, which says nothing of their scatter
-    return worst if 2 * len(y) * stdtr(dof, -np.sqrt(own[worst] / rest)) < OUTLYING else None
+    p = 2 * len(y) * stdtr(dof, -np.sqrt(squares[worst] / variance_of_rest))
+    return worst if p < OUTLIER_LEVEL else None

@@ -1,4 +1,4 @@
-"""The uncertainty from differences between the units of a batch (ISO Guide 35)."""
+"""The between-unit uncertainty u_bb of a batch, by analysis of variance (ISO Guide 35)."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,39 +8,51 @@ import numpy as np
 from scipy.special import chdtri, fdtrc, fdtri
 
 from certify._arrays import Floats, Ints
-from certify.evidence.method import OUTLYING, Groups, Trend, fit_trend, grouped, outlying
+from certify.evidence.method import (
+    OUTLIER_LEVEL,
+    Groups,
+    Trend,
+    find_outlier,
+    fit_trend,
+    summarise_groups,
+)
 from certify.uncertainty import Anova, one_way
 
 Basis = Literal["s_bb", "hidden", "filling trend", "single results"]
-PT_SHARE = 0.3  # of sigma_pt (ISO 13528, annex B)
-_SEPARABLE = 0.25  # of the run order's variance must lie within units, to tell drift from units
-_FEWEST_DOF = 3.0
+_SHARE_OF_SIGMA_PT = 0.3  # ISO 13528, annex B
+_LEAST_WITHIN_SHARE = 0.25  # of the run order's variance, to tell drift from unit differences
+_LEAST_DOF = 3.0
 
 
 @dataclass(frozen=True)
 class BetweenUnits:
-    """`u` is the largest of `s_bb`, `hidden` and `u_trend`, and `basis` says which.
-
-    `hidden` is u*_bb, the variation that repeatability could hide. `values` and `units` are after
-    the correction for the run's drift, if `corrected`. The flags are positions in `units`.
-    """
+    """The analysis of one measurand's results on several units, in the unit of the results."""
 
     values: Floats
+    """The results, after the correction for drift during the run if they were `corrected`."""
     units: Groups
     anova: Anova
     mean: float
+    """The mean of the units' means."""
     s_r: float | None
+    """The repeatability standard deviation. Like `s_bb` and `hidden`, None without replicates."""
     s_bb: float | None
+    """The between-unit standard deviation."""
     hidden: float | None
+    """u*_bb, the between-unit standard deviation that repeatability could hide."""
     u_trend: float | None
+    """The standard deviation over the batch, if the trend in filling order is significant."""
     u: float
+    """u_bb, the largest of the estimates; `basis` says which."""
     dof: float
     basis: Basis
     filling: Trend | None
     run: Trend | None
     corrected: bool
     outlying_mean: int | None
+    """The index of the unit that Grubbs' test flags."""
     outlying_scatter: int | None
+    """The index of the unit that Cochran's test flags."""
 
     @property
     def s_x(self) -> float:
@@ -50,7 +62,10 @@ class BetweenUnits:
 
 @dataclass(frozen=True)
 class Sufficiency:
-    """`expanded_limit` allows for the study's own sampling error and repeatability."""
+    """The limits on s_bb for the items of a proficiency test (ISO 13528, annex B).
+
+    `limit` is 0.3 σ_pt. `expanded_limit` allows for the study's sampling error and repeatability.
+    """
 
     sigma_pt: float
     limit: float
@@ -66,119 +81,130 @@ def between_units(
     run: Floats | None = None,
     correct_run: bool = False,
 ) -> BetweenUnits:
-    """`unit` numbers two or more units from zero. `filled` holds their filling order."""
-    drift, separable = (None, False) if run is None else _run_trend(unit, values, run)
-    corrected = False
-    if drift and run is not None and correct_run and separable and drift.significant:
-        values, corrected = values - drift.slope * (run - run.mean()), True
-    units = grouped(unit, values)
+    """Estimate u_bb from the results on two or more units.
+
+    `unit` numbers each result's unit from zero, and `run` gives its place in the measurement
+    order. `filled` gives each unit's place in the filling order. With `correct_run`, a significant
+    drift during the run is removed if it can be told from differences between the units.
+    """
+    run_trend, corrected = None, False
+    if run is not None:
+        run_trend, within_units = _run_trend(unit, values, run)
+        if correct_run and run_trend and within_units and run_trend.significant:
+            values, corrected = values - run_trend.slope * (run - run.mean()), True
+    units = summarise_groups(unit, values)
     anova = one_way(units.n, units.mean - units.mean[0], units.sd)
     if corrected:
-        anova = _less_one_degree(anova)
-    between, within, n0 = anova.ms_between, anova.ms_within, anova.n0
-    assert between is not None and n0 is not None
+        anova = _after_fitting_drift(anova)
+    ms_between, ms_within, n0 = anova.ms_between, anova.ms_within, anova.n0
+    assert ms_between is not None and n0 is not None
 
-    s_bb = hidden = u_trend = None
-    terms: list[tuple[float, float, Basis]] = []
-    if within is None:
-        terms.append((math.sqrt(between), anova.df_between, "single results"))
+    s_bb = u_hidden = u_trend = None
+    estimates: list[tuple[float, float, Basis]] = []
+    if ms_within is None:
+        estimates.append((math.sqrt(ms_between), anova.df_between, "single results"))
     else:
-        s_bb = math.sqrt(max(between - within, 0) / n0)
-        hidden = math.sqrt(within / n0) * (2 / anova.df_within) ** 0.25
-        dof = _degrees(max(s_bb, hidden) ** 2 * n0, anova)
-        terms += [(s_bb, dof, "s_bb"), (hidden, dof, "hidden")]
-    filling = None if filled is None else fit_trend(filled, units.mean)
-    if filling and filled is not None and filling.significant:
+        s_bb = math.sqrt(max(ms_between - ms_within, 0) / n0)
+        u_hidden = math.sqrt(ms_within / n0) * (2 / anova.df_within) ** 0.25
+        dof = _satterthwaite_dof(max(s_bb, u_hidden) ** 2 * n0, anova)
+        estimates += [(s_bb, dof, "s_bb"), (u_hidden, dof, "hidden")]
+    filling_trend = None if filled is None else fit_trend(filled, units.mean)
+    if filled is not None and filling_trend and filling_trend.significant:
         span = max(float(np.ptp(filled)), (batch_size or 1) - 1)
-        # A line makes the units' values rectangular; their scatter about it comes on top.
-        rest = filling.scatter**2 - (within or 0) * float(np.mean(1 / units.n))
-        u_trend = math.sqrt((filling.slope * span) ** 2 / 12 + max(rest, 0))
-        terms.append((u_trend, filling.dof, "filling trend"))
-    u, dof, basis = max(terms, key=lambda term: term[0])
+        # A line spreads the units' values rectangularly. Their scatter about it comes on top.
+        about_line = filling_trend.scatter**2 - (ms_within or 0) * float(np.mean(1 / units.n))
+        u_trend = math.sqrt((filling_trend.slope * span) ** 2 / 12 + max(about_line, 0))
+        estimates.append((u_trend, filling_trend.dof, "filling trend"))
+    u_bb, dof, basis = max(estimates, key=lambda estimate: estimate[0])
     return BetweenUnits(
         values=values,
         units=units,
         anova=anova,
         mean=float(units.mean.mean()),
-        s_r=None if within is None else math.sqrt(within),
+        s_r=None if ms_within is None else math.sqrt(ms_within),
         s_bb=s_bb,
-        hidden=hidden,
+        hidden=u_hidden,
         u_trend=u_trend,
-        u=u,
+        u=u_bb,
         dof=dof,
         basis=basis,
-        filling=filling,
-        run=drift,
+        filling=filling_trend,
+        run=run_trend,
         corrected=corrected,
-        outlying_mean=outlying(units.mean, units.mean, 0),
+        outlying_mean=find_outlier(units.mean, units.mean, degree=0),
         outlying_scatter=_outlying_scatter(units, anova),
     )
 
 
-def minimum_mass(found: BetweenUnits, mass: float, target: float) -> float | None:
-    """The mass whose sampling standard deviation is `target`, from portions of `mass`.
+def minimum_mass(analysis: BetweenUnits, portion_mass: float, target_u: float) -> float | None:
+    """The sample mass at which sampling adds the standard uncertainty `target_u`.
 
-    All scatter within units is put down to the material, at its upper 95 % confidence limit, and
-    its variance is taken as inversely proportional to the mass.
+    All scatter among the test portions of a unit is put down to the material, at its upper 95 %
+    confidence limit, and its variance is taken as inversely proportional to the mass.
     """
-    if not found.s_r:
+    if not analysis.s_r:
         return None
-    dof = found.anova.df_within
-    return mass * (found.s_r / target) ** 2 * dof / float(chdtri(dof, 0.95))
+    dof = analysis.anova.df_within
+    return portion_mass * (analysis.s_r / target_u) ** 2 * dof / float(chdtri(dof, 0.95))
 
 
-def sufficiency(found: BetweenUnits, sigma_pt: float) -> Sufficiency:
-    """The limits for s_bb of a proficiency test's items (ISO 13528, annex B)."""
-    anova, limit = found.anova, PT_SHARE * sigma_pt
-    square = limit**2 * float(chdtri(anova.df_between, 0.05)) / anova.df_between
+def sufficiency(analysis: BetweenUnits, sigma_pt: float) -> Sufficiency:
+    """The limits on s_bb, from the standard deviation for proficiency assessment."""
+    anova, limit = analysis.anova, _SHARE_OF_SIGMA_PT * sigma_pt
+    variance = limit**2 * float(chdtri(anova.df_between, 0.05)) / anova.df_between
     if anova.ms_within and anova.n0:
         excess = float(fdtri(anova.df_between, anova.df_within, 0.95)) - 1
-        square += excess * anova.ms_within / anova.n0
-    return Sufficiency(sigma_pt, limit, math.sqrt(square))
+        variance += excess * anova.ms_within / anova.n0
+    return Sufficiency(sigma_pt, limit, math.sqrt(variance))
 
 
-def _degrees(difference: float, anova: Anova) -> float:
-    """Satterthwaite's, for a difference of mean squares.
+def _satterthwaite_dof(difference: float, anova: Anova) -> float:
+    """The degrees of freedom of a `difference` of the mean squares, with a lower limit.
 
-    They go to zero with the difference, but the term does not, as u*_bb is its floor.
+    Without the limit they would go to zero with s_bb, although u*_bb keeps the term from doing so.
     """
     if not (difference and anova.ms_within):
         return anova.df_between
     assert anova.ms_between is not None
     between, within = anova.ms_between / difference, anova.ms_within / difference
     dof = 1 / (between**2 / anova.df_between + within**2 / anova.df_within)
-    return min(max(dof, _FEWEST_DOF), anova.df_between)
+    return min(max(dof, _LEAST_DOF), anova.df_between)
 
 
 def _run_trend(unit: Ints, values: Floats, run: Floats) -> tuple[Trend | None, bool]:
-    """From differences within units where the order allows it, and says whether it did."""
-    means, places = grouped(unit, values).mean, grouped(unit, run).mean
-    x, y = run - places[unit], values - means[unit]
+    """The drift during the run, and whether it was fitted within units.
+
+    Only such a drift is free of differences between the units. If a unit's replicates were measured
+    too close together for that, the line is fitted to the units' means.
+    """
+    means, mean_places = summarise_groups(unit, values).mean, summarise_groups(unit, run).mean
+    x, y = run - mean_places[unit], values - means[unit]
     dof = len(values) - len(means) - 1
-    if dof < 1 or x @ x <= _SEPARABLE * len(run) * run.var():
-        return fit_trend(places, means), False
+    if dof < 1 or x @ x <= _LEAST_WITHIN_SHARE * len(run) * run.var():
+        return fit_trend(mean_places, means), False
     slope = float(x @ y / (x @ x))
     scatter = math.sqrt(np.sum((y - slope * x) ** 2) / dof)
     u = scatter / math.sqrt(x @ x)
     return Trend(slope, u, dof, float(run.mean()), float(values.mean()), scatter), True
 
 
-def _less_one_degree(anova: Anova) -> Anova:
+def _after_fitting_drift(anova: Anova) -> Anova:
+    """The analysis of variance with one degree of freedom less within units, for the slope."""
     assert anova.ms_between is not None
     dof = anova.df_within - 1
-    within = anova.ss_within / dof
-    f = anova.ms_between / within if within else None
+    ms_within = anova.ss_within / dof
+    f = anova.ms_between / ms_within if ms_within else None
     p = None if f is None else float(fdtrc(anova.df_between, dof, f))
-    return replace(anova, df_within=dof, ms_within=within, f=f, p=p)
+    return replace(anova, df_within=dof, ms_within=ms_within, f=f, p=p)
 
 
 def _outlying_scatter(units: Groups, anova: Anova) -> int | None:
-    """Cochran's test, as each unit's variance against that of the others, for any sizes."""
+    """Cochran's test for any numbers of replicates: each unit's variance against the others'."""
     replicated = np.flatnonzero(units.n > 1)
     dof, variance = units.n[replicated] - 1, units.sd[replicated] ** 2
     if len(replicated) < 3 or np.count_nonzero(variance) < 2:
         return None
-    rest_dof = dof.sum() - dof
-    rest = np.maximum(anova.ss_within - dof * variance, 1e-12 * anova.ss_within) / rest_dof
-    p = fdtrc(dof, rest_dof, variance / rest)
-    return int(replicated[p.argmin()]) if len(p) * p.min() < OUTLYING else None
+    dof_of_rest = dof.sum() - dof
+    squares_of_rest = np.maximum(anova.ss_within - dof * variance, 1e-12 * anova.ss_within)
+    p = fdtrc(dof, dof_of_rest, variance / (squares_of_rest / dof_of_rest))
+    return int(replicated[p.argmin()]) if len(p) * p.min() < OUTLIER_LEVEL else None

@@ -18,7 +18,7 @@ def test_peg_has_a_sodium_and_a_potassium_series(shared_data):
 
 def test_electrospray_is_no_singly_charged_series(shared_data):
     found, checks = survey(shared_data / "spectra/peg3000-esi.txt")
-    assert "no singly charged series" in checks["survey-charge"]["message"]
+    assert "There are multiply charged ions" in checks["survey-charge"]["message"]
     assert (found["charge"], found["formulas"][0]["formula"], found["command"]) == (
         3,
         "C2H4O",

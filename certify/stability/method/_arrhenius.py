@@ -1,4 +1,4 @@
-"""First-order rates at several temperatures, and the Arrhenius line through them."""
+"""Accelerated ageing: first-order rates at several temperatures, and their Arrhenius line."""
 
 import math
 from collections.abc import Sequence
@@ -8,27 +8,28 @@ import numpy as np
 from scipy.special import fdtrc
 
 from certify._arrays import Floats
-from certify.evidence.method import OUTLYING
+from certify.evidence.method import OUTLIER_LEVEL
 from certify.uncertainty import coverage_factor
 
 from ._stability import Rate
 
-_GAS_CONSTANT = 8.314462618e-3  # kJ/(mol K)
 ZERO_CELSIUS = 273.15
-_FEWEST_RATES = 3  # two would leave the law untested
-_CLEAR = 3  # times its uncertainty, below which a rate's logarithm is biased
-_MOST_U_LOG = 1.0
+_GAS_CONSTANT = 8.314462618e-3  # kJ/(mol K)
+_LEAST_RATES = 3  # two would leave the law untested
+_LEAST_RATE_OVER_U = 3  # the logarithm of a less certain rate is biased
+_MOST_U_LOG_RATE = 1.0
 
 
 class NoArrheniusError(Exception):
-    """Its text says why the data support no such line."""
+    """The data support no Arrhenius line. The text gives the reason, as a clause for a message."""
 
 
 @dataclass(frozen=True)
 class Arrhenius:
-    """`rates` are the sizes of the relative change in a month at the `temperatures` that count.
+    """The line ln k = c0 + c1 (1/T - `centre`), with c0 and c1 in `coefficients`.
 
-    The line gives ln(rate) from 1/T less `centre`. `sign` is negative for a loss.
+    `rates` are the rate constants k that were fitted, per month, at `temperatures` in °C. They are
+    positive, and `sign` is -1 for a loss and +1 for a gain.
     """
 
     temperatures: Floats
@@ -36,7 +37,7 @@ class Arrhenius:
     u_rates: Floats
     sign: float
     centre: float
-    line: Floats
+    coefficients: Floats
     covariance: Floats
     dof: float
 
@@ -44,79 +45,87 @@ class Arrhenius:
     def energy(self) -> tuple[float, float]:
         """The activation energy and its standard uncertainty, in kJ/mol."""
         u = math.sqrt(self.covariance[1, 1])
-        return float(-self.line[1] * _GAS_CONSTANT), u * _GAS_CONSTANT
+        return float(-self.coefficients[1] * _GAS_CONSTANT), u * _GAS_CONSTANT
 
     def log_rate(self, celsius: float) -> tuple[float, float]:
-        """With its standard uncertainty."""
-        at = np.array([1, 1 / (celsius + ZERO_CELSIUS) - self.centre])
-        return float(at @ self.line), math.sqrt(at @ self.covariance @ at)
+        """ln k at a temperature, and its standard uncertainty."""
+        row = np.array([1, 1 / (celsius + ZERO_CELSIUS) - self.centre])
+        return float(row @ self.coefficients), math.sqrt(row @ self.covariance @ row)
 
     def rate(self, celsius: float, level: float) -> Rate | None:
-        """For a property of this level; None if not known within a factor of e.
+        """The monthly change of a property of this `level`; None if not known within a factor of e.
 
         The rate is lognormal, so u is chosen for t·u to reach its upper 95 % limit.
         """
-        logarithm, u = self.log_rate(celsius)
-        if u > _MOST_U_LOG:
+        log_rate, u_log = self.log_rate(celsius)
+        if u_log > _MOST_U_LOG_RATE:
             return None
-        size, k = math.exp(logarithm) * level, coverage_factor(self.dof)
-        return Rate(self.sign * size, size * math.expm1(k * u) / k, self.dof, drifts=True)
+        change, t = math.exp(log_rate) * level, coverage_factor(self.dof)
+        return Rate(self.sign * change, change * math.expm1(t * u_log) / t, self.dof, drifts=True)
 
 
 def fit_arrhenius(
-    temperatures: Sequence[float],
-    series: Sequence[tuple[Floats, Floats]],
-    start: Floats,
+    temperatures: Sequence[float], series: Sequence[tuple[Floats, Floats]], start: Floats
 ) -> Arrhenius:
-    """From the months and values at each temperature, and the values at zero that all share.
+    """Fit the Arrhenius line by generalised least squares, or raise `NoArrheniusError`.
 
-    The logarithms of all are fitted at once, since a shared start correlates the rates.
+    `series` holds the months and the values at each temperature in °C, and `start` the values at
+    time zero that all share. Only rates that are clearly not zero are fitted, but the others must
+    not contradict the line.
     """
     rates, covariance, dof = _first_order_rates(series, start)
-    u = np.sqrt(np.diag(covariance))
-    clear = np.flatnonzero(np.abs(rates) > max(_CLEAR, coverage_factor(dof)) * u)
-    if len(clear) < _FEWEST_RATES:
+    u_rates = np.sqrt(np.diag(covariance))
+    is_clear = np.abs(rates) > max(_LEAST_RATE_OVER_U, coverage_factor(dof)) * u_rates
+    clear = np.flatnonzero(is_clear)
+    if len(clear) < _LEAST_RATES:
         raise NoArrheniusError("fewer than three temperatures show a clear change")
     if len(set(np.sign(rates[clear]))) > 1:
         raise NoArrheniusError("the value rises at some temperatures and falls at others")
-    size, celsius = np.abs(rates[clear]), np.array(temperatures)[clear]
-    inverse = 1 / (celsius + ZERO_CELSIUS)
-    design = np.column_stack([np.ones(len(clear)), inverse - inverse.mean()])
-    weight = np.linalg.inv(covariance[np.ix_(clear, clear)] / np.outer(size, size))
-    unscaled = np.linalg.inv(design.T @ weight @ design)
-    line = unscaled @ design.T @ weight @ np.log(size)
-    misfit = np.log(size) - design @ line
-    excess = max(float(misfit @ weight @ misfit), 0) / (len(clear) - 2)
-    if fdtrc(len(clear) - 2, dof, excess) < OUTLYING:
+
+    k, celsius = np.abs(rates[clear]), np.array(temperatures)[clear]
+    inverse_kelvin = 1 / (celsius + ZERO_CELSIUS)
+    sign, centre = float(np.sign(rates[clear[0]])), float(inverse_kelvin.mean())
+    design = np.column_stack([np.ones(len(clear)), inverse_kelvin - centre])
+    weight = np.linalg.inv(covariance[np.ix_(clear, clear)] / np.outer(k, k))
+    line_covariance = np.linalg.inv(design.T @ weight @ design)
+    coefficients = line_covariance @ design.T @ weight @ np.log(k)
+    residuals = np.log(k) - design @ coefficients
+    reduced_chi_square = max(float(residuals @ weight @ residuals), 0) / (len(clear) - 2)
+    if fdtrc(len(clear) - 2, dof, reduced_chi_square) < OUTLIER_LEVEL:
         raise NoArrheniusError("the rates do not follow the Arrhenius law")
-    sign, centre = float(np.sign(rates[clear[0]])), float(inverse.mean())
-    found = Arrhenius(celsius, size, u[clear], sign, centre, line, unscaled * max(excess, 1), dof)
-    energy, u_energy = found.energy
+    line_covariance = line_covariance * max(reduced_chi_square, 1)
+    law = Arrhenius(celsius, k, u_rates[clear], sign, centre, coefficients, line_covariance, dof)
+
+    energy, u_energy = law.energy
     if energy < coverage_factor(dof) * u_energy:
         raise NoArrheniusError("the rate does not rise clearly with the temperature")
-    for other in set(range(len(rates))) - set(clear.tolist()):
-        logarithm, u_log = found.log_rate(temperatures[other])
-        expected = sign * math.exp(min(logarithm, 100))
-        if abs(rates[other] - expected) > 4 * math.hypot(u[other], expected * u_log):
-            raise NoArrheniusError(f"the results at {temperatures[other]:g} °C contradict the line")
-    return found
+    for i in np.flatnonzero(~is_clear):
+        log_rate, u_log = law.log_rate(temperatures[i])
+        expected = sign * math.exp(min(log_rate, 100))
+        if abs(rates[i] - expected) > 4 * math.hypot(u_rates[i], expected * u_log):
+            raise NoArrheniusError(f"the results at {temperatures[i]:g} °C contradict the line")
+    return law
 
 
 def _first_order_rates(
     series: Sequence[tuple[Floats, Floats]], start: Floats
 ) -> tuple[Floats, Floats, int]:
-    if len(series) < _FEWEST_RATES:
+    """Each series' slope of ln(value) per month, with their covariance and degrees of freedom.
+
+    All series are fitted at once, since a shared start correlates their slopes.
+    """
+    if len(series) < _LEAST_RATES:
         raise NoArrheniusError("fewer than three temperatures were tested")
-    values = np.concatenate([start, *(own for _, own in series)])
+    times, results = zip(*series, strict=True)
+    values = np.concatenate([start, *results])
     if values.min() <= 0:
         raise NoArrheniusError("a first-order rate needs values above zero")
-    months = np.concatenate([np.zeros(len(start)), *(own for own, _ in series)])
-    which = np.repeat(np.arange(-1, len(series)), [len(start), *(len(own) for own, _ in series)])
-    member = (which[:, None] == np.arange(len(series))).astype(float)
-    levels = np.ones((len(values), 1)) if len(start) else member
-    design = np.hstack([member * months[:, None], levels])
-    logs = np.log(values / values[0])
-    solution, squares, rank, _ = np.linalg.lstsq(design, logs)
+    months = np.concatenate([np.zeros(len(start)), *times])
+    series_index = np.repeat(np.arange(-1, len(series)), [len(start), *map(len, times)])
+    in_series = (series_index[:, None] == np.arange(len(series))).astype(float)
+    intercepts = np.ones((len(values), 1)) if len(start) else in_series
+    design = np.hstack([in_series * months[:, None], intercepts])
+    solution, squares, rank, _ = np.linalg.lstsq(design, np.log(values / values[0]))
     dof = len(values) - design.shape[1]
     if rank < design.shape[1] or dof < 1 or not squares[0]:
         raise NoArrheniusError("the results are too few to show their scatter")

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import linregress
 
 from certify.analyses.survey.method import check_findings, find_series
-from certify.analyses.survey.method._autocorrelation import autocorrelate
+from certify.analyses.survey.method._ladders import autocorrelate
 from certify.simulation import Instrument, TruePolymer
 from certify.spectra.method import Spectrum
 

@@ -1,6 +1,5 @@
-"""Series of peaks in a spectrum whose chemistry is not known."""
+"""The search for a repeat unit and its oligomer series in a spectrum of unknown chemistry."""
 
-from ._autocorrelation import Autocorrelation
-from ._findings import Findings, FoundSeries, find_series
+from ._checks import check_findings
+from ._series import Findings, FoundSeries, find_series
 from ._suggestions import Suggestion
-from ._survey_checks import check_findings

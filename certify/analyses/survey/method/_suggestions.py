@@ -1,4 +1,7 @@
-"""Common chemistries that fit measured masses. A mass never proves a structure."""
+"""Suggest common repeat units, end groups and cations that fit the measured masses.
+
+These are only suggestions, since other structures have the same masses.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,16 +9,17 @@ from dataclasses import dataclass
 from certify.polymer import Formula, isotopes
 
 _POLAR, _APOLAR = ("Na", "K", "H", "Li"), ("Ag", "Cu")
+# End groups are written as a pair, and "" is a ring.
 _ETHER = ("H,OH", "CH3,OH", "CH3,OCH3", "C4H9,OH", "C12H25,OH", "")
 _ESTER = ("H,OH", "", "H,OCH3", "H,OC2H5", "H,OC7H7")
 _VINYL = ("H,H", "C4H9,H", "C4H6N,H", "C4H6N,C4H6N")
 _ANIONIC = ("C4H9,H", "H,H", "C8H17,H", "C4H9,C2H4OH")
-_SAME_SHIFT = 0.4  # u, between two adducts of one chain
+_ADDUCT_TOLERANCE = 0.4  # u, on the distance between two adducts of one chain
 
 
 @dataclass(frozen=True)
 class RepeatUnit:
-    """End groups and cations are in the order of how common they are."""
+    """A repeat unit with its usual end groups and cations, the commonest first."""
 
     formula: str
     name: str
@@ -23,7 +27,7 @@ class RepeatUnit:
     cations: tuple[str, ...] = (*_POLAR, "Ag")
 
 
-COMMON = (
+_COMMON_UNITS = (
     RepeatUnit("C2H4", "ethylene", _ANIONIC, _APOLAR),
     RepeatUnit("C3H6", "propylene", _ANIONIC, _APOLAR),
     RepeatUnit("C2H5N", "ethylenimine", ("H,NH2",), _POLAR),
@@ -59,7 +63,11 @@ COMMON = (
 
 @dataclass(frozen=True)
 class Suggestion:
-    """`end_groups` is None if only a cation is suggested; `deviation` is observed less theory."""
+    """A cation and end groups that fit a series' residual mass.
+
+    `end_groups` is empty for a ring, and None if only the cation is suggested. `deviation` is the
+    observed minus the calculated mass, in u.
+    """
 
     cation: str
     end_groups: tuple[str, ...] | None = None
@@ -67,12 +75,15 @@ class Suggestion:
 
 
 @dataclass(frozen=True)
-class Match:
+class UnitMatch:
+    """A repeat unit whose average or `monoisotopic` mass fits the measured spacing."""
+
     unit: RepeatUnit
     monoisotopic: bool
 
-    def mass_of(self, text: str) -> float:
-        formula = Formula.parse(text) if text else Formula(())
+    def mass_of(self, formula_text: str) -> float:
+        """A formula's mass on the basis of this match."""
+        formula = Formula.parse(formula_text)
         if not self.monoisotopic:
             return formula.mass
         return sum(n * max(isotopes(s), key=lambda i: i[2])[1] for s, n in formula.atoms)
@@ -83,64 +94,83 @@ class Match:
 
 
 def match_units(
-    spacing: float, within: float, either_basis: bool, hint: str | None = None
-) -> list[Match]:
-    """The nearest first, though a hint that fits stands alone."""
-    hinted = [u for u in COMMON if hint and Formula.parse(u.formula) == Formula.parse(hint)]
-    for units in (hinted or [RepeatUnit(hint, "as stated")] if hint else [], COMMON):
-        bases = (False, True) if either_basis else (False,)
-        matches = [
-            min((Match(u, b) for b in bases), key=lambda m: abs(m.mass - spacing)) for u in units
-        ]
-        if near := [m for m in matches if abs(m.mass - spacing) <= within]:
-            return sorted(near, key=lambda m: abs(m.mass - spacing))
-    return []
+    spacing: float, tolerance: float, try_monoisotopic: bool, hint: str | None = None
+) -> list[UnitMatch]:
+    """The common repeat units within `tolerance` of a spacing, both in u, the nearest first.
+
+    If the formula `hint` fits, it is the only match.
+    """
+
+    def distance(match: UnitMatch) -> float:
+        return abs(match.mass - spacing)
+
+    def fitting(units: Sequence[RepeatUnit]) -> list[UnitMatch]:
+        bases = (False, True) if try_monoisotopic else (False,)
+        matches = [min((UnitMatch(unit, b) for b in bases), key=distance) for unit in units]
+        return sorted((match for match in matches if distance(match) <= tolerance), key=distance)
+
+    if not hint:
+        return fitting(_COMMON_UNITS)
+    known = [unit for unit in _COMMON_UNITS if Formula.parse(unit.formula) == Formula.parse(hint)]
+    return fitting(known or [RepeatUnit(hint, "as stated")]) or fitting(_COMMON_UNITS)
 
 
 def suggest_ions(
-    match: Match | None, spacing: float, series: Sequence[tuple[float, float]]
+    match: UnitMatch | None, spacing: float, residuals: Sequence[float], mean_mz: Sequence[float]
 ) -> list[list[Suggestion]]:
-    """For each series, given as its residual mass and its mean m/z, the likeliest first."""
-    fitting = [_fitting(match, *own) if match else [] for own in series]
+    """Up to three suggestions for each series, the likeliest first.
+
+    A suggestion ranks higher if another series fits the same chain with another cation. Where no
+    end groups fit, the distance to another series may still suggest Na or K.
+    """
+    penalties = [
+        _fitting_ions(match, residual, mz) if match else {}
+        for residual, mz in zip(residuals, mean_mz, strict=True)
+    ]
     suggested = []
-    for own, (residual, _) in zip(fitting, series, strict=True):
-        others = [other for found in fitting if found is not own for _, other in found]
-        ranked = sorted(
-            own, key=lambda pair: pair[0] - any(_are_adducts(pair[1], o) for o in others)
-        )
-        suggested.append([s for _, s in ranked[:3]] or _from_pairs(residual, spacing, series))
+    for penalty_of, residual in zip(penalties, residuals, strict=True):
+        of_other_series = [ion for ions in penalties if ions is not penalty_of for ion in ions]
+        rank = {
+            ion: penalty - any(_are_adducts(ion, partner) for partner in of_other_series)
+            for ion, penalty in penalty_of.items()
+        }
+        likeliest = sorted(rank, key=rank.__getitem__)[:3]
+        suggested.append(likeliest or _sodium_or_potassium(residual, residuals, spacing))
     return suggested
 
 
-def _fitting(match: Match, residual: float, mz: float) -> list[tuple[float, Suggestion]]:
-    allowed, found = 0.5 + 3e-4 * mz, []
+def _fitting_ions(match: UnitMatch, residual: float, mz: float) -> dict[Suggestion, float]:
+    """The ions that fit a residual mass, each with a penalty for its deviation and its rarity."""
+    tolerance, penalty_of = 0.5 + 3e-4 * mz, {}
     for i, ends in enumerate(match.unit.end_groups):
         for j, cation in enumerate(match.unit.cations):
-            off = _wrapped(residual - match.mass_of(ends.replace(",", "") + cation), match.mass)
-            if abs(off) <= allowed:
-                groups = tuple(ends.split(",")) if ends else ()
-                found.append((abs(off) / allowed + 0.2 * (i + j), Suggestion(cation, groups, off)))
-    return found
+            calculated = match.mass_of(ends.replace(",", "") + cation)
+            deviation = _wrapped(residual - calculated, match.mass)
+            if abs(deviation) <= tolerance:
+                ion = Suggestion(cation, tuple(ends.split(",")) if ends else (), deviation)
+                penalty_of[ion] = abs(deviation) / tolerance + 0.2 * (i + j)
+    return penalty_of
 
 
-def _are_adducts(one: Suggestion, other: Suggestion) -> bool:
-    shift = abs((one.deviation or 0) - (other.deviation or 0))
-    return one.end_groups == other.end_groups and one.cation != other.cation and shift < _SAME_SHIFT
+def _are_adducts(first: Suggestion, second: Suggestion) -> bool:
+    """Whether two suggestions are one chain with different cations, and deviate alike."""
+    alike = abs((first.deviation or 0) - (second.deviation or 0)) < _ADDUCT_TOLERANCE
+    return alike and first.end_groups == second.end_groups and first.cation != second.cation
 
 
-def _from_pairs(
-    residual: float, spacing: float, series: Sequence[tuple[float, float]]
+def _sodium_or_potassium(
+    residual: float, residuals: Sequence[float], spacing: float
 ) -> list[Suggestion]:
+    """Na if another series lies above this one by the mass of K less Na, and K if one is below."""
     step = Formula.parse("K").mass - Formula.parse("Na").mass
+    distances = [partner - residual for partner in residuals if partner != residual]
     return [
         Suggestion(cation)
         for cation, shift in (("Na", step), ("K", -step))
-        if any(
-            o != residual and abs(_wrapped(o - residual - shift, spacing)) < _SAME_SHIFT
-            for o, _ in series
-        )
+        if any(abs(_wrapped(d - shift, spacing)) < _ADDUCT_TOLERANCE for d in distances)
     ]
 
 
 def _wrapped(difference: float, spacing: float) -> float:
+    """A mass difference less whole spacings, so that it lies within half a spacing of zero."""
     return (difference + spacing / 2) % spacing - spacing / 2

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from certify._errors import suggest
 from certify.polymer import Formula, isotopes
 
-_ELECTRON = 0.000548580
+_ELECTRON_MASS = 0.000548580  # u
 
 CALIBRANTS = {
     "dithranol": "C14H10O3",
@@ -27,7 +27,7 @@ CALIBRANTS = {
 
 @dataclass(frozen=True)
 class Ion:
-    """By the formula of the whole ion, or else by a `stated` m/z."""
+    """A calibrant ion, given by its formula with the cations, or else by a `stated` m/z."""
 
     name: str
     formula: Formula | None = None
@@ -35,22 +35,23 @@ class Ion:
     stated: float = math.nan
 
     def mz(self, monoisotopic: bool) -> float:
+        """The monoisotopic or the average m/z. A stated m/z serves as either."""
         if self.formula is None:
             return self.stated
         mass = self.formula.mass
         if monoisotopic:
-            mass = sum(n * _commonest(symbol)[1] for symbol, n in self.formula.atoms)
-        return mass / self.charge - _ELECTRON
+            mass = sum(n * _commonest_isotope(symbol)[1] for symbol, n in self.formula.atoms)
+        return mass / self.charge - _ELECTRON_MASS
 
     @property
     def monoisotopic_share(self) -> float:
-        """Of all its molecules, those made of each element's commonest isotope."""
+        """The fraction of its molecules that hold only each element's commonest isotope."""
         assert self.formula is not None
-        return math.prod(_commonest(symbol)[2] ** n for symbol, n in self.formula.atoms)
+        return math.prod(_commonest_isotope(symbol)[2] ** n for symbol, n in self.formula.atoms)
 
 
 def calibrant_named(name: str) -> str:
-    """Its name in the table, whatever the case and punctuation. Raises ValueError."""
+    """The key in `CALIBRANTS` for a name in any case and punctuation. Raises ValueError."""
 
     def key(text: str) -> str:
         return re.sub(r"[\W_]", "", text.casefold())
@@ -59,10 +60,11 @@ def calibrant_named(name: str) -> str:
         if key(known) == key(name):
             return known
     raise ValueError(
-        f'"{name}" is no known calibrant, so it needs a formula or a mass. '
+        f'"{name}" is not a known calibrant, so it needs a formula or a mass. '
         f"{suggest(name, CALIBRANTS)}"
     )
 
 
-def _commonest(symbol: str) -> tuple[int, float, float]:
+def _commonest_isotope(symbol: str) -> tuple[int, float, float]:
+    """Its mass number, mass and abundance."""
     return max(isotopes(symbol), key=lambda isotope: isotope[2])

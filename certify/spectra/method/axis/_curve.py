@@ -1,6 +1,7 @@
-"""m/z = a (t - t0)² (1 + b (t - t0))², fitted as a polynomial of t to the root of m/z.
+"""The calibration curve m/z = a (t - t0)² (1 + b (t - t0))², where the term in b is optional.
 
-An error of timing is the same at all masses, and so is the error that it gives that root.
+The square root of m/z is fitted as a polynomial of the flight time t. The fit needs no weights,
+since an error of timing changes that root by the same amount at every mass.
 """
 
 import math
@@ -16,17 +17,21 @@ from certify._errors import InputError
 from certify.uncertainty import Contribution, Fit, Quantity, fit_polynomial
 
 Axis = Literal["time", "mz"]
-LEAST_POINTS = 4  # D7134, 13.1.1.1; ISO 19929, 8.3
+"""What an uncalibrated spectrum is recorded against: flight time, or a provisional m/z."""
+LEAST_POINTS = 4  # ASTM D7134, 13.1.1.1; ISO 19929, 8.3
 
 
 def as_time(position: Floats, axis: Axis) -> Floats:
-    """The root of a provisional m/z stands for the flight time."""
+    """The curve's variable t: the flight time, or the square root of a provisional m/z."""
     return position if axis == "time" else np.sqrt(position)
 
 
 @dataclass(frozen=True)
 class Point:
-    """`position` is a flight time or a provisional m/z; `mz` is what it should be."""
+    """A calibration point: a peak's `position` on the uncalibrated axis, and its true `mz`.
+
+    `basis` says which mass that is: "average", "monoisotopic" or "stated".
+    """
 
     name: str
     position: float
@@ -36,75 +41,75 @@ class Point:
 
 @dataclass(frozen=True)
 class Curve:
+    """A fitted calibration curve, with its points in ascending order of m/z."""
+
     axis: Axis
     points: Sequence[Point]
     fit: Fit
     t0: float
 
     def mz_at(self, position: Floats) -> Floats:
-        """NaN before t0, and past the point where a higher term turns the curve back."""
+        """The calibrated m/z; NaN before t0, and where the higher term has turned the curve."""
         time = as_time(position, self.axis)
         root = self.fit.at(time)
         return np.where((root > 0) & (self._slope(time) > 0), root**2, np.nan)
 
     def u_at(self, mz: Floats) -> Floats:
-        """The standard uncertainty of the axis at these m/z."""
-        slope, root = float(self._slope(np.array(self.t0))), np.sqrt(mz)
-        turn = np.sqrt(np.clip(slope**2 + 4 * self._bend * root, 0, None))
-        return 2 * root * self.fit.u_at(self.t0 + 2 * root / (slope + turn))
+        """The standard uncertainty of the axis at these m/z, from the scatter of the points."""
+        slope, root = float(self._slope(self.t0)), np.sqrt(mz)
+        slope_at_mz = np.sqrt(np.clip(slope**2 + 4 * self._curvature * root, 0, None))
+        time = self.t0 + 2 * root / (slope + slope_at_mz)
+        return 2 * root * self.fit.u_at(time)
 
     @property
     def masses(self) -> Floats:
+        """Each point's true m/z."""
         return np.array([point.mz for point in self.points])
 
     @property
     def residuals(self) -> Floats:
-        """The calibrated m/z less the true one."""
+        """Each point's calibrated m/z minus its true m/z."""
         return (np.sqrt(self.masses) - self.fit.residuals) ** 2 - self.masses
 
     @property
     def left_out(self) -> Floats:
-        """The same, from a fit to the other points."""
-        design = self.fit.basis.at(as_time(np.array([p.position for p in self.points]), self.axis))
+        """The leave-one-out residuals: each point's error on the curve through the others."""
+        design = self.fit.basis.at(as_time(_positions(self.points), self.axis))
         leverage = (np.linalg.qr(design)[0] ** 2).sum(axis=1)
         return (np.sqrt(self.masses) - self.fit.residuals / (1 - leverage)) ** 2 - self.masses
 
     @property
     def parameters(self) -> dict[str, Quantity]:
-        """a, t0 and with a higher term b, in the unit of time that the data have."""
-        size, t0, bend = self.fit.basis.size, self.t0, self._bend
-        slope = float(self._slope(np.array(t0)))
+        """a, t0 and, with the higher term, b, all in the data's unit of time."""
+        t0, curvature, slope = self.t0, self._curvature, float(self._slope(self.t0))
+        # The gradients are with respect to the polynomial's coefficients of 1, t and t².
         d_t0 = -np.array([1, t0, t0**2]) / slope
-        d_slope = np.array([0, 1, 2 * t0]) + 2 * bend * d_t0
-        found = {"a": (slope**2, 2 * slope * d_slope), "t0": (t0, d_t0)}
-        if size > 2:
-            found["b"] = (bend / slope, np.array([0, 0, 1 / slope]) - bend / slope**2 * d_slope)
-        factor = self.fit.basis.to_powers @ self.fit.factor
-        return {
-            name: Quantity(
-                value,
-                (
-                    Contribution(
-                        "Scatter of the points",
-                        "A",
-                        float(np.linalg.norm(gradient[:size] @ factor)),
-                        self.fit.dof,
-                    ),
-                ),
-                "",
-            )
-            for name, (value, gradient) in found.items()
+        d_slope = np.array([0, 1, 2 * t0]) + 2 * curvature * d_t0
+        parameters = {
+            "a": self._parameter(slope**2, 2 * slope * d_slope),
+            "t0": self._parameter(t0, d_t0),
         }
+        if self.fit.basis.size > 2:
+            d_b = np.array([0, 0, 1 / slope]) - curvature / slope**2 * d_slope
+            parameters["b"] = self._parameter(curvature / slope, d_b)
+        return parameters
+
+    def _parameter(self, value: float, gradient: Floats) -> Quantity:
+        fit = self.fit
+        u = float(np.linalg.norm(gradient[: fit.basis.size] @ (fit.basis.to_powers @ fit.factor)))
+        return Quantity(value, (Contribution("Scatter of the points", "A", u, fit.dof),), "")
 
     @property
-    def _bend(self) -> float:
+    def _curvature(self) -> float:
+        """The polynomial's coefficient of t²."""
         return float(self.fit.coefficients[2]) if self.fit.basis.size > 2 else 0.0
 
-    def _slope(self, time: Floats) -> Floats:
-        return float(self.fit.coefficients[1]) + 2 * self._bend * time
+    def _slope(self, time: float | Floats) -> float | Floats:
+        return float(self.fit.coefficients[1]) + 2 * self._curvature * time
 
 
 def fit_curve(points: Sequence[Point], axis: Axis, higher_term: bool) -> Curve:
+    """Fit the curve. Too few points, or an m/z that does not rise with time, are refused."""
     if len(points) < LEAST_POINTS:
         raise InputError(
             f"mass_axis: there are {len(points)} calibration points, and {LEAST_POINTS} or more "
@@ -117,15 +122,20 @@ def fit_curve(points: Sequence[Point], axis: Axis, higher_term: bool) -> Curve:
                 f"mass_axis: {heavier.name} must be heavier and arrive later than {lighter.name}. "
                 "Check their masses and positions, and list each ion once."
             )
-    time = as_time(np.array([point.position for point in points]), axis)
+    time = as_time(_positions(points), axis)
     fit = fit_polynomial(time, np.sqrt([point.mz for point in points]), 1 + higher_term)
     c0, c1, c2 = (*map(float, fit.coefficients), 0.0)[:3]
     discriminant = c1**2 - 4 * c0 * c2
     if discriminant > 0 and c1 > 0:
-        curve = Curve(axis, points, fit, -2 * c0 / (c1 + math.sqrt(discriminant)))
-        if np.isfinite(curve.mz_at(np.array([point.position for point in points]))).all():
+        # This form of the quadratic's root also holds for c2 = 0.
+        curve = Curve(axis, points, fit, t0=-2 * c0 / (c1 + math.sqrt(discriminant)))
+        if np.isfinite(curve.mz_at(_positions(points))).all():
             return curve
     raise InputError(
         "mass_axis: the fitted m/z does not rise steadily with time. Check the points, or remove "
         "higher_term."
     )
+
+
+def _positions(points: Sequence[Point]) -> Floats:
+    return np.array([point.position for point in points])
