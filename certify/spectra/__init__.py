@@ -1,1 +1,1 @@
-"""What the analyses of mass spectra share: the fitted line shape, and the search for faults."""
+"""From a study's MALDI-TOF spectra to the area of each oligomer, for all analyses that need it."""

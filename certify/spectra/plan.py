@@ -19,7 +19,11 @@ UNCALIBRATED = (
 
 @dataclass(frozen=True)
 class MixedSample:
-    """Spots that hold several of the study's polymers. Without a `series`, one may be absent."""
+    """The spectra of a mixture of the study's `polymers`, one file for each spot.
+
+    `series` names the calibration series that it belongs to. Without one it is an unknown sample,
+    from which a polymer may be absent. If `plotted`, the report shows its first spectrum.
+    """
 
     name: str
     files: tuple[DataFile, ...]
@@ -51,10 +55,11 @@ class SpectraRequest:
 
 
 @dataclass(frozen=True)
-class Sample:
-    """What lies on a group of spots. It holds `polymers`, and is searched for those in `windows`.
+class MaldiSample:
+    """A pure polymer, a mixture or the blank, with one file for each spot.
 
-    A sample that `stands_in` for a pure polymer is a mixture that also holds that polymer's rival.
+    It holds `polymers`, and is integrated at the masses of those in `windows`. It `stands_in` if it
+    is a mixture whose spectra serve for a polymer that has no pure ones.
     """
 
     name: str
@@ -67,6 +72,7 @@ class Sample:
 
     @property
     def is_mixture(self) -> bool:
+        """Whether it belongs to a calibration series, so that all its polymers are present."""
         return self.series is not None
 
 
@@ -89,6 +95,7 @@ class SpectraPlan:
 
     @property
     def follows_tails(self) -> bool:
+        """Whether a range of oligomers goes on into the tails, under the limit for single peaks."""
         return self.maldi.budget_rules > 1 and all(r.follows_tails for r in self.requests)
 
     @property
@@ -108,27 +115,29 @@ class SpectraPlan:
         return {name: list(dict.fromkeys(others)) for name, others in rivals.items()}
 
     @property
-    def samples(self) -> list[Sample]:
-        """The pure polymers, the mixtures and the blank, each with its own files."""
+    def samples(self) -> list[MaldiSample]:
+        """The pure polymers, the mixtures and the blank. No set of files is listed twice."""
         rivals, mixed = self.rivals, {mixture.files: mixture for mixture in self.mixtures}
         samples = [
-            Sample(
+            MaldiSample(
                 name, p.spectra, (name,), (name, *rivals[name]), True, stands_in=p.spectra in mixed
             )
             for name, p in self.polymers.items()
         ]
         as_pure = {sample.files for sample in samples}
         samples += [
-            Sample(m.name, files, m.polymers, m.polymers, m.plotted, m.series)
+            MaldiSample(m.name, files, m.polymers, m.polymers, m.plotted, m.series)
             for files, m in mixed.items()
             if files not in as_pure
         ]
         if self.maldi.blank:
-            samples.append(Sample("blank", (self.maldi.blank,), (), tuple(self.polymers), False))
+            samples.append(
+                MaldiSample("blank", (self.maldi.blank,), (), tuple(self.polymers), False)
+            )
         return samples
 
     def with_key(self, key: str, values: Mapping[str, Any]) -> "SpectraPlan":
-        """The plan with one key of some polymers filled in; `values` go by polymer."""
+        """A copy in which each polymer named in `values` has that value for `key`."""
         filled = {n: self.polymers[n].model_copy(update={key: v}) for n, v in values.items()}
         return replace(self, polymers={**self.polymers, **filled})
 

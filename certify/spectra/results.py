@@ -107,10 +107,12 @@ class DistributionRecord:
     intervals: Mapping[str, Interval] = field(default_factory=dict)
     """The intervals that stand in for value ± U, by names such as number_fraction[46]."""
     budgets: Mapping[str, Sequence[Contribution]] = field(default_factory=dict)
+    """The uncertainty budget of each average."""
     covariance: Covariance | None = None
 
 
 def distribution_record(distribution: Distribution | None) -> DistributionRecord:
+    """The record of a distribution, or an empty one for None."""
     if distribution is None:
         return DistributionRecord()
     averages, labelled = distribution.averages, labelled_outputs(distribution)

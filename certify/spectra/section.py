@@ -92,6 +92,7 @@ class Polymer(Chain):
 
 
 def _without_charge(cation: Any) -> Any:
+    """A cation's formula without its plus sign. Anions and higher charges are refused."""
     if not isinstance(cation, str):
         return cation
     plain = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", cation))
@@ -117,6 +118,7 @@ def _is_small(cation: str) -> str:
 
 
 def _listed_cations(given: Any) -> str:
+    """One to four different cations, from a list or a text, joined by commas."""
     names = given.split(",") if isinstance(given, str) else given
     if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
         raise ValueError('write a formula in quotes, such as "Na", or a list, such as ["Na", "K"].')

@@ -76,15 +76,17 @@ def simulate(seed, method, instrument, alter):
 
 def row(studies, method, alter=None, of_fractions=False, **settings):
     instrument = Instrument(**{"baseline": 100} | settings)
-    found = [simulate(seed, method, instrument, alter) for seed in range(studies)]
+    distributions = [simulate(seed, method, instrument, alter) for seed in range(studies)]
     if of_fractions:
         large = POLYSTYRENE.fractions > 0.01
         truth = POLYSTYRENE.fractions[large]
         scale = 100 / truth
-        values = [[d.number_fractions[n - d.n[0]] for n in POLYSTYRENE.n[large]] for d in found]
+        values = [
+            [d.number_fractions[n - d.n[0]] for n in POLYSTYRENE.n[large]] for d in distributions
+        ]
     else:
         truth, scale = POLYSTYRENE.averages["mn"], np.ones(1)
-        values = [[d.averages["mn"]] for d in found]
+        values = [[d.averages["mn"]] for d in distributions]
     errors = (np.array([[q.value for q in study] for study in values]) - truth) * scale
     error = errors.mean()
     if of_fractions:  # less what chance leaves in the means

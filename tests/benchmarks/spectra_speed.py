@@ -35,7 +35,7 @@ def write(folder):
 def in_memory(*files):
     """Prints the times of an evaluation whose spectra were loaded before."""
     import certify
-    from certify.spectra.evaluate._load import Loader
+    from certify.spectra.evaluate import Loader
 
     study = certify.spectrum_study(files, repeat_unit="C8H8", end_groups=["C4H9", "H"], cation="Ag")
     loader = Loader([polymer.chemistry for polymer in study.polymers.values()])
@@ -68,7 +68,7 @@ def cache_bytecode(folder):
 
 def medians(rounds):
     """For each job, the run of the median wall time."""
-    return [sorted(own)[len(own) // 2] for own in zip(*rounds, strict=True)]
+    return [sorted(runs)[len(runs) // 2] for runs in zip(*rounds, strict=True)]
 
 
 def reported(result):

@@ -99,8 +99,8 @@ def test_areas_scale_with_the_signal_and_ignore_a_straight_baseline(scale, offse
     combs = {"ps": isotope_comb(POLYSTYRENE.chemistry, Formula.parse("Ag"), mz[-1])}
 
     def areas(intensity):
-        found = integrate(Spectrum("", mz, intensity, "time"), combs, ["ps"], 1e-3)[0]
-        return found.polymers["ps"].area[50:75]
+        integration = integrate(Spectrum("", mz, intensity, "time"), combs, ["ps"], 1e-3)[0]
+        return integration.polymers["ps"].area[50:75]
 
     assert areas(scale * (counts + offset + slope * mz)) == pytest.approx(
         scale * areas(counts), rel=2e-3

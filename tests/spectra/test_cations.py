@@ -49,10 +49,10 @@ def test_cations_are_summed_and_each_is_reported(files, cation):
     results = evaluate(files, cation)
     assert {check.status for check in results.checks} == {"pass"}
     assert results.spectra.uncorrected.averages["mn"].value == pytest.approx(1530, abs=0.5)
-    own = summary(results)
-    assert own["cations"]["K"]["share"] == pytest.approx(0.3, abs=0.002)
-    assert [own["cations"][c]["mn"] for c in ("Na", "K")] == pytest.approx([1500, 1600], abs=1)
-    assert own["unassigned_share"] < 0.002
+    polymer = summary(results)
+    assert polymer["cations"]["K"]["share"] == pytest.approx(0.3, abs=0.002)
+    assert [polymer["cations"][c]["mn"] for c in ("Na", "K")] == pytest.approx([1500, 1600], abs=1)
+    assert polymer["unassigned_share"] < 0.002
 
 
 def test_an_undeclared_cation_is_unassigned(files):

@@ -52,8 +52,8 @@ def test_a_hump_too_narrow_for_the_baseline(spots):
     def add_hump(mz, counts):
         return mz, counts + 500 * np.exp(-0.5 * ((mz - 5500) / 250) ** 2)
 
-    found = evaluate(spots(baseline=100, alter=add_hump)).spectra.uncorrected
-    assert 0.7 < term_over_error(found, POLYSTYRENE, "Baseline") < 1.3
+    distribution = evaluate(spots(baseline=100, alter=add_hump)).spectra.uncorrected
+    assert 0.7 < term_over_error(distribution, POLYSTYRENE, "Baseline") < 1.3
 
 
 def test_shoulders_that_reach_past_the_windows(spots, check_of):
@@ -118,8 +118,8 @@ def test_a_curved_mass_axis(spots):
         return mz - 1.0 * ((mz - 1500) / 500) ** 2, counts
 
     files = spots({PEG: 1}, counts=2e7, baseline=2, alter=bend, **REFLECTOR)
-    found = evaluate(files, PEG, "Na").spectra.uncorrected
-    assert 0.8 < term_over_error(found, PEG, "Mass axis") < 1.25
+    distribution = evaluate(files, PEG, "Na").spectra.uncorrected
+    assert 0.8 < term_over_error(distribution, PEG, "Mass axis") < 1.25
 
 
 def test_another_series_in_the_rims_of_resolved_windows_is_no_flank(spots, check_of):

@@ -78,7 +78,7 @@ def test_the_learned_shape_is_the_simulated_one(lorentzian):
     shape = learned(Instrument(resolving_power=600, baseline=30, line=line)).shape
     offsets, _ = shape.profile()
     sigma, step = shape.law.reference / 600 / 2.3548, offsets[1] - offsets[0]
-    true = np.diff(line.passed(np.append(offsets - step / 2, np.inf) / sigma, sigma, 0.0))
+    true = np.diff(line.cdf(np.append(offsets - step / 2, np.inf) / sigma, sigma, 0.0))
     # Beyond half a repeat unit the wings are a guess, so shares are of the area within it.
     seen = abs(offsets) < 52
     for reach in (5, 10, 20, 40):

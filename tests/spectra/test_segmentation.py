@@ -44,17 +44,17 @@ def test_triangles_have_their_areas_and_one_under_the_threshold_has_none():
     corners = [1040, 1050, 1060, 1140, 1150, 1180, 1240, 1250, 1260]
     y = np.interp(mz, corners, [0, 50, 0, 0, 80, 0, 0, 0.8, 0])
     low = np.array([1030.0, 1130, 1230])
-    found = by_both_methods(segment(mz, y, 100), mz, y, low, low + 40)
-    assert found.segmentation == pytest.approx([500, 1600, 0])
-    assert found.beyond == pytest.approx([0, 80 / 30 * 55, 0])
-    assert found.windows[2] == pytest.approx(8)
+    areas = by_both_methods(segment(mz, y, 100), mz, y, low, low + 40)
+    assert areas.segmentation == pytest.approx([500, 1600, 0])
+    assert areas.beyond == pytest.approx([0, 80 / 30 * 55, 0])
+    assert areas.windows[2] == pytest.approx(8)
 
 
 def test_joined_peaks_part_at_their_valley():
     mz = np.arange(1000.0, 1100.0)
     y = np.interp(mz, [1020, 1030, 1040, 1050, 1060], [0, 50, 10, 30, 0])
-    found = segment(mz, y, 100)
-    assert mz[[found.start, found.apex, found.end]].T.tolist() == [
+    segments = segment(mz, y, 100)
+    assert mz[[segments.start, segments.apex, segments.end]].T.tolist() == [
         [1020, 1030, 1040],
         [1040, 1050, 1060],
     ]

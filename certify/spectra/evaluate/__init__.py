@@ -1,4 +1,4 @@
-"""A study's spectra, read and integrated."""
+"""Read a study's spectra, integrate them and check them."""
 
 from ._load import Calibration, Loader, positions
 from ._measure import measure_samples

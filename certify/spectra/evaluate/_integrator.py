@@ -1,4 +1,4 @@
-"""Each spectrum of a study, read and integrated by the study's method, in a pool of threads."""
+"""Read and integrate each spectrum of a study by the study's method, in a pool of threads."""
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
@@ -10,47 +10,44 @@ from certify.fields._sources import DataFile
 from ..faults import Signature
 from ..fit import Method
 from ..method import Comb, Integration, Segmenting, Spectrum, Trace, integrate
-from ..plan import Sample
+from ..plan import MaldiSample
 
-_SEGMENTED = 3  # pure spectra of each polymer on which the segmentation gives a second opinion
+_SEGMENTED = 3  # pure spectra of each polymer that are also segmented, for comparison
 
 
 @dataclass(frozen=True)
 class MeasuredSpectrum:
-    """All that is kept of one spectrum. A peak list has no `signature`."""
+    """What is kept of a spectrum once its points are dropped."""
 
     integration: Integration
-    trace: Trace | None
-    digest: bytes
-    signature: Signature | None
+    trace: Trace | None  # only if it is plotted
+    digest: bytes  # of its points, to recognise copies
+    signature: Signature | None  # only for a profile that is not the blank
 
 
 @dataclass(frozen=True)
 class Integrator:
-    """`combs` hold the windows by polymer. A fit also allows for the polymers `beside`."""
+    """Integrates spectra by one method."""
 
     method: Method
-    combs: Mapping[str, Comb]
-    beside: tuple[str, ...]
-    tolerance: float
+    combs: Mapping[str, Comb]  # the integration windows, by polymer
+    beside: tuple[str, ...]  # further polymers in the spectra, whose peaks a fit allows for
+    tolerance: float  # the largest relative error of the mass axis
     load: Callable[[DataFile], Spectrum]
 
     def measure_all(
-        self, samples: Sequence[Sample], pool: ThreadPoolExecutor, report: Callable[[int], None]
+        self,
+        samples: Sequence[MaldiSample],
+        pool: ThreadPoolExecutor,
+        report: Callable[[int], None],
     ) -> dict[DataFile, MeasuredSpectrum]:
-        """`report` is told how many spectra are done."""
+        """Integrate every file of the samples. `report` is told how many are done."""
         # The blank, which has no polymers, goes first: its noise sets the segmentation's threshold.
-        blanks = [
-            pool.submit(self._measure, s, s.files[0], None) for s in samples if not s.polymers
-        ]
-        blank = blanks[0] if blanks else None
+        blanks = [pool.submit(self._measure, s, s.files[0], []) for s in samples if not s.polymers]
         pending = [
-            (
-                file,
-                pool.submit(self._measure, sample, file, blank) if sample.polymers else blanks[0],
-            )
-            for sample in samples
-            for file in sample.files
+            (file, pool.submit(self._measure, s, file, blanks) if s.polymers else blanks[0])
+            for s in samples
+            for file in s.files
         ]
         measured = {}
         for file, future in pending:
@@ -59,15 +56,14 @@ class Integrator:
         return measured
 
     def _measure(
-        self, sample: Sample, file: DataFile, blank: Future[MeasuredSpectrum] | None
+        self, sample: MaldiSample, file: DataFile, blanks: Sequence[Future[MeasuredSpectrum]]
     ) -> MeasuredSpectrum:
         spectrum, traced = self.load(file), sample.plotted and file == sample.files[0]
         by_segments, segmenting = self.method.name == "segmentation", None
         is_compared = not sample.is_mixture and file in sample.files[:_SEGMENTED]
         if sample.polymers and (by_segments or is_compared):
-            segmenting = Segmenting(
-                blank.result().integration.noise if blank else None, by_segments
-            )
+            blank_noise = blanks[0].result().integration.noise if blanks else None
+            segmenting = Segmenting(blank_noise, gives_areas=by_segments)
 
         def in_windows() -> tuple[Integration, Trace | None]:
             windows = {name: self.combs[name] for name in sample.windows}
@@ -87,7 +83,7 @@ class Integrator:
 
 
 def _with_other_methods(fitted: Integration, in_windows: Integration) -> Integration:
-    """The report compares the fit with the windows and the segmentation."""
+    """The fit's result with the areas by windows and by segmentation added, for comparison."""
     compared = {
         name: replace(fitted.polymers[name], methods=areas.methods)
         for name, areas in in_windows.polymers.items()

@@ -1,4 +1,4 @@
-"""From a spectrum's file to its points on the mass axis."""
+"""Read a spectrum's file, and put its points on the study's mass axis."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -25,13 +25,18 @@ _LIGHTEST = 1.0  # m/z; no ion arrives before the proton
 
 @dataclass(frozen=True)
 class Calibration:
+    """The mass axis of [mass_axis]: its fitted curve, and the files in which it was measured.
+
+    `anchor` is the biopolymer's peak by which the oligomers of a polymer standard were numbered.
+    """
+
     curve: Curve
     anchor: Point | None
     files: tuple[str, ...]
 
 
 def positions(raw: RawSpectrum, axis: Axis, name: str) -> Floats:
-    """A spectrum's points on the kind of axis that the calibration is made on."""
+    """A spectrum's points as m/z or as flight times, whichever `axis` asks for."""
     if raw.axis == axis:
         return raw.mz
     if axis == "time" and raw.time is not None:
@@ -44,7 +49,10 @@ def positions(raw: RawSpectrum, axis: Axis, name: str) -> Floats:
 
 
 class Loader:
-    """One for each evaluation. `load` is called from several threads."""
+    """Reads the spectra of one evaluation, and collects the readers' remarks on them.
+
+    `load` may be called from several threads.
+    """
 
     def __init__(self, chemistries: Sequence[Chemistry] = ()) -> None:
         """`chemistries` are the polymers whose peaks a list of single isotopes may hold."""
@@ -55,7 +63,7 @@ class Loader:
     def load(
         self, file: DataFile, maldi: Maldi | None, kind: SpectrumKind | None = None
     ) -> Spectrum:
-        """`kind` takes the place of that in `maldi`."""
+        """Read a spectrum as [maldi] describes it. A given `kind` overrides that of `maldi`."""
         raw = self.read(file, kind or (maldi.kind if maldi else "auto"))
         mz, intensity = self._on_mass_axis(raw, file.name)
         spectrum = Spectrum(file.name, mz, intensity, None, raw.processing)
@@ -70,7 +78,7 @@ class Loader:
 
     @property
     def checks(self) -> list[Check]:
-        """Of all files loaded so far."""
+        """The check `files`, with the remarks on all files read so far; none before the first."""
         if not self._notes:
             return []
         files = defaultdict(list)
@@ -79,20 +87,17 @@ class Loader:
                 files[note].append(name)
         if not files:
             return [Check("files", "pass", "The spectra were read without remarks.")]
-        return [
-            Check(
-                "files",
-                "warn",
-                " ".join(f"{listing(names)}: {note}" for note, names in files.items()),
-            )
-        ]
+        text = " ".join(f"{listing(names)}: {note}" for note, names in files.items())
+        return [Check("files", "warn", text)]
 
     def read(self, file: DataFile, kind: SpectrumKind) -> RawSpectrum:
+        """Read a file as it is, without the calibration."""
         raw = read_spectrum(file.path, file.name, kind, file.part)
         self._notes[file.name] = file.notes + raw.notes
         return raw
 
     def _on_mass_axis(self, raw: RawSpectrum, name: str) -> tuple[Floats, Floats]:
+        """The m/z and intensities, after the calibration if there is one."""
         if self.calibration is None:
             if raw.axis == "time":
                 raise InputError(f"{name}: {UNCALIBRATED}")

@@ -1,9 +1,8 @@
-"""A study's spectra, measured once what the study leaves open about its polymers is settled."""
+"""Measure a study's spectra, after filling in the ranges and pure spectra that it leaves out."""
 
 from dataclasses import replace
 
 from certify._progress import Progress
-from certify.polymer import Signal
 
 from ..method import leak
 from ..method._one_isotope import with_abundance_term
@@ -17,8 +16,11 @@ _FEWEST_OLIGOMERS = 3
 
 
 def measure_samples(plan: SpectraPlan, loader: Loader, progress: Progress) -> Spectra:
-    """Polymers with the same end groups get ranges of their own, and those without pure spectra
-    the spectra of a mixture."""
+    """Integrate and check all spectra of a study.
+
+    A polymer without pure spectra gets those of a mixture. Mixed polymers with the same end groups
+    get ranges of oligomers that do not overlap.
+    """
     for request in plan.requests:
         plan = plan.with_key("spectra", request.stand_ins)
     pairs = [
@@ -38,8 +40,8 @@ def measure_samples(plan: SpectraPlan, loader: Loader, progress: Progress) -> Sp
         for source, into in (pair, pair[::-1])
         if assigned[source].signal and assigned[into].signal
     }
-    # What follows holds only for a study's polymers: analyses also measure pools of unlike
-    # samples, and a round robin judges a laboratory's scatter by its own statistics.
+    # The rest is not in measure_spectra, as that also serves for pools of unlike samples, and for
+    # round robins, which have other tests of a laboratory's scatter.
     if (listed := plan.maldi.isotopes) and listed != "all":
         assigned = {name: with_abundance_term(p, listed) for name, p in assigned.items()}
     checks = [
@@ -54,14 +56,17 @@ def measure_samples(plan: SpectraPlan, loader: Loader, progress: Progress) -> Sp
 def _separate_ranges(
     plan: SpectraPlan, pairs: list[tuple[str, str]], loader: Loader, progress: Progress
 ) -> dict[str, tuple[int, int]]:
-    """The first and last n of those polymers in `pairs` for which the study states none."""
+    """The first and last n of those polymers in `pairs` for which the study states none.
+
+    Each starts from the range of its pure spectra, and is cut off where it meets its partner.
+    """
     stated = {name for name, polymer in plan.polymers.items() if polymer.oligomers}
     pairs = [pair for pair in pairs if not stated.issuperset(pair)]
-    signals = {
-        name: signal
-        for name in dict.fromkeys(name for pair in pairs for name in pair)
-        if (signal := _pure_signal(plan, name, loader, progress))
-    }
+    signals = {}
+    for name in dict.fromkeys(name for pair in pairs for name in pair):
+        alone = SpectraPlan(plan.maldi, {name: plan.polymers[name]})
+        if signal := measure_spectra(alone, loader, progress).polymers[name].signal:
+            signals[name] = signal
     first = {name: int(signal.n[0]) for name, signal in signals.items()}
     last = {name: int(signal.n[-1]) for name, signal in signals.items()}
     for pair in (pair for pair in pairs if signals.keys() >= set(pair)):
@@ -73,8 +78,3 @@ def _separate_ranges(
         last[lighter] = max(min(last[lighter], divide), first[lighter] + _FEWEST_OLIGOMERS - 1)
         first[heavier] = min(max(first[heavier], divide + 1), last[heavier] - _FEWEST_OLIGOMERS + 1)
     return {name: (first[name], last[name]) for name in signals if name not in stated}
-
-
-def _pure_signal(plan: SpectraPlan, name: str, loader: Loader, progress: Progress) -> Signal | None:
-    alone = SpectraPlan(plan.maldi, {name: plan.polymers[name]})
-    return measure_spectra(alone, loader, progress).polymers[name].signal

@@ -1,4 +1,4 @@
-"""All spectra of a study, read and integrated."""
+"""Integrate a set of spectra, from the choice of windows and method to each polymer's signal."""
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -29,7 +29,6 @@ from ..method import (
     Comb,
     Integration,
     Spectrum,
-    Survey,
     Trace,
     assign,
     by_cation,
@@ -38,9 +37,9 @@ from ..method import (
     share_axis,
     survey_cations,
 )
-from ..plan import Sample, SpectraPlan, spectrum_problems
-from ..results import PureSpectraRecord, SpectraRecord
-from ..section import Maldi, Polymer
+from ..plan import MaldiSample, SpectraPlan, spectrum_problems
+from ..results import MethodName, PureSpectraRecord, SpectraRecord
+from ..section import Polymer
 from ._integrator import Integrator
 from ._load import Loader
 from ._spectrum_checks import check_spectra, find_faults
@@ -52,13 +51,13 @@ _STAGE = "Integrating spectra"
 
 @dataclass(frozen=True)
 class Spectra:
-    """`integrations` and `traces` go by file; only the spectra that are plotted keep a trace."""
+    """The integrated spectra of a plan, by polymer and by file."""
 
     plan: SpectraPlan
-    samples: Sequence[Sample]
+    samples: Sequence[MaldiSample]
     polymers: Mapping[str, Assignment]
     integrations: Mapping[DataFile, Integration]
-    traces: Mapping[DataFile, Trace]
+    traces: Mapping[DataFile, Trace]  # only of the spectra that are plotted
     checks: Sequence[Check]
     method: Method
 
@@ -81,6 +80,7 @@ class Spectra:
 
     @cached_property
     def record(self) -> SpectraRecord:
+        """The key `spectra` of results.json."""
         fit = self.method.fit
         polymers = {
             name: PureSpectraRecord(
@@ -101,10 +101,11 @@ def measure_spectra(
     *,
     pooled_from: Method | None = None,
 ) -> Spectra:
-    """Polymers `beside` the study's are in the same spectra: a fit allows for their peaks.
+    """Read, integrate and check the spectra of a plan.
 
-    Spectra that are `pooled_from` a measured study keep its method. Their polymer stands for unlike
-    samples, so it is no witness of the instrument's faults.
+    Polymers `beside` the plan's are in the same spectra, and a fit allows for their peaks. Spectra
+    that are `pooled_from` a measured study keep its method. They are of unlike samples under one
+    polymer's name, so they are not compared with each other in the search for faults.
     """
     # Once it has freed a block this large, glibc keeps the arrays' pages from one spectrum to the
     # next. Fetching them anew takes a tenth of the time.
@@ -133,6 +134,7 @@ def _measure(
     tolerance = maldi.mass_tolerance_ppm / 1e6
     progress(_STAGE, 0, count)
 
+    # The first pure spectra set the windows and decide the method.
     first = [file for polymer in plan.polymers.values() for file in polymer.spectra[:_SURVEYED]]
     loaded = dict(zip(first, pool.map(lambda file: loader.load(file, maldi), first), strict=True))
     is_profile = loaded[first[0]].is_profile
@@ -146,7 +148,11 @@ def _measure(
         )
     surveyed = {**plan.polymers, **beside}
     pure = {n: [loaded[file] for file in p.spectra[:_SURVEYED]] for n, p in surveyed.items()}
-    surveys = _surveys(surveyed, maldi, pure, tolerance)
+    highest = max(float(spectrum.mz[-1]) for spectra in pure.values() for spectrum in spectra)
+    surveys = {}
+    for name, polymer in surveyed.items():
+        narrowest = [isotope_comb(polymer.chemistry, cation, highest) for cation in maldi.cations]
+        surveys[name] = survey_cations(pure[name], narrowest, tolerance)
     combs = share_axis({name: surveys[name].comb for name in plan.polymers}, rivals)
     for name in beside:
         combs |= share_axis({name: surveys[name].comb}, {})
@@ -166,21 +172,19 @@ def _measure(
 
     integrator = Integrator(method, combs, tuple(beside), tolerance, load)
     measured = integrator.measure_all(samples, pool, lambda done: progress(_STAGE, done, count))
-    integrations = {file: one.integration for file, one in measured.items()}
+    integrations = {file: spectrum.integration for file, spectrum in measured.items()}
     if method.fit:
-        integrations = _without_cross_talk(plan, samples, combs, integrations)
-    traces = {file: one.trace for file, one in measured.items() if one.trace}
-    digests = {file: one.digest for file, one in measured.items()}
-    signatures = {m.integration.name: m.signature for m in measured.values() if m.signature}
+        integrations = _without_cross_talk(plan, combs, integrations)
+    traces = {file: spectrum.trace for file, spectrum in measured.items() if spectrum.trace}
 
     counted = method.fit.combs if method.fit else combs
     polymers = {
-        name: _assign(plan, name, counted[name], samples, integrations, method.name)
+        name: _assign(plan, name, counted[name], integrations, method.name)
         for name in plan.polymers
     }
     spectra = Spectra(plan, samples, polymers, integrations, traces, (), method)
-    faults = find_faults(spectra, signatures, alike=not pooled_from)
-    checks = [*check_spectra(spectra, valleys, digests), *(fault.check for fault in faults)]
+    faults = find_faults(spectra, measured, alike=not pooled_from)
+    checks = [*check_spectra(spectra, valleys, measured), *(fault.check for fault in faults)]
     if method.fit:
         shape = method.fit.learned.shape
         calibrated = any(request.calibrates_response for request in plan.requests)
@@ -193,11 +197,10 @@ def _measure(
 
 
 def _without_cross_talk(
-    plan: SpectraPlan,
-    samples: Sequence[Sample],
-    combs: Mapping[str, Comb],
-    integrations: Mapping[DataFile, Integration],
+    plan: SpectraPlan, combs: Mapping[str, Comb], integrations: Mapping[DataFile, Integration]
 ) -> dict[DataFile, Integration]:
+    """Correct all spectra for the area that each pure polymer's fit gives to its rivals."""
+    samples = plan.samples
     blank = integrations[plan.maldi.blank] if plan.maldi.blank else None
     measured = [
         measure_cross_talk(s.polymers[0], rival, combs, [integrations[f] for f in s.files], blank)
@@ -218,33 +221,16 @@ def _require_kind(spectrum: Spectrum, is_profile: bool) -> None:
         raise InputError(f"{spectrum.name}: profiles and peak lists are mixed. Use one kind.")
 
 
-def _surveys(
-    polymers: Mapping[str, Polymer],
-    maldi: Maldi,
-    pure: Mapping[str, Sequence[Spectrum]],
-    tolerance: float,
-) -> dict[str, Survey]:
-    highest = max(float(spectrum.mz[-1]) for spectra in pure.values() for spectrum in spectra)
-    return {
-        name: survey_cations(
-            pure[name],
-            [isotope_comb(polymer.chemistry, cation, highest) for cation in maldi.cations],
-            tolerance,
-        )
-        for name, polymer in polymers.items()
-    }
-
-
 def _assign(
     plan: SpectraPlan,
     name: str,
     comb: Comb,
-    samples: Sequence[Sample],
     integrations: Mapping[DataFile, Integration],
-    method: str,
+    method: MethodName,
 ) -> Assignment:
+    """Collect one polymer's areas from its pure spectra, its mixtures and the blank."""
     polymer = plan.polymers[name]
-    mixtures = [sample for sample in samples if sample.is_mixture and name in sample.polymers]
+    mixtures = [sample for sample in plan.samples if sample.is_mixture and name in sample.polymers]
     blank = plan.maldi.blank
     return assign(
         name,

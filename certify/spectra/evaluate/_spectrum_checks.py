@@ -1,4 +1,4 @@
-"""Which checks a study's spectra go through."""
+"""Run the checks and the searches for faults that apply to a study's spectra."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -8,121 +8,106 @@ from certify._checks import Check, Finding, listing, verdict
 from certify.fields._sources import DataFile
 from certify.polymer import check_dispersity
 
-from .. import faults
-from .. import method as maldi
+from .. import faults, method
 from ..fit import check_fit_resolution
 from ..method._one_isotope import check_isotopes
-from ..plan import Sample
+from ..plan import MaldiSample
+from ._integrator import MeasuredSpectrum
 
 if TYPE_CHECKING:
     from ._spectra import Spectra
 
+Measured = Mapping[DataFile, MeasuredSpectrum]
+
 
 def check_spectra(
-    spectra: "Spectra",
-    valleys: Mapping[str, float],
-    digests: Mapping[DataFile, bytes],
+    spectra: "Spectra", valleys: Mapping[str, float], measured: Measured
 ) -> list[Check]:
-    samples, polymers, traces, fit = (
-        spectra.samples,
-        spectra.polymers,
-        spectra.traces,
-        spectra.method.fit,
-    )
-    plan = spectra.plan
-
-    def strongest_offset(name: str, outside_windows: bool) -> float:
-        spectrum = traces[plan.polymers[name].spectra[0]].spectrum
-        comb = polymers[name].comb
-        return maldi.strongest_offset(spectrum, comb, outside_windows=outside_windows)
-
+    """The checks of the peaks' identity and quality. `valleys` are those of `WindowSurvey`."""
+    plan, samples, fit = spectra.plan, spectra.samples, spectra.method.fit
+    maldi, first = plan.maldi, _first_spectra(spectra)
     checks = [
-        maldi.check_chemistry(list(polymers.values()), strongest_offset),
-        maldi.check_sampling(
-            list(spectra.integrations.values()), stated=plan.maldi.sampling != "auto"
-        ),
-        maldi.check_spots(
+        method.check_chemistry(list(spectra.polymers.values()), first),
+        method.check_sampling(list(spectra.integrations.values()), stated=maldi.sampling != "auto"),
+        method.check_spots(
             {name: len(polymer.spectra) for name, polymer in plan.polymers.items()},
             {f"{s.name} of series {s.series}": len(s.files) for s in samples if s.is_mixture},
         ),
     ]
-    if len(digests) > 1:
-        checks.append(_check_copies(samples, digests))
+    if len(measured) > 1:
+        checks.append(_check_copies(samples, measured))
     # A check that had no peaks to look at must not be listed as passed.
-    if found := [polymer for polymer in polymers.values() if polymer.signal]:
-        rivals = plan.rivals
-        stand_ins = [sample.name for sample in samples if sample.stands_in]
-        checks += [
-            maldi.check_signal_to_noise(found),
-            check_fit_resolution(found, fit.learned.shape)
-            if fit
-            else maldi.check_resolution(found),
-            maldi.check_overlap(found, rivals, valleys, stand_ins, fitted=bool(fit)),
-            maldi.check_range(found),
-            check_dispersity([polymer.signal for polymer in found if polymer.signal]),
-        ]
-        first = {trace.spectrum.name: trace.spectrum for trace in traces.values()}
-        lists = {polymer.name: first[polymer.pure[0].name] for polymer in found}
-        if not any(spectrum.is_profile for spectrum in lists.values()):
-            checks.append(check_isotopes(found, lists, plan.maldi.isotopes))
-        if plan.maldi.blank:
-            checks.append(maldi.check_blank(found))
-        if plan.maldi.integration == "segmentation":
-            checks.append(maldi.check_integration(found))
-        elif all(spectrum.is_profile for spectrum in lists.values()):
-            checks.append(spectra.method.check)
-        if plan.mixtures:
-            checks.append(maldi.check_mixed_distributions(found))
+    if not (detected := [polymer for polymer in spectra.polymers.values() if polymer.signal]):
+        return checks
+    never_pure = [sample.name for sample in samples if sample.stands_in]
+    checks += [
+        method.check_signal_to_noise(detected),
+        check_fit_resolution(detected, fit.learned.shape)
+        if fit
+        else method.check_resolution(detected),
+        method.check_overlap(detected, plan.rivals, valleys, never_pure, fitted=bool(fit)),
+        method.check_range(detected),
+        check_dispersity([polymer.detected for polymer in detected]),
+    ]
+    are_profiles = first[detected[0].name].is_profile
+    if not are_profiles:
+        checks.append(check_isotopes(detected, first, maldi.isotopes))
+    if maldi.blank:
+        checks.append(method.check_blank(detected))
+    if maldi.integration == "segmentation":
+        checks.append(method.check_integration(detected))
+    elif are_profiles:
+        checks.append(spectra.method.check)
+    if plan.mixtures:
+        checks.append(method.check_mixed_distributions(detected))
     return checks
 
 
-def find_faults(
-    spectra: "Spectra", signatures: Mapping[str, faults.Signature], *, alike: bool
-) -> list[faults.Fault]:
-    """Of the instrument and the export. `signatures` go by the names of the profiles."""
-    plan = spectra.plan
-    polymers = {name: polymer for name, polymer in spectra.polymers.items() if polymer.signal}
-    if not polymers:
+def find_faults(spectra: "Spectra", measured: Measured, *, alike: bool) -> list[faults.Fault]:
+    """Search for saturation, foreign peaks, processing before the export, and drift.
+
+    `alike` says that each polymer has the same distribution in all its spectra.
+    """
+    plan, first = spectra.plan, _first_spectra(spectra)
+    if not (detected := [polymer for polymer in spectra.polymers.values() if polymer.signal]):
         return []
+    signatures = {m.integration.name: m.signature for m in measured.values() if m.signature}
 
     def compressions() -> Mapping[str, tuple[float, float]]:
         learned = spectra.method.learn() if alike else None
         return {name: fit.compression() for name, fit in learned.fits.items()} if learned else {}
 
-    with_peaks = list(polymers.values())
-    first = {name: spectra.traces[plan.polymers[name].spectra[0]].spectrum for name in polymers}
-    searched = [faults.find_saturation(with_peaks, signatures, compressions, alike=alike)]
+    searches = [faults.find_saturation(detected, signatures, compressions, alike=alike)]
     if alike:
-        searched.append(faults.find_foreign_peaks(with_peaks, plan.rivals, first))
+        searches.append(faults.find_foreign_peaks(detected, plan.rivals, first))
     if signatures:
-        searched.append(faults.find_processing(with_peaks, signatures, first))
-    if (
-        (request := plan.certifying)
-        and request.candidate
-        and len(polymers) == len(spectra.polymers)
-    ):
-        mw = {
-            name: polymer.signal.measured_mw for name, polymer in polymers.items() if polymer.signal
-        }
-        spots: dict[tuple[str, str], list[maldi.Integration]] = defaultdict(list)
+        searches.append(faults.find_processing(detected, signatures, first))
+    if (request := plan.certifying) and request.candidate and len(detected) == len(plan.polymers):
+        candidate = spectra.polymers[request.candidate]
+        series: dict[tuple[str | None, str], list[method.Integration]] = defaultdict(list)
         for mixture in request.mixtures:
-            spots[mixture.series, mixture.polymers[1]] += [
-                spectra.integrations[file] for file in mixture.files
-            ]
-        series = [
-            (mw[partner] - mw[request.candidate], integrations)
-            for (_, partner), integrations in spots.items()
-        ]
-        searched.append(faults.find_drift(polymers[request.candidate], series))
-    return searched
+            integrations = [spectra.integrations[file] for file in mixture.files]
+            series[mixture.series, mixture.polymers[1]] += integrations
+        partners = [(spectra.polymers[name], spots) for (_, name), spots in series.items()]
+        searches.append(faults.find_drift(candidate, partners))
+    return searches
 
 
-def _check_copies(samples: Sequence[Sample], digests: Mapping[DataFile, bytes]) -> Check:
-    """A copy passes for a perfect replicate; in another sample it is a wrong spectrum."""
+def _first_spectra(spectra: "Spectra") -> dict[str, method.Spectrum]:
+    """Each polymer's first pure spectrum."""
+    polymers = spectra.plan.polymers
+    return {name: spectra.traces[polymer.spectra[0]].spectrum for name, polymer in polymers.items()}
+
+
+def _check_copies(samples: Sequence[MaldiSample], measured: Measured) -> Check:
+    """Check that no two spectra have the same points.
+
+    Within a sample a copy passes for a perfect replicate, and in another sample it is a wrong file.
+    """
     alike = defaultdict(list)
     for index, sample in enumerate(samples):
         for file in sample.files:
-            alike[digests[file]].append((index, file.name))
+            alike[measured[file].digest].append((index, file.name))
     within: list[str] = []
     across: list[str] = []
     for copies in alike.values():

@@ -15,20 +15,21 @@ _FAILS = 0.001  # of Mn
 
 
 def find_drift(
-    candidate: Assignment, series: Sequence[tuple[float, Sequence[Integration]]]
+    candidate: Assignment, series: Sequence[tuple[Assignment, Sequence[Integration]]]
 ) -> Fault:
     """Test whether the candidate's distribution is tilted in the mixtures against its pure spectra.
 
-    `series` holds, for each series of mixtures, the partner's Mw less the candidate's, and the
-    spectra. A series is weighted as in the calibration, by the square of that difference.
+    `series` holds the partner and the spectra of each series of mixtures. A series is weighted as
+    in the calibration, by the square of the difference in Mw between partner and candidate.
     """
     signal = candidate.detected
     groups = [candidate.pure, *(spectra for _, spectra in series)]
     offset = signal.masses - signal.measured_mw
     tilts = compare(candidate, [spectrum for group in groups for spectrum in group], offset, [])
-    levers = np.array([lever for lever, _ in series]) ** 2 + 1e-9
+    partner_mw = np.array([partner.detected.measured_mw for partner, _ in series])
+    weights = (partner_mw - signal.measured_mw) ** 2 + 1e-9
     design = np.repeat(np.eye(len(groups)), [len(group) for group in groups], axis=0)
-    contrast = np.append(-1, levers / levers.sum())
+    contrast = np.append(-1, weights / weights.sum())
     drift = tilts and regress(tilts.coefficients, tilts.variances, design, contrast)
     if not drift:
         text = (

@@ -32,4 +32,4 @@ from ._quality_checks import (
 from ._range import background
 from ._segmentation import Noise
 from ._spectrum import RunningSum, Spectrum, recognise_sampling, true_runs
-from ._survey import Survey, strongest_offset, survey_cations
+from ._survey import survey_cations

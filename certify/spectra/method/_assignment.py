@@ -8,7 +8,7 @@ import numpy as np
 from certify._arrays import Floats, Mask
 from certify.polymer import Signal
 
-from ..results import MeasuredAverages
+from ..results import MeasuredAverages, MethodName
 from ._comb import Comb
 from ._distortions import distortions
 from ._integration import Integration
@@ -75,8 +75,8 @@ def assign(
     declared: tuple[int, int] | None,
     *,
     sampling_stated: bool,
-    method: str = "windows",
-    into_tails: bool = False,
+    method: MethodName,
+    into_tails: bool,
 ) -> Assignment:
     """Collect a polymer's areas from its spectra, over one range and less the blank.
 

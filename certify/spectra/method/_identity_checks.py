@@ -3,7 +3,7 @@
 All but `check_chemistry` take only polymers that have peaks.
 """
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -18,6 +18,8 @@ from ._assignment import Assignment, leak
 from ._comb import WIDTH_PER_SIGMA, Comb
 from ._distortions import FLANKS, INTEGRATION
 from ._integration import Integration, share_on_target
+from ._spectrum import Spectrum
+from ._survey import strongest_offset
 
 LEAST_ON_TARGET = 0.7  # of the strong peaks' area must lie at the calculated masses
 CROSS_TALK_LEFT = 0.5  # the share of a fit's cross-talk between polymers that is not subtracted
@@ -33,12 +35,10 @@ _MW_WARN, _MW_FAIL = 0.02, 0.08
 _SHARPEST = 0.05  # in u: the standard deviation given to resolved isotopes
 
 
-def check_chemistry(
-    polymers: Sequence[Assignment], strongest_offset: Callable[[str, bool], float]
-) -> Check:
+def check_chemistry(polymers: Sequence[Assignment], first_spectra: Mapping[str, Spectrum]) -> Check:
     """Check that every spectrum has its peaks at the calculated masses, and few others.
 
-    `strongest_offset(polymer, outside_windows)` tells where the peaks are instead.
+    `first_spectra` holds a pure spectrum of each polymer, to tell where the peaks are instead.
     """
     findings, largest_error = [], 0.0
     for polymer in polymers:
@@ -51,20 +51,20 @@ def check_chemistry(
         ]
         unassigned = polymer.unassigned_share
         if all(s.name in displaced for s in polymer.pure) or unassigned > _UNASSIGNED_FAIL:
+            offset = strongest_offset(first_spectra[name], polymer.comb, outside_windows=False)
             text = (
                 f"The spectra of {name} show no main series at its calculated masses; for the "
-                "declared repeat unit the strongest peaks lie "
-                f"{strongest_offset(name, False):+.1f} u from them."
+                f"declared repeat unit the strongest peaks lie {offset:+.1f} u from them."
             )
             findings.append(Finding("fail", text))
         elif displaced:
             text = f"The peaks of {name} are missing or displaced in {listing(displaced)}."
             findings.append(Finding("fail", text))
         elif unassigned > _UNASSIGNED_WARN:
+            offset = strongest_offset(first_spectra[name], polymer.comb, outside_windows=True)
             text = (
                 f"Within the range of {name}, {percent(unassigned, 0)} of the signal belongs to "
-                f"other peaks, the strongest {strongest_offset(name, True):+.1f} u from its own; "
-                "they are not counted."
+                f"other peaks, the strongest {offset:+.1f} u from its own; they are not counted."
             )
             findings.append(Finding("warn", text))
         if polymer.inside.any():

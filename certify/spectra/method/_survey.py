@@ -24,7 +24,7 @@ _LIST_SCATTER = 3e-4  # relative scatter allowed to the m/z of a listed peak
 
 
 @dataclass(frozen=True)
-class Survey:
+class WindowSurvey:
     """The windows that suit a polymer's peaks, and how near another series comes to them.
 
     `valley` is the height of the minimum between the peaks and that series, relative to the apex.
@@ -35,14 +35,16 @@ class Survey:
     valley: float = 0.0
 
 
-def _survey(spectra: Sequence[Spectrum], isotopes: Comb, tolerance: float) -> Survey:
+def _survey(spectra: Sequence[Spectrum], isotopes: Comb, tolerance: float) -> WindowSurvey:
     """Lay the strong peaks over each other, and widen the windows to the feet of their sum."""
     if not spectra[0].is_profile:
         slack = _LIST_SCATTER * isotopes.centre
-        return Survey(replace(isotopes, below=isotopes.below + slack, above=isotopes.above + slack))
+        return WindowSurvey(
+            replace(isotopes, below=isotopes.below + slack, above=isotopes.above + slack)
+        )
 
     peak_sums = [PeakSums(s.mz, rough_signal(s, isotopes.spacing)) for s in spectra]
-    surveyed = Survey(isotopes)
+    surveyed = WindowSurvey(isotopes)
     for _ in range(2):  # the second alignment knows the width
         comb = surveyed.comb
         centres = [align(peaks, [comb], tolerance).observed(comb.centre) for peaks in peak_sums]
@@ -56,7 +58,7 @@ def _survey(spectra: Sequence[Spectrum], isotopes: Comb, tolerance: float) -> Su
             break
         if _isotopes_resolved(spectra[0], centres[0][strong], isotopes.sigma[strong]):
             # No flank to allow for; a wider window would take in a series 2 u away.
-            return Survey(isotopes)
+            return WindowSurvey(isotopes)
         mean_mz = np.average(comb.centre[strong], weights=strength[strong])
         top = int(np.argmin(abs(comb.centre - mean_mz)))
         stretch = (comb.centre / comb.centre[top]) ** _WIDTH_EXPONENT
@@ -76,7 +78,7 @@ def _survey(spectra: Sequence[Spectrum], isotopes: Comb, tolerance: float) -> Su
 
 def survey_cations(
     spectra: Sequence[Spectrum], isotopes: Sequence[Comb], tolerance: float
-) -> Survey:
+) -> WindowSurvey:
     """Measure the width of a polymer's peaks in its pure `spectra`, and set its windows.
 
     `isotopes` holds the narrowest comb of each cation. The strongest cation gives the width for
@@ -96,7 +98,7 @@ def survey_cations(
         )
         for comb in weaker
     )
-    return Survey(replace(surveyed.comb, adducts=adducts), surveyed.valley)
+    return WindowSurvey(replace(surveyed.comb, adducts=adducts), surveyed.valley)
 
 
 def strongest_offset(spectrum: Spectrum, comb: Comb, *, outside_windows: bool) -> float:
@@ -135,7 +137,9 @@ def _isotopes_resolved(spectrum: Spectrum, centre: Floats, sigma: Floats) -> boo
     return periodic > _RESOLVED * total
 
 
-def _widened(isotopes: Comb, profile: Floats, step: float, top: int, stretch: Floats) -> Survey:
+def _widened(
+    isotopes: Comb, profile: Floats, step: float, top: int, stretch: Floats
+) -> WindowSurvey:
     """Widen the windows to the feet of the overlaid peaks' `profile`, which has bins of `step` u.
 
     The profile has the width of the oligomer at index `top`, and `stretch` scales it to the others.
@@ -147,7 +151,7 @@ def _widened(isotopes: Comb, profile: Floats, step: float, top: int, stretch: Fl
     core = min(middle, int(np.ceil(2 * isotopes.sigma[top] / step)))
     apex = float(profile[middle - core : middle + core + 1].max())
     if apex <= 0:
-        return Survey(isotopes)
+        return WindowSurvey(isotopes)
     noise = min(noise, 0.02 * apex)
 
     left, left_valley = _foot(profile[middle::-1], core, apex, noise)
@@ -169,7 +173,7 @@ def _widened(isotopes: Comb, profile: Floats, step: float, top: int, stretch: Fl
         above=reach(right, right_valley, isotopes.above),
         ends_on_flanks=left_valley is None and right_valley is None,
     )
-    return Survey(comb, max(left_valley or 0.0, right_valley or 0.0))
+    return WindowSurvey(comb, max(left_valley or 0.0, right_valley or 0.0))
 
 
 def _foot(flank: Floats, start: int, apex: float, noise: float) -> tuple[int, float | None]:

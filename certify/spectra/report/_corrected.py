@@ -1,30 +1,33 @@
-"""A polymer that is corrected for information, as [blend] and [correction] show it."""
+"""A polymer whose corrected distribution is for information only, in [blend] and [correction]."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from certify.polymer import Distribution
-from certify.reporting._cells import table
-from certify.reporting._numbers import fixed, stated
-from certify.reporting._rows import Rows
-from certify.reporting._terminal import SYMBOLS, stated_text
+from certify.reporting import SYMBOLS, Rows, fixed, stated, stated_text, table
 from certify.uncertainty import Quantity, Rounding
+
+from ._distribution_plots import plot_correction
 
 NO_TYPE_B = "the blend method gives no type B uncertainty"
 
 
 def value_lines(quantities: Mapping[str, Quantity], policy: Rounding) -> list[str]:
+    """A line for the terminal for each quantity, with its U."""
     return [f"  {SYMBOLS[name]:<18}{stated_text(q, policy)}" for name, q in quantities.items()]
 
 
 def polymer_tables(prefix: str, polymers: Mapping[str, Any], status: str) -> dict[str, Rows]:
-    """Every row says what it is worth, since a table travels without its report."""
+    """The CSV tables of the polymers' parts of results.json.
+
+    Every row carries the `status`, since a table travels without its report.
+    """
     tables: dict[str, Rows] = {"values": [], "distribution": [], "budgets": []}
-    for polymer, own in polymers.items():
+    for polymer, record in polymers.items():
         head, tail = {"polymer": polymer}, {"status": status}
-        tables["distribution"] += [head | row | tail for row in own["oligomers"]]
-        for name, lines in own["budgets"].items():
-            tables["values"].append(head | {"quantity": name} | own[name] | tail)
+        tables["distribution"] += [head | row | tail for row in record["oligomers"]]
+        for name, lines in record["budgets"].items():
+            tables["values"].append(head | {"quantity": name} | record[name] | tail)
             tables["budgets"] += [head | {"quantity": name} | line | tail for line in lines]
     return {f"{prefix}-{name}": rows for name, rows in tables.items()}
 
@@ -32,8 +35,7 @@ def polymer_tables(prefix: str, polymers: Mapping[str, Any], status: str) -> dic
 def distribution_view(
     before: Distribution, after: Distribution, policy: Rounding
 ) -> dict[str, Any]:
-    from ._distribution_plots import plot_correction
-
+    """The plot of a correction, and the table of the fractions before and after it, in per cent."""
     rows = zip(
         after.n.tolist(),
         after.masses.tolist(),

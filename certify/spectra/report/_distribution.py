@@ -1,4 +1,4 @@
-"""The distribution that a study results in, corrected or not."""
+"""A study's molecular mass distribution in the summary, the tables and the documents."""
 
 from collections.abc import Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
@@ -6,11 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from certify._records import Json
 from certify.polymer import FRACTIONS, Distribution
-from certify.reporting._cells import Cell, table
-from certify.reporting._numbers import Entry, Numeral, fixed, significant, stated
-from certify.reporting._quantities import budget_table, symbol, values_table
-from certify.reporting._terminal import SYMBOLS, stated_text
+from certify.reporting import (
+    SYMBOLS,
+    Cell,
+    Entry,
+    Numeral,
+    Rows,
+    budget_table,
+    fixed,
+    significant,
+    stated,
+    stated_text,
+    symbol,
+    table,
+    values_table,
+)
 from certify.uncertainty import Quantity, Rounding, round_uncertainty
 
 from ._distribution_plots import plot_correction, plot_distribution
@@ -33,10 +45,38 @@ def distribution_lines(
     ]
 
 
+def distribution_tables(content: Json) -> dict[str, Rows]:
+    """The tables of a study's main distribution, from its part of results.json."""
+    covariance = content["covariance"] or {"names": [], "matrix": []}
+    return {
+        "values": [{"quantity": name} | content[name] for name in content["budgets"]],
+        "distribution": content["oligomers"],
+        "intervals": labelled_rows(content["intervals"], content.get("certified_intervals")),
+        "budgets": [
+            {"quantity": name} | line
+            for name, lines in content["budgets"].items()
+            for line in lines
+        ],
+        "covariance": [
+            {"quantity": name} | dict(zip(covariance["names"], row, strict=True))
+            for name, row in zip(covariance["names"], covariance["matrix"], strict=True)
+        ],
+    }
+
+
+def labelled_rows(measured: Json | None, certified: Json | None) -> Rows:
+    """One table of the entries by quantity from the characterisation and the certified values."""
+    return [
+        {"quantity": name, "budget": budget} | row
+        for budget, rows in (("characterisation", measured), ("certified", certified))
+        for name, row in (rows or {}).items()
+    ]
+
+
 def main_distribution_view(
     distribution: Distribution, policy: Rounding, before: Distribution | None = None
 ) -> dict[str, Any]:
-    """The variable `distribution` of the templates. `before` is it without its correction."""
+    """The templates' variable `distribution`. `before` is it without its correction."""
     top = int(np.argmax([fraction.value for fraction in distribution.number_fractions]))
     rows = _rows(distribution, policy)
     view = {
@@ -47,7 +87,7 @@ def main_distribution_view(
         "top_n": int(distribution.n[top]),
         "top_mass": fixed(distribution.masses[top], 1),
         "plot": plot_distribution(distribution),
-        "intervals": fraction_intervals(distribution, policy),
+        "intervals": _fraction_intervals(distribution, policy),
         "monte_carlo": None,
         "correlations": _correlations(distribution),
     }
@@ -71,7 +111,7 @@ def main_distribution_view(
 
 
 def _rows(distribution: Distribution, policy: Rounding) -> list[list[Entry]]:
-    """n, mass, and both fractions with U, in per cent, with their coverage factors."""
+    """For each oligomer: n, mass, and for both fractions the value and U in per cent, and k."""
     rows: list[list[Entry]] = [
         [n, fixed(mass, 1)]
         for n, mass in zip(distribution.n.tolist(), distribution.masses.tolist(), strict=True)
@@ -109,17 +149,19 @@ def certified_table(distribution: Distribution, policy: Rounding) -> dict[str, A
         "left_out": significant(100 * left_out) if len(rows) < len(fractions) else None,
         "least_k": fixed(min(factors), 2),
         "most_k": fixed(max(factors), 2),
-        "intervals": fraction_intervals(distribution, policy, kept),
+        "intervals": _fraction_intervals(distribution, policy, kept),
         "pairs": [pair for page in pages for pair in _side_by_side(page)],
     }
 
 
-def _side_by_side(rows: list[Any]) -> list[tuple[Any, Any]]:
+def _side_by_side(rows: list[list[Cell]]) -> list[tuple[list[Cell], list[Cell]]]:
+    """Pair the rows of a table's first half with those of its second, to print two columns."""
     half = (len(rows) + 1) // 2
     return list(zip(rows[:half], [*rows[half:], []], strict=False))
 
 
 def _correlations(distribution: Distribution) -> dict[str, Any]:
+    """The table of the correlation coefficients between the averages."""
     names = list(distribution.averages)
     covariance = distribution.covariance[: len(names), : len(names)]
     u = np.sqrt(np.diag(covariance))
@@ -137,22 +179,25 @@ def _correlations(distribution: Distribution) -> dict[str, Any]:
 def printed_interval(
     distribution: Distribution, name: str, index: int, policy: Rounding
 ) -> tuple[float, float] | None:
-    """The distribution's own; also where only rounding U up would reach below zero."""
+    """The coverage interval to print for a fraction in place of value ± U, if it needs one.
+
+    It does if the distribution has one for it, or if the rounded U exceeds the rounded value.
+    """
     fraction = distribution.outputs[name][index]
     value, expanded = stated(fraction, policy)
     plain = (fraction.value - fraction.expanded, fraction.value + fraction.expanded)
     return distribution.interval(name, index) or (plain if value < expanded else None)
 
 
-def fraction_intervals(
+def _fraction_intervals(
     distribution: Distribution, policy: Rounding, kept: slice = slice(None)
 ) -> list[list[Cell]]:
     """n, mass, and the ends for both fractions in per cent, where either has an interval."""
     rows: list[list[Entry]] = []
     for index in range(len(distribution.n))[kept]:
-        found = [printed_interval(distribution, name, index, policy) for name in FRACTIONS]
-        if any(found):
-            ends = [end for interval in found for end in interval_ends(interval, policy, -2)]
+        intervals = [printed_interval(distribution, name, index, policy) for name in FRACTIONS]
+        if any(intervals):
+            ends = [end for interval in intervals for end in interval_ends(interval, policy, -2)]
             rows.append([int(distribution.n[index]), fixed(distribution.masses[index], 1), *ends])
     return table(rows)
 
@@ -160,7 +205,7 @@ def fraction_intervals(
 def interval_ends(
     interval: tuple[float, float] | None, policy: Rounding, power: int
 ) -> list[Entry]:
-    """Rounded outwards, to the place that the half-width would have as a U."""
+    """The ends in units of 10^power, rounded outwards to the half-width's last digit."""
     if interval is None:
         return [None, None]
     place = round_uncertainty((interval[1] - interval[0]) / 2, policy) or Decimal("1e-9")

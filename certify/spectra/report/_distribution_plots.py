@@ -6,8 +6,7 @@ import numpy as np
 
 from certify._arrays import Floats
 from certify.polymer import Distribution
-from certify.reporting import Figure
-from certify.reporting._canvas import BLUE, GREY, INK, as_image, canvas
+from certify.reporting import BLUE, GREY, INK, Figure, as_image, canvas
 from certify.uncertainty import Quantity
 
 MASS_AXIS = "Molar mass $M$ / (g/mol)"
@@ -16,7 +15,7 @@ _FRACTION_AXIS = "Number fraction $x$ / %"
 
 @as_image
 def plot_distribution(distribution: Distribution) -> Figure:
-    """The band is often thinner than a line, so a lower panel shows it alone."""
+    """The number fractions with their 95 % band, which a lower panel shows alone as it is thin."""
     figure = canvas(2.9)
     main, band = figure.subplots(
         2, sharex=True, height_ratios=[3.2, 1], gridspec_kw={"hspace": 0.1}
@@ -37,6 +36,7 @@ def plot_distribution(distribution: Distribution) -> Figure:
 
 @as_image
 def plot_correction(before: Distribution, after: Distribution) -> Figure:
+    """The number fractions as measured and as corrected, above their difference."""
     figure = canvas(3.0)
     main, change = figure.subplots(
         2, sharex=True, height_ratios=[2.2, 1], gridspec_kw={"hspace": 0.1}
@@ -59,6 +59,7 @@ def _percent(fractions: Sequence[Quantity]) -> Floats:
 
 
 def _band(distribution: Distribution) -> Floats:
+    """The ends of each number fraction's 95 % interval, in per cent; shape (2, oligomers)."""
     ends = [
         distribution.interval("number_fraction", index)
         or (x.value - x.expanded, x.value + x.expanded)

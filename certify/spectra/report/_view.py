@@ -1,4 +1,4 @@
-"""The polymers, the instrument and how the spectra were integrated."""
+"""The report's part on the polymers, the instrument and the integration; the table of areas."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,23 +6,39 @@ from typing import Any
 import numpy as np
 
 from certify.polymer import ATOMIC_WEIGHTS, ion_name
-from certify.reporting._cells import table
-from certify.reporting._numbers import Entry, as_given, fixed, significant
+from certify.reporting import Entry, Rows, as_given, fixed, significant, table
 
-from ..evaluate._spectra import Spectra
+from ..evaluate import Spectra
 from ..method import Assignment, axis_error_ppm, by_cation, by_method, signal_to_noise
+from ..plan import MaldiSample
 from ..results import MeasuredAverages
 from ..section import Polymer
-from ._line_shape_plots import plot_fit, plot_line_shape
-from ._spectrum_plots import plot_spectrum
+from ._spectrum_plots import plot_fit, plot_line_shape, plot_spectrum
+
+
+def area_rows(spectra: Spectra) -> Rows:
+    """The rows of areas.csv: each oligomer's area in each spectrum, less the blank."""
+    return [
+        {"file": spectrum.name, "polymer": name, "n": n, "mass": mass, "area": area}
+        for name, polymer in spectra.polymers.items()
+        if polymer.signal
+        for spectrum in polymer.spectra
+        for n, mass, area in zip(
+            polymer.signal.n.tolist(),
+            polymer.signal.masses.tolist(),
+            polymer.areas(spectrum).tolist(),
+            strict=True,
+        )
+    ]
 
 
 def spectra_view(spectra: Spectra) -> dict[str, Any]:
+    """The templates' variable `spectra`."""
     plan, certifying = spectra.plan, spectra.plan.certifying
     candidate = (certifying and certifying.candidate) or next(iter(plan.polymers))
-    found = spectra.polymers
+    polymers = spectra.polymers
     # Beside a candidate, a partner's pure spectrum is shown only if it has no peaks.
-    featured = [candidate] if certifying else list(found)
+    featured = [candidate] if certifying else list(polymers)
     files = _files(spectra)
     has_ratios = any(row[-1] is not None for row in files)
     return {
@@ -43,36 +59,41 @@ def spectra_view(spectra: Spectra) -> dict[str, Any]:
         "atomic_weights": ATOMIC_WEIGHTS,
         "candidate": _chemistry(candidate, plan.polymers[candidate]),
         "chemistries": [_chemistry(name, polymer) for name, polymer in plan.polymers.items()],
-        "ranges": table(_range(polymer) for polymer in found.values()),
+        "ranges": table(_range(polymer) for polymer in polymers.values()),
         "methods": table(
             [name, method.capitalize(), *_averages(averages)]
-            for name, polymer in found.items()
+            for name, polymer in polymers.items()
             for method, averages in by_method(polymer, fitted=bool(spectra.method.fit)).items()
         ),
         "by_cation": table(
-            [name, ion_name(cation), *_averages(own)]
-            for name, polymer in found.items()
+            [name, ion_name(cation), *_averages(averages)]
+            for name, polymer in polymers.items()
             if polymer.comb.adducts
-            for cation, own in by_cation(polymer).items()
+            for cation, averages in by_cation(polymer).items()
         ),
         "figures": [
-            {
-                "sample": sample.name,
-                "series": sample.series,
-                "polymers": sample.polymers,
-                "told_apart": _told_apart([found[n] for n in sample.polymers]),
-                "has_points": spectra.traces[sample.files[0]].points is not None,
-                "file": sample.files[0].name,
-                "plot": plot_spectrum(
-                    spectra.traces[sample.files[0]], [found[n] for n in sample.polymers]
-                ),
-            }
+            _figure(spectra, sample)
             for sample in spectra.samples
             if sample.plotted
-            and (sample.is_mixture or sample.name in featured or not found[sample.name].signal)
+            and (sample.is_mixture or sample.name in featured or not polymers[sample.name].signal)
         ],
         "files": table(row if has_ratios else row[:-1] for row in files),
         "has_ratios": has_ratios,
+    }
+
+
+def _figure(spectra: Spectra, sample: MaldiSample) -> dict[str, Any]:
+    """The plot of a sample's first spectrum, with what its caption says."""
+    trace = spectra.traces[sample.files[0]]
+    polymers = [spectra.polymers[n] for n in sample.polymers]
+    return {
+        "sample": sample.name,
+        "series": sample.series,
+        "polymers": sample.polymers,
+        "told_apart": _told_apart(polymers),
+        "has_points": trace.points is not None,
+        "file": sample.files[0].name,
+        "plot": plot_spectrum(trace, polymers),
     }
 
 
@@ -111,6 +132,7 @@ def _chemistry(name: str, polymer: Polymer) -> dict[str, Any]:
 
 
 def _range(polymer: Assignment) -> list[Entry]:
+    """A polymer's row in the table of ranges."""
     if (signal := polymer.signal) is None:
         return [polymer.name, len(polymer.pure), None, None, "no peaks", None, None, None, None]
     return [
@@ -125,12 +147,12 @@ def _range(polymer: Assignment) -> list[Entry]:
     ]
 
 
-def _averages(own: MeasuredAverages) -> list[Entry]:
-    return [fixed(100 * own.share, 2), fixed(own.mn, 1), fixed(own.mw, 1)]
+def _averages(averages: MeasuredAverages) -> list[Entry]:
+    return [fixed(100 * averages.share, 2), fixed(averages.mn, 1), fixed(averages.mw, 1)]
 
 
 def _told_apart(polymers: Sequence[Assignment]) -> bool:
-    """Whether there are two, with other masses or in ranges of their own."""
+    """Whether there are two polymers with peaks at other masses, or in separate ranges."""
     if len(polymers) < 2:
         return False
     one, other = polymers[:2]
@@ -139,6 +161,7 @@ def _told_apart(polymers: Sequence[Assignment]) -> bool:
 
 
 def _files(spectra: Spectra) -> list[list[Entry]]:
+    """A row for each spectrum: file, sample, S/N, axis error in ppm, ratio of detected masses."""
     rows: list[list[Entry]] = []
     for sample in spectra.samples:
         polymers = [spectra.polymers[name] for name in sample.polymers]
