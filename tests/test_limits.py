@@ -55,7 +55,7 @@ LIMITS = {
         "readers.tables._frame.MAX_COLUMNS readers.tables._frame.MAX_FRAME_CELLS"
     ),
     "Round robin": (
-        "analyses.interlab.section._names.MAX_GROUPS readers.lab_results._entries.MAX_UNUSABLE"
+        "analyses.interlab.section._problems.MAX_GROUPS readers.lab_results._entries.MAX_UNUSABLE"
     ),
     "Homogeneity or stability study": (
         "readers.measurements._rows.MAX_RESULTS readers.measurements._table.MAX_MEASURANDS"

@@ -16,7 +16,6 @@ import pandas as pd
 from certify import interlab_study
 from certify.analyses.interlab import method as interlab
 from certify.analyses.interlab.evaluate._groups import groups_of
-from certify.analyses.interlab.section._names import roster_of
 from certify.simulation import round_robin
 
 MEASURANDS, REPLICATES, REPEATS = 100, 3, 7
@@ -34,8 +33,7 @@ def write_table(file, labs):
 def statistics(file):
     """Reading and checking the table, then h, k, s_r and s_R, the way a study gets them."""
     section = interlab_study(file).interlab
-    roster = roster_of(section)
-    groups = groups_of(section, roster, section.reported, range(len(roster.labs)))
+    groups = groups_of(section, section.reported, range(len(section.roster.labs)))
     return [(group.kept.precision, interlab.mandel(group.kept.cells)) for group in groups]
 
 
@@ -43,10 +41,10 @@ def compare(file):
     """The medians of alternating runs."""
     times = {pd.read_csv: [], statistics: []}
     for _ in range(REPEATS):
-        for job, own in times.items():
+        for job, seconds in times.items():
             start = time.process_time()
             job(file)
-            own.append(time.process_time() - start)
+            seconds.append(time.process_time() - start)
     reading, ours = map(np.median, times.values())
     print(f"  pandas.read_csv {reading:.3f} s, certify {ours:.3f} s, ratio {ours / reading:.2f}")
 

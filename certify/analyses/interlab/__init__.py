@@ -1,0 +1,1 @@
+"""A round robin: precision, screening, consensus values and scores from laboratories' results."""

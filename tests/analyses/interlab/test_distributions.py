@@ -25,7 +25,7 @@ def test_by_hand():
     # Half the difference of two means of two spots, each spot with an sd of √2e-4.
     assert comparison.tilts[0].slope.u == approx(2**0.5 * 1e-4 / 2)
     assert comparison.number_precision[0].s_r == approx(0.05 / 2**0.5)
-    assert sum(own.mean for own in comparison.mass_precision) == approx(1)
+    assert sum(fraction.mean for fraction in comparison.mass_precision) == approx(1)
 
 
 def test_a_change_of_width_is_misfit_and_no_tilt():

@@ -35,8 +35,8 @@ def words(file):
 
 
 def plots(file):
-    found = re.findall(r"svg\+xml;base64,([^\"]+)", file.read_text("utf-8"))
-    return html.unescape("".join(base64.b64decode(svg).decode() for svg in found))
+    images = re.findall(r"svg\+xml;base64,([^\"]+)", file.read_text("utf-8"))
+    return html.unescape("".join(base64.b64decode(svg).decode() for svg in images))
 
 
 def table(file):

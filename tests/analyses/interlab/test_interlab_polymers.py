@@ -78,10 +78,10 @@ def test_sent_distributions_in_every_form_are_exact(tmp_path, results_of):
 
 
 def test_certifys_own_table_is_a_submission(sent, cli, results_of):
-    cli("spectrum", *sent.glob("c_*.txt"), *CHEMISTRY, "--out", sent / "own", "--no-pdf")
-    shutil.copy(sent / "own/tables/distribution.csv", sent / "d_1.csv")
-    found = tilts_of(results_of(study(sent, tables=["d"])))
-    assert found["d"]["tilt"] == approx(found["c"]["tilt"], abs=2e-7)
+    cli("spectrum", *sent.glob("c_*.txt"), *CHEMISTRY, "--out", sent / "alone", "--no-pdf")
+    shutil.copy(sent / "alone/tables/distribution.csv", sent / "d_1.csv")
+    tilts = tilts_of(results_of(study(sent, tables=["d"])))
+    assert tilts["d"]["tilt"] == approx(tilts["c"]["tilt"], abs=2e-7)
 
 
 def test_a_laboratory_without_peaks_fails_until_excluded(sent, results_of, check_of):
@@ -101,9 +101,9 @@ def test_a_laboratory_without_peaks_fails_until_excluded(sent, results_of, check
 
 def test_an_excluded_laboratory_keeps_its_tilt(sent, results_of):
     results = results_of(study(sent, 'exclusions = [{ lab = "c", reason = "Detector." }]'))
-    found = tilts_of(results)
-    assert [row["included"] for row in found.values()] == [True, True, False]
-    assert found["c"]["tilt"] == approx(12e-5, abs=4e-6)
+    tilts = tilts_of(results)
+    assert [row["included"] for row in tilts.values()] == [True, True, False]
+    assert tilts["c"]["tilt"] == approx(12e-5, abs=4e-6)
     assert results["interlab"]["groups"][0]["with_excluded"]["labs"] == 3
 
 
@@ -154,11 +154,11 @@ def test_the_example_finds_its_truth():
     truth = json.loads((folder / "truth.json").read_text())
     results = certify.evaluate(certify.load_study(folder))
     assert not results.failed
-    mn, found = results.to_dict()["interlab"]["groups"][0], tilts_of(results.to_dict())
+    mn, tilts = results.to_dict()["interlab"]["groups"][0], tilts_of(results.to_dict())
     consensus = mn["consensus"][mn["method"]]
     assert consensus["value"] == approx(truth["mn"], abs=consensus["U"])
     shared = np.mean(list(truth["tilts"].values()))
-    rows = [found[results.analyses["interlab"].codes[f"Lab {i}"]] for i in range(1, 9)]
+    rows = [tilts[results.analyses["interlab"].aliases.codes[f"Lab {i}"]] for i in range(1, 9)]
     errors = [
         abs(row["tilt"] - (tilt - shared)) / row["U"]
         for row, tilt in zip(rows, truth["tilts"].values(), strict=True)

@@ -32,8 +32,8 @@ def study(tmp_path):
 
 
 def test_results_with_and_without_an_exclusion(study, results_of):
-    found = results_of(study(WEST))["interlab"]
-    first, second = found["groups"]
+    interlab = results_of(study(WEST))["interlab"]
+    first, second = interlab["groups"]
     assert [first[key] for key in ("labs", "mean", "s_r", "s_L", "s_R", "R")] == approx(
         [3, 12, 2**0.5, 3**0.5, 5**0.5, 2.8 * 5**0.5]
     )
@@ -45,10 +45,10 @@ def test_results_with_and_without_an_exclusion(study, results_of):
         False,
         approx(8),
     )
-    assert [(own["values"], own["reason"]) for own in found["excluded"]] == [
+    assert [(row["values"], row["reason"]) for row in interlab["excluded"]] == [
         ([19, 21], "Wrong bottle.")
     ]
-    assert [entry["text"] for entry in found["unusable"]] == ["<0.5", "n.d."]
+    assert [entry["text"] for entry in interlab["unusable"]] == ["<0.5", "n.d."]
 
 
 def test_one_replicate_can_be_excluded(study, results_of):
@@ -71,7 +71,7 @@ def test_scores_bias_and_differences(study, results_of):
     assert [row["z"] for row in first["scores"]] == approx([-0.5, 0.5, 1.5, 4.5])
     assert first["scores"][3]["z_prime"] == approx(9 / 2.5)
     assert (first["bias"]["value"], first["bias"]["u"]) == approx((1, (4 / 3 + 2.25) ** 0.5))
-    assert [(own["exceeds_r"], own["exceeds_R"]) for own in first["differences"]] == [(True, False)]
+    assert [(row["exceeds_r"], row["exceeds_R"]) for row in first["differences"]] == [(True, False)]
     assert (second["assigned"]["origin"], second["differences"]) == ("consensus", [])
     assert [row["z"] for row in second["scores"]] == approx([-1, 1])
 
@@ -133,8 +133,8 @@ def test_simulated_rounds_give_the_truth(study, results_of):
     lines = [
         f"L{lab},Q{index},{value}\n"
         for index in range(rounds)
-        for lab, own in enumerate(round_robin(np.array([100.0]), 8, 3, 0.01, 0.02, rng))
-        for value in own[0]
+        for lab, values in enumerate(round_robin(np.array([100.0]), 8, 3, 0.01, 0.02, rng))
+        for value in values[0]
     ]
     groups = results_of(study("", "lab,measurand,value\n" + "".join(lines)))["interlab"]["groups"]
     # Three standard errors of each mean square and of a share of 95 %.
@@ -143,5 +143,5 @@ def test_simulated_rounds_give_the_truth(study, results_of):
     for name, truth in (("s_r", 1), ("s_L", 2), ("s_R", 5**0.5)):
         limits = [g["intervals"][name] for g in groups]
         assert np.mean([low <= truth <= high for low, high in limits]) == approx(0.95, abs=0.038)
-    found = [g["consensus"][g["method"]] for g in groups]
-    assert np.mean([abs(q["value"] - 100) <= q["U"] for q in found]) == approx(0.95, abs=0.038)
+    estimates = [g["consensus"][g["method"]] for g in groups]
+    assert np.mean([abs(q["value"] - 100) <= q["U"] for q in estimates]) == approx(0.95, abs=0.038)

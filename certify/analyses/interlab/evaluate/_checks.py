@@ -1,19 +1,75 @@
-"""The checks on a round robin's statistics. Each sums up all groups."""
+"""The checks of a round robin: on its entries, and on its statistics over all groups."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from certify._checks import Check, Finding, found, verdict
+from certify.interface import group_name
 
 from ..method import Unavailable
-from ._entry_checks import lab_in
+from ..section import GroupKey
+from ._exclusions import ExcludedResults, UnusedEntry
 from ._groups import Group
 
 _FEWEST_LABS = 6  # for a precision statement after ASTM E691
-_OUTLIER, _INCONSISTENT = 0.01, 0.05
+_CONSISTENCY_LEVEL = 0.05  # of the chi-square test
+_MOST_NOTES = 20
+
+
+def check_reading(notes: Sequence[str], *, coded: bool) -> Check:
+    findings = [Finding("warn", note) for note in notes[:_MOST_NOTES]]
+    if (more := len(notes) - _MOST_NOTES) > 0:
+        findings.append(Finding("warn", f"There are {more} more such notes."))
+    if coded and notes:
+        # Notes quote files, sheets, rows and headings, any of which may tell a laboratory.
+        findings = [Finding("warn", "confidential/reading.csv lists assumptions made in reading.")]
+    return verdict(
+        "reading",
+        findings,
+        passed="The tables were read without any assumption.",
+        remedy="Confirm that this is what the tables mean.",
+    )
+
+
+def check_entries(unusable: Sequence[UnusedEntry]) -> Check:
+    def described(entry: UnusedEntry) -> str:
+        where = entry.place or _lab_in(entry.lab, [(entry.material, entry.measurand)])
+        return f'"{entry.text}" ({where})'
+
+    counted = [entry for entry in unusable if not entry.excluded]
+    censored = [described(e) for e in counted if e.kind == "censored"]
+    others = [described(e) for e in counted if e.kind in ("error", "text")]
+    missing = sum(entry.kind == "missing" for entry in counted)
+    empty = f" Left empty: {missing}, which the report lists." if missing else ""
+    biased = "Limits in place of values are not used, which biases the mean: {}."
+    return verdict(
+        "entries",
+        found("warn", biased, censored, 4)
+        + found("warn", "These entries are no numbers and are not used: {}.", others, 4),
+        passed=f"Every entry that is filled in and not excluded is a number.{empty}",
+        remedy=f"Ask the laboratories for the measured values.{empty}",
+    )
+
+
+def check_exclusions(excluded: Sequence[ExcludedResults], reported: int) -> Check:
+    count = sum(len(results.values) for results in excluded)
+    groups = defaultdict(list)
+    for results in excluded:
+        if not results.reason:
+            groups[results.lab].append((results.material, results.measurand))
+    unexplained = [_lab_in(lab, keys) for lab, keys in groups.items()]
+    return verdict(
+        "exclusions",
+        found("warn", "Results are excluded without a reason: {}.", unexplained),
+        passed=f"{count} of {reported} results are excluded, each with a reason."
+        if count
+        else "No result is excluded.",
+        remedy="Give the technical cause in a column named reason; a statistic alone is none.",
+    )
 
 
 def check_groups(groups: Sequence[Group], labs: Sequence[str | None]) -> list[Check]:
-    checks = [_laboratories(groups), _scatter(groups), _consensus(groups)]
+    checks = [_laboratories(groups), _replicates(groups), _consensus(groups)]
     # A check that had nothing to look at must not be listed as passed.
     if any(group.labs > 2 for group in groups):
         checks.append(_screening(groups, labs))
@@ -25,46 +81,31 @@ def check_groups(groups: Sequence[Group], labs: Sequence[str | None]) -> list[Ch
 
 
 def _laboratories(groups: Sequence[Group]) -> Check:
+    none = [g.name for g in groups if not g.labs]
+    one = [g.name for g in groups if g.labs == 1]
     few = [f"{g.name} ({g.labs})" for g in groups if 1 < g.labs < _FEWEST_LABS]
     return verdict(
         "laboratories",
-        [
-            *found(
-                "warn", "No usable result is left for {}.", (g.name for g in groups if not g.labs)
-            ),
-            *found(
-                "warn",
-                "One laboratory gives no reproducibility and no consensus for {}.",
-                (g.name for g in groups if g.labs == 1),
-            ),
-            *found("warn", f"Fewer than {_FEWEST_LABS} laboratories give results for {{}}.", few),
-        ],
+        found("warn", "No usable result is left for {}.", none)
+        + found("warn", "One laboratory gives no reproducibility and no consensus for {}.", one)
+        + found("warn", f"Fewer than {_FEWEST_LABS} laboratories give results for {{}}.", few),
         passed=f"Each material and measurand has results from {min(g.labs for g in groups)} "
         "laboratories or more.",
         remedy=f"A precision statement needs {_FEWEST_LABS} (ASTM E691): add laboratories.",
     )
 
 
-def _scatter(groups: Sequence[Group]) -> Check:
-    precisions = [(g, g.kept.precision) for g in groups if g.kept]
-    single = [g.name for g, own in precisions if own.s_r is None and not _states_u(g)]
-    partly = [
-        g.name for g, _ in precisions if _states_u(g) and g.kept and not (g.kept.cells.u > 0).all()
-    ]
-    equal = [g.name for g, own in precisions if own.s_r == 0 or own.s_R == 0]
+def _replicates(groups: Sequence[Group]) -> Check:
+    kept = [(g.name, g.kept.cells, g.kept.precision) for g in groups if g.kept]
+    single = [name for name, cells, p in kept if p.s_r is None and not cells.states_uncertainties]
+    equal = [name for name, _, p in kept if p.s_r == 0 or p.s_R == 0]
+    no_u = [name for name, c, _ in kept if c.states_uncertainties and not (c.u > 0).all()]
+    copied = "Results do not scatter at all, so they look rounded or copied, for {}."
     return verdict(
         "replicates",
-        [
-            *found("warn", "Without replicates there is no repeatability for {}.", single),
-            *found(
-                "warn",
-                "Results do not scatter at all, so they look rounded or copied, for {}.",
-                equal,
-            ),
-            *found(
-                "warn", "Means cannot be weighted, as not all have an uncertainty, for {}.", partly
-            ),
-        ],
+        found("warn", "Without replicates there is no repeatability for {}.", single)
+        + found("warn", copied, equal)
+        + found("warn", "Means cannot be weighted, as not all have an uncertainty, for {}.", no_u),
         passed="Laboratories give replicates that scatter, or their uncertainties.",
         remedy="For a precision statement, ask for two replicates or more with all their digits."
         if single or equal
@@ -109,30 +150,27 @@ def _consensus(groups: Sequence[Group]) -> Check:
 
 
 def _is_pulled(group: Group) -> bool:
-    robust = group.kept and group.kept.by("algorithm-a")
-    if not (group.kept and group.consensus and robust and robust.quantity.u):
+    """Whether a Grubbs outlier moves the consensus beyond the U of the robust mean."""
+    robust = group.kept and group.kept.consensus_by("algorithm-a")
+    if not (group.consensus and robust and robust.quantity.u):
         return False
-    flags = group.kept.screening.flags
-    return (
-        any(flag.test.startswith("grubbs") and flag.level <= _OUTLIER for flag in flags)
-        and abs(group.consensus.quantity.value - robust.quantity.value) > robust.quantity.expanded
-    )
+    shift = abs(group.consensus.quantity.value - robust.quantity.value)
+    has_outlier = any(test.startswith("grubbs") for _, test in group.outliers)
+    return has_outlier and shift > robust.quantity.expanded
 
 
 def _screening(groups: Sequence[Group], labs: Sequence[str | None]) -> Check:
     outliers, stragglers = [], 0
     for group in groups:
+        tests_by_lab = defaultdict(list)
+        for lab, test in group.outliers:
+            tests_by_lab[lab].append(test)
+        for lab, tests in tests_by_lab.items():
+            outliers.append(f"{_lab_in(labs[lab], [group.key])} ({', '.join(tests)})")
         if group.kept:
-            flags = group.kept.screening.flags
-            tests: dict[int, list[str]] = {}
-            for flag in flags:
-                if flag.level <= _OUTLIER:
-                    tests.setdefault(flag.cell, []).append(flag.test)
-            stragglers += len({flag.cell for flag in flags} - set(tests))
-            outliers += [
-                f"{lab_in(labs[group.kept.cells.lab[cell]], [group.key])} ({', '.join(names)})"
-                for cell, names in tests.items()
-            ]
+            stragglers += len({flag.cell for flag in group.kept.screening.flags}) - len(
+                tests_by_lab
+            )
     more = f" Stragglers, beyond the 5 % level only: {stragglers}." if stragglers else ""
     return verdict(
         "screening",
@@ -144,7 +182,7 @@ def _screening(groups: Sequence[Group], labs: Sequence[str | None]) -> Check:
 
 def _consistency(groups: Sequence[Group]) -> Check:
     tested = [(g, g.kept.consistency) for g in groups if g.kept and _relies_on_u(g)]
-    excess = [g for g, found in tested if found and found.p < _INCONSISTENT]
+    excess = [g for g, test in tested if test and test.p < _CONSISTENCY_LEVEL]
     return verdict(
         "consistency",
         [
@@ -179,10 +217,17 @@ def _bias(groups: Sequence[Group]) -> Check:
     )
 
 
-def _states_u(group: Group) -> bool:
-    return bool(group.kept and group.kept.cells.states_uncertainties)
-
-
 def _relies_on_u(group: Group) -> bool:
-    """Replicates alone are not expected to explain the differences between laboratories."""
-    return _states_u(group) or group.method == "weighted-mean"
+    """Whether the means' uncertainties should explain their differences; replicates need not."""
+    states_u = bool(group.kept and group.kept.cells.states_uncertainties)
+    return states_u or group.method == "weighted-mean"
+
+
+def _lab_in(lab: str | None, keys: Sequence[GroupKey]) -> str:
+    """Words for a laboratory's results in some groups."""
+    # A bare number would read as a count.
+    name = f"laboratory {lab}" if lab and lab.isdigit() else lab or "the laboratory"
+    if len(keys) > 2:
+        return f"{name} in {len(keys)} groups"
+    groups = " and ".join(group_name(key) for key in keys if any(key))
+    return f"{name} for {groups}" if groups else name

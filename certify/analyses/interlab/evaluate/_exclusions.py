@@ -1,4 +1,4 @@
-"""Which results the tables and the study leave out, and why."""
+"""The results that are excluded, and the entries that are no numbers."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,59 +8,64 @@ import numpy as np
 
 from certify.readers import Labels, Observations, Unusable
 
-from ..section._keys import Exclusion
+from ..section import Exclusion
 from ._aliases import Aliases
 
 
 @dataclass(frozen=True)
-class Excluded:
-    """A laboratory's results in one group that are left out for one reason."""
+class ExcludedResults:
+    """A laboratory's results for one material and measurand that are left out for one reason."""
 
     lab: str | None
     material: str | None
     measurand: str | None
-    values: tuple[float, ...]
+    values: list[float]
     reason: str | None
 
 
-def apply_exclusions(found: Observations, exclusions: Sequence[Exclusion]) -> Observations:
+@dataclass(frozen=True)
+class UnusedEntry(Unusable):
+    """An entry that is no number, and takes no part in the statistics."""
+
+    place: str | None  # type: ignore[assignment]
+    """The file with the row or cell; null for a polymer's spot, and if laboratories have codes."""
+
+
+def apply_exclusions(results: Observations, exclusions: Sequence[Exclusion]) -> Observations:
+    """The results with the study's exclusions marked, besides those that the tables mark."""
     if not exclusions:
-        return found
-    excluded, reasons = found.excluded.copy(), found.reason.codes.astype(np.int64)
-    unusable = list(found.unusable)
-    for index, exclusion in enumerate(exclusions):
-        rows, others = exclusion.hits(found)
-        excluded[rows], reasons[rows] = True, len(found.reason.names) + index
-        for i in others:
+        return results
+    excluded, reasons = results.excluded.copy(), results.reason.codes.astype(np.int64)
+    unusable = list(results.unusable)
+    for code, exclusion in enumerate(exclusions, start=len(results.reason.names)):
+        rows, unusable_rows = exclusion.matches(results)
+        excluded[rows], reasons[rows] = True, code
+        for i in unusable_rows:
             unusable[i] = replace(unusable[i], excluded=True, reason=exclusion.reason)
-    reason = Labels(reasons, (*found.reason.names, *(e.reason for e in exclusions)))
-    return replace(found, excluded=excluded, reason=reason, unusable=tuple(unusable))
+    reason = Labels(reasons, (*results.reason.names, *(e.reason for e in exclusions)))
+    return replace(results, excluded=excluded, reason=reason, unusable=tuple(unusable))
 
 
-def list_excluded(found: Observations, aliases: Aliases) -> list[Excluded]:
-    values = defaultdict(list)
-    rows = np.flatnonzero(found.excluded).tolist()
-    for i in sorted(rows, key=lambda i: aliases.rank[found.lab.codes[i]]):
-        key = (found.lab[i], found.material[i], found.measurand[i], found.reason[i])
-        values[key].append(float(found.value[i]))
+def list_excluded(results: Observations, aliases: Aliases) -> list[ExcludedResults]:
+    grouped = defaultdict(list)
+    rows = np.flatnonzero(results.excluded).tolist()
+    for i in sorted(rows, key=lambda i: aliases.index[results.lab.codes[i]]):
+        key = (results.lab[i], results.material[i], results.measurand[i], results.reason[i])
+        grouped[key].append(float(results.value[i]))
     return [
-        Excluded(aliases.of(lab), material, measurand, tuple(own), why and aliases.scrub(why))
-        for (lab, material, measurand, why), own in values.items()
+        ExcludedResults(aliases.of(lab), material, measurand, values, why and aliases.redact(why))
+        for (lab, material, measurand, why), values in grouped.items()
     ]
 
 
-def list_unusable(found: Observations, aliases: Aliases) -> list[Unusable]:
-    if not aliases.codes:
-        return list(found.unusable)
-    coded = [
-        replace(
-            entry,
-            place="",
-            lab=aliases.of(entry.lab),
-            replicate=entry.replicate and aliases.scrub(entry.replicate),
-            text=aliases.scrub(entry.text),
-            reason=entry.reason and aliases.scrub(entry.reason),
-        )
-        for entry in found.unusable
-    ]
-    return sorted(coded, key=lambda entry: entry.lab or "")
+def list_unused(results: Observations, aliases: Aliases) -> list[UnusedEntry]:
+    """With codes, neither the entries' places, their texts nor their order tell a laboratory."""
+    entries = []
+    for entry in results.unusable:
+        members = vars(entry) | {"place": None if aliases.codes else entry.place or None}
+        if aliases.codes:
+            texts = {key: members[key] for key in ("replicate", "text", "reason") if members[key]}
+            members |= {key: aliases.redact(text) for key, text in texts.items()}
+            members["lab"] = aliases.of(entry.lab)
+        entries.append(UnusedEntry(**members))
+    return sorted(entries, key=lambda entry: entry.lab or "") if aliases.codes else entries

@@ -1,4 +1,4 @@
-"""The statistics of each material and measurand."""
+"""The statistics of each group: the results for one material and measurand."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,20 +7,20 @@ from typing import Literal
 
 import numpy as np
 
-from certify._arrays import Mask
+from certify._arrays import Floats, Ints, Mask
+from certify._records import Internal
 from certify.interface import group_name
 from certify.readers import Observations
 from certify.uncertainty import Contribution, Quantity
 
 from .. import method as interlab
 from ..method import Cells, Consensus, Entries, Method, Unavailable
-from ..section._keys import Interlab, Reference
-from ..section._names import GroupKey, Roster, unit_of
+from ..section import GroupKey, Interlab, ReferenceValue
 
 
 @dataclass(frozen=True)
-class Analysis:
-    """What one set of cells gives. Each part is computed when it is first asked for."""
+class GroupStatistics:
+    """The statistics of one set of cells. Each is computed when it is first asked for."""
 
     cells: Cells
     unit: str
@@ -36,8 +36,8 @@ class Analysis:
 
     @cached_property
     def robust_s_r(self) -> float | None:
-        found = interlab.robust_repeatability(self.cells)
-        return found and found / self.section.averaged**0.5
+        sd = interlab.robust_repeatability(self.cells)
+        return sd and sd / self.section.averaged**0.5
 
     @cached_property
     def screening(self) -> interlab.Screening:
@@ -51,36 +51,43 @@ class Analysis:
     def consistency(self) -> interlab.Consistency | None:
         return interlab.consistency(self.cells)
 
-    def by(self, method: Method) -> Consensus | None:
-        found = self.consensus[method]
-        return found if isinstance(found, Consensus) else None
+    def consensus_by(self, method: Method) -> Consensus | None:
+        consensus = self.consensus[method]
+        return consensus if isinstance(consensus, Consensus) else None
 
 
 @dataclass(frozen=True)
-class Assessment:
-    """The laboratories' scores, and what they are measured against."""
+class AssignedValue:
+    """The value against which the laboratories are scored (ISO 13528, clauses 7 and 8)."""
 
-    assigned: Quantity
-    expanded: float
     origin: Literal["reference", "consensus"]
+    value: float
+    u: float
+    U: float
+    """The expanded uncertainty: as stated for a reference value, or else for 95 %."""
     sigma_pt: float | None
-    sigma_origin: Literal["stated", "algorithm-a"]
-    scores: interlab.Scores
+    """The standard deviation for proficiency assessment."""
+    sigma_origin: Internal[Literal["stated", "algorithm-a"]]
 
 
 @dataclass(frozen=True)
 class Group:
-    """`kept` is None without results, and `with_excluded` where nothing is excluded.
+    """The results for one material and measurand, and all that follows from them."""
 
-    `participants` are the kept cells and those of the laboratories that are wholly excluded.
-    """
-
-    key: GroupKey
+    material: str | None
+    measurand: str | None
     unit: str
     section: Interlab
-    kept: Analysis | None
-    with_excluded: Analysis | None
+    kept: GroupStatistics | None
+    """Without the excluded results; None if no result is left."""
+    with_excluded: GroupStatistics | None
+    """With the excluded results put back; None if nothing is excluded."""
     participants: Cells | None
+    """The cells that are scored: the kept ones, and those of wholly excluded laboratories."""
+
+    @property
+    def key(self) -> GroupKey:
+        return self.material, self.measurand
 
     @property
     def name(self) -> str:
@@ -88,21 +95,32 @@ class Group:
 
     @property
     def labs(self) -> int:
+        """The number of laboratories with a result that is kept."""
         return len(self.kept.cells) if self.kept else 0
 
     @cached_property
     def included(self) -> Mask:
+        """Which of the `participants` count towards the statistics."""
         assert self.participants is not None
         return np.isin(self.participants.lab, self.kept.cells.lab if self.kept else [])
 
     @cached_property
+    def outliers(self) -> list[tuple[int, str]]:
+        """The laboratory's index and the test's name, for each flag beyond the 1 % level."""
+        if not self.kept:
+            return []
+        labs, flags = self.kept.cells.lab, self.kept.screening.flags
+        return [(int(labs[flag.cell]), flag.test) for flag in flags if flag.is_outlier]
+
+    @cached_property
     def method(self) -> Method:
+        """The method whose consensus value is used."""
         default = interlab.default_method(self.kept.cells) if self.kept else "mean-of-means"
         return self.section.consensus or default
 
     @cached_property
     def consensus(self) -> Consensus | None:
-        return self.kept.by(self.method) if self.kept else None
+        return self.kept.consensus_by(self.method) if self.kept else None
 
     @cached_property
     def equivalence(self) -> interlab.Equivalence | None:
@@ -111,15 +129,15 @@ class Group:
         return interlab.degrees_of_equivalence(self.participants, self.consensus, self.included)
 
     @cached_property
-    def reference_row(self) -> Reference | None:
-        return next(iter(self.section.applying("references", *self.key)), None)
+    def reference_row(self) -> ReferenceValue | None:
+        return next(iter(self.section.rows_for("references", *self.key)), None)
 
     @cached_property
     def reference(self) -> Quantity | None:
         if (row := self.reference_row) is None:
             return None
-        line = Contribution("Stated uncertainty", "B", row.standard_u or 0.0, row.degrees)
-        return Quantity(row.value, (line,), self.unit)
+        term = Contribution("Stated uncertainty", "B", row.standard_u or 0.0, row.degrees)
+        return Quantity(row.value, (term,), self.unit)
 
     @cached_property
     def bias(self) -> interlab.Bias | None:
@@ -128,78 +146,73 @@ class Group:
         return interlab.bias(self.consensus.quantity, self.reference)
 
     @cached_property
-    def assessment(self) -> Assessment | None:
+    def assigned(self) -> AssignedValue | None:
         row = self.reference_row if self.section.assigned == "reference" else None
-        assigned = self.reference if row else self.consensus and self.consensus.quantity
-        if not (assigned and self.participants):
+        quantity = self.reference if row else self.consensus and self.consensus.quantity
+        if not (quantity and self.participants):
             return None
-        expanded = row.U if row and row.U is not None else assigned.expanded
-        stated = next(iter(self.section.applying("proficiency", *self.key)), None)
+        stated = next(iter(self.section.rows_for("proficiency", *self.key)), None)
         if stated:
-            sigma = stated.sigma_pt or abs(assigned.value) * (stated.sigma_pt_percent or 0) / 100
+            sigma = stated.sigma_pt or abs(quantity.value) * stated.sigma_pt_percent / 100
         else:
-            robust = self.kept.by("algorithm-a") if self.kept else None
-            sigma = robust.spread or 0.0 if robust else 0.0
-        return Assessment(
-            assigned,
-            expanded,
-            "reference" if row else "consensus",
-            sigma or None,
-            "stated" if stated else "algorithm-a",
-            interlab.scores(self.participants, assigned.value, assigned.u, expanded, sigma or None),
+            robust = self.kept and self.kept.consensus_by("algorithm-a")
+            sigma = robust and robust.spread
+        return AssignedValue(
+            origin="reference" if row else "consensus",
+            value=quantity.value,
+            u=quantity.u,
+            U=row.U if row and row.U is not None else quantity.expanded,
+            sigma_pt=sigma or None,
+            sigma_origin="stated" if stated else "algorithm-a",
         )
+
+    @cached_property
+    def scores(self) -> interlab.Scores | None:
+        if not ((assigned := self.assigned) and (cells := self.participants)):
+            return None
+        return interlab.scores(cells, assigned.value, assigned.u, assigned.U, assigned.sigma_pt)
 
     @cached_property
     def differences(self) -> list[interlab.Difference]:
         r, R = (self.kept.precision.r, self.kept.precision.R) if self.kept else (None, None)
-        return [
-            interlab.judge_difference(row.first, row.second, r, R)
-            for row in self.section.applying("differences", *self.key)
-        ]
+        rows = self.section.rows_for("differences", *self.key)
+        return [interlab.judge_difference(row.first, row.second, r, R) for row in rows]
+
+    def shared_with(self, other: "Group") -> tuple[Ints, Floats, Floats, Mask]:
+        """The participants of both groups, their means in each, and whether both include them."""
+        first, second = self.participants, other.participants
+        assert first is not None and second is not None
+        labs, i, j = np.intersect1d(first.lab, second.lab, return_indices=True)
+        return labs, first.mean[i], second.mean[j], self.included[i] & other.included[j]
 
 
-def groups_of(
-    section: Interlab, roster: Roster, found: Observations, lab_rank: Sequence[int]
-) -> list[Group]:
-    entries = entries_of(roster, found, lab_rank)
+def groups_of(section: Interlab, results: Observations, lab_index: Sequence[int]) -> list[Group]:
+    """Sort results into the roster's groups. `lab_index` renumbers the results' laboratories."""
+    entries, is_kept = _entries(section, results, lab_index), ~results.excluded
     everything = kept = participants = interlab.cells_by_group(entries)
-    if found.excluded.any():
-        cell = entries.group * len(lab_rank) + entries.lab
-        has_kept = np.isin(cell, cell[~found.excluded])
-        kept = interlab.cells_by_group(entries.only(~found.excluded))
-        participants = interlab.cells_by_group(entries.only(~found.excluded | ~has_kept))
-    reduced = set(entries.group[found.excluded].tolist())
+    if results.excluded.any():
+        cell = entries.group * len(lab_index) + entries.lab
+        is_wholly_excluded = ~np.isin(cell, cell[is_kept])
+        kept = interlab.cells_by_group(entries.only(is_kept))
+        participants = interlab.cells_by_group(entries.only(is_kept | is_wholly_excluded))
+    with_exclusion = set(entries.group[results.excluded].tolist())
 
     groups = []
-    for index, key in enumerate(roster.groups):
-        unit = unit_of(section, roster, key)
-        groups.append(
-            Group(
-                key,
-                unit,
-                section,
-                Analysis(kept[index], unit, section) if index in kept else None,
-                Analysis(everything[index], unit, section) if index in reduced else None,
-                participants.get(index),
-            )
-        )
+    for i, key in enumerate(section.roster.groups):
+        unit = section.unit_of(key)
+        of_kept = GroupStatistics(kept[i], unit, section) if i in kept else None
+        of_all = GroupStatistics(everything[i], unit, section) if i in with_exclusion else None
+        groups.append(Group(*key, unit, section, of_kept, of_all, participants.get(i)))
     return groups
 
 
-def entries_of(roster: Roster, found: Observations, lab_rank: Sequence[int]) -> Entries:
-    """Groups are numbered as in the roster."""
-    materials = {name: code for code, name in enumerate(found.material.names)}
-    measurands = {name: code for code, name in enumerate(found.measurand.names)}
-    number = np.zeros((len(materials), len(measurands)), dtype=np.int64)
-    for index, (material, measurand) in enumerate(roster.groups):
-        number[materials[material], measurands[measurand]] = index
-    return Entries(
-        number[found.material.codes, found.measurand.codes],
-        np.asarray(lab_rank)[found.lab.codes],
-        found.value,
-        found.n,
-        found.sd,
-        found.u,
-        found.expanded,
-        found.dof,
-    )
+def _entries(section: Interlab, results: Observations, lab_index: Sequence[int]) -> Entries:
+    materials = {name: code for code, name in enumerate(results.material.names)}
+    measurands = {name: code for code, name in enumerate(results.measurand.names)}
+    group_index = np.zeros((len(materials), len(measurands)), dtype=np.int64)
+    for index, (material, measurand) in enumerate(section.roster.groups):
+        group_index[materials[material], measurands[measurand]] = index
+    group = group_index[results.material.codes, results.measurand.codes]
+    lab = np.asarray(lab_index)[results.lab.codes]
+    stated = (results.n, results.sd, results.u, results.expanded, results.dof)
+    return Entries(group, lab, results.value, *stated)

@@ -1,28 +1,29 @@
-"""From the section [interlab] to all that it gives."""
+"""The evaluation of a round robin, and its result."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from certify._records import Json
-from certify.interface import (
-    Characterisation,
-    Inputs,
-    Result,
-)
-from certify.readers import Unusable
+from certify._arrays import Floats
+from certify._records import Internal, Json
+from certify.interface import Characterisation, Inputs, Result
 
-from ..method import LevelFit, Method, precision_against_level
-from ..section._keys import Interlab
-from ..section._names import GroupKey, Roster, candidate_groups, roster_of
+from ..method import LevelFit, Method, Standard, precision_against_level
+from ..section import Interlab
 from ._aliases import Aliases
-from ._checks import check_groups
-from ._entry_checks import check_entries, check_exclusions, check_reading
-from ._exclusions import Excluded, apply_exclusions, list_excluded, list_unusable
+from ._checks import check_entries, check_exclusions, check_groups, check_reading
+from ._exclusions import ExcludedResults, UnusedEntry, apply_exclusions, list_excluded, list_unused
 from ._groups import Group, groups_of
 from ._polymer import PolymerComparison, PolymerRoundRobin
+from ._records import (
+    ComparedDistributions,
+    GroupRecord,
+    LevelRecord,
+    distributions_record,
+    group_record,
+)
 
 METHOD_NAMES: dict[Method, str] = {
     "mean-of-means": "Mean of means",
@@ -40,50 +41,55 @@ _STAGE = "Evaluating materials and measurands"
 
 @dataclass(frozen=True)
 class LevelRelation:
-    """How `statistic`, s_r or s_R, of one measurand grows with the level."""
+    """How `statistic`, s_r or s_R, of one measurand grows with the level.
+
+    `means` and `sds` have an entry for each material.
+    """
 
     measurand: str | None
+    unit: str
     statistic: str
-    groups: Sequence[Group]
+    means: Floats
+    sds: Floats
     fits: Sequence[LevelFit]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class InterlabResult(Result):
-    """`labs` names the laboratories that cells number.
+    """A round robin."""
 
-    `codes` and the readers' `notes` are for the coordinator alone. `scrub` puts codes into a text.
-    """
+    standard: Standard
+    """The standard that sets the significance levels for Mandel's h and k."""
+    averaged: int
+    """The number of determinations in one test result."""
+    groups: list[GroupRecord]
+    excluded: list[ExcludedResults]
+    unusable: list[UnusedEntry]
+    levels: list[LevelRecord]
+    distributions: list[ComparedDistributions]
 
-    section: Interlab
-    labs: Sequence[str | None]
-    codes: Mapping[str, str]
-    notes: Sequence[str]
-    scrub: Callable[[str], str]
-    groups: Sequence[Group]
-    excluded: Sequence[Excluded]
-    unusable: Sequence[Unusable]
-    levels: Sequence[LevelRelation]
-    pairs: Sequence[tuple[Group, Group]]
-    polymers: Sequence[PolymerComparison]
-    candidates: Collection[GroupKey]
-
-    def to_json(self) -> Json:
-        from ..results import interlab_json
-
-        return interlab_json(self)
+    section: Internal[Interlab]
+    aliases: Internal[Aliases]
+    reading_notes: Internal[Sequence[str]]
+    """The readers' assumptions, which may name laboratories."""
+    evaluated: Internal[Sequence[Group]]
+    """The arrays and statistics behind `groups`."""
+    candidates: Internal[Mapping[str, Group]]
+    """The groups of the material that the study is about, by measurand."""
+    level_relations: Internal[Sequence[LevelRelation]]
+    polymers: Internal[Sequence[PolymerComparison]]
 
     def quantities(self) -> dict[str, Characterisation]:
         return {
-            group.key[1] or "": Characterisation(
+            measurand: Characterisation(
                 group.consensus.quantity,
                 "Interlaboratory comparison",
                 self._description(group),
                 caution="Only two laboratories stand behind {}." * (group.labs < _FEWEST_LABS),
                 label="Round robin",
             )
-            for group in self.groups
-            if group.key in self.candidates and group.consensus
+            for measurand, group in self.candidates.items()
+            if group.consensus
         }
 
     def settled(self) -> Json:
@@ -101,66 +107,64 @@ class InterlabResult(Result):
 
 
 def evaluate(section: Interlab, inputs: Inputs) -> InterlabResult:
-    roster, progress = roster_of(section), inputs.progress
-    aliases = Aliases(section, roster.labs)
-    checks, comparisons, found = [], [], section.reported
-    if found is None:
-        polymer = PolymerRoundRobin(section, aliases, progress)
-        found, comparisons = polymer.observations(), polymer.comparisons()
-        checks.append(polymer.check(comparisons))
-    found = apply_exclusions(found, section.exclusions)
+    aliases, polymers = Aliases(section), []
+    if results := section.reported:
+        input_check = check_reading(results.notes, coded=bool(aliases.codes))
+    else:
+        round_robin = PolymerRoundRobin(section, aliases, inputs.progress)
+        results, polymers = round_robin.observations(), round_robin.comparisons()
+        input_check = round_robin.check(polymers)
+    results = apply_exclusions(results, section.exclusions)
+    excluded, unusable = list_excluded(results, aliases), list_unused(results, aliases)
 
-    groups = groups_of(section, roster, found, aliases.rank)
+    labs = np.array(aliases.shown, object)
+    if section.reported and not section.reported.names_labs:
+        labs[:] = None
+    groups, records = groups_of(section, results, aliases.index), []
     for done, group in enumerate(groups):
-        progress(_STAGE, done, len(groups))
-        _ = group.assessment, group.kept and group.kept.screening
-    excluded, unusable = list_excluded(found, aliases), list_unusable(found, aliases)
-    if section.reported:
-        checks.append(check_reading(found.notes, coded=bool(aliases.codes)))
-    checks += [
-        check_entries(unusable),
-        check_exclusions(excluded, len(found.value)),
-        *check_groups(groups, aliases.shown),
-    ]
+        inputs.progress(_STAGE, done, len(groups))
+        records.append(group_record(group, labs))
+    relations = _level_relations(groups)
+    candidates = set(section.candidate_groups(inputs.references.material_id))
     return InterlabResult(
-        section,
-        aliases.shown,
-        aliases.codes,
-        found.notes,
-        aliases.scrub,
-        groups,
-        excluded,
-        unusable,
-        _levels(groups),
-        _pairs(section, roster, groups),
-        comparisons,
-        candidate_groups(section, inputs.references.material_id).keys(),
-        checks=checks,
+        standard=section.standard,
+        averaged=section.averaged,
+        groups=records,
+        excluded=excluded,
+        unusable=unusable,
+        levels=[
+            LevelRecord(relation.measurand, relation.unit, relation.statistic, **vars(fit))
+            for relation in relations
+            for fit in relation.fits
+        ],
+        distributions=[distributions_record(polymer, labs) for polymer in polymers],
+        section=section,
+        aliases=aliases,
+        reading_notes=results.notes,
+        evaluated=groups,
+        candidates={group.measurand or "": group for group in groups if group.key in candidates},
+        level_relations=relations,
+        polymers=polymers,
+        checks=[
+            input_check,
+            check_entries(unusable),
+            check_exclusions(excluded, len(results.value)),
+            *check_groups(groups, aliases.shown),
+        ],
     )
 
 
-def _levels(groups: Sequence[Group]) -> list[LevelRelation]:
-    alike = defaultdict(list)
+def _level_relations(groups: Sequence[Group]) -> list[LevelRelation]:
+    points = defaultdict(list)
     for group in groups:
         for statistic in ("s_r", "s_R"):
             if group.kept and (sd := getattr(group.kept.precision, statistic)) is not None:
-                alike[group.key[1], group.unit, statistic].append(
-                    (group, group.kept.precision.mean, sd)
+                points[group.measurand, group.unit, statistic].append(
+                    (group.kept.precision.mean, sd)
                 )
     relations = []
-    for (measurand, _, statistic), rows in alike.items():
-        own, means, sds = zip(*rows, strict=True)
-        if fits := precision_against_level(np.array(means), np.array(sds)):
-            relations.append(LevelRelation(measurand, statistic, own, fits))
+    for names, pairs in points.items():
+        means, sds = map(np.array, zip(*pairs, strict=True))
+        if fits := precision_against_level(means, sds):
+            relations.append(LevelRelation(*names, means, sds, fits))
     return relations
-
-
-def _pairs(section: Interlab, roster: Roster, groups: Sequence[Group]) -> list[tuple[Group, Group]]:
-    materials, by_key = roster.materials, {g.key: g for g in groups if g.participants}
-    named: Sequence[Sequence[str | None]] = [materials] if len(materials) == 2 else []
-    return [
-        (by_key[first, measurand], by_key[second, measurand])
-        for first, second in (named if section.pairs is None else section.pairs)
-        for measurand in roster.measurands
-        if (first, measurand) in by_key and (second, measurand) in by_key
-    ]

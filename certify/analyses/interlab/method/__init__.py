@@ -11,8 +11,8 @@ from ._consensus import (
     consistency,
     default_method,
 )
-from ._distributions import DistributionComparison, common_range, compare_distributions
-from ._level import LevelFit, precision_against_level
+from ._distributions import DistributionComparison, Tilt, common_range, compare_distributions
+from ._level import Form, LevelFit, precision_against_level
 from ._precision import (
     Difference,
     Precision,
@@ -32,4 +32,4 @@ from ._scores import (
     scores,
     signal,
 )
-from ._screening import Screening, Standard, mandel, screen
+from ._screening import Screening, Standard, Verdict, mandel, screen

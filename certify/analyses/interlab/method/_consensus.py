@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from certify._arrays import Floats
+from certify._records import Internal
 from certify.uncertainty import Contribution, Quantity
 
 from ._cells import Cells
@@ -81,16 +82,15 @@ class Consensus:
 
 @dataclass(frozen=True)
 class Consistency:
-    """Cochran's chi-square test of whether the uncertainties explain the scatter of the means.
-
-    `birge` is the Birge ratio, √(q / dof).
-    """
+    """Cochran's chi-square test of whether the uncertainties explain the scatter of the means."""
 
     q: float
+    """Cochran's Q."""
     dof: int
     p: float
     birge: float
-    note: str | None = None
+    """The Birge ratio, √(q / dof)."""
+    note: Internal[str | None] = None
 
 
 def consensus_values(cells: Cells, unit: str = "1") -> dict[Method, Consensus | Unavailable]:

@@ -81,6 +81,10 @@ class Precision:
         # As s_R is never under s_r, neither are its limits.
         return max(interval[0], self.interval_r[0]), max(interval[1], self.interval_r[1])
 
+    @property
+    def intervals(self) -> dict[str, Interval | None]:
+        return {"s_r": self.interval_r, "s_L": self.interval_L, "s_R": self.interval_R}
+
     def _limits(self, share_within: float) -> Interval:
         """Confidence limits for s_L² plus a share of the variance within laboratories.
 
@@ -171,13 +175,11 @@ def _relative_limits(dof: int) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class RemlPrecision:
-    """The estimates of `Precision` by REML in the one-way random model.
-
-    `u` is the standard uncertainty that `mean` would have if the variances were known.
-    """
+    """The precision by restricted maximum likelihood (REML) in the one-way random model."""
 
     mean: float
     u: float
+    """The standard uncertainty that the mean would have if the variances were known."""
     s_r: float
     s_L: float
     s_R: float
@@ -242,7 +244,7 @@ def reml_precision(cells: Cells, averaged: int = 1) -> RemlPrecision | None:
 class Difference:
     """The absolute difference of two test results, against the limits r and R.
 
-    A verdict is None where the round robin gives no such limit.
+    There is no verdict where the round robin gives no such limit.
     """
 
     first: float

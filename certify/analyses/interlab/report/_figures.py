@@ -1,22 +1,21 @@
-"""What spans several groups: h and k, level, paired materials, distributions."""
+"""The figures that span several groups: h and k, levels, Youden plots and distributions."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from markupsafe import Markup
 
+from certify.interface import View
 from certify.reporting._cells import table
 from certify.reporting._numbers import Entry, Numeral, fixed, printed, significant, stated
 
-from ..evaluate import Analysis, Group, InterlabResult, LevelRelation, PolymerComparison
-from ..method import Precision
-from ._plots import plot_levels, plot_submissions, plot_youden
-from ._screening_plots import mandel_style, plot_mandel
-from ._words import filled, label
+from ..evaluate import Group, GroupStatistics, InterlabResult, LevelRelation, PolymerComparison
+from ..method import Precision, Tilt
+from ._entries import filled, label
+from ._plots import mandel_style, plot_levels, plot_mandel, plot_submissions, plot_youden
 
-_MOST_FIGURES = 8  # of each sort
+_MOST_FIGURES = 8  # of each kind
 _FEWEST_FOR_ELLIPSE = 6
 _MOST_OLIGOMERS = 200
 _FORMS = {
@@ -27,73 +26,64 @@ _FORMS = {
 }
 
 
-def figure_views(result: InterlabResult, labs: Sequence[str]) -> dict[str, Any]:
-    """`more` counts what is past the limit."""
-    levels = defaultdict(list)
-    for relation in result.levels:
-        levels[relation.measurand, relation.groups[0].unit].append(relation)
-    pairs = [
-        (first, second)
-        for first, second in result.pairs
-        if first.participants
-        and second.participants
-        and np.isin(first.participants.lab, second.participants.lab).sum() > 1
-    ]
+def figure_views(result: InterlabResult, labs: Sequence[str]) -> View:
+    """The figures by their kind; `more` counts those of each kind that are left out."""
+    levels, pairs = defaultdict(list), list(_youden_pairs(result))
+    for relation in result.level_relations:
+        levels[relation.measurand, relation.unit].append(relation)
     counts = {"levels": len(levels), "youden": len(pairs), "polymers": len(result.polymers)}
     return {
         "mandel": _mandel_views(result, labs),
         "levels": [_level(relations) for relations in list(levels.values())[:_MOST_FIGURES]],
         "youden": [_youden(*pair, labs) for pair in pairs[:_MOST_FIGURES]],
-        "polymers": [_polymer(own, labs) for own in result.polymers[:_MOST_FIGURES]],
+        "polymers": [_polymer(p, labs) for p in result.polymers[:_MOST_FIGURES]],
         "more": {name: max(0, count - _MOST_FIGURES) for name, count in counts.items()},
     }
 
 
-def _mandel_views(result: InterlabResult, labs: Sequence[str]) -> list[dict[str, Any]]:
-    """Of all results, the excluded ones too: this is the picture that led to an exclusion."""
-    screened = [
-        (g, own) for g in result.groups if (own := g.with_excluded or g.kept) and len(own.cells) > 1
-    ]
-    charts = defaultdict(list)
-    for group, analysis in screened:
-        charts[group.key[1]].append((group, analysis))
+def _mandel_views(result: InterlabResult, labs: Sequence[str]) -> list[View]:
+    """A chart for each measurand, or one for all if there are many or each has one material."""
+    screened, charts = [], defaultdict(list)
+    for group in result.evaluated:
+        # With the excluded results, since this is the picture that led to an exclusion.
+        if (statistics := group.with_excluded or group.kept) and len(statistics.cells) > 1:
+            screened.append((group, statistics))
+            charts[group.measurand].append((group, statistics))
     if len(charts) > _MOST_FIGURES or len(charts) == len(screened):
-        return _mandel(None, screened, labs)
-    return [view for measurand, own in charts.items() for view in _mandel(measurand, own, labs)]
+        return list(_mandel(None, screened, labs))
+    return [view for name, groups in charts.items() for view in _mandel(name, groups, labs)]
 
 
 def _mandel(
-    measurand: str | None, screened: Sequence[tuple[Group, Analysis]], labs: Sequence[str]
-) -> list[dict[str, Any]]:
+    measurand: str | None, screened: Sequence[tuple[Group, GroupStatistics]], labs: Sequence[str]
+) -> Iterator[View]:
+    """The chart of these groups, unless they have neither h nor k."""
     if not screened:
-        return []
+        return
     levels = screened[0][1].screening.levels
     h, k = np.full((2, len(screened), len(labs)), np.nan)
     h_limits, k_limits = np.full((2, len(levels), len(screened), len(labs)), np.nan)
-    for row, (_, analysis) in enumerate(screened):
-        found, own = analysis.screening, analysis.cells.lab
-        h[row, own], k[row, own], k_limits[:, row, own] = found.h, found.k, found.k_limits
-        h_limits[:, row] = np.array(found.h_critical, float)[:, None]
+    for row, (_, statistics) in enumerate(screened):
+        screening, lab = statistics.screening, statistics.cells.lab
+        h[row, lab], k[row, lab] = screening.h, screening.k
+        k_limits[:, row, lab] = screening.k_limits
+        h_limits[:, row] = np.array(screening.h_critical, float)[:, None]
     both = {"h": (h, h_limits), "k": (k, k_limits)}
-    statistics = {name: pair for name, pair in both.items() if np.isfinite(pair[0]).any()}
-    if not statistics:
-        return []
-    series = [g.key[0] or "" if measurand else label(g) for g, _ in screened]
-    return [
-        {
+    if plotted := {name: pair for name, pair in both.items() if np.isfinite(pair[0]).any()}:
+        series = [g.material or "" if measurand else label(g.key) for g, _ in screened]
+        yield {
             "measurand": measurand,
-            "plot": plot_mandel(labs, series, statistics),
-            "statistics": list(statistics),
+            "plot": plot_mandel(labs, series, plotted),
+            "statistics": list(plotted),
             "style": mandel_style(len(labs), len(series)),
-            "has_limits": any(np.isfinite(limits).any() for _, limits in statistics.values()),
+            "has_limits": any(np.isfinite(limits).any() for _, limits in plotted.values()),
         }
-    ]
 
 
-def _level(relations: Sequence[LevelRelation]) -> dict[str, Any]:
+def _level(relations: Sequence[LevelRelation]) -> View:
     return {
         "measurand": relations[0].measurand,
-        "unit": relations[0].groups[0].unit,
+        "unit": relations[0].unit,
         "plot": plot_levels(relations),
         "fits": table(
             [
@@ -110,63 +100,63 @@ def _level(relations: Sequence[LevelRelation]) -> dict[str, Any]:
 
 
 def _coefficient(value: float | None) -> Entry:
+    """Three significant digits, with an exponent if the value is very large or small."""
     rounded = significant(value, 3)
     if not rounded or abs(power := rounded.adjusted()) < 7:
         return rounded
     return Numeral(f"{printed(rounded.scaleb(-power))}e{printed(power)}")
 
 
-def _youden(first: Group, second: Group, labs: Sequence[str]) -> dict[str, Any]:
-    assert first.participants is not None and second.participants is not None
-    kept = [
-        group.participants.lab[group.included] for group in (first, second) if group.participants
-    ]
-    shared = np.intersect1d(first.participants.lab, second.participants.lab)
-    count = len(np.intersect1d(kept[0], kept[1]))
+def _youden_pairs(result: InterlabResult) -> Iterator[tuple[Group, Group]]:
+    """For each pair of materials and each measurand, the groups if they share two laboratories."""
+    roster, named = result.section.roster, result.section.pairs
+    default = [roster.materials] if len(roster.materials) == 2 else []
+    groups = {group.key: group for group in result.evaluated if group.participants}
+    for materials in default if named is None else named:
+        for measurand in roster.measurands:
+            first, second = (groups.get((material, measurand)) for material in materials)
+            if first and second and len(first.shared_with(second)[0]) > 1:
+                yield first, second
+
+
+def _youden(first: Group, second: Group, labs: Sequence[str]) -> View:
+    shared, _, _, kept = first.shared_with(second)
+    count = int(kept.sum())
     return {
         "first": first.name,
         "second": second.name,
         "plot": plot_youden(first, second, labs, ellipse=count >= _FEWEST_FOR_ELLIPSE),
         "ellipse": count >= _FEWEST_FOR_ELLIPSE,
-        "lines": bool(first.assessment or second.assessment),
+        "lines": bool(first.assigned or second.assigned),
         "excluded": count < len(shared),
     }
 
 
-def _polymer(comparison: PolymerComparison, labs: Sequence[str]) -> dict[str, Any]:
-    found = comparison.found
-    rows = zip(
-        comparison.n.tolist(),
-        found.masses,
-        found.number_precision,
-        found.mass_precision,
-        strict=True,
-    )
-    step = len(comparison.n) // _MOST_OLIGOMERS + 1
+def _polymer(comparison: PolymerComparison, labs: Sequence[str]) -> View:
+    compared, step = comparison.distributions, len(comparison.n) // _MOST_OLIGOMERS + 1
+    precisions = (compared.number_precision, compared.mass_precision)
+    rows = zip(comparison.n.tolist(), compared.masses, *precisions, strict=True)
     return {
         "material": comparison.material,
         "first": int(comparison.n[0]),
         "last": int(comparison.n[-1]),
         "step": step,
-        "plot": found.tilts and plot_submissions(comparison, labs),
-        "has_u": any(tilt.slope.u for tilt in found.tilts),
-        "tilts": filled(
-            [
-                labs[tilt.lab] + ("" if tilt.included else " (excluded)"),
-                *(
-                    stated(tilt.slope, "two-digits", -5)
-                    if tilt.slope.u
-                    else (fixed(1e5 * tilt.slope.value, 2), None)
-                ),
-                fixed(100 * tilt.misfit, 2),
-            ]
-            for tilt in found.tilts
-        ),
+        "plot": compared.tilts and plot_submissions(comparison, labs),
+        "has_u": any(tilt.slope.u for tilt in compared.tilts),
+        "tilts": filled(_tilt_row(tilt, labs[tilt.lab]) for tilt in compared.tilts),
         "oligomers": filled(
             [n, fixed(mass, 1), *_percent(x), *_percent(w)] for n, mass, x, w in list(rows)[::step]
         ),
     }
 
 
-def _percent(found: Precision) -> list[Entry]:
-    return [None if x is None else fixed(100 * x, 4) for x in (found.mean, found.s_r, found.s_R)]
+def _tilt_row(tilt: Tilt, lab: str) -> list[Entry]:
+    """The tilt and its U in 10⁻⁵ mol/g, and the misfit in percent."""
+    slope = tilt.slope
+    shown = stated(slope, "two-digits", -5) if slope.u else (fixed(1e5 * slope.value, 2), None)
+    return [lab + ("" if tilt.included else " (excluded)"), *shown, fixed(100 * tilt.misfit, 2)]
+
+
+def _percent(precision: Precision) -> list[Entry]:
+    figures = (precision.mean, precision.s_r, precision.s_R)
+    return [None if x is None else fixed(100 * x, 4) for x in figures]

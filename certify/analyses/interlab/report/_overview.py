@@ -1,37 +1,32 @@
-"""The tables with a row for each material and measurand, and what is left out."""
+"""The report's view, with the tables that have a row for each group or each entry left out."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from certify.interface import (
-    ReportContext,
-    View,
-)
+from certify.interface import ReportContext, View
 from certify.reporting._numbers import Entry, fixed
 from certify.reporting._quantities import symbol
 from certify.uncertainty import Rounding
 
-from ..evaluate import Analysis, Group, InterlabResult
+from ..evaluate import METHOD_NAMES, Group, GroupStatistics, InterlabResult
 from ._details import detail_views
-from ._digits import Digits, span
+from ._entries import Digits, filled, label, unbroken
 from ._figures import figure_views
 from ._participants import has_sheets
-from ._words import METHOD_NAMES, filled, key_label, label, unbroken
 
 # Typesetting takes a second for a hundred rows; the CSV tables have no limit.
-MOST_ROWS = 300
+_MOST_ROWS = 300
 _MOST_TABLES = 12
 _KINDS = {"censored": "A limit", "error": "An error", "text": "Text"}
 
 
 def interlab_view(result: InterlabResult, context: ReportContext) -> View:
     policy, section = context.rounding, result.section
-    labs = [name or "–" for name in result.labs]
-    groups = result.groups[:MOST_ROWS]
+    labs, redact = [name or "–" for name in result.aliases.shown], result.aliases.redact
+    groups = result.evaluated[:_MOST_ROWS]
+    with_exclusions = [group for group in groups if group.with_excluded]
     assigned = [p for p in context.properties if p.origin == "interlab"]
-    by_measurand = {g.key[1] or "": g for g in result.groups if g.key in result.candidates}
-    sources = [by_measurand[p.offered_as] for p in assigned]
+    sources = [result.candidates[p.offered_as] for p in assigned]
     certified = {group.key for group in sources}
     return {
         "assigned": sources
@@ -45,8 +40,8 @@ def interlab_view(result: InterlabResult, context: ReportContext) -> View:
         "labs": len(labs),
         "groups": len(result.groups),
         "listed": len(groups),
-        "coded": bool(result.codes),
-        "method": section.method and result.scrub(section.method),
+        "coded": bool(result.aliases.codes),
+        "method": section.method and redact(section.method),
         "sheets_skipped": section.participant_sheets is None
         and len(labs) > 1
         and not has_sheets(result),
@@ -55,17 +50,17 @@ def interlab_view(result: InterlabResult, context: ReportContext) -> View:
         "consensus": filled(_consensus(group, policy) for group in groups),
         "bias": filled(_bias(group, policy) for group in groups if group.bias),
         "sources": [
-            (label(g), result.scrub(g.reference_row.source))
+            (label(g.key), redact(g.reference_row.source))
             for g in groups
             if g.reference_row and g.reference_row.source
         ],
         "statements": _statements(groups),
-        "intervals": filled(
-            _intervals(g, g.kept) for g in groups if g.kept and _has_interval(g.kept)
-        ),
+        "intervals": filled(row for group in groups for row in _intervals(group)),
         "differences": filled(row for group in groups for row in _differences(group)),
         **_left_out(result),
-        "both_ways": filled(row for group in groups for row in _both_ways(group, policy)),
+        "both_ways": filled(
+            row for g in with_exclusions for row in _effect_of_exclusions(g, policy)
+        ),
         **figure_views(result, labs),
         **detail_views(result, labs, certified, policy),
     }
@@ -74,7 +69,7 @@ def interlab_view(result: InterlabResult, context: ReportContext) -> View:
 def _consensus(group: Group, policy: Rounding) -> list[Entry]:
     quantity, digits = group.consensus.quantity if group.consensus else None, Digits(group)
     return [
-        label(group),
+        label(group.key),
         group.labs,
         *digits.stated(quantity, policy),
         digits.unit,
@@ -87,7 +82,7 @@ def _bias(group: Group, policy: Rounding) -> list[Entry]:
     assert group.bias and group.reference
     digits = Digits(group)
     return [
-        label(group),
+        label(group.key),
         digits.given(group.reference.value),
         digits.given(float(f"{group.reference.u:.3g}")),
         *digits.stated(group.bias.quantity, policy),
@@ -96,16 +91,22 @@ def _bias(group: Group, policy: Rounding) -> list[Entry]:
     ]
 
 
-def _statements(groups: Sequence[Group]) -> list[dict[str, Any]]:
-    """A table for each measurand, as in ASTM D5296; one for all where that would be no table."""
+def _statements(groups: Sequence[Group]) -> list[View]:
+    """The precision statement: a table for each measurand, as in ASTM D5296.
+
+    One table serves all if there are many measurands, or if each has only one material.
+    """
     by_measurand = defaultdict(list)
     for group in groups:
-        by_measurand[group.key[1]].append(group)
+        by_measurand[group.measurand].append(group)
     if None in by_measurand or not len(by_measurand) <= min(_MOST_TABLES, len(groups) - 1):
-        return [{"measurand": None, "table": filled(_statement(label(g), g) for g in groups)}]
+        return [{"measurand": None, "table": filled(_statement(label(g.key), g) for g in groups)}]
     return [
-        {"measurand": measurand, "table": filled(_statement(g.key[0] or "–", g) for g in own)}
-        for measurand, own in by_measurand.items()
+        {
+            "measurand": measurand,
+            "table": filled(_statement(g.material or "–", g) for g in materials),
+        }
+        for measurand, materials in by_measurand.items()
     ]
 
 
@@ -114,54 +115,46 @@ def _statement(name: str, group: Group) -> list[Entry]:
     return [name, group.labs, *_figures(group.kept, digits, "s_r", "s_R", "r", "R"), digits.unit]
 
 
-def _figures(analysis: Analysis | None, digits: Digits, *names: str) -> list[Entry]:
-    """The average, then the spreads that are named."""
-    if analysis is None:
+def _figures(statistics: GroupStatistics | None, digits: Digits, *names: str) -> list[Entry]:
+    """The mean, then the standard deviations and limits that `names` lists."""
+    if statistics is None:
         return [None] * (len(names) + 1)
-    found = analysis.precision
-    return [digits(found.mean), *(digits.spread(getattr(found, name)) for name in names)]
+    precision = statistics.precision
+    return [digits(precision.mean), *(digits.spread(getattr(precision, name)) for name in names)]
 
 
-def _has_interval(analysis: Analysis) -> bool:
-    return bool(analysis.precision.interval_r or analysis.precision.interval_R)
-
-
-def _intervals(group: Group, analysis: Analysis) -> list[Entry]:
-    found, reml, digits = analysis.precision, analysis.reml, Digits(group, 2)
-    return [
-        label(group),
-        span(found.interval_r, digits),
-        digits.spread(found.s_L),
-        span(found.interval_L, digits),
-        span(found.interval_R, digits),
-        *map(digits.spread, (reml.s_r, reml.s_R) if reml else (None, None)),
-        digits.spread(analysis.robust_s_r),
-        unbroken(digits.unit) if digits.unit else "",
+def _intervals(group: Group) -> list[list[Entry]]:
+    """A row with the confidence intervals and the other estimates, if there is an interval."""
+    if not (group.kept and (group.kept.precision.interval_r or group.kept.precision.interval_R)):
+        return []
+    precision, reml, digits = group.kept.precision, group.kept.reml, Digits(group, 2)
+    s_r, s_L, s_R = map(digits.interval, precision.intervals.values())
+    others = (reml and reml.s_r, reml and reml.s_R, group.kept.robust_s_r)
+    row = [
+        label(group.key),
+        s_r,
+        digits.spread(precision.s_L),
+        s_L,
+        s_R,
+        *map(digits.spread, others),
     ]
+    return [[*row, unbroken(digits.unit) if digits.unit else ""]]
 
 
-def _differences(group: Group) -> list[list[Entry]]:
+def _differences(group: Group) -> Iterator[list[Entry]]:
     words = {None: "No limit", True: "Exceeded", False: "Not exceeded"}
-    digits = Digits(group)
-    _, r, R = _figures(group.kept, digits, "r", "R")
-    return [
-        [
-            label(group),
-            digits.given(own.first),
-            digits.given(own.second),
-            digits(own.difference),
-            digits.unit,
-            r,
-            words[own.exceeds_r],
-            R,
-            words[own.exceeds_R],
-        ]
-        for own in group.differences
-    ]
+    for pair in group.differences:
+        digits = Digits(group)
+        _, r, R = _figures(group.kept, digits, "r", "R")
+        numbers = (digits.given(pair.first), digits.given(pair.second), digits(pair.difference))
+        verdicts = (r, words[pair.exceeds_r], R, words[pair.exceeds_R])
+        yield [label(group.key), *numbers, digits.unit, *verdicts]
 
 
-def _left_out(result: InterlabResult) -> dict[str, Any]:
-    def some(texts: Sequence[str], most: int) -> str:
+def _left_out(result: InterlabResult) -> View:
+    """The tables of excluded results, of entries that are no numbers, and of empty entries."""
+
+    def first_of(texts: Sequence[str], most: int) -> str:
         more = f" and {len(texts) - most} more" if len(texts) > most else ""
         return "; ".join(texts[:most]) + more
 
@@ -169,51 +162,46 @@ def _left_out(result: InterlabResult) -> dict[str, Any]:
     empty: dict[str | None, Counter[str]] = defaultdict(Counter)
     for entry in result.unusable:
         if entry.kind == "missing":
-            empty[entry.lab][key_label((entry.material, entry.measurand))] += 1
+            empty[entry.lab][label((entry.material, entry.measurand))] += 1
     return {
         "excluded": filled(
             [
-                own.lab or "–",
-                key_label((own.material, own.measurand)),
-                some([f"{value:.12g}".replace("-", "−") for value in own.values], 8),
-                own.reason or "None is given",
+                results.lab or "–",
+                label((results.material, results.measurand)),
+                first_of([f"{value:.12g}".replace("-", "−") for value in results.values], 8),
+                results.reason or "None is given",
             ]
-            for own in result.excluded[: 5 * MOST_ROWS]
+            for results in result.excluded[: 5 * _MOST_ROWS]
         ),
         "excluded_count": len(result.excluded),
         "unusable": filled(
             [
                 entry.lab or "–",
-                key_label((entry.material, entry.measurand)),
+                label((entry.material, entry.measurand)),
                 entry.text,
                 _KINDS[entry.kind] + (f"; excluded: {entry.reason}" if entry.reason else ""),
-                entry.place,
+                entry.place or "",
             ]
-            for entry in unusable[:MOST_ROWS]
+            for entry in unusable[:_MOST_ROWS]
         ),
         "unusable_count": len(unusable),
         "empty": filled(
-            [lab or "–", groups.total(), some(list(groups), 30)]
-            for lab, groups in list(empty.items())[:MOST_ROWS]
+            [lab or "–", groups.total(), first_of(list(groups), 30)]
+            for lab, groups in list(empty.items())[:_MOST_ROWS]
         ),
         "empty_count": len(empty),
     }
 
 
-def _both_ways(group: Group, policy: Rounding) -> list[list[Entry]]:
-    if group.with_excluded is None:
-        return []
+def _effect_of_exclusions(group: Group, policy: Rounding) -> Iterator[list[Entry]]:
+    """Two rows: without the excluded results, and with them."""
     digits = Digits(group)
-
-    def row(name: str, way: str, analysis: Analysis | None) -> list[Entry]:
-        found = analysis.by(group.method) if analysis else None
-        return [
-            name,
-            way,
-            len(analysis.cells) if analysis else 0,
-            *_figures(analysis, digits, "s_r", "s_R"),
-            *digits.stated(found.quantity if found else None, policy),
-            digits.unit,
-        ]
-
-    return [row(label(group), "Left out", group.kept), row("", "Put back", group.with_excluded)]
+    for name, way, statistics in (
+        (label(group.key), "Left out", group.kept),
+        ("", "Put back", group.with_excluded),
+    ):
+        consensus = statistics.consensus_by(group.method) if statistics else None
+        labs = len(statistics.cells) if statistics else 0
+        figures = _figures(statistics, digits, "s_r", "s_R")
+        stated = digits.stated(consensus.quantity if consensus else None, policy)
+        yield [name, way, labs, *figures, *stated, digits.unit]

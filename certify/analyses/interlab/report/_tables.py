@@ -1,59 +1,61 @@
-"""The rows of a round robin's tables."""
+"""The rows of a round robin's CSV files and worksheets."""
 
-from typing import Any
+from certify._records import Json
+from certify.reporting import Rows
 
-from certify.reporting._rows import Rows
+from ..evaluate import InterlabResult
 
 _PRECISION = ("labs", "results", "mean", "s_xbar", "s_r", "s_L", "s_R", "r", "R", "robust_s_r")
 
 
-def tables(section: dict[str, Any]) -> dict[str, Rows]:
-    groups = [
-        ({key: group[key] for key in ("material", "measurand", "unit")}, group)
-        for group in section["groups"]
-    ]
-    ways = [
-        (names | {"with_excluded": analysis is not group}, analysis)
-        for names, group in groups
-        for analysis in filter(None, (group, group["with_excluded"]))
-    ]
+def tables(section: Json) -> dict[str, Rows]:
+    """Each row begins with its group. A group with exclusions appears without and with them."""
+    precision, cells, flags, consensus, scores = [], [], [], [], []
+    for group in section["groups"]:
+        names = {key: group[key] for key in ("material", "measurand", "unit")}
+        scores += [names | row for row in group["scores"]]
+        for statistics in filter(None, (group, group["with_excluded"])):
+            start = names | {"with_excluded": statistics is not group}
+            precision.append(start | _precision_columns(statistics))
+            cells += [start | cell for cell in statistics["cells"]]
+            flags += [start | flag for flag in (statistics["screening"] or {}).get("flags", ())]
+            by_method = statistics["consensus"].items()
+            consensus += [start | {"method": name} | value for name, value in by_method if value]
+
+    def of_polymers(key: str) -> Rows:
+        return [{"material": d["material"]} | r for d in section["distributions"] for r in d[key]]
+
     return {
-        "precision": [names | _precision(analysis) for names, analysis in ways],
-        "cells": [names | cell for names, analysis in ways for cell in analysis["cells"]],
-        "flags": [
-            names | flag
-            for names, analysis in ways
-            for flag in (analysis["screening"] or {}).get("flags", ())
-        ],
-        "consensus": [
-            names | {"method": method} | found
-            for names, analysis in ways
-            for method, found in analysis["consensus"].items()
-            if found
-        ],
-        "scores": [names | row for names, group in groups for row in group["scores"]],
+        "precision": precision,
+        "cells": cells,
+        "flags": flags,
+        "consensus": consensus,
+        "scores": scores,
         "excluded": [
-            {key: cell for key, cell in own.items() if key != "values"} | {"value": value}
-            for own in section["excluded"]
-            for value in own["values"]
+            {key: cell for key, cell in results.items() if key != "values"} | {"value": value}
+            for results in section["excluded"]
+            for value in results["values"]
         ],
         "unusable": section["unusable"],
         "levels": section["levels"],
-        **{
-            name: [
-                {"material": own["material"]} | row
-                for own in section["distributions"]
-                for row in own[key]
-            ]
-            for name, key in (("oligomer-precision", "oligomers"), ("tilts", "tilts"))
-        },
+        "oligomer-precision": of_polymers("oligomers"),
+        "tilts": of_polymers("tilts"),
     }
 
 
-def _precision(analysis: dict[str, Any]) -> dict[str, Any]:
-    limits = {
-        f"{name}_{end}": limit
-        for name, interval in (analysis["intervals"] or {}).items()
-        for end, limit in zip(("low", "high"), interval or (None, None), strict=True)
+def _precision_columns(statistics: Json) -> Json:
+    columns = {key: statistics[key] for key in _PRECISION}
+    for name, interval in (statistics["intervals"] or {}).items():
+        columns[f"{name}_low"], columns[f"{name}_high"] = interval or (None, None)
+    return columns | {"reml": statistics["reml"] or {}}
+
+
+def confidential_tables(result: InterlabResult) -> dict[str, Rows]:
+    """The tables that name the laboratories behind their codes."""
+    if not result.aliases.codes:
+        return {}
+    key = sorted(result.aliases.codes.items(), key=lambda pair: pair[1])
+    return {
+        "laboratory-codes": [{"code": code, "lab": lab} for lab, code in key],
+        "reading": [{"note": note} for note in result.reading_notes],
     }
-    return {key: analysis[key] for key in _PRECISION} | limits | {"reml": analysis["reml"] or {}}

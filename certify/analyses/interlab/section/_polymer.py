@@ -14,26 +14,28 @@ from certify.spectra.section import Blank, Cation, Chain, Kind, Maldi, Sampling,
 
 MEASURANDS = {"Mn": "g/mol", "Mw": "g/mol", "Mz": "g/mol", "Mw/Mn": "1"}
 _COLUMNS = dict.fromkeys(("n", "mass", *FRACTIONS), float)
-_NEAR = 0.1  # of the repeat unit: a mass further off is another series, or includes the cation
+# In repeat units. A mass further off belongs to another series, or includes the cation.
+_MASS_TOLERANCE = 0.1
 _LONGEST_CHAIN = 20_000
-_MOST_NEGATIVE = 0.05  # of the total
+_MOST_NEGATIVE = 0.05  # the negative amounts' share of the total
 
 
 class SentDistribution(BaseModel):
-    """A laboratory's table of oligomers, by row number."""
+    """A laboratory's table of oligomers for one spot; `rows` holds its cells by row number."""
 
     file: DataFile
     rows: dict[int, dict[str, float]]
 
     def amounts(self, chemistry: Chemistry) -> dict[int, float]:
-        """By n, in any unit of amount."""
+        """The amount of substance of each oligomer by its n, on an arbitrary scale."""
         repeat, ends = chemistry.repeat_unit.mass, chemistry.end_groups.mass
-        found: dict[int, float] = {}
+        amounts: dict[int, float] = {}
         for number, row in self.rows.items():
             place = f"{self.file.name}, row {number}"
             exact = row["n"] if "n" in row else (row["mass"] - ends) / repeat
             n = round(exact)
-            if abs(exact - n) > (0 if "n" in row else _NEAR) or not 1 <= n <= _LONGEST_CHAIN:
+            tolerance = 0 if "n" in row else _MASS_TOLERANCE
+            if abs(exact - n) > tolerance or not 1 <= n <= _LONGEST_CHAIN:
                 raise InputError(
                     f"{place}: this is no oligomer of the declared polymer (n = {exact:.2f}). Give "
                     "n, or the neutral molecule's mass without the cation."
@@ -43,21 +45,21 @@ class SentDistribution(BaseModel):
                     f"{place}: n = {n} weighs {ends + n * repeat:.1f} g/mol, not {row['mass']:g}. "
                     "Check how the laboratory counts repeat units, and leave out the cation."
                 )
-            if n in found:
+            if n in amounts:
                 raise InputError(f"{place}: n = {n} appears twice. Send one file for each spot.")
-            by_number = row.get("number_fraction")
-            found[n] = (
-                row["mass_fraction"] / (ends + n * repeat) if by_number is None else by_number
-            )
-        total = sum(found.values())
+            if "number_fraction" in row:
+                amounts[n] = row["number_fraction"]
+            else:
+                amounts[n] = row["mass_fraction"] / (ends + n * repeat)
+        total = sum(amounts.values())
         if total <= 0:
             raise InputError(f"{self.file.name}: the fractions sum to zero or less. Check them.")
-        if sum(-amount for amount in found.values() if amount < 0) > _MOST_NEGATIVE * total:
+        if sum(-amount for amount in amounts.values() if amount < 0) > _MOST_NEGATIVE * total:
             raise InputError(
                 f"{self.file.name}: more of the fractions are negative than noise explains. Ask "
                 "the laboratory to check its baseline."
             )
-        return found
+        return amounts
 
 
 def _distribution(file: DataFile) -> SentDistribution:
@@ -80,22 +82,37 @@ def _distributions(value: Any, info: ValidationInfo) -> tuple[SentDistribution, 
     return tuple(map(_distribution, files_of(value, context_of(info))))
 
 
+Distributions = Annotated[tuple[SentDistribution, ...], PlainValidator(_distributions)]
+
+
 class Submission(Section):
+    """What one laboratory sent for one material: either `spectra` or `distributions`."""
+
     lab: Name
+    """The laboratory's name."""
     material: Name | None = None
+    """The material's name, which is needed if there are several."""
     spectra: Spectra | None = None
-    distributions: (
-        Annotated[tuple[SentDistribution, ...], PlainValidator(_distributions)] | None
-    ) = None
+    """The spectra, one file for each spot: a path, a glob or a list of them."""
+    distributions: Distributions | None = None
+    """In place of spectra, a table for each spot. Its columns are n or mass (of the neutral
+    molecule, in g/mol), and number_fraction or mass_fraction on any scale."""
     cation: Cation | None = None
+    """The cation in these spectra, as under `[maldi]`. By default, that of `[interlab.polymer]`."""
     blank: Blank | None = None
+    """This laboratory's spectrum of matrix and salt, with as many shots as its other spectra."""
     kind: Kind = "auto"
+    """Whether the files hold a `"profile"` or a list of `"peaks"`; `"auto"` tells from the data."""
     isotopes: Isotopes | None = None
+    """What the areas of peak lists hold: `"all"` isotopes, or the `"most-abundant"` or
+    `"monoisotopic"` [peak alone](spectra.md#lists-of-one-isotope). By default, all are assumed."""
     sampling: Sampling = "auto"
+    """How the profiles were sampled: `"auto"`, `"time"`, `"interpolated"` or `"binned"`, as under
+    `[maldi]`; see [Spectra](spectra.md#areas)."""
 
     @property
     def spots(self) -> list[str]:
-        """Their names as replicates: 1, 2 and so on, in the order of the files."""
+        """The spots' names as replicates: 1, 2 and so on, in the order of the files."""
         return [str(i + 1) for i in range(len(self.spectra or self.distributions or ()))]
 
     @property
@@ -104,24 +121,33 @@ class Submission(Section):
         return [*(self.spectra or ()), *tables, *filter(None, [self.blank])]
 
     @model_validator(mode="after")
-    def _is_of_one_sort(self) -> "Submission":
+    def _has_spectra_or_distributions(self) -> "Submission":
         if (self.spectra is None) == (self.distributions is None):
             raise ValueError("give either spectra or distributions.")
         return self
 
 
 class InterlabPolymer(Chain):
+    """A [polymer round robin](round-robin.md#polymer-round-robins).
+
+    The laboratories send spectra or distributions, and all are processed in the same way.
+    """
+
     cation: Cation | None = None
+    """The cation, such as `"Ag"`, of every submission of spectra that names none."""
     mass_tolerance_ppm: TolerancePpm = 1000.0
+    """The largest error of a mass axis that is followed, in ppm; at most 5000."""
     submissions: Annotated[
         list[Submission], Field(min_length=1, max_length=1000), table_of(Submission)
     ]
+    """A table with one row for each laboratory and material."""
 
     @cached_property
     def materials(self) -> list[str | None]:
         return list(dict.fromkeys(submission.material for submission in self.submissions))
 
     def maldi(self, submission: Submission) -> Maldi:
+        """The settings with which a submission's spectra are integrated."""
         return Maldi.model_construct(
             cation=submission.cation or self.cation,
             blank=submission.blank,
