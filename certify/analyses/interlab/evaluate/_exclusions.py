@@ -62,7 +62,8 @@ def list_unused(results: Observations, aliases: Aliases) -> list[UnusedEntry]:
     """With codes, neither the entries' places, their texts nor their order tell a laboratory."""
     entries = []
     for entry in results.unusable:
-        members = vars(entry) | {"place": None if aliases.codes else entry.place or None}
+        members = dict(vars(entry))
+        members["place"] = None if aliases.codes else entry.place or None
         if aliases.codes:
             texts = {key: members[key] for key in ("replicate", "text", "reason") if members[key]}
             members |= {key: aliases.redact(text) for key, text in texts.items()}

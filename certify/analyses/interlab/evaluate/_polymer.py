@@ -58,7 +58,13 @@ class PolymerRoundRobin:
                     else:
                         unusable.append(Unusable("", *names, "no polymer", "text"))
         spots = max((sent.spots for sent in self.section.submissions), key=len)
-        known = (self.section.roster.labs, self.polymer.materials, list(MEASURANDS), spots)
+        roster = self.section.roster
+        known: Sequence[Sequence[str | None]] = (
+            roster.labs,
+            roster.materials,
+            roster.measurands,
+            spots,
+        )
         lab, material, measurands, replicate = (
             _labels([row[column] for row in rows], names) for column, names in enumerate(known)
         )

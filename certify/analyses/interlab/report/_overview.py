@@ -129,7 +129,7 @@ def _intervals(group: Group) -> list[list[Entry]]:
         return []
     precision, reml, digits = group.kept.precision, group.kept.reml, Digits(group, 2)
     s_r, s_L, s_R = map(digits.interval, precision.intervals.values())
-    others = (reml and reml.s_r, reml and reml.s_R, group.kept.robust_s_r)
+    others = (*((reml.s_r, reml.s_R) if reml else (None, None)), group.kept.robust_s_r)
     row = [
         label(group.key),
         s_r,
