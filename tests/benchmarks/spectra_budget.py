@@ -71,7 +71,7 @@ def simulate(seed, method, instrument, alter):
                 folder / f"spot{spot}.txt", mz, alter(mz, counts, rng) if alter else counts
             )
         (folder / "study.toml").write_text(f'{STUDY}integration = "{method}"\n')
-        return certify.evaluate(certify.load_study(folder)).distribution
+        return certify.evaluate(certify.load_study(folder)).spectra.uncorrected
 
 
 def row(studies, method, alter=None, of_fractions=False, **settings):
