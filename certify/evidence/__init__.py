@@ -1,0 +1,1 @@
+"""What the studies of a material's homogeneity and stability have in common."""

@@ -1,24 +1,26 @@
-"""What a study of the material hands to value assignment, and what its checks share."""
+"""What homogeneity and stability hand to value assignment, and what their checks share."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from certify._arrays import Floats, Ints
-from certify._checks import Finding, Status, found
+from certify._arrays import Floats
+from certify._checks import Check, Finding, found, verdict
 from certify._errors import InputError
 from certify.interface import Result
 from certify.readers import Measurement, Measurements
 from certify.uncertainty import Contribution
 
-_CLEAR_OF_ZERO = 5  # times the mean's own uncertainty
+_CLEAR_OF_ZERO = 5  # times the mean's standard uncertainty
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Standard uncertainties in the table's unit; if `relative`, to be scaled by value/mean."""
+    """One measurand's budget terms from a study of the material, in the table's `unit`.
+
+    If `relative`, value assignment scales them by the assigned value over the study's `mean`.
+    """
 
     measurand: str | None
     mean: float
@@ -31,32 +33,38 @@ class Evidence:
 class EvidenceResult(Result):
     """The result of a study of the material's homogeneity or stability."""
 
+    relative: bool
+    """Whether the terms are carried over to the certified value in proportion to the mean."""
+
     @property
     def evidence(self) -> tuple[Evidence, ...]:
         """The terms for value assignment, for each measurand that has any."""
         raise NotImplementedError
 
 
-def label_of(measurand: str | None, part: str | None = None) -> str:
-    name = measurand or "Value"
-    return f"{name} ({part})" if part else name
+@dataclass(frozen=True)
+class LeftOutEntry:
+    """An entry of a table that does not count, since it is excluded or is not a number."""
+
+    place: str
+    """Where it stands in the table."""
+    measurand: str | None
+    entry: str
+    """The cell's text."""
+    reason: str | None
+    """Why it is excluded; null if it is not."""
+
+
+def left_out_entries(rows: Iterable[Measurement]) -> list[LeftOutEntry]:
+    return [LeftOutEntry(r.place, r.measurand, r.text, r.reason) for r in rows if not r.counts]
 
 
 def values_of(rows: Sequence[Measurement]) -> Floats:
     return np.array([row.value for row in rows], float)
 
 
-def coded(keys: Iterable[object]) -> Ints:
-    """Numbers from zero, in the order of first appearance."""
-    index: dict[object, int] = {}
-    return np.array([index.setdefault(key, len(index)) for key in keys])
-
-
-def share(u: float | None, mean: float) -> float | None:
-    return u / abs(mean) if u is not None and mean and math.isfinite(u / mean) else None
-
-
-def require_level(section: str, label: str, mean: float, u_mean: float) -> None:
+def require_nonzero_mean(section: str, label: str, mean: float, u_mean: float) -> None:
+    """Refuse relative terms for a mean that does not differ clearly from zero."""
     if abs(mean) <= _CLEAR_OF_ZERO * u_mean:
         raise InputError(
             f"{section}.relative: the mean of {label}, {mean:.3g}, is too near zero to relate an "
@@ -65,20 +73,35 @@ def require_level(section: str, label: str, mean: float, u_mean: float) -> None:
         )
 
 
-def found_once(status: Status, text: str, cases: Sequence[str]) -> list[Finding]:
-    """A case that comes several times is named once."""
-    return found(status, text, dict.fromkeys(cases))
+def warn_for(text: str, cases: Iterable[str]) -> list[Finding]:
+    """A warning that names each case once in place of {}, or nothing if there are no cases."""
+    return found("warn", text, dict.fromkeys(cases))
+
+
+def fail_for(text: str, cases: Iterable[str]) -> list[Finding]:
+    """The same as `warn_for`, as a failure."""
+    return found("fail", text, dict.fromkeys(cases))
 
 
 def table_findings(table: Measurements) -> list[Finding]:
-    unusable = [row for row in table.rows if row.value is None and row.reason is None]
+    """Warnings on how a table was read, and on its entries that do not count."""
+    unusable = [
+        f'{row.place} ("{row.text}")' if row.text else row.place
+        for row in table.rows
+        if row.value is None and row.reason is None
+    ]
     excluded = [f"{row.place} ({row.reason})" for row in table.rows if row.reason]
     return [
         *(Finding("warn", note) for note in table.notes),
-        *found_once(
-            "warn",
-            "These entries are no numbers and do not count: {}.",
-            [f'{row.place} ("{row.text}")' if row.text else row.place for row in unusable],
-        ),
-        *found_once("warn", "These results are excluded: {}.", excluded),
+        *warn_for("These entries are not numbers and do not count: {}.", unusable),
+        *warn_for("These results are excluded: {}.", excluded),
     ]
+
+
+def check_table(check_id: str, table: Measurements, *further: Finding) -> Check:
+    return verdict(
+        check_id,
+        [*table_findings(table), *further],
+        passed="Every entry was read as a result and counts.",
+        remedy="Confirm that this is meant, or correct the table.",
+    )

@@ -1,11 +1,14 @@
 """Statistics for both homogeneity and stability studies: trends, group means and outliers."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from pydantic import computed_field
 from scipy.special import stdtr
 
 from certify._arrays import Floats, Ints
+from certify._records import Internal
 from certify.uncertainty import fit_polynomial
 
 TREND_LEVEL = 0.05  # significance level of a slope, or of a lack of fit
@@ -15,18 +18,19 @@ _ROUND_OFF = 1e-13  # relative; smaller differences come from floating-point ari
 
 @dataclass(frozen=True)
 class Trend:
-    """A least-squares line through the mean point (`centre`, `level`).
-
-    `u` is the slope's standard uncertainty, and `scatter` the residual standard deviation.
-    """
+    """A straight line fitted by least squares, and the test of its slope."""
 
     slope: float
     u: float
-    dof: float
-    centre: float
-    level: float
-    scatter: float
+    """The slope's standard uncertainty."""
+    dof: int
+    centre: Internal[float]
+    """The mean of x, at which the line has the value `level`."""
+    level: Internal[float]
+    scatter: Internal[float]
+    """The residual standard deviation."""
 
+    @computed_field  # type: ignore[prop-decorator]
     @property
     def p(self) -> float:
         """The p value of a two-sided t test of the slope against zero."""
@@ -61,6 +65,23 @@ def fit_trend(x: Floats, y: Floats) -> Trend | None:
     fit = fit_polynomial(x, y, 1)
     slope, u = float(fit.coefficients[1]), float(fit.u[1])
     return Trend(slope, u, fit.dof, centre, level, fit.residual_sd)
+
+
+def label_of(measurand: str | None, part: str | None = None) -> str:
+    """A measurand's name in messages and tables, also where the table names none."""
+    name = measurand or "Value"
+    return f"{name} ({part})" if part else name
+
+
+def number_groups(labels: Iterable[Hashable]) -> Ints:
+    """A group number for each label, from zero in the order of first appearance."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(label, len(numbers)) for label in labels])
+
+
+def relative_to(u: float | None, mean: float) -> float | None:
+    """An uncertainty as a fraction of the mean, if there is one and the mean is not zero."""
+    return u / abs(mean) if u is not None and mean else None
 
 
 def summarise_groups(group: Ints, values: Floats) -> Groups:

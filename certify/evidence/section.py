@@ -19,22 +19,29 @@ Percent = Annotated[float, Field(ge=1e-9, le=100, strict=True)]
 
 
 class MaterialStudy(AnalysisSection):
-    """The keys that say how a table is read must stand above it here, to be validated first."""
+    """The keys that `[homogeneity]` and `[stability]` share."""
 
     unit: Name | None = None
+    """The unit of results for which the table states none."""
     relative: bool = True
+    """`true` carries the terms over to the certified value in proportion to the results' mean;
+    `false` takes them as they are."""
     ignore_columns: list[Name] = Field(default_factory=list)
+    """The headings of columns that are not to be read."""
 
-    if TYPE_CHECKING:  # each section declares it, below its own such keys
+    # Keys are validated in order, so a section declares this below those on how to read it.
+    if TYPE_CHECKING:
         results: Measurements
 
     @property
     def tested_measurands(self) -> list[str | None]:
-        """[None] where the table names none."""
+        """The measurands in the table; [None] if it names none."""
         return list(self.results.by_measurand)
 
 
 def measurements(purpose: Purpose, key: str) -> PlainValidator:
+    """A validator that reads the table under `key`, from a file or from inline rows."""
+
     def read(value: Any, info: ValidationInfo) -> Measurements:
         stated = {f.name: info.data[f.name] for f in fields(Reading) if f.name in info.data}
         reading = Reading(purpose, **stated)

@@ -1,6 +1,7 @@
 """The between-unit uncertainty u_bb of a batch, by analysis of variance (ISO Guide 35)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,15 +9,19 @@ import numpy as np
 from scipy.special import chdtri, fdtrc, fdtri
 
 from certify._arrays import Floats, Ints
+from certify._records import Internal
 from certify.evidence.method import (
     OUTLIER_LEVEL,
     Groups,
     Trend,
     find_outlier,
     fit_trend,
+    label_of,
+    number_groups,
+    relative_to,
     summarise_groups,
 )
-from certify.uncertainty import Anova, one_way
+from certify.uncertainty import Anova, Contribution, one_way
 
 Basis = Literal["s_bb", "hidden", "filling trend", "single results"]
 _SHARE_OF_SIGMA_PT = 0.3  # ISO 13528, annex B
@@ -25,68 +30,129 @@ _LEAST_DOF = 3.0
 
 
 @dataclass(frozen=True)
-class BetweenUnits:
-    """The analysis of one measurand's results on several units, in the unit of the results."""
+class ProficiencyLimits:
+    """The limits on s_bb for the items of a proficiency test (ISO 13528, annex B)."""
 
-    values: Floats
-    """The results, after the correction for drift during the run if they were `corrected`."""
-    units: Groups
-    anova: Anova
-    mean: float
-    """The mean of the units' means."""
-    s_r: float | None
-    """The repeatability standard deviation. Like `s_bb` and `hidden`, None without replicates."""
-    s_bb: float | None
-    """The between-unit standard deviation."""
-    hidden: float | None
-    """u*_bb, the between-unit standard deviation that repeatability could hide."""
-    u_trend: float | None
-    """The standard deviation over the batch, if the trend in filling order is significant."""
-    u: float
-    """u_bb, the largest of the estimates; `basis` says which."""
-    dof: float
-    basis: Basis
-    filling: Trend | None
-    run: Trend | None
-    corrected: bool
-    outlying_mean: int | None
-    """The index of the unit that Grubbs' test flags."""
-    outlying_scatter: int | None
-    """The index of the unit that Cochran's test flags."""
-
-    @property
-    def s_x(self) -> float:
-        """The standard deviation of the units' means."""
-        return float(self.units.mean.std(ddof=1))
+    sigma_pt: float
+    """The standard deviation for proficiency assessment."""
+    limit: float
+    """0.3 σ_pt."""
+    expanded_limit: float
+    """The limit that allows for the study's sampling error and repeatability."""
 
 
 @dataclass(frozen=True)
-class Sufficiency:
-    """The limits on s_bb for the items of a proficiency test (ISO 13528, annex B).
+class MeasuredUnit:
+    """The results on one unit of the batch, such as a bottle."""
 
-    `limit` is 0.3 σ_pt. `expanded_limit` allows for the study's sampling error and repeatability.
-    """
+    id: str
+    n: int
+    mean: float
+    sd: float | None
+    outlying_mean: bool
+    """By Grubbs' test at 1 %."""
+    outlying_scatter: bool
+    """By Cochran's test at 1 %."""
 
-    sigma_pt: float
-    limit: float
-    expanded_limit: float
+
+@dataclass(frozen=True, kw_only=True)
+class BetweenUnitStudy:
+    """The analysis of one measurand's results on several units, in the unit of the results."""
+
+    # The fields with a default come from the study file and the table, and `evaluate` sets them.
+    measurand: str | None = None
+    part: str | None = None
+    """The part of the table, where that holds several studies of the measurand."""
+    counts: bool = False
+    """Whether this is the measurand's part with the largest term, which enters the budget."""
+    unit: str = ""
+    """The unit of measurement."""
+    results: int
+    """The number of results."""
+    mean: float
+    """The mean of the units' means."""
+    df_between: float
+    df_within: float
+    ms_between: float | None
+    ms_within: float | None
+    n0: float | None
+    """The effective number of replicates."""
+    f: float | None
+    p: float | None
+    """The p value of the F test for differences between units."""
+    s_x: float
+    """The standard deviation of the units' means."""
+    s_r: float | None
+    """The repeatability standard deviation. Like s_bb and u_hidden, null without replicates."""
+    s_bb: float | None
+    """The between-unit standard deviation."""
+    u_hidden: float | None
+    """u*_bb, the between-unit standard deviation that repeatability could hide."""
+    u_trend: float | None
+    """The standard deviation over the batch, if the trend in filling order is significant."""
+    u_bb: float
+    """The term for homogeneity: the largest of the estimates."""
+    u_bb_relative: float | None
+    """u_bb as a fraction of the mean."""
+    dof: int | float
+    basis: Basis
+    """Which estimate u_bb is."""
+    u_bb_with_excluded: float | None = None
+    """What u_bb would be with the excluded results; null if there are none."""
+    filling_trend: Trend | None
+    """The units' means against their places in the filling order."""
+    run_trend: Trend | None
+    """The results against their places in the order of measurement."""
+    run_corrected: bool
+    """Whether that trend was removed before the analysis of variance."""
+    minimum_sample_mg: float | None = None
+    """The mass at which sampling adds the standard uncertainty sample_u_percent."""
+    proficiency: ProficiencyLimits | None = None
+    stability_mean: float | None = None
+    """The mean of the items that were tested for stability, as in a proficiency test."""
+    units: Sequence[MeasuredUnit]
+    values: Internal[Floats]
+    """The results, after any correction for drift during the run."""
+    unit_index: Internal[Ints]
+    """Each result's position in `units`."""
+    filled: Internal[Floats | None]
+    """Each unit's place in the filling order, if that is known."""
+
+    @property
+    def label(self) -> str:
+        return label_of(self.measurand, self.part)
+
+    @property
+    def term(self) -> Contribution:
+        return Contribution("Homogeneity", "A", self.u_bb, self.dof)
+
+    @property
+    def stability_change(self) -> float | None:
+        return None if self.stability_mean is None else self.stability_mean - self.mean
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether all results are equal, which is no evidence of homogeneity."""
+        return self.u_bb <= 1e-13 * abs(self.mean)
 
 
 def between_units(
-    unit: Ints,
+    unit_ids: Sequence[str],
     values: Floats,
     *,
     filled: Floats | None = None,
     batch_size: int | None = None,
     run: Floats | None = None,
     correct_run: bool = False,
-) -> BetweenUnits:
+) -> BetweenUnitStudy:
     """Estimate u_bb from the results on two or more units.
 
-    `unit` numbers each result's unit from zero, and `run` gives its place in the measurement
-    order. `filled` gives each unit's place in the filling order. With `correct_run`, a significant
-    drift during the run is removed if it can be told from differences between the units.
+    `unit_ids` names each result's unit, and `run` gives its place in the order of measurement.
+    `filled` gives the units' places in the filling order, in the order of their first results.
+    With `correct_run`, a significant drift during the run is removed if it can be told from
+    differences between the units.
     """
+    unit = number_groups(unit_ids)
     run_trend, corrected = None, False
     if run is not None:
         run_trend, within_units = _run_trend(unit, values, run)
@@ -116,46 +182,55 @@ def between_units(
         u_trend = math.sqrt((filling_trend.slope * span) ** 2 / 12 + max(about_line, 0))
         estimates.append((u_trend, filling_trend.dof, "filling trend"))
     u_bb, dof, basis = max(estimates, key=lambda estimate: estimate[0])
-    return BetweenUnits(
-        values=values,
-        units=units,
-        anova=anova,
-        mean=float(units.mean.mean()),
+    mean = float(units.mean.mean())
+    return BetweenUnitStudy(
+        results=len(values),
+        mean=mean,
+        df_between=anova.df_between,
+        df_within=anova.df_within,
+        ms_between=ms_between,
+        ms_within=ms_within,
+        n0=n0,
+        f=anova.f,
+        p=anova.p,
+        s_x=float(units.mean.std(ddof=1)),
         s_r=None if ms_within is None else math.sqrt(ms_within),
         s_bb=s_bb,
-        hidden=u_hidden,
+        u_hidden=u_hidden,
         u_trend=u_trend,
-        u=u_bb,
+        u_bb=u_bb,
+        u_bb_relative=relative_to(u_bb, mean),
         dof=dof,
         basis=basis,
-        filling=filling_trend,
-        run=run_trend,
-        corrected=corrected,
-        outlying_mean=find_outlier(units.mean, units.mean, degree=0),
-        outlying_scatter=_outlying_scatter(units, anova),
+        filling_trend=filling_trend,
+        run_trend=run_trend,
+        run_corrected=corrected,
+        units=_screen_units(unit_ids, units, anova),
+        values=values,
+        unit_index=unit,
+        filled=filled,
     )
 
 
-def minimum_mass(analysis: BetweenUnits, portion_mass: float, target_u: float) -> float | None:
+def minimum_mass(study: BetweenUnitStudy, portion_mass: float, target_u: float) -> float | None:
     """The sample mass at which sampling adds the standard uncertainty `target_u`.
 
     All scatter among the test portions of a unit is put down to the material, at its upper 95 %
     confidence limit, and its variance is taken as inversely proportional to the mass.
     """
-    if not analysis.s_r:
+    if not study.s_r:
         return None
-    dof = analysis.anova.df_within
-    return portion_mass * (analysis.s_r / target_u) ** 2 * dof / float(chdtri(dof, 0.95))
+    dof = study.df_within
+    return portion_mass * (study.s_r / target_u) ** 2 * dof / float(chdtri(dof, 0.95))
 
 
-def sufficiency(analysis: BetweenUnits, sigma_pt: float) -> Sufficiency:
-    """The limits on s_bb, from the standard deviation for proficiency assessment."""
-    anova, limit = analysis.anova, _SHARE_OF_SIGMA_PT * sigma_pt
-    variance = limit**2 * float(chdtri(anova.df_between, 0.05)) / anova.df_between
-    if anova.ms_within and anova.n0:
-        excess = float(fdtri(anova.df_between, anova.df_within, 0.95)) - 1
-        variance += excess * anova.ms_within / anova.n0
-    return Sufficiency(sigma_pt, limit, math.sqrt(variance))
+def proficiency_limits(study: BetweenUnitStudy, sigma_pt: float) -> ProficiencyLimits:
+    limit = _SHARE_OF_SIGMA_PT * sigma_pt
+    variance = limit**2 * float(chdtri(study.df_between, 0.05)) / study.df_between
+    if study.ms_within and study.n0:
+        excess = float(fdtri(study.df_between, study.df_within, 0.95)) - 1
+        variance += excess * study.ms_within / study.n0
+    return ProficiencyLimits(sigma_pt, limit, math.sqrt(variance))
 
 
 def _satterthwaite_dof(difference: float, anova: Anova) -> float:
@@ -196,6 +271,16 @@ def _after_fitting_drift(anova: Anova) -> Anova:
     f = anova.ms_between / ms_within if ms_within else None
     p = None if f is None else float(fdtrc(anova.df_between, dof, f))
     return replace(anova, df_within=dof, ms_within=ms_within, f=f, p=p)
+
+
+def _screen_units(unit_ids: Sequence[str], units: Groups, anova: Anova) -> list[MeasuredUnit]:
+    grubbs = find_outlier(units.mean, units.mean, degree=0)
+    cochran = _outlying_scatter(units, anova)
+    n, mean, sd = units.n.tolist(), units.mean.tolist(), units.sd.tolist()
+    return [
+        MeasuredUnit(name, n[i], mean[i], sd[i], i == grubbs, i == cochran)
+        for i, name in enumerate(dict.fromkeys(unit_ids))
+    ]
 
 
 def _outlying_scatter(units: Groups, anova: Anova) -> int | None:

@@ -18,15 +18,30 @@ from certify.readers import Measurements
 
 
 class Homogeneity(MaterialStudy):
+    """Results on several units of the batch, which give the uncertainty from differences between
+    units. See [Homogeneity](homogeneity.md)."""
+
     split_by: Name | None = None
+    """The heading of a column that divides the results into parts, which are evaluated apart."""
     results: Annotated[Measurements, measurements("homogeneity", "homogeneity.results")]
+    """The [table of results](homogeneity.md#the-table): a CSV or xlsx file, or a list of rows."""
     numbered_as_filled: bool = True
+    """`false` if the units' numbers are not their filling order."""
     batch_size: Annotated[int, Field(ge=2, le=10**9, strict=True)] | None = None
+    """The number of units in the batch, over which a filling trend is extended. By default, the
+    trend covers the span of the measured units."""
     correct_run_trend: bool = False
+    """`true` removes a significant drift during the run. The table then needs a run order."""
     sample_mg: Positive | None = None
+    """The mass of a test portion, in mg. Without it, no minimum sample size is derived."""
     sample_u_percent: Percent | None = None
+    """The standard uncertainty from sampling that the minimum sample may add, in per cent of the
+    value. By default, the minimum sample is the test portion."""
     sigma_pt: dict[Name, Scale] | Scale | None = None
+    """The standard deviation for proficiency assessment, in the unit of the results, for the
+    criterion of ISO 13528. It is a number, or one for each measurand, as in `{ Cu = 0.5 }`."""
     sigma_pt_percent: Percent | None = None
+    """In place of `sigma_pt`, that standard deviation in per cent of each measurand's mean."""
 
     @field_validator("sigma_pt", mode="wrap")
     @classmethod
@@ -53,7 +68,7 @@ class Homogeneity(MaterialStudy):
             ]
         elif self.sigma_pt and len(names) > 1:
             problems.append(
-                "sigma_pt: the table has several measurands. Give each its own, as in "
+                "sigma_pt: the table has several measurands. Give one for each, as in "
                 f'sigma_pt = {{ "{names[0]}" = 0.5 }}, or use sigma_pt_percent.'
             )
         if self.correct_run_trend and all(row.run is None for row in self.results.rows):

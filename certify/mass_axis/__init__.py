@@ -1,0 +1,1 @@
+"""The calibration of the mass axis on which a study's spectra are read."""

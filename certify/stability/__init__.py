@@ -1,0 +1,1 @@
+"""The uncertainty from storage and transport, and later monitoring (ISO Guide 35)."""

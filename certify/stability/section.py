@@ -13,24 +13,48 @@ from certify.readers import DateOrder, Measurements, TimeUnit
 
 Celsius = Annotated[float, Field(gt=-273, lt=2000, strict=True)]
 SAME_TEMPERATURE = 0.5  # K, so that 293 K is 20 °C
+_MONITORING = measurements("monitoring", "stability.monitoring")
 
 
 class Stability(MaterialStudy):
+    """Results after different times of storage, which give the uncertainty from storage and
+    transport. See [Stability](stability.md)."""
+
     date_order: DateOrder | None = None
+    """`"day-month-year"`, `"month-day-year"` or `"year-month-day"`. By default, the table's dates
+    must show their order."""
     time_unit: TimeUnit | None = None
+    """`"hours"`, `"days"`, `"weeks"`, `"months"` or `"years"`. By default, the table must name the
+    unit of its times."""
     results: Annotated[Measurements, measurements("stability", "stability.results")]
-    monitoring: (
-        Annotated[Measurements, measurements("monitoring", "stability.monitoring")] | None
-    ) = None
+    """The [table of results](stability.md#the-table): a CSV or xlsx file, or a list of rows."""
+    monitoring: Annotated[Measurements, _MONITORING] | None = None
+    """A table of [later results](stability.md#monitoring), which are compared with the certified
+    values."""
     start: Date | None = None
+    """The date of characterisation, from which the shelf life runs. By default, it is the
+    certificate's date of issue."""
     shelf_life_months: Annotated[float, Field(ge=0.01, le=1200, strict=True)] | None = None
+    """The months from `start` that the storage term covers. By default, it covers the time until
+    the certificate expires."""
     target_u_percent: Percent | None = None
+    """The largest acceptable storage term, as a standard uncertainty in per cent of the value. The
+    report then says after how many months it is reached."""
     storage_temperature: Celsius | None = None
+    """The temperature at which the material is stored, in °C. It is needed where several were
+    tested, and with `arrhenius`."""
     reference_temperature: Celsius | None = None
+    """The temperature in °C of the units that stand for time zero. It declares an isochronous
+    study, in which all units were measured in one run."""
     transport_days: Annotated[float, Field(ge=0.01, le=1000, strict=True)] | None = None
+    """The days of transport that the transport term covers. By default, there is no such term."""
     transport_temperature: Celsius | None = None
+    """The temperature during transport, in °C. It goes with `transport_days`."""
     arrhenius: bool = False
+    """`true` takes the storage term from the Arrhenius line through the rates at several
+    temperatures."""
     drift: Literal["significant", "always"] = "significant"
+    """Whether the fitted drift enters a term only where it is `"significant"`, or `"always"`."""
 
     def is_reference(self, temperature: float | None) -> bool:
         if temperature is None or self.reference_temperature is None:

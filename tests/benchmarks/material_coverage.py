@@ -4,8 +4,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from certify.homogeneity.method import between_units
-from certify.stability.method._arrhenius import NoArrheniusError, fit_arrhenius
-from certify.stability.method._stability import Rate, fit_course
+from certify.stability.method import NoArrheniusError, Rate, fit_arrhenius, fit_series
 from certify.uncertainty import Quantity, coverage_factor
 
 
@@ -15,8 +14,8 @@ def homogeneity(rng, studies, units, replicates, ratio):
     expanded = np.empty(studies)
     for i in range(studies):
         values = 100 + ratio * rng.normal(size=units)[unit] + rng.normal(size=len(unit))
-        found = between_units(unit, values, filled=np.arange(float(units)))
-        expanded[i] = coverage_factor(found.dof) * found.u
+        study = between_units(unit, values, filled=np.arange(float(units)))
+        expanded[i] = coverage_factor(study.dof) * study.u_bb
     return np.mean(2 * ndtr(expanded / ratio) - 1), expanded.mean() / (1.96 * ratio)
 
 
@@ -32,7 +31,7 @@ def stability(rng, studies, size):
     outcomes = []
     for _ in range(studies):
         values = 100 + slope * months + rng.normal(size=6)[run] + rng.normal(size=18)
-        trend = fit_course(months, values).trend
+        trend = fit_series(months, values).trend
         rates = [Rate(trend.slope, trend.u, trend.dof, d) for d in (trend.significant, True)]
         covered = [slope <= Quantity(0, rate.terms("", 1)).expanded for rate in rates]
         outcomes.append([trend.significant, *covered])
@@ -59,7 +58,7 @@ def arrhenius(rng, studies, at_40):
             k, (logarithm, u) = coverage_factor(law.dof), law.log_rate(4)
             outcomes.append(
                 [
-                    abs(law.energy[0] - 70) <= k * law.energy[1],
+                    abs(law.activation_energy - 70) <= k * law.u_activation_energy,
                     abs(logarithm - np.log(rate(4))) <= k * u,
                     rate(4) <= Quantity(0, forecast.terms("", 1)).expanded,
                 ]

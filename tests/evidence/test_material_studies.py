@@ -10,7 +10,6 @@ import certify
 from certify._errors import InputError
 from certify.interface import References
 from certify.stability.evaluate import evaluate
-from certify.stability.evaluate._monitoring import evaluate_monitoring
 from certify.uncertainty import Contribution, Quantity
 
 # No slope; the residuals' squares sum to 4 and the months' to 180, so u(b) = √(2/180).
@@ -34,8 +33,8 @@ def study(tmp_path):
 
 @pytest.fixture
 def stability(study):
-    return lambda table, keys="", validity=None: evaluate(
-        study("stability", table, keys).stability,
+    return lambda table, keys="", validity=None, **files: evaluate(
+        study("stability", table, keys, **files).stability,
         SimpleNamespace(references=References(validity=validity)),
     )
 
@@ -147,17 +146,18 @@ def test_a_series_that_was_begun_later_has_its_own_start(stability):
     rows = [f"202{y}-01-15,4,{v}" for y, v in enumerate((101, 99, 99, 101))]
     rows += [f"2023-0{m}-15,60,{v}" for m, v in ((1, 90), (2, 91), (3, 90))]
     result = stability("date,temperature,value|" + "|".join(rows), "storage_temperature = 4")
-    assert [own.results for own in result.stored[0].series] == [4, 3]
+    assert [series.results for series in result.measurands[0].series] == [4, 3]
 
 
 def test_arrhenius_finds_the_simulated_loss(stability):
     keys = "shelf_life_months = 24|storage_temperature = 4|reference_temperature = -20"
     result = stability(accelerated(), f"{keys}|arrhenius = true")
-    energy, u = result.stored[0].arrhenius.energy
+    line = result.measurands[0].arrhenius
+    energy, u = line.activation_energy, line.u_activation_energy
     assert abs(energy - 80) < 3 * u < 3
-    found = terms(result)
-    assert abs(found["Storage drift"] - 50 * 24 * true_rate(4)) < 3 * found["Storage"]
-    assert found["Storage"] < 0.1 * found["Storage drift"]
+    budget = terms(result)
+    assert abs(budget["Storage drift"] - 50 * 24 * true_rate(4)) < 3 * budget["Storage"]
+    assert budget["Storage"] < 0.1 * budget["Storage drift"]
     unsupported = stability(FLAT, "storage_temperature = 4|arrhenius = true")
     assert status(unsupported, "arrhenius") == "warn"
 
@@ -197,18 +197,18 @@ def test_keys_that_do_not_fit_are_refused(study, name, table, keys, message):
         ((101.1, 101.1), "fail"),
     ],
 )
-def test_monitoring_against_a_limit_of_0_98(study, values, expected):
+def test_monitoring_against_a_limit_of_0_98(stability, values, expected):
     rows = "|".join(f"202{i}-01-15,{value},0.4" for i, value in enumerate(values))
-    section = study("stability", FLAT, 'monitoring = "m.csv"', m=f"date,value,u|{rows}").stability
-    result = evaluate_monitoring(section, {"Cu": Quantity(100, (Contribution("", "B", 0.3),))})
-    assert result.points[0].difference.expanded == pytest.approx(0.98, abs=1e-4)
+    unmonitored = stability(FLAT, 'monitoring = "m.csv"', m=f"date,value,u|{rows}")
+    result = unmonitored.monitored({"Cu": Quantity(100, (Contribution("", "B", 0.3),))})
+    assert result.monitoring[0].difference.expanded == pytest.approx(0.98, abs=1e-4)
     assert status(result, "monitoring") == expected
 
 
-def test_monitoring_by_replicates(study):
+def test_monitoring_by_replicates(stability):
     rows = ", ".join(f'{{ date = 2027-01-15, value = {v}, unit = "%" }}' for v in (4, 6))
-    section = study("stability", FLAT, f"monitoring = [{rows}]").stability
-    (point,) = evaluate_monitoring(section, {"Cu": Quantity(5, unit="%")}).points
+    unmonitored = stability(FLAT, f"monitoring = [{rows}]")
+    (point,) = unmonitored.monitored({"Cu": Quantity(5, unit="%")}).monitoring
     assert (point.measured.value, point.measured.u, point.measured.dof) == pytest.approx((5, 1, 1))
 
 

@@ -9,17 +9,17 @@ def survey(path):
 
 
 def test_peg_has_a_sodium_and_a_potassium_series(shared_data):
-    found, _ = survey(shared_data / "spectra/peg-tof.txt")
-    assert abs(found["repeat_unit"]["value"] - 44.053) < 0.005
-    assert abs(found["repeat_unit_monoisotopic"]["value"] - 44.0262) < 0.001
-    assert [series["cation"] for series in found["series"]] == ["Na", "K"]
-    assert found["command"].endswith("--repeat-unit C2H4O --end-groups H,OH --cation Na,K")
+    search, _ = survey(shared_data / "spectra/peg-tof.txt")
+    assert abs(search["repeat_unit"]["value"] - 44.053) < 0.005
+    assert abs(search["repeat_unit_monoisotopic"]["value"] - 44.0262) < 0.001
+    assert [series["cation"] for series in search["series"]] == ["Na", "K"]
+    assert search["command"].endswith("--repeat-unit C2H4O --end-groups H,OH --cation Na,K")
 
 
 def test_electrospray_is_no_singly_charged_series(shared_data):
-    found, checks = survey(shared_data / "spectra/peg3000-esi.txt")
+    search, checks = survey(shared_data / "spectra/peg3000-esi.txt")
     assert "There are multiply charged ions" in checks["survey-charge"]["message"]
-    assert (found["charge"], found["formulas"][0]["formula"], found["command"]) == (
+    assert (search["charge"], search["formulas"][0]["formula"], search["command"]) == (
         3,
         "C2H4O",
         None,
@@ -27,6 +27,6 @@ def test_electrospray_is_no_singly_charged_series(shared_data):
 
 
 def test_proteins_have_no_repeat_unit(shared_data):
-    found, checks = survey(shared_data / "spectra/bruker-linear")
-    assert found["repeat_unit"] is None
+    search, checks = survey(shared_data / "spectra/bruker-linear")
+    assert search["repeat_unit"] is None
     assert checks["survey-repeat-unit"]["status"] == "warn"

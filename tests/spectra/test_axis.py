@@ -24,7 +24,9 @@ INSULIN = 5734.55
 
 
 def points(times, masses=MASSES):
-    return [Point(str(i), *own, "stated") for i, own in enumerate(zip(times, masses, strict=True))]
+    return [
+        Point(str(i), *pair, "stated") for i, pair in enumerate(zip(times, masses, strict=True))
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -36,8 +38,8 @@ def polystyrene():
 def test_a_higher_term_is_recovered():
     time = np.linspace(30_000, 100_000, 6)
     masses = 1.2e-6 * ((time - 350) * (1 + 2e-8 * (time - 350))) ** 2
-    found = fit_curve(points(time, masses), "time", True).parameters
-    assert [found[name].value for name in ("a", "t0", "b")] == pytest.approx(
+    parameters = fit_curve(points(time, masses), "time", True).parameters
+    assert [parameters[name].value for name in ("a", "t0", "b")] == pytest.approx(
         [1.2e-6, 350, 2e-8], rel=1e-6
     )
 
@@ -47,12 +49,14 @@ def test_uncertainties_cover_the_truth(higher):
     rng, held = np.random.default_rng(3), []
     for _ in range(300):
         curve = fit_curve(points(TUBE.time(MASSES) + rng.normal(0, 2, 6)), "time", higher)
-        found, mz = curve.parameters, np.array(5000.0)
-        own = [
+        parameters, mz = curve.parameters, np.array(5000.0)
+        covered = [
             abs(q.value - true) < q.expanded
-            for q, true in zip(found.values(), (TUBE.a, TUBE.t0, 0), strict=False)
+            for q, true in zip(parameters.values(), (TUBE.a, TUBE.t0, 0), strict=False)
         ]
-        held.append([*own, abs(curve.mz_at(TUBE.time(mz)) - mz) < found["a"].k * curve.u_at(mz)])
+        held.append(
+            [*covered, abs(curve.mz_at(TUBE.time(mz)) - mz) < parameters["a"].k * curve.u_at(mz)]
+        )
     assert np.mean(held, axis=0) == pytest.approx(0.95, abs=0.04)
 
 
@@ -109,10 +113,10 @@ def test_calibrants_are_found_by_their_spacing(power, size, basis):
     instrument = Instrument("H", (900, 6000), size, power, baseline=2)
     mz, counts = protonated_profile(instrument, mixture, np.random.default_rng(0))
     recording = Recording("c", TUBE.time(mz), counts, True, "time")
-    ions = [Ion(own, Formula.parse(own + "H")) for own in formulas]
-    found = locate_calibrants(recording, ions, [None] * 4, "auto", 0.002)
-    assert [point.basis for point in found] == [basis] * 3 + ["average"]
-    assert fit_curve(found, "time", False).mz_at(TUBE.time(mz)) == pytest.approx(mz, rel=1.5e-4)
+    ions = [Ion(text, Formula.parse(text + "H")) for text in formulas]
+    located = locate_calibrants(recording, ions, [None] * 4, "auto", 0.002)
+    assert [point.basis for point in located] == [basis] * 3 + ["average"]
+    assert fit_curve(located, "time", False).mz_at(TUBE.time(mz)) == pytest.approx(mz, rel=1.5e-4)
     with pytest.raises(InputError, match="no set of peaks"):
         locate_calibrants(recording, [*ions, Ion("x", stated=4000)], [None] * 5, "auto", 0.002)
 
@@ -122,8 +126,8 @@ def test_one_biopolymer_numbers_a_standard(polystyrene, t0):
     (mz, counts), tube = polystyrene, FlightTube(t0=t0)
     recording = Recording("s", tube.time(mz), counts, True, "time")
     anchor = Point("insulin", tube.time(INSULIN + 3), INSULIN, "average")
-    found = locate_oligomers(recording, PS.chemistry, Formula.parse("Ag"), anchor, "auto", 0.002)
-    assert fit_curve(found, "time", False).mz_at(tube.time(mz)) == pytest.approx(mz, abs=0.5)
+    located = locate_oligomers(recording, PS.chemistry, Formula.parse("Ag"), anchor, "auto", 0.002)
+    assert fit_curve(located, "time", False).mz_at(tube.time(mz)) == pytest.approx(mz, abs=0.5)
     with pytest.raises(InputError, match="cannot be numbered"):
         locate_oligomers(recording, PS.chemistry, Formula.parse("Cu"), anchor, "auto", 0.002)
 
@@ -132,8 +136,8 @@ def test_one_biopolymer_numbers_a_standard(polystyrene, t0):
 def test_self_calibration_mends_all_but_a_whole_unit(polystyrene, shift, left):
     mz, counts = polystyrene
     recording = Recording("s", mz + shift, counts, True, "mz")
-    found = locate_oligomers(recording, PS.chemistry, Formula.parse("Ag"), None, "auto", 0.002)
+    located = locate_oligomers(recording, PS.chemistry, Formula.parse("Ag"), None, "auto", 0.002)
     middle = np.array([5000.0, 7000.0])
-    assert fit_curve(found, "mz", False).mz_at(middle + shift) == pytest.approx(
+    assert fit_curve(located, "mz", False).mz_at(middle + shift) == pytest.approx(
         middle + left, abs=0.3
     )

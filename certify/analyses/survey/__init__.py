@@ -1,0 +1,1 @@
+"""The repeat unit and the oligomer series in spectra of unknown chemistry."""

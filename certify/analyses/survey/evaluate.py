@@ -4,113 +4,81 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from certify.interface import (
-    Inputs,
-    Result,
-)
-from certify.uncertainty import Json, budget_json, quantity_json
+from certify._records import Internal
+from certify.interface import Inputs, Result
+from certify.uncertainty import Quantity
 
-from .method import Findings, FoundSeries, check_findings, find_series
+from .method import SeriesSearch, check_searches, find_series
 from .section import Survey
 
 _STAGE = "Looking for series"
 
 
 @dataclass(frozen=True)
-class SurveyResult(Result):
-    """`main` is the spectrum that is described: the one with most of its signal in series."""
+class SurveyedSpectrum:
+    """The outcome of the search in one spectrum, in short."""
 
-    section: Survey
-    spectra: Sequence[Findings]
-    main: Findings
-    options: Sequence[str] | None
+    file: str
+    repeat_unit: Quantity | None
+    series: int
+    """The number of series."""
+    unassigned: float
+    """The fraction of the area of all peaks that is in no series."""
 
-    def command(self, files: Sequence[str]) -> str | None:
-        return shlex.join(["certify", "spectrum", *files, *self.options]) if self.options else None
 
-    def to_json(self) -> Json:
-        main = self.main
-        return {
-            "file": main.name,
-            "repeat_unit": quantity_json(main.repeat_unit),
-            "basis": main.basis,
-            "repeat_unit_monoisotopic": quantity_json(main.monoisotopic),
-            "budget": budget_json(main.repeat_unit) if main.repeat_unit else [],
-            "formulas": [
-                {
-                    "formula": m.unit.formula,
-                    "name": m.unit.name,
-                    "mass": m.mass,
-                    "basis": "monoisotopic" if m.monoisotopic else "average",
-                }
-                for m in main.matches
-            ],
-            "charge": main.charge,
-            "series": [_series_json(main, own) for own in main.series],
-            "unassigned": main.unassigned,
-            "spectra": [
-                {
-                    "file": own.name,
-                    "repeat_unit": quantity_json(own.repeat_unit),
-                    "series": len(own.series),
-                    "unassigned": own.unassigned,
-                }
-                for own in self.spectra
-            ],
-            "command": self.command([own.name for own in self.spectra]),
-        }
+@dataclass(frozen=True, kw_only=True)
+class SurveyResult(Result, SeriesSearch):
+    """The repeat unit and the series of the spectrum that has most of its signal in series."""
+
+    spectra: Sequence[SurveyedSpectrum]
+    command: str | None
+    """The command that gives the distribution, to be run next in the study's folder."""
+    options: Internal[Sequence[str]]
+    """That command's options; empty if none can be suggested."""
+    section: Internal[Survey]
 
 
 def evaluate(section: Survey, inputs: Inputs) -> SurveyResult:
-    spectra: list[Findings] = []
+    searches: list[SeriesSearch] = []
+    kind = None if section.kind == "auto" else section.kind
+    tolerance = section.mass_tolerance_ppm / 1e6
     for file in section.spectra:
-        inputs.progress(_STAGE, len(spectra), len(section.spectra))
-        spectrum = inputs.loader.load(
-            file, inputs.references.maldi, None if section.kind == "auto" else section.kind
-        )
-        spectra.append(find_series(spectrum, section.mass_tolerance_ppm / 1e6, section.repeat_unit))
-    inputs.progress(_STAGE, len(spectra), len(spectra))
-    main = min(spectra, key=lambda own: own.unassigned)
+        inputs.progress(_STAGE, len(searches), len(section.spectra))
+        spectrum = inputs.loader.load(file, inputs.references.maldi, kind)
+        searches.append(find_series(spectrum, tolerance, section.repeat_unit))
+    inputs.progress(_STAGE, len(searches), len(searches))
+    main, options = min(searches, key=lambda search: search.unassigned), []
     # The command knows nothing of [mass_axis], and would read the files without it.
-    options = (
-        _options(main)
-        if main.series and main.charge == 1 and not inputs.loader.calibration
-        else None
-    )
-    if options and section.kind != "auto":
-        options += ["--kind", section.kind]
+    if main.series and main.charge == 1 and not inputs.loader.calibration:
+        options = _chemistry_options(main) + (["--kind", kind] if kind else [])
     return SurveyResult(
-        section, spectra, main, options, checks=check_findings(spectra, main, section.repeat_unit)
+        **vars(main),
+        spectra=[
+            SurveyedSpectrum(s.file, s.repeat_unit, len(s.series), s.unassigned) for s in searches
+        ],
+        command=spectrum_command([search.file for search in searches], options),
+        options=options,
+        section=section,
+        checks=check_searches(searches, main, section.repeat_unit),
     )
 
 
-def _options(found: Findings) -> list[str]:
-    """For the strongest series and its other adducts; in capitals what the user must fill in."""
-    likeliest = [own.suggestions[0] for own in found.series if own.suggestions]
-    ends = likeliest[0].end_groups if found.series[0].suggestions else None
-    cations = [s.cation for s in likeliest if s.end_groups == ends and found.series[0].suggestions]
+def spectrum_command(files: Sequence[str], options: Sequence[str]) -> str | None:
+    return shlex.join(["certify", "spectrum", *files, *options]) if options else None
+
+
+def _chemistry_options(search: SeriesSearch) -> list[str]:
+    """The options for the strongest series and its other adducts.
+
+    What the user must fill in stands in capitals.
+    """
+    likeliest = [series.suggestions[0] for series in search.series if series.suggestions]
+    ends, cations = None, []
+    if search.series[0].suggestions:
+        ends = likeliest[0].end_groups
+        cations = [ion.cation for ion in likeliest if ion.end_groups == ends]
     return [
-        *("--repeat-unit", found.matches[0].unit.formula if found.matches else "FORMULA"),
+        *("--repeat-unit", search.formulas[0].formula if search.formulas else "FORMULA"),
         *("--end-groups", "FORMULAS" if ends is None else ",".join(ends)),
         *("--cation", ",".join(dict.fromkeys(cations)) or "CATION"),
     ]
-
-
-def _series_json(found: Findings, series: FoundSeries) -> Json:
-    mz = found.ions.mz[series.members] / found.charge
-    return {
-        "residual_mass": series.residual,
-        "share": series.share,
-        "peaks": len(mz),
-        "first_mz": float(mz[0]),
-        "last_mz": float(mz[-1]),
-        "cation": series.suggestions[0].cation if series.suggestions else None,
-        "suggestions": [
-            {
-                "cation": s.cation,
-                "end_groups": None if s.end_groups is None else list(s.end_groups),
-                "deviation": s.deviation,
-            }
-            for s in series.suggestions
-        ],
-    }

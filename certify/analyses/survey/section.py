@@ -10,10 +10,18 @@ from certify.spectra.section import Kind, TolerancePpm
 
 
 class Survey(AnalysisSection):
+    """A search for the repeat unit and the oligomer series in spectra whose chemistry is not known.
+    See [Finding the repeat unit and the series](finding-series.md)."""
+
     spectra: Spectra
+    """The spectra to search, each on its own: a path, a glob or a list of them."""
     repeat_unit: FormulaText | None = None
+    """A formula as a hint. Its spacing is preferred if the spectrum has a series at it."""
     kind: Kind = "auto"
+    """Whether the files hold a `"profile"` or a list of `"peaks"`; `"auto"` tells from the data."""
     mass_tolerance_ppm: TolerancePpm = 1000.0
+    """The largest error of the mass axis, in ppm and at most 5000. It enters the repeat unit's
+    uncertainty, and limits which formulas are suggested."""
 
     def spectra_request(self, references: References) -> SpectraRequest:
         return SpectraRequest(separate_sets=[([file], None) for file in self.spectra])

@@ -1,3 +1,170 @@
-"""From the section [homogeneity] to its result."""
+"""From the section [homogeneity] to each measurand's term u_bb and the minimum sample size."""
 
-from ._homogeneity import HomogeneityResult, evaluate
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from certify._arrays import Floats
+from certify._errors import InputError
+from certify._records import Internal
+from certify.evidence.evaluate import (
+    Evidence,
+    EvidenceResult,
+    LeftOutEntry,
+    left_out_entries,
+    require_nonzero_mean,
+    values_of,
+)
+from certify.evidence.method import label_of
+from certify.interface import Inputs
+from certify.readers import Measurement
+from certify.uncertainty import round_uncertainty
+
+from ..method import BetweenUnitStudy, between_units, minimum_mass, proficiency_limits
+from ..section import Homogeneity
+from ._checks import check_homogeneity, is_stability_item
+
+_NUMBERED = re.compile(r"(\D*)([0-9]{1,12})(?:\.0)?")  # a unit's name as prefix and number
+
+
+@dataclass(frozen=True)
+class HomogeneityResult(EvidenceResult):
+    """The differences between the units of the batch. Figures are in the unit of the table."""
+
+    minimum_sample_mg: float | None
+    """Rounded up, and never below the test portion, since nothing is known of smaller ones."""
+    studies: Sequence[BetweenUnitStudy]
+    """One for each measurand and part of the table."""
+    left_out: Sequence[LeftOutEntry]
+    section: Internal[Homogeneity]
+
+    @property
+    def counted(self) -> list[BetweenUnitStudy]:
+        """Each measurand's study with the largest term."""
+        return [study for study in self.studies if study.counts]
+
+    @property
+    def evidence(self) -> tuple[Evidence, ...]:
+        return tuple(
+            Evidence(study.measurand, study.mean, study.unit, self.relative, (study.term,))
+            for study in self.counted
+            if not study.is_flat
+        )
+
+    @property
+    def minimum_mg(self) -> float | None:
+        return self.minimum_sample_mg
+
+    @property
+    def minimum_sample(self) -> str | None:
+        """The minimum sample size and its reason, as the certificate states them."""
+        if (mg := self.minimum_sample_mg) is None:
+            return None
+        mass = f"{mg:.12g} mg" if mg < 1000 else f"{mg / 1000:.12g} g"
+        if mg == self.section.sample_mg:
+            return f"{mass}, the test portion with which homogeneity was assessed."
+        return (
+            f"{mass}, to keep the standard uncertainty from sampling within "
+            f"{self.section.sample_u_percent:g} % of the value."
+        )
+
+
+def evaluate(section: Homogeneity, inputs: Inputs) -> HomogeneityResult:
+    def size(study: BetweenUnitStudy) -> float:
+        return study.u_bb / (abs(study.mean) if section.relative else 1)
+
+    studies, too_few_units = [], []
+    for measurand, rows in section.results.by_measurand.items():
+        parts: dict[str | None, list[Measurement]] = {}
+        for row in rows:
+            if not is_stability_item(row):
+                parts.setdefault(row.part, []).append(row)
+        stability_items = [row for row in rows if row.counts and is_stability_item(row)]
+        by_part = {part: _study_part(section, parts[part], stability_items) for part in parts}
+        too_few_units += [label_of(measurand, p) for p in parts or [None] if not by_part.get(p)]
+        usable = [study for study in by_part.values() if study]
+        largest = max(usable, key=size, default=None)
+        studies += [replace(study, counts=study is largest) for study in usable]
+
+    minimum_mg = section.sample_mg
+    needed_mg = max((study.minimum_sample_mg or 0 for study in studies), default=0)
+    if minimum_mg and needed_mg > minimum_mg:
+        minimum_mg = float(round_uncertainty(needed_mg))
+    left_out = left_out_entries(section.results.rows)
+    checks = check_homogeneity(section, studies, too_few_units)
+    return HomogeneityResult(
+        section.relative, minimum_mg, studies, left_out, section, checks=checks
+    )
+
+
+def _study_part(
+    section: Homogeneity, rows: Sequence[Measurement], stability_items: Sequence[Measurement]
+) -> BetweenUnitStudy | None:
+    """Analyse the rows of one measurand and part; None with fewer than two units."""
+    kept, first = [row for row in rows if row.counts], rows[0]
+    if len({row.item for row in kept}) < 2:
+        return None
+    study, label = _analyse(section, kept), label_of(first.measurand, first.part)
+    u_mean = study.s_x / math.sqrt(len(study.units))
+    if section.relative:
+        require_nonzero_mean("homogeneity", label, study.mean, u_mean)
+    elif (section.sample_u_percent or section.sigma_pt_percent) and abs(study.mean) <= u_mean:
+        raise InputError(
+            f"homogeneity: the mean of {label} is too near zero for a percentage of it. Remove "
+            "sample_u_percent and sigma_pt_percent."
+        )
+    one_percent, minimum_mg = abs(study.mean) / 100, None
+    if section.sample_mg and section.sample_u_percent:
+        minimum_mg = minimum_mass(study, section.sample_mg, section.sample_u_percent * one_percent)
+    stated = section.sigma_pt
+    sigma_pt = stated.get(first.measurand or "") if isinstance(stated, dict) else stated
+    sigma_pt = sigma_pt or (section.sigma_pt_percent or 0) * one_percent
+    numeric = [row for row in rows if row.value is not None]
+    return replace(
+        study,
+        measurand=first.measurand,
+        part=first.part,
+        unit=first.unit or section.unit or "",
+        u_bb_with_excluded=_analyse(section, numeric).u_bb if len(numeric) > len(kept) else None,
+        minimum_sample_mg=minimum_mg,
+        proficiency=proficiency_limits(study, sigma_pt) if sigma_pt else None,
+        stability_mean=float(values_of(stability_items).mean()) if stability_items else None,
+    )
+
+
+def _analyse(section: Homogeneity, rows: Sequence[Measurement]) -> BetweenUnitStudy:
+    filled, runs = _filling_order(section, rows), [row.run for row in rows]
+    if filled is not None and section.batch_size and np.ptp(filled) >= section.batch_size:
+        raise InputError(
+            f"homogeneity.batch_size: the units run from {filled.min():g} to {filled.max():g}, "
+            f"which is more than {section.batch_size}. Correct it, or the filling order."
+        )
+    return between_units(
+        [str(row.item) for row in rows],
+        values_of(rows),
+        filled=filled,
+        batch_size=section.batch_size,
+        run=None if None in runs else np.array(runs, float),
+        correct_run=section.correct_run_trend,
+    )
+
+
+def _filling_order(section: Homogeneity, rows: Sequence[Measurement]) -> Floats | None:
+    """Each unit's place in the filling order, from that column or else from the unit's number."""
+    places: dict[str, float | None] = {}
+    for row in rows:
+        if places.setdefault(str(row.item), row.fill) != row.fill:
+            raise InputError(
+                f'{row.place}: unit "{row.item}" has another place in the filling order above. '
+                "Give each unit one."
+            )
+    if None not in places.values():
+        return np.array(list(places.values()), float)
+    numbered = [match for name in places if (match := _NUMBERED.fullmatch(name))]
+    prefixes = {match[1] for match in numbered}
+    if section.numbered_as_filled and len(numbered) == len(places) and len(prefixes) == 1:
+        return np.array([match[2] for match in numbered], float)
+    return None

@@ -1,49 +1,43 @@
-"""Later measurements against the certified values."""
+"""Stability monitoring: later results against the certified values (ISO Guide 35, 8.10.3.2)."""
 
+import datetime
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 
 from certify._checks import Check, verdict
 from certify._errors import InputError, suggest
-from certify.evidence.evaluate import found_once, label_of, table_findings, values_of
+from certify._records import Internal
+from certify.evidence.evaluate import fail_for, table_findings, values_of, warn_for
+from certify.evidence.method import label_of
+from certify.interface import canonical
 from certify.readers import Measurement, Measurements
 from certify.uncertainty import Contribution, Quantity
 
-from ..method._stability import compare_with_certified
-from ..section import Stability
-
-# One result in twenty exceeds U by chance, so a single one fails only well beyond it.
-_FAR = 1.5
+# One result in twenty exceeds U by chance, so a single one fails only at this multiple of U.
+_FAILING_FACTOR = 1.5
 
 
 @dataclass(frozen=True)
-class Monitored:
+class MonitoringPoint:
+    """A later result, compared with the certified value."""
+
     measurand: str
-    day: date
+    date: datetime.date
     measured: Quantity
-    certified: Quantity
     difference: Quantity
-
-    def exceeds(self, times: float = 1) -> bool:
-        return abs(self.difference.value) > times * self.difference.expanded
-
-
-@dataclass(frozen=True)
-class MonitoringResult:
-    """Each measurand's `points` stand in the order of their dates."""
-
-    table: Measurements
-    points: Sequence[Monitored]
-    checks: Sequence[Check]
+    """The result minus the certified value, with the uncertainties of both."""
+    agrees: bool
+    """Whether the difference lies within its U."""
+    certified: Internal[Quantity]
 
 
-def evaluate_monitoring(
-    section: Stability, certified: Mapping[str, Quantity]
-) -> MonitoringResult | None:
-    if not (table := section.monitoring):
-        return None
+def compare_monitoring(
+    table: Measurements, certified: Mapping[str, Quantity]
+) -> tuple[list[MonitoringPoint], Check]:
+    """Compare each result with its measurand's certified value, and give the check on them all."""
+    spelling = {canonical(name): name for name in table.by_measurand if name}
+    certified = {spelling.get(canonical(name), name): value for name, value in certified.items()}
     points, unmatched, failed = [], [], []
     for measurand, rows in table.by_measurand.items():
         name = next(iter(certified)) if measurand is None and len(certified) == 1 else measurand
@@ -51,51 +45,57 @@ def evaluate_monitoring(
             hint = suggest(name or "", certified)
             unmatched.append(label_of(name) + (f" ({hint})" if hint.startswith("Did") else ""))
             continue
-        value = certified[name]
-        own = [
-            Monitored(name, day, measured, value, compare_with_certified(measured, value))
-            for day, measured in _measured([row for row in rows if row.counts], value.unit)
-        ]
-        latest = [point for point in own if point.day == own[-1].day]
-        twice = len(own) > 1 and own[-1].exceeds() and own[-2].exceeds()
-        if twice or any(point.exceeds(_FAR) for point in latest):
+        results = _results_by_date([row for row in rows if row.counts], certified[name].unit)
+        history = [_compare(name, day, measured, certified[name]) for day, measured in results]
+        latest = [point.difference for point in history if point.date == history[-1].date]
+        differs_twice = len(history) > 1 and not (history[-1].agrees or history[-2].agrees)
+        if differs_twice or any(abs(d.value) > _FAILING_FACTOR * d.expanded for d in latest):
             failed.append(name)
-        points += own
-    check = verdict(
+        points += history
+    differing = [f"{point.measurand} on {point.date}" for point in points if not point.agrees]
+    return points, verdict(
         "monitoring",
-        [
-            *found_once("fail", "The latest results contradict the certified value of {}.", failed),
-            *found_once(
-                "warn",
-                "The difference from the certified value exceeds its U for {}.",
-                [f"{point.measurand} on {point.day}" for point in points if point.exceeds()],
-            ),
-            *found_once("warn", "There is no certified value to compare with for {}.", unmatched),
-            *table_findings(table),
-        ],
+        fail_for("The latest results contradict the certified value of {}.", failed)
+        + warn_for("The difference from the certified value exceeds its U for {}.", differing)
+        + warn_for("There is no certified value to compare with for {}.", unmatched)
+        + table_findings(table),
         passed="Every monitoring result agrees with the certified value within U at 95 %.",
         remedy="Measure again. If a difference stays, withdraw or revise the certificate.",
     )
-    return MonitoringResult(table, points, [check])
 
 
-def _measured(rows: Sequence[Measurement], unit: str) -> Iterator[tuple[date, Quantity]]:
+def _compare(
+    measurand: str, day: datetime.date, measured: Quantity, certified: Quantity
+) -> MonitoringPoint:
+    budget = (
+        Contribution("Monitoring", "A", measured.u, measured.dof),
+        Contribution("Certified value", "B", certified.u, certified.dof),
+    )
+    difference = Quantity(measured.value - certified.value, budget, certified.unit)
+    agrees = bool(abs(difference.value) <= difference.expanded)
+    return MonitoringPoint(measurand, day, measured, difference, agrees, certified)
+
+
+def _results_by_date(
+    rows: Sequence[Measurement], unit: str
+) -> Iterator[tuple[datetime.date, Quantity]]:
     """A result with an uncertainty stands alone; the others of one date are replicates."""
-    days: dict[date, list[Measurement]] = {}
+    by_date: dict[datetime.date, list[Measurement]] = {}
     for row in rows:
         assert row.day
-        days.setdefault(row.day, []).append(row)
-    for day, own in sorted(days.items()):
-        for row in own:
+        by_date.setdefault(row.day, []).append(row)
+    for day, rows_of_day in sorted(by_date.items()):
+        for row in rows_of_day:
             if row.u and row.value is not None:
                 yield day, Quantity(row.value, (Contribution("Stated", "B", row.u),), unit)
-        if len(bare := [row for row in own if not row.u]) == 1:
+        replicates = [row for row in rows_of_day if not row.u]
+        if len(replicates) == 1:
             raise InputError(
-                f"{bare[0].place}: the result has no uncertainty. Give u, U with k, or replicates "
-                "of the same date."
+                f"{replicates[0].place}: the result has no uncertainty. Give u, U with k, or "
+                "replicates of the same date."
             )
-        if bare:
-            values = values_of(bare)
-            u = float(values.std(ddof=1)) / math.sqrt(len(bare))
-            line = Contribution("Replicates", "A", u, len(bare) - 1)
+        if replicates:
+            values = values_of(replicates)
+            u = float(values.std(ddof=1)) / math.sqrt(len(values))
+            line = Contribution("Replicates", "A", u, len(values) - 1)
             yield day, Quantity(float(values.mean()), (line,), unit)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import linregress
 
-from certify.analyses.survey.method import check_findings, find_series
+from certify.analyses.survey.method import check_searches, find_series
 from certify.analyses.survey.method._ladders import autocorrelate
 from certify.simulation import Instrument, TruePolymer
 from certify.spectra.method import Spectrum
@@ -30,35 +30,33 @@ def peak_list(mz, areas):
     return Spectrum("s", mz[order], areas[order], None)
 
 
-def warned(found, hint=None):
-    return [c.id for c in check_findings([found], found, hint) if c.status != "pass"]
+def warned(search, hint=None):
+    return [c.id for c in check_searches([search], search, hint) if c.status != "pass"]
 
 
 def test_autocorrelation_of_equal_peaks_counts_their_pairs():
-    found = autocorrelate(1000 + 50.0 * np.arange(10), np.ones(10), 0.5)
-    assert np.interp([0, 25, 50, 100], found.lag, found.value) == pytest.approx(
-        [1, 0, 0.9, 0.8], abs=1e-6
-    )
+    g = autocorrelate(1000 + 50.0 * np.arange(10), np.ones(10), 0.5)
+    assert np.interp([0, 25, 50, 100], g.lag, g.value) == pytest.approx([1, 0, 0.9, 0.8], abs=1e-6)
 
 
 def test_resolved_isotopes_give_both_masses_and_equal_adducts_are_no_repeat_unit():
-    found = find_series(profile(PEG, {"Na": 1, "K": 1}, 10_000, 40_000), 1e-3)
-    assert found.repeat_unit.value == pytest.approx(44.053, abs=0.005)
-    assert found.monoisotopic.value == pytest.approx(44.0262, abs=0.001)
-    assert {(s.suggestions[0].cation, s.suggestions[0].end_groups) for s in found.series} == {
+    search = find_series(profile(PEG, {"Na": 1, "K": 1}, 10_000, 40_000), 1e-3)
+    assert search.repeat_unit.value == pytest.approx(44.053, abs=0.005)
+    assert search.repeat_unit_monoisotopic.value == pytest.approx(44.0262, abs=0.001)
+    assert {(s.suggestions[0].cation, s.suggestions[0].end_groups) for s in search.series} == {
         ("Na", ("H", "OH")),
         ("K", ("H", "OH")),
     }
-    assert [s.share for s in found.series] == pytest.approx([0.5, 0.5], abs=0.02)
+    assert [s.share for s in search.series] == pytest.approx([0.5, 0.5], abs=0.02)
 
 
 @pytest.mark.parametrize("ions", [2e5, 1e4])
 def test_unresolved_isotopes_give_the_average(ions):
-    found = find_series(profile(PS, {"Ag": 1}, 600, 8000, ions), 0)
-    assert abs(found.repeat_unit.value - 104.152) < found.repeat_unit.expanded < 0.06
-    assert found.monoisotopic is None
-    assert found.series[0].residual == pytest.approx(58.124 + 107.868 - 104.152, abs=0.5)
-    assert not warned(found)
+    search = find_series(profile(PS, {"Ag": 1}, 600, 8000, ions), 0)
+    assert abs(search.repeat_unit.value - 104.152) < search.repeat_unit.expanded < 0.06
+    assert search.repeat_unit_monoisotopic is None
+    assert search.series[0].residual_mass == pytest.approx(58.124 + 107.868 - 104.152, abs=0.5)
+    assert not warned(search)
 
 
 def test_the_budget_of_a_repeat_unit_by_hand():
@@ -76,15 +74,15 @@ def test_the_budget_of_a_repeat_unit_by_hand():
 
 
 def test_two_series_half_a_unit_apart_are_not_one():
-    found = find_series(profile(PEG, {"Na": 1, "H": 0.9}, 800, 6000), 1e-3)
-    assert [m.unit.formula for m in found.matches] == ["C2H4O"]
-    assert [s.suggestions[0].cation for s in found.series] == ["Na", "H"]
+    search = find_series(profile(PEG, {"Na": 1, "H": 0.9}, 800, 6000), 1e-3)
+    assert [m.formula for m in search.formulas] == ["C2H4O"]
+    assert [s.suggestions[0].cation for s in search.series] == ["Na", "H"]
 
 
 def test_an_axis_that_is_off_gives_no_end_groups():
-    found = find_series(profile(PS, {"Ag": 1}, 600, 6000, axis_error_ppm=900), 1e-3)
-    assert found.matches[0].unit.formula == "C8H8"
-    assert not found.series[0].suggestions
+    search = find_series(profile(PS, {"Ag": 1}, 600, 6000, axis_error_ppm=900), 1e-3)
+    assert search.formulas[0].formula == "C8H8"
+    assert not search.series[0].suggestions
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -95,21 +93,21 @@ def test_any_unit_is_found_among_stray_peaks(seed):
     first = n * unit + rng.uniform(0, unit)
     mz = np.concatenate([first, first + 16.108, rng.uniform(200, 35 * unit, 8)])
     areas = np.concatenate([bell, 0.5 * bell, rng.uniform(10, 2000, 8)])
-    found = find_series(peak_list(mz + rng.normal(0, 0.03, len(mz)), areas), 0)
-    assert found.repeat_unit.value == pytest.approx(unit, abs=0.02)
-    assert found.basis == "as listed"
-    assert found.unassigned == pytest.approx(areas[-8:].sum() / areas.sum(), abs=0.12)
+    search = find_series(peak_list(mz + rng.normal(0, 0.03, len(mz)), areas), 0)
+    assert search.repeat_unit.value == pytest.approx(unit, abs=0.02)
+    assert search.basis == "as listed"
+    assert search.unassigned == pytest.approx(areas[-8:].sum() / areas.sum(), abs=0.12)
 
 
 @pytest.mark.parametrize("count", [3, 30, 300, 1500])
 def test_unrelated_peaks_have_no_repeat_unit(count):
     for seed in range(5):
         rng = np.random.default_rng(seed)
-        found = find_series(
+        search = find_series(
             peak_list(rng.uniform(500, 5000, count), rng.lognormal(0, 1, count)), 1e-3
         )
-        assert found.repeat_unit is None
-        assert "survey-repeat-unit" in warned(found)
+        assert search.repeat_unit is None
+        assert "survey-repeat-unit" in warned(search)
 
 
 @pytest.mark.parametrize("level", [0, 0.05, 20])
@@ -126,14 +124,14 @@ def test_double_charges_are_warned_of(resolving_power, points):
 
 
 def test_a_wrong_hint_is_contradicted():
-    found = find_series(peak_list(PS.masses + 107.868, PS.fractions), 1e-3, "C2H4O")
-    assert found.repeat_unit.value == pytest.approx(104.152)
-    assert warned(found, "C2H4O") == ["survey-repeat-unit"]
+    search = find_series(peak_list(PS.masses + 107.868, PS.fractions), 1e-3, "C2H4O")
+    assert search.repeat_unit.value == pytest.approx(104.152)
+    assert warned(search, "C2H4O") == ["survey-repeat-unit"]
 
 
 def merged(first, second, cation, resolving_power, points):
     instrument = Instrument(cation, (0.5 * first.mn, 1.7 * first.mn), points, resolving_power)
-    ions = {own: 2e5 * own.fractions for own in (first, second)}
+    ions = {polymer: 2e5 * polymer.fractions for polymer in (first, second)}
     return Spectrum("s", *instrument.profile(ions, np.random.default_rng(1)), "time")
 
 
@@ -141,16 +139,16 @@ def merged(first, second, cation, resolving_power, points):
 def test_overlapping_isotope_patterns_get_no_end_groups(ends):
     """2 u and 4 u under PEG + Na; the second pair's centroid is that of methoxy PEG + Li."""
     other = TruePolymer("other", 2000, 1.02, ends, "C2H4O")
-    found = find_series(merged(PEG, other, "Na", 10_000, 40_000), 1e-3)
-    assert [(own.too_wide, own.suggestions) for own in found.series] == [(True, [])]
-    assert warned(found) == ["survey-merged"]
+    search = find_series(merged(PEG, other, "Na", 10_000, 40_000), 1e-3)
+    assert [(series.too_wide, series.suggestions) for series in search.series] == [(True, [])]
+    assert warned(search) == ["survey-merged"]
 
 
 def test_unresolved_series_of_different_lengths_are_warned_of():
     other = TruePolymer("other", 6000, 1.02, ("C2H5O2", "H"))
-    found = find_series(merged(PS, other, "Ag", 600, 8000), 1e-3)
-    assert [(own.drifts, own.suggestions) for own in found.series] == [(True, [])]
-    assert warned(found) == ["survey-merged"]
+    search = find_series(merged(PS, other, "Ag", 600, 8000), 1e-3)
+    assert [(series.drifts, series.suggestions) for series in search.series] == [(True, [])]
+    assert warned(search) == ["survey-merged"]
 
 
 @pytest.mark.parametrize(("polymer", "cation"), [(PEG, "K"), (PS, "Ag")])

@@ -1,5 +1,5 @@
 """The search for a repeat unit and its oligomer series in a spectrum of unknown chemistry."""
 
-from ._checks import check_findings
-from ._series import Findings, FoundSeries, find_series
-from ._suggestions import Suggestion
+from ._checks import check_searches
+from ._series import SeriesSearch, find_series
+from ._suggestions import IonSuggestion

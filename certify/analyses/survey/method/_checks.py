@@ -6,14 +6,16 @@ from certify._checks import Check, found, percent, verdict
 from certify.polymer import Formula
 
 from ._ladders import LEAST_MEMBERS
-from ._series import Findings
+from ._series import SeriesSearch
 from ._suggestions import match_units
 
 _MOST_MULTIPLY_CHARGED, _MOST_UNASSIGNED = 0.2, 0.3  # shares of the area of all peaks
 _SAME_UNIT = 0.005  # relative difference within which two repeat units are the same
 
+Searches = Sequence[SeriesSearch]
 
-def check_findings(searches: Sequence[Findings], main: Findings, hint: str | None) -> list[Check]:
+
+def check_searches(searches: Searches, main: SeriesSearch, hint: str | None) -> list[Check]:
     """Check the search in each spectrum. `main` is the one that the report describes."""
     checks = [_check_repeat_unit(searches, main, hint), _check_charge(searches)]
     if main.series:
@@ -21,20 +23,20 @@ def check_findings(searches: Sequence[Findings], main: Findings, hint: str | Non
     return checks
 
 
-def _check_repeat_unit(searches: Sequence[Findings], main: Findings, hint: str | None) -> Check:
+def _check_repeat_unit(searches: Searches, main: SeriesSearch, hint: str | None) -> Check:
     findings = found(
         "warn",
         f"No repeat unit was found in {{}}: no {LEAST_MEMBERS} or more peaks are evenly spaced "
         "beyond chance.",
-        [search.name for search in searches if not search.series],
+        [search.file for search in searches if not search.series],
     )
     mass = main.repeat_unit.value if main.repeat_unit else 0.0
     differing = [
-        f"{search.name} ({search.repeat_unit.value:.2f} u)"
+        f"{search.file} ({search.repeat_unit.value:.2f} u)"
         for search in searches
         if search.repeat_unit and abs(search.repeat_unit.value / mass - 1) > _SAME_UNIT
     ]
-    text = f"The repeat unit is {mass:.2f} u in {main.name}, but not in {{}}."
+    text = f"The repeat unit is {mass:.2f} u in {main.file}, but not in {{}}."
     findings += found("warn", text, differing)
     if hint and (spacing := main.spacing_without_hint):
         hinted_mass = Formula.parse(hint).mass
@@ -50,16 +52,17 @@ def _check_repeat_unit(searches: Sequence[Findings], main: Findings, hint: str |
     )
 
 
-def _check_charge(searches: Sequence[Findings]) -> Check:
+def _check_charge(searches: Searches) -> Check:
     multiply_charged, fractions = [], []
     for search in searches:
         if (share := search.multiply_charged_share) > _MOST_MULTIPLY_CHARGED:
-            multiply_charged.append(f"{search.name} ({percent(share, 0)} of the area)")
+            multiply_charged.append(f"{search.file} ({percent(share, 0)} of the area)")
         # Without resolved isotopes, only the spacing can give the charge away.
-        if (spacing := search.repeat_unit) and not search.matches and not search.monoisotopic:
+        spacing = search.repeat_unit
+        if spacing and not search.formulas and not search.repeat_unit_monoisotopic:
             for charge in (2, 3):
                 if matches := match_units(charge * spacing.value, charge * spacing.expanded, True):
-                    fractions.append(f"{search.name} (1/{charge} of {matches[0].unit.formula})")
+                    fractions.append(f"{search.file} (1/{charge} of {matches[0].formula})")
     text = "There are multiply charged ions: isotope peaks lie a fraction of 1 u apart in {}."
     findings = found("warn", text, multiply_charged) + found(
         "warn",
@@ -76,9 +79,9 @@ def _check_charge(searches: Sequence[Findings]) -> Check:
     )
 
 
-def _check_unassigned(searches: Sequence[Findings], main: Findings) -> Check:
+def _check_unassigned(searches: Searches, main: SeriesSearch) -> Check:
     unexplained = [
-        f"{search.name} ({percent(search.unassigned, 0)})"
+        f"{search.file} ({percent(search.unassigned, 0)})"
         for search in searches
         if search.series and search.unassigned > _MOST_UNASSIGNED
     ]
@@ -90,7 +93,7 @@ def _check_unassigned(searches: Sequence[Findings], main: Findings) -> Check:
     )
 
 
-def _check_merged(main: Findings) -> Check:
+def _check_merged(main: SeriesSearch) -> Check:
     findings = found(
         "warn",
         "The residual mass drifts along series {}: two series may have merged, or the mass axis "

@@ -4,14 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from scipy.special import fdtrc
 
 from certify._arrays import Ints
+from certify._records import Internal
 from certify.polymer import Formula, isotopes
 from certify.spectra.method import Spectrum
-from certify.spectra.method._peaks import ISOTOPE_STEP, IsotopeCluster, group_isotopes, pick_peaks
+from certify.spectra.method.peaks import ISOTOPE_STEP, IsotopeCluster, group_isotopes, pick_peaks
 from certify.uncertainty import Contribution, Quantity
 
 from ._ladders import (
@@ -26,7 +28,7 @@ from ._ladders import (
     ladders_near,
     spacing_of,
 )
-from ._suggestions import Suggestion, UnitMatch, match_units, suggest_ions
+from ._suggestions import IonSuggestion, UnitMatch, match_units, suggest_ions
 
 _CENTROID_DRIFT = 3e-4  # bound on a spacing's relative error from isotope peaks lost in noise
 _DRIFT_SIGNIFICANCE = 1e-3
@@ -34,54 +36,62 @@ _WIDER_BY, _WIDER_TIMES = 0.2, 1.15  # allowances on an isotope pattern's varian
 
 
 @dataclass(frozen=True)
-class FoundSeries:
-    """The oligomers that share their end groups and cation.
+class OligomerSeries:
+    """The oligomers that share their end groups and cation."""
 
-    `residual` is their mass less whole repeat units, in u, and `members` are their indices among
-    the spectrum's ions. If the residual mass `drifts` along the series, or the isotope patterns
-    are `too_wide`, two series may have merged, and nothing is suggested.
-    """
-
-    residual: float
+    residual_mass: float
+    """Their mass less whole units of the first formula, or else of repeat_unit, in u."""
     share: float
-    members: Ints
-    suggestions: Sequence[Suggestion]
-    drifts: bool
-    too_wide: bool
+    """Their fraction of the area of all peaks."""
+    peaks: int
+    first_mz: float
+    last_mz: float
+    cation: str | None
+    """That of the first suggestion."""
+    suggestions: Sequence[IonSuggestion]
+    """The likeliest first. There are none if two series may have merged."""
+    members: Internal[Ints]
+    """Their indices among the spectrum's ions."""
+    drifts: Internal[bool]
+    """Whether the residual mass changes along the series, which is a sign of merging."""
+    too_wide: Internal[bool]
+    """Whether the isotope patterns are wider than the formula gives, which is another."""
 
 
-@dataclass(frozen=True)
-class Findings:
-    """The outcome of the search in one spectrum. Shares are of the area of all picked peaks."""
+@dataclass(frozen=True, kw_only=True)
+class SeriesSearch:
+    """The outcome of the search in one spectrum."""
 
-    name: str
-    ions: Ions
-    """The ions of the searched `charge`, at their m/z times that charge."""
-    charge: int
-    multiply_charged_share: float
-    basis: str
-    """Which mass `repeat_unit` is: "average", or "as listed" in a list without isotope peaks."""
-    autocorrelation: Autocorrelation | None = None
+    file: str
     repeat_unit: Quantity | None = None
-    monoisotopic: Quantity | None = None
-    """The monoisotopic repeat unit, where isotope peaks are resolved."""
-    matches: Sequence[UnitMatch] = ()
-    series: Sequence[FoundSeries] = ()
-    spacing_without_hint: float | None = None
-
-    @property
-    def unassigned(self) -> float:
-        """The share that is in no series."""
-        return max(0.0, 1 - sum(series.share for series in self.series))
+    """The spacing of the ions' centroids; null if there is no series."""
+    basis: Literal["average", "as listed"]
+    """Which mass that is. It is "as listed" for a peak list without isotope peaks."""
+    repeat_unit_monoisotopic: Quantity | None = None
+    """Null unless isotope peaks are resolved."""
+    budget: Sequence[Contribution] = ()
+    """The budget of repeat_unit."""
+    formulas: Sequence[UnitMatch] = ()
+    """Suggestions for the repeat unit, the nearest first."""
+    charge: int
+    """The charge of the ions that were searched."""
+    series: Sequence[OligomerSeries] = ()
+    unassigned: float = 1.0
+    """The fraction of the area of all peaks that is in no series."""
+    ions: Internal[Ions]
+    """The ions of that charge, at their m/z times the charge."""
+    multiply_charged_share: Internal[float]
+    autocorrelation: Internal[Autocorrelation | None] = None
+    spacing_without_hint: Internal[float | None] = None
 
     @property
     def base(self) -> float:
         """The base of the residual masses: the best formula's mass, or else the measured one."""
         assert self.repeat_unit is not None
-        return self.matches[0].mass if self.matches else self.repeat_unit.value
+        return self.formulas[0].mass if self.formulas else self.repeat_unit.value
 
 
-def find_series(spectrum: Spectrum, axis_tolerance: float, hint: str | None = None) -> Findings:
+def find_series(spectrum: Spectrum, axis_tolerance: float, hint: str | None = None) -> SeriesSearch:
     """Search a spectrum for its repeat unit and series.
 
     `axis_tolerance` bounds the relative error of the mass axis. `hint` is the formula of a repeat
@@ -96,8 +106,13 @@ def find_series(spectrum: Spectrum, axis_tolerance: float, hint: str | None = No
     tolerance = np.maximum(np.maximum(0.5 * charge, 1e-4 * mz), 0.3 * widths)
     ions = Ions(mz, np.array([cluster.area for cluster in clusters]), tolerance)
     resolved = sum(cluster.area for cluster in clusters if cluster.charge) > 0.5 * ions.area.sum()
-    basis = "average" if resolved or spectrum.is_profile else "as listed"
-    search = Findings(spectrum.name, ions, charge, multiply_charged_share, basis)
+    search = SeriesSearch(
+        file=spectrum.name,
+        basis="average" if resolved or spectrum.is_profile else "as listed",
+        charge=charge,
+        ions=ions,
+        multiply_charged_share=multiply_charged_share,
+    )
     if len(mz) < LEAST_MEMBERS:
         return search
 
@@ -115,14 +130,17 @@ def find_series(spectrum: Spectrum, axis_tolerance: float, hint: str | None = No
     u_drift = spacing.value * _CENTROID_DRIFT / math.sqrt(3)
     drift = Contribution("Drift of the centroids", "B", u_drift)
     match_tolerance = spacing.value * (axis_tolerance + _CENTROID_DRIFT) + 3 * spacing.u
-    monoisotopic = _monoisotopic(ladders, clusters, spacing.value, charge) if resolved else None
+    of_apexes = _monoisotopic(ladders, clusters, spacing.value, charge) if resolved else None
+    repeat_unit = _with_budget(spacing, axis_tolerance, drift)
     search = replace(
         search,
-        repeat_unit=_with_budget(spacing, axis_tolerance, drift),
-        monoisotopic=_with_budget(monoisotopic, axis_tolerance) if monoisotopic else None,
-        matches=match_units(spacing.value, match_tolerance, basis == "as listed", hint),
+        repeat_unit=repeat_unit,
+        repeat_unit_monoisotopic=_with_budget(of_apexes, axis_tolerance) if of_apexes else None,
+        budget=repeat_unit.budget,
+        formulas=match_units(spacing.value, match_tolerance, search.basis == "as listed", hint),
     )
-    return replace(search, series=_describe_series(search, ladders, clusters, spacing, total_area))
+    series = _describe_series(search, ladders, clusters, spacing, total_area)
+    return replace(search, series=series, unassigned=max(0.0, 1 - sum(s.share for s in series)))
 
 
 def _choose_charge(clusters: Sequence[IsotopeCluster]) -> tuple[int, float, float]:
@@ -163,12 +181,12 @@ def _with_budget(spacing: Spacing, axis_tolerance: float, *further: Contribution
 
 
 def _describe_series(
-    search: Findings,
+    search: SeriesSearch,
     ladders: Sequence[Ladder],
     clusters: Sequence[IsotopeCluster],
     spacing: Spacing,
     total_area: float,
-) -> list[FoundSeries]:
+) -> list[OligomerSeries]:
     """Each ladder's residual mass, share and signs of merging, and the ions that would fit it."""
     base, strong = search.base, [ladder.strong() for ladder in ladders]
     residuals = [float(np.average(s.mz - base * s.steps, weights=s.area) % base) for s in strong]
@@ -176,15 +194,27 @@ def _describe_series(
     # A spacing that is off means that the axis is off, and the residual masses with it.
     axis_is_right = abs(spacing.value - base) <= base * _CENTROID_DRIFT + 3 * spacing.u
     singly_charged = search.charge == 1
-    match = search.matches[0] if search.matches and axis_is_right and singly_charged else None
+    match = search.formulas[0] if search.formulas and axis_is_right and singly_charged else None
     suggested = suggest_ions(match, base, residuals, mean_mz)
     series = []
     for ladder, residual, suggestions in zip(ladders, residuals, suggested, strict=True):
         drifts = _drifts(ladder.strong(), base)
         too_wide = match is not None and _is_too_wide(ladder.strong(), clusters, match)
-        share = float(ladder.area.sum() / total_area)
         kept = suggestions if singly_charged and not (drifts or too_wide) else []
-        series.append(FoundSeries(residual, share, ladder.members, kept, drifts, too_wide))
+        series.append(
+            OligomerSeries(
+                residual_mass=residual,
+                share=float(ladder.area.sum() / total_area),
+                peaks=len(ladder.members),
+                first_mz=float(ladder.mz[0] / search.charge),
+                last_mz=float(ladder.mz[-1] / search.charge),
+                cation=kept[0].cation if kept else None,
+                suggestions=kept,
+                members=ladder.members,
+                drifts=drifts,
+                too_wide=too_wide,
+            )
+        )
     return series
 
 
@@ -206,7 +236,7 @@ def _is_too_wide(ladder: Ladder, clusters: Sequence[IsotopeCluster], match: Unit
     """Whether the isotope patterns are wider than the repeat unit gives with any of its cations."""
     patterns = [clusters[i] for i in ladder.members]
     observed = [np.average((p.mz - p.centroid) ** 2, weights=p.areas) for p in patterns]
-    of_chain = _isotope_variance(match.unit.formula) * ladder.mz / match.mass
+    of_chain = _isotope_variance(match.formula) * ladder.mz / match.mass
     expected = of_chain + max(map(_isotope_variance, match.unit.cations))
     excess = np.array(observed) - _WIDER_TIMES * expected
     return bool(np.average(excess, weights=ladder.area) > _WIDER_BY)

@@ -5,9 +5,12 @@ These are only suggestions, since other structures have the same masses.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
+from certify._records import Internal
 from certify.polymer import Formula, isotopes
 
+Basis = Literal["average", "monoisotopic"]
 _POLAR, _APOLAR = ("Na", "K", "H", "Li"), ("Ag", "Cu")
 # End groups are written as a pair, and "" is a ring.
 _ETHER = ("H,OH", "CH3,OH", "CH3,OCH3", "C4H9,OH", "C12H25,OH", "")
@@ -62,35 +65,27 @@ _COMMON_UNITS = (
 
 
 @dataclass(frozen=True)
-class Suggestion:
-    """A cation and end groups that fit a series' residual mass.
-
-    `end_groups` is empty for a ring, and None if only the cation is suggested. `deviation` is the
-    observed minus the calculated mass, in u.
-    """
+class IonSuggestion:
+    """A cation and end groups that fit a series' residual mass."""
 
     cation: str
     end_groups: tuple[str, ...] | None = None
+    """Empty for a ring, and null if only the cation is suggested."""
     deviation: float | None = None
+    """The observed minus the calculated mass, in u."""
 
 
 @dataclass(frozen=True)
 class UnitMatch:
-    """A repeat unit whose average or `monoisotopic` mass fits the measured spacing."""
+    """A repeat unit whose average or monoisotopic mass fits the measured spacing."""
 
-    unit: RepeatUnit
-    monoisotopic: bool
-
-    def mass_of(self, formula_text: str) -> float:
-        """A formula's mass on the basis of this match."""
-        formula = Formula.parse(formula_text)
-        if not self.monoisotopic:
-            return formula.mass
-        return sum(n * max(isotopes(s), key=lambda i: i[2])[1] for s, n in formula.atoms)
-
-    @property
-    def mass(self) -> float:
-        return self.mass_of(self.unit.formula)
+    formula: str
+    name: str
+    mass: float
+    """In u."""
+    basis: Basis
+    """Which kind of mass that is."""
+    unit: Internal[RepeatUnit]
 
 
 def match_units(
@@ -104,10 +99,14 @@ def match_units(
     def distance(match: UnitMatch) -> float:
         return abs(match.mass - spacing)
 
+    def on_nearest_basis(unit: RepeatUnit) -> UnitMatch:
+        bases: list[Basis] = ["average", "monoisotopic"] if try_monoisotopic else ["average"]
+        both = [UnitMatch(unit.formula, unit.name, _mass(unit.formula, b), b, unit) for b in bases]
+        return min(both, key=distance)
+
     def fitting(units: Sequence[RepeatUnit]) -> list[UnitMatch]:
-        bases = (False, True) if try_monoisotopic else (False,)
-        matches = [min((UnitMatch(unit, b) for b in bases), key=distance) for unit in units]
-        return sorted((match for match in matches if distance(match) <= tolerance), key=distance)
+        matches = sorted(map(on_nearest_basis, units), key=distance)
+        return [match for match in matches if distance(match) <= tolerance]
 
     if not hint:
         return fitting(_COMMON_UNITS)
@@ -117,7 +116,7 @@ def match_units(
 
 def suggest_ions(
     match: UnitMatch | None, spacing: float, residuals: Sequence[float], mean_mz: Sequence[float]
-) -> list[list[Suggestion]]:
+) -> list[list[IonSuggestion]]:
     """Up to three suggestions for each series, the likeliest first.
 
     A suggestion ranks higher if another series fits the same chain with another cation. Where no
@@ -139,20 +138,27 @@ def suggest_ions(
     return suggested
 
 
-def _fitting_ions(match: UnitMatch, residual: float, mz: float) -> dict[Suggestion, float]:
+def _mass(formula_text: str, basis: Basis) -> float:
+    formula = Formula.parse(formula_text)
+    if basis == "average":
+        return formula.mass
+    return sum(n * max(isotopes(s), key=lambda i: i[2])[1] for s, n in formula.atoms)
+
+
+def _fitting_ions(match: UnitMatch, residual: float, mz: float) -> dict[IonSuggestion, float]:
     """The ions that fit a residual mass, each with a penalty for its deviation and its rarity."""
     tolerance, penalty_of = 0.5 + 3e-4 * mz, {}
     for i, ends in enumerate(match.unit.end_groups):
         for j, cation in enumerate(match.unit.cations):
-            calculated = match.mass_of(ends.replace(",", "") + cation)
+            calculated = _mass(ends.replace(",", "") + cation, match.basis)
             deviation = _wrapped(residual - calculated, match.mass)
             if abs(deviation) <= tolerance:
-                ion = Suggestion(cation, tuple(ends.split(",")) if ends else (), deviation)
+                ion = IonSuggestion(cation, tuple(ends.split(",")) if ends else (), deviation)
                 penalty_of[ion] = abs(deviation) / tolerance + 0.2 * (i + j)
     return penalty_of
 
 
-def _are_adducts(first: Suggestion, second: Suggestion) -> bool:
+def _are_adducts(first: IonSuggestion, second: IonSuggestion) -> bool:
     """Whether two suggestions are one chain with different cations, and deviate alike."""
     alike = abs((first.deviation or 0) - (second.deviation or 0)) < _ADDUCT_TOLERANCE
     return alike and first.end_groups == second.end_groups and first.cation != second.cation
@@ -160,12 +166,12 @@ def _are_adducts(first: Suggestion, second: Suggestion) -> bool:
 
 def _sodium_or_potassium(
     residual: float, residuals: Sequence[float], spacing: float
-) -> list[Suggestion]:
+) -> list[IonSuggestion]:
     """Na if another series lies above this one by the mass of K less Na, and K if one is below."""
     step = Formula.parse("K").mass - Formula.parse("Na").mass
     distances = [partner - residual for partner in residuals if partner != residual]
     return [
-        Suggestion(cation)
+        IonSuggestion(cation)
         for cation, shift in (("Na", step), ("K", -step))
         if any(abs(_wrapped(d - shift, spacing)) < _ADDUCT_TOLERANCE for d in distances)
     ]

@@ -18,6 +18,7 @@ from certify.uncertainty import Contribution, Fit, Quantity, fit_polynomial
 
 Axis = Literal["time", "mz"]
 """What an uncalibrated spectrum is recorded against: flight time, or a provisional m/z."""
+MassBasis = Literal["average", "monoisotopic", "stated"]
 LEAST_POINTS = 4  # ASTM D7134, 13.1.1.1; ISO 19929, 8.3
 
 
@@ -28,15 +29,15 @@ def as_time(position: Floats, axis: Axis) -> Floats:
 
 @dataclass(frozen=True)
 class Point:
-    """A calibration point: a peak's `position` on the uncalibrated axis, and its true `mz`.
-
-    `basis` says which mass that is: "average", "monoisotopic" or "stated".
-    """
+    """A calibration point: a peak on the uncalibrated axis, and its ion's true m/z."""
 
     name: str
     position: float
+    """The peak's flight time or observed m/z."""
     mz: float
-    basis: str
+    """The ion's true m/z."""
+    basis: MassBasis
+    """Which kind of mass that is."""
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from certify._arrays import Floats
 from certify._errors import InputError
 from certify.polymer import Chemistry, Formula
 
-from .._peaks import Peaks, group_isotopes, pick_peaks
+from ..peaks import Peaks, group_isotopes, pick_peaks
 from ._calibrants import Ion
 from ._curve import LEAST_POINTS, Axis, Point, as_time, fit_curve
 

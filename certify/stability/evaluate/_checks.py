@@ -1,0 +1,144 @@
+"""The checks of a stability study."""
+
+from collections.abc import Sequence
+
+from certify._checks import Check, Finding, verdict
+from certify.evidence.evaluate import check_table, fail_for, warn_for
+
+from ..method import StabilitySeries
+from ..section import Stability
+from ._forecasts import MeasurandStability, ShelfLife
+
+_FEWEST_POINTS = 4
+_MOST_EXTRAPOLATION = 3  # a forecast's time over the duration of its series
+
+Studies = Sequence[MeasurandStability]
+
+
+def check_stability(
+    section: Stability, life: ShelfLife, studies: Studies, without_results: list[str]
+) -> list[Check]:
+    checks = [
+        check_table("stability-table", section.results),
+        _check_design(section, studies, without_results),
+    ]
+    if any(study.forecasts for study in studies):
+        checks += [_check_trend(studies), _check_line(studies)]
+    checks.append(_check_shelf_life(section, life, studies))
+    if section.arrhenius:
+        checks.append(_check_arrhenius(studies))
+    return checks
+
+
+def _used_series(studies: Studies) -> list[tuple[str, StabilitySeries]]:
+    """The series behind a term, each with its name for a message."""
+    return [
+        (study.label + ("" if s.temperature is None else f" at {s.temperature:g} °C"), s)
+        for study in studies
+        for s in study.series
+        if any(forecast.series is s for _, forecast in study.forecasts)
+    ]
+
+
+def _check_design(section: Stability, studies: Studies, without_results: list[str]) -> Check:
+    used = _used_series(studies)
+    no_storage = without_results + [s.label for s in studies if not s.storage]
+    no_transport = [s.label for s in studies if section.transport_days and not s.transport]
+    flat = [name for name, s in used if s.trend and not (s.trend.u or s.trend.slope)]
+    few = [name for name, series in used if len(series.points) < _FEWEST_POINTS]
+    warm = [
+        f"{study.label} ({source.lower()})"
+        for study in studies
+        for source, forecast in study.forecasts
+        if forecast.basis == "warmer"
+    ]
+    too_few = "There are fewer than three points at the"
+    return verdict(
+        "stability-design",
+        fail_for(f"{too_few} storage temperature, or above it, for {{}}.", no_storage)
+        + fail_for(f"{too_few} transport temperature, or above it, for {{}}.", no_transport)
+        + fail_for("All points are equal for {}, so their rounding hides any change.", flat)
+        + warn_for("Only three independent points support the line for {}.", few)
+        + warn_for(
+            "The temperature was not tested, so the next warmer one stands in for {}.", warm
+        ),
+        passed="Each term rests on four or more independent points.",
+        remedy="Measure at four or more times at each temperature that counts, and keep all "
+        "digits.",
+    )
+
+
+def _check_trend(studies: Studies) -> Check:
+    trends = [(name, series.trend) for name, series in _used_series(studies)]
+    changing = [f"{name} (p = {t.p:.2g})" for name, t in trends if t and t.significant]
+    predicted = [s.label for s in studies if s.storage and s.storage.basis == "arrhenius"]
+    return verdict(
+        "stability-trend",
+        warn_for("The value changes with time for {}; the term includes that.", changing)
+        + warn_for("A change in storage is predicted for {}; the term includes that.", predicted),
+        passed="No slope behind a term is significant at 5 %.",
+        remedy="Rule out a drift of the method. Keep the material cooler, or for a shorter time.",
+    )
+
+
+def _check_line(studies: Studies) -> Check:
+    used = _used_series(studies)
+    curved = [name for name, series in used if series.curved]
+    odd = [f"month {p.months:.3g} of {name}" for name, s in used for p in s.points if p.outlying]
+    return verdict(
+        "stability-line",
+        warn_for("The change with time is not linear for {}.", curved)
+        + warn_for("A point is outlying and still counts: {}.", odd),
+        passed="No line behind a term shows curvature or an outlier at 1 %.",
+        remedy="Look at the plot before relying on the line. Exclude only for a technical cause.",
+    )
+
+
+def _check_shelf_life(section: Stability, life: ShelfLife, studies: Studies) -> Check:
+    findings = []
+    if life.months is None:
+        findings.append(Finding("warn", "No shelf life is chosen, so there is no storage term."))
+    if life.is_outlived(section.shelf_life_months):
+        text = (
+            f"The certificate is valid until {life.valid_until}, but the shelf life of "
+            f"{life.months:g} months from {life.start} ends on {life.after(life.months)}."
+        )
+        findings.append(Finding("fail", text))
+    before_expiry, before_end, extrapolated = [], [], []
+    for study in studies:
+        if (to_target := study.months_to_target) is not None:
+            if life.is_outlived(to_target):
+                before_expiry.append(f"{study.label} (on {life.after(to_target)})")
+            elif life.months and to_target < life.months:
+                before_end.append(f"{study.label} (after {to_target:.3g} months)")
+        for source, forecast in study.forecasts:
+            if forecast.series and forecast.months and forecast.basis == "tested":
+                times = forecast.months / forecast.series.duration
+                if times > _MOST_EXTRAPOLATION:
+                    extrapolated.append(f"{study.label} ({source.lower()}, {times:.1f} times)")
+    reaches = f"The storage term reaches {section.target_u_percent or 0:g} % before the"
+    findings += fail_for(f"{reaches} certificate expires, for {{}}.", before_expiry)
+    findings += warn_for(f"{reaches} shelf life ends, for {{}}.", before_end)
+    text = f"The forecast is over {_MOST_EXTRAPOLATION} times as long as the study for {{}}."
+    findings += warn_for(text, extrapolated)
+    covered = ", which covers the certificate's validity" if life.valid_until else ""
+    return verdict(
+        "shelf-life",
+        findings,
+        passed=f"The storage term is for {life.months or 0:.3g} months{covered}.",
+        remedy="Choose a shelf_life_months and a validity that the study supports, or continue it "
+        "and monitor the material.",
+    )
+
+
+def _check_arrhenius(studies: Studies) -> Check:
+    findings = []
+    for why in dict.fromkeys(study.no_arrhenius for study in studies if study.no_arrhenius):
+        text = f"The storage term is not from the Arrhenius line for {{}}, as {why}."
+        findings += warn_for(text, [study.label for study in studies if study.no_arrhenius == why])
+    return verdict(
+        "arrhenius",
+        findings,
+        passed="The rates follow the Arrhenius law, which gives the storage term.",
+        remedy="Test for longer or at more temperatures, or remove arrhenius.",
+    )
