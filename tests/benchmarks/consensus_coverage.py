@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 from certify.analyses.interlab.method._consensus import METHODS, consensus_values
 
 
@@ -19,10 +19,10 @@ def simulated_rounds(rng, trials, labs, stated, tau):
     u = 2 ** rng.uniform(-1, 1, size)
     effect = rng.normal(0, tau, size)
     if stated:
-        return cells_by_group(Entries(group, lab, rng.normal(effect, u), u=u)).values()
+        return cells_by_group(ResultColumns(group, lab, rng.normal(effect, u), u=u)).values()
     n = rng.integers(2, 4, size)
     values = rng.normal(np.repeat(effect, n), np.repeat(u * np.sqrt(n), n))
-    return cells_by_group(Entries(np.repeat(group, n), np.repeat(lab, n), values)).values()
+    return cells_by_group(ResultColumns(np.repeat(group, n), np.repeat(lab, n), values)).values()
 
 
 def main(trials):

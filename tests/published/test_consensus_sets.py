@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 from certify.analyses.interlab.method._consensus import consensus_values, consistency
 from certify.analyses.interlab.method._scores import degrees_of_equivalence
 
@@ -30,7 +30,7 @@ def cells_of(table):
     table = table.rename(columns={"mean": "value"})
     columns = {c: table[c].to_numpy() for c in ("value", "n", "sd", "u", "dof") if c in table}
     labs = pd.factorize(table.lab)[0]
-    return cells_by_group(Entries(np.zeros_like(labs), labs, **columns))[0]
+    return cells_by_group(ResultColumns(np.zeros_like(labs), labs, **columns))[0]
 
 
 def figures(table):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 from certify.analyses.interlab.method._consensus import consensus_values
 from certify.analyses.interlab.method._robust import (
     algorithm_a,
@@ -19,7 +19,9 @@ from certify.analyses.interlab.method._scores import scores
 def cells_of(values, labs=None, **columns):
     labs = np.arange(len(values)) if labs is None else pd.factorize(labs)[0]
     arrays = {name: column.to_numpy() for name, column in columns.items()}
-    return cells_by_group(Entries(np.zeros_like(labs), labs, values.to_numpy(float), **arrays))[0]
+    return cells_by_group(
+        ResultColumns(np.zeros_like(labs), labs, values.to_numpy(float), **arrays)
+    )[0]
 
 
 def robust(label, cells, method="algorithm-a"):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 from certify.analyses.interlab.method._critical import grubbs_tail
 from certify.analyses.interlab.method._precision import precision, reml_precision
 from certify.analyses.interlab.method._screening import double_grubbs, screen
@@ -20,7 +20,7 @@ def table_of(data):
 
 def cells_of(rows):
     lab, names = pd.factorize(rows["lab"])
-    return cells_by_group(Entries(0 * lab, lab, rows["value"].to_numpy()))[0], list(names)
+    return cells_by_group(ResultColumns(0 * lab, lab, rows["value"].to_numpy()))[0], list(names)
 
 
 def rounded(values, places):
@@ -31,7 +31,7 @@ def rounded(values, places):
 def as_tabulated(cells):
     """The cells as ISO 5725-2's coal example carries them on: to three decimals."""
     mean, sd = rounded(cells.mean, 3), rounded(cells.sd, 3)
-    return cells_by_group(Entries(0 * cells.lab, cells.lab, mean, cells.n, sd))[0]
+    return cells_by_group(ResultColumns(0 * cells.lab, cells.lab, mean, cells.n, sd))[0]
 
 
 def statistics(table, prepare=lambda cells: cells):

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 from certify.analyses.interlab.method._precision import precision
 
 # Their 13 constant leading digits leave float64 four for the scatter.
@@ -18,7 +18,7 @@ def columns(data):
 
 
 def table(group, values):
-    found = precision(cells_by_group(Entries(0 * group, group, np.array(values, float)))[0])
+    found = precision(cells_by_group(ResultColumns(0 * group, group, np.array(values, float)))[0])
     anova = found.anova
     return {
         "df_between": anova.df_between,

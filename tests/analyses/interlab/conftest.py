@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 
 
 @pytest.fixture
 def cells_of():
     def make(*labs):
         lab = np.repeat(np.arange(len(labs)), [len(results) for results in labs])
-        return cells_by_group(Entries(0 * lab, lab, np.concatenate(labs).astype(float)))[0]
+        return cells_by_group(ResultColumns(0 * lab, lab, np.concatenate(labs).astype(float)))[0]
 
     return make
 
@@ -18,7 +18,9 @@ def summarised():
     def make(n, means, sd=None):
         lab = np.arange(len(n))
         sd = None if sd is None else np.array(sd, float)
-        return cells_by_group(Entries(0 * lab, lab, np.array(means, float), np.array(n), sd))[0]
+        return cells_by_group(ResultColumns(0 * lab, lab, np.array(means, float), np.array(n), sd))[
+            0
+        ]
 
     return make
 
@@ -32,6 +34,6 @@ def simulated():
             size=(rounds, len(lab))
         )
         group = np.repeat(np.arange(rounds), len(lab))
-        return cells_by_group(Entries(group, np.tile(lab, rounds), values.ravel())).values()
+        return cells_by_group(ResultColumns(group, np.tile(lab, rounds), values.ravel())).values()
 
     return make

@@ -2,14 +2,16 @@ import numpy as np
 import pandas as pd
 from pytest import approx
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 
 NAN = np.nan
 
 
 def entries(lab, value, **columns):
     arrays = {name: np.array(column) for name, column in columns.items()}
-    return Entries(np.zeros(len(lab), int), np.array(lab, int), np.array(value, float), **arrays)
+    return ResultColumns(
+        np.zeros(len(lab), int), np.array(lab, int), np.array(value, float), **arrays
+    )
 
 
 def cells_of(lab, value, **columns):
@@ -20,7 +22,7 @@ def test_shuffled_groups_with_gaps_agree_with_pandas():
     rng = np.random.default_rng(1)
     group, lab = rng.choice([0, 3, 7], 150), rng.integers(0, 25, 150)
     value = rng.normal(10.0 * (group - 3), 1)
-    groups = cells_by_group(Entries(group, lab, value))
+    groups = cells_by_group(ResultColumns(group, lab, value))
     assert list(groups) == [0, 3, 7]
     for key, cells in groups.items():
         by_lab = pd.Series(value[group == key]).groupby(lab[group == key])

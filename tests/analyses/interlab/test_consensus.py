@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 from certify.analyses.interlab.method._consensus import (
     METHODS,
     Unavailable,
@@ -19,13 +19,13 @@ WEIGHTED = {"weighted-mean", *RANDOM_EFFECTS}
 
 def stated(values, u, **columns):
     lab = np.arange(len(values))
-    entries = Entries(0 * lab, lab, np.array(values, float), u=np.array(u, float), **columns)
+    entries = ResultColumns(0 * lab, lab, np.array(values, float), u=np.array(u, float), **columns)
     return cells_by_group(entries)[0]
 
 
 def replicated(*labs):
     lab = np.repeat(np.arange(len(labs)), [len(results) for results in labs])
-    return cells_by_group(Entries(0 * lab, lab, np.concatenate(labs).astype(float)))[0]
+    return cells_by_group(ResultColumns(0 * lab, lab, np.concatenate(labs).astype(float)))[0]
 
 
 def unavailable(cells):

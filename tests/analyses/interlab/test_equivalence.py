@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 from certify.analyses.interlab.method._consensus import consensus_values
 from certify.analyses.interlab.method._scores import bias, degrees_of_equivalence
 from certify.uncertainty import Contribution, Quantity
@@ -9,7 +9,7 @@ from certify.uncertainty import Contribution, Quantity
 
 def equivalence(method, lab, values, included, u=None):
     lab, included = np.array(lab), np.array(included, bool)
-    entries = Entries(0 * lab, lab, np.array(values, float), u=u and np.array(u, float))
+    entries = ResultColumns(0 * lab, lab, np.array(values, float), u=u and np.array(u, float))
     consensus = consensus_values(cells_by_group(entries.only(included[lab]))[0])[method]
     return consensus, degrees_of_equivalence(cells_by_group(entries)[0], consensus, included)
 

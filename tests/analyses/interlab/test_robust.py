@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 from certify.analyses.interlab.method._robust import (
     algorithm_a,
     algorithm_s,
@@ -79,7 +79,7 @@ def test_simulated_normal_data_give_their_true_sds():
     n = rng.integers(1, 6, 10_000)
     lab = np.repeat(np.arange(len(n)), n)
     effects = rng.normal(7, 4, len(n))
-    cells = cells_by_group(Entries(0 * lab, lab, rng.normal(effects[lab], 3)))[0]
+    cells = cells_by_group(ResultColumns(0 * lab, lab, rng.normal(effects[lab], 3)))[0]
     assert robust_repeatability(cells) == pytest.approx(3, rel=0.015)
     assert q_method(cells.results, cells.n, cells.origin) == pytest.approx(5, rel=0.02)
     assert algorithm_a(effects) == pytest.approx((7, 4), rel=0.02)

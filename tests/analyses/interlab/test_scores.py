@@ -3,13 +3,15 @@ from math import nan
 import numpy as np
 import pytest
 
-from certify.analyses.interlab.method._cells import Entries, cells_by_group
+from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
 from certify.analyses.interlab.method._scores import scores, signal
 
 
 def cells_of(lab, values, **columns):
     arrays = {name: np.array(column, float) for name, column in columns.items()}
-    return cells_by_group(Entries(0 * np.array(lab), np.array(lab), np.array(values), **arrays))[0]
+    return cells_by_group(
+        ResultColumns(0 * np.array(lab), np.array(lab), np.array(values), **arrays)
+    )[0]
 
 
 def test_scores_by_hand():

@@ -8,7 +8,7 @@ import numpy as np
 
 from certify.readers import Labels, Observations, Unusable
 
-from ..section import Exclusion
+from ..section import ExclusionRow
 from ._aliases import Aliases
 
 
@@ -31,7 +31,7 @@ class UnusedEntry(Unusable):
     """The file with the row or cell; null for a polymer's spot, and if laboratories have codes."""
 
 
-def apply_exclusions(results: Observations, exclusions: Sequence[Exclusion]) -> Observations:
+def apply_exclusions(results: Observations, exclusions: Sequence[ExclusionRow]) -> Observations:
     """The results with the study's exclusions marked, besides those that the tables mark."""
     if not exclusions:
         return results

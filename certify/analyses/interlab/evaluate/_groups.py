@@ -14,7 +14,7 @@ from certify.readers import Observations
 from certify.uncertainty import Contribution, Quantity
 
 from .. import method as interlab
-from ..method import Cells, Consensus, Entries, Method, Unavailable
+from ..method import Cells, Consensus, Method, ResultColumns, Unavailable
 from ..section import GroupKey, Interlab, ReferenceValue
 
 
@@ -206,7 +206,7 @@ def groups_of(section: Interlab, results: Observations, lab_index: Sequence[int]
     return groups
 
 
-def _entries(section: Interlab, results: Observations, lab_index: Sequence[int]) -> Entries:
+def _entries(section: Interlab, results: Observations, lab_index: Sequence[int]) -> ResultColumns:
     materials = {name: code for code, name in enumerate(results.material.names)}
     measurands = {name: code for code, name in enumerate(results.measurand.names)}
     group_index = np.zeros((len(materials), len(measurands)), dtype=np.int64)
@@ -215,4 +215,4 @@ def _entries(section: Interlab, results: Observations, lab_index: Sequence[int])
     group = group_index[results.material.codes, results.measurand.codes]
     lab = np.asarray(lab_index)[results.lab.codes]
     stated = (results.n, results.sd, results.u, results.expanded, results.dof)
-    return Entries(group, lab, results.value, *stated)
+    return ResultColumns(group, lab, results.value, *stated)

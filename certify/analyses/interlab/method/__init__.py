@@ -1,6 +1,6 @@
 """The statistics of a round robin: precision, screening, consensus values and scores."""
 
-from ._cells import Cells, Entries, cells_by_group
+from ._cells import Cells, ResultColumns, cells_by_group
 from ._consensus import (
     METHODS,
     Consensus,

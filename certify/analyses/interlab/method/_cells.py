@@ -14,7 +14,7 @@ from certify._arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
-class Entries:
+class ResultColumns:
     """The reported numbers of all groups, as columns of equal length, in any order.
 
     `group` and `lab` are indices. An entry with `n` over 1 is the mean of results that are not
@@ -31,9 +31,9 @@ class Entries:
     expanded: Floats | None = None
     dof: Floats | None = None
 
-    def only(self, kept: Mask | Ints) -> "Entries":
+    def only(self, kept: Mask | Ints) -> "ResultColumns":
         """The entries that a mask or an array of positions selects."""
-        return Entries(**{name: c[kept] for name, c in vars(self).items() if c is not None})
+        return ResultColumns(**{name: c[kept] for name, c in vars(self).items() if c is not None})
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class Cells:
         return self.n - 1.0
 
 
-def cells_by_group(entries: Entries) -> dict[int, Cells]:
+def cells_by_group(entries: ResultColumns) -> dict[int, Cells]:
     """Sort entries into cells, and return each group's cells by the group's index.
 
     All groups are pooled at once, so that the time grows with the number of results alone.
@@ -139,7 +139,7 @@ def cells_by_group(entries: Entries) -> dict[int, Cells]:
     return groups
 
 
-def _pool(entries: Entries, starts: Ints, listed: Ints) -> tuple[Ints, Floats, Floats]:
+def _pool(entries: ResultColumns, starts: Ints, listed: Ints) -> tuple[Ints, Floats, Floats]:
     """Each cell's number of results, their mean less the cell's first entry, and their sd.
 
     The sorted entries of a cell begin at `starts`, and there are `listed` of them.

@@ -9,7 +9,7 @@ import numpy as np
 from certify._arrays import Floats, Ints, Mask
 from certify.uncertainty import Contribution, Quantity
 
-from ._cells import Entries, cells_by_group
+from ._cells import ResultColumns, cells_by_group
 from ._precision import Precision, precision
 
 
@@ -75,7 +75,7 @@ def compare_distributions(
 def _precisions(fractions: Floats, lab: Ints, averaged: int) -> tuple[Precision, ...]:
     """The precision of each oligomer's fraction, with spots as replicates."""
     spots, oligomers = fractions.shape
-    entries = Entries(
+    entries = ResultColumns(
         np.tile(np.arange(oligomers), spots), np.repeat(lab, oligomers), fractions.ravel()
     )
     return tuple(precision(cells, averaged) for cells in cells_by_group(entries).values())

@@ -3,6 +3,6 @@
 from ._interlab import Interlab
 from ._polymer import MEASURANDS, InterlabPolymer, Submission
 from ._roster import GroupKey
-from ._tables import Exclusion, ReferenceValue
+from ._tables import ExclusionRow, ReferenceValue
 
 SECTION = Interlab

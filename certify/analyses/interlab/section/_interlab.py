@@ -23,7 +23,7 @@ from ..method import Method, Standard
 from ._polymer import InterlabPolymer, Submission
 from ._problems import interlab_problems
 from ._roster import GroupKey, Roster, roster_of_results, roster_of_submissions
-from ._tables import TABLES, Exclusion, ForGroups, Forms, Proficiency, ReferenceValue, ResultPair
+from ._tables import TABLES, ExclusionRow, ForGroups, Forms, Proficiency, ReferenceValue, ResultPair
 
 _MOST_ROWS = 10_000
 
@@ -79,7 +79,7 @@ class Interlab(AnalysisSection):
     [for small rounds](round-robin.md#limits-of-the-report)."""
     pairs: list[tuple[Name, Name]] | None = None
     """Pairs of materials for Youden plots. By default, the two materials if there are just two."""
-    exclusions: Annotated[list[Exclusion], table_of(Exclusion)] = rows_field(_MOST_ROWS)
+    exclusions: Annotated[list[ExclusionRow], table_of(ExclusionRow)] = rows_field(_MOST_ROWS)
     """A table of the results to leave out, each with its reason."""
     references: Annotated[list[ReferenceValue], table_of(ReferenceValue)] = rows_field(_MOST_ROWS)
     """A table of reference values that are independent of the round robin."""

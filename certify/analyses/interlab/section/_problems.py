@@ -9,7 +9,7 @@ from certify._errors import suggest
 from certify.interface import group_name
 from certify.readers import unit_key
 
-from ._tables import TABLES, Exclusion, ForGroups, Proficiency, ReferenceValue, ResultPair
+from ._tables import TABLES, ExclusionRow, ForGroups, Proficiency, ReferenceValue, ResultPair
 
 if TYPE_CHECKING:
     from ._interlab import Interlab
@@ -54,7 +54,7 @@ def _row_problems(place: str, row: ForGroups, section: "Interlab") -> Iterator[s
     covered = section.roster.covered.get((row.material, row.measurand), [])
     if not covered:
         yield f"{place}: no results are for {row.measurand} in {row.material}. Check the names."
-    elif isinstance(row, Exclusion):
+    elif isinstance(row, ExclusionRow):
         if not _excludes_something(row, section):
             yield (
                 f'{place}: laboratory "{row.lab}" has no such result. Check material, measurand '
@@ -74,7 +74,7 @@ def _row_problems(place: str, row: ForGroups, section: "Interlab") -> Iterator[s
             )
 
 
-def _excludes_something(row: Exclusion, section: "Interlab") -> bool:
+def _excludes_something(row: ExclusionRow, section: "Interlab") -> bool:
     if section.reported:
         rows, unusable = row.matches(section.reported)
         return bool(len(rows) or unusable)

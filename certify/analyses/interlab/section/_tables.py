@@ -70,7 +70,7 @@ class ForGroups(Section):
     """The measurand to which the row applies. By default, it applies to all."""
 
 
-class Exclusion(ForGroups):
+class ExclusionRow(ForGroups):
     """Results that are [left out](round-robin.md#exclusions) of the statistics."""
 
     lab: Name
