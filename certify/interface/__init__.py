@@ -11,6 +11,7 @@ from ._measurands import (
     find_name,
     group_name,
     is_molar_mass,
+    joined_gaps,
     offered_averages,
 )
 from ._report import Report, ReportContext, View

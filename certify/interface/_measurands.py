@@ -82,6 +82,12 @@ def offered_averages(*, is_default: bool = False, is_compared: bool = False) -> 
     ]
 
 
+def joined_gaps(gaps: Iterable[str]) -> str:
+    """Several things that a budget has no term for, as `Characterisation.lacks`."""
+    *others, last = list(gaps) or [""]
+    return f"{', for '.join(others)} and for {last}" if others else last
+
+
 def canonical(measurand: str) -> str:
     """One spelling for a polymer's averages, which tables write in many ways."""
     return _SPELLINGS.get(re.sub(r"[\s_]", "", measurand).lower(), measurand)

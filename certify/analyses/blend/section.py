@@ -8,11 +8,17 @@ from pydantic import Field, model_validator
 
 from certify._checks import listing
 from certify._errors import suggest
-from certify.fields import Parsed
-from certify.fields._fields import Name, Positive, Section, Spectra, rows_field, table_of
-from certify.interface import (
-    References,
+from certify.fields import (
+    Name,
+    Parsed,
+    Positive,
+    Section,
+    Spectra,
+    rows_field,
+    table_of,
+    unknown_name,
 )
+from certify.interface import Measurand, References, offered_averages
 from certify.spectra.plan import SpectraRequest
 from certify.weighing.section import ROLES, Portions, WeighedPair
 
@@ -22,7 +28,10 @@ Mass = Annotated[Positive, Field(ge=100, le=1e7)]
 
 
 class BlendMixture(Portions):
+    """One weighed mixture of a blend, with the columns of a gravimetric series."""
+
     spectra: Spectra | None = None
+    """The mixture's spectra, one for each spot. Left out if the blend has `averages`."""
 
     @model_validator(mode="after")
     def _is_usable(self) -> "BlendMixture":
@@ -36,10 +45,16 @@ class BlendMixture(Portions):
 
 
 class SpotAverages(Section):
+    """The uncorrected averages of one spot."""
+
     name: Name
+    """The name of the candidate, the partner or a mixture."""
     mn: Mass
+    """The spot's Mn in g/mol."""
     mw: Mass
+    """The spot's Mw in g/mol."""
     mz: Mass
+    """The spot's Mz in g/mol."""
 
     @model_validator(mode="after")
     def _ascend(self) -> "SpotAverages":
@@ -49,11 +64,26 @@ class SpotAverages(Section):
 
 
 class Blend(WeighedPair):
+    """Mixtures of two polymers with the same end groups; see [blends](blend.md). The values are
+    for information, unless `[[properties]]` lists the candidate's Mn, Mw, Mz or Mw/Mn.
+    """
+
+    candidate: Name
+    """The polymer whose corrected averages can be certified. With `averages`, a name in that
+    table."""
+    partner: Name
+    """A polymer of the same formulas and a different mass. With `averages`, a name in that
+    table."""
     m0: Annotated[Positive, Field(ge=100, le=200_000)] | None = None
+    """The mass in g/mol at which the response is 1. By default, the candidate's measured Mw to the
+    nearest 100."""
     mixtures: Annotated[
         list[BlendMixture], Field(min_length=1, max_length=_MOST_MIXTURES), table_of(BlendMixture)
     ]
+    """A table of three weighed mixtures or more."""
     averages: Annotated[list[SpotAverages], table_of(SpotAverages)] = rows_field(_MOST_SPOTS)
+    """In place of all spectra, a table with a row for each spot of both polymers and of each
+    mixture."""
 
     @property
     def used(self) -> list[BlendMixture]:
@@ -66,6 +96,9 @@ class Blend(WeighedPair):
     @classmethod
     def polymers_named(cls, keys: Parsed) -> set[str]:
         return set() if "averages" in keys else super().polymers_named(keys)
+
+    def measurands(self, references: References) -> list[Measurand]:
+        return offered_averages()
 
     def spectra_request(self, references: References) -> SpectraRequest:
         files = [file for mixture in self.used for file in mixture.spectra or ()]
@@ -90,45 +123,44 @@ class Blend(WeighedPair):
                 "appendix B)."
             )
         yield from self.stock_problems("blend", self.mixtures)
-        yield from self._of_averages(names) if self.averages else self._of_spectra(references)
+        if self.averages:
+            yield from self._averages_problems(names)
+        else:
+            yield from self._spectra_problems(references)
         is_alone = sum(section.mixes_polymers for section in references.sections.values()) == 1
         is_defined = self.averages or set(self.pair) <= set(references.polymers)
         if len(references.polymers) > 1 and is_alone and is_defined:
             for name in sorted(set(references.polymers) - references.used_polymers):
                 yield f"polymers.{name}: no section uses this polymer's spectra. Remove it."
 
-    def _of_averages(self, names: Sequence[str]) -> Iterator[str]:
+    def _averages_problems(self, names: Sequence[str]) -> Iterator[str]:
         if both := [mixture.name for mixture in self.mixtures if mixture.spectra]:
             yield (
                 f"blend.mixtures: spectra are given for {listing(both)}, beside blend.averages. "
                 "Keep one of the two; spectra give the exact correction."
             )
         given = dict.fromkeys(row.name for row in self.averages)
-        for name in (name for name in given if name not in names):
-            yield f'blend.averages: there is no sample "{name}". {suggest(name, names)}'
+        for name in given:
+            yield from unknown_name("blend.averages", name, names, "sample")
         needed = [*names[:2], *(mixture.name for mixture in self.used)]
         if missing := [name for name in needed if name not in given]:
             yield f"blend.averages: there is no row for {listing(missing)}. Add one for each spot."
 
-    def _of_spectra(self, references: References) -> Iterator[str]:
+    def _spectra_problems(self, references: References) -> Iterator[str]:
         if missing := [mixture.name for mixture in self.used if not mixture.spectra]:
             yield (
                 f"blend.mixtures: no spectra are given for {listing(missing)}. Fill in spectra, or "
                 "give all samples' Mn, Mw and Mz as blend.averages."
             )
-        roles = {"candidate": self.candidate, "partner": self.partner}
-        for role, name in roles.items():
-            if name not in references.polymers:
-                hint = (
-                    suggest(name, references.polymers)
-                    if references.polymers
-                    else "Add it to [polymers]."
-                )
+        polymers = references.polymers
+        for role, name in zip(ROLES, self.pair, strict=True):
+            if name not in polymers:
+                hint = suggest(name, polymers) if polymers else "Add it to [polymers]."
                 yield f'blend.{role}: there is no polymer "{name}". {hint}'
-        if not set(roles.values()) <= set(references.polymers):
+        if not set(self.pair) <= set(polymers):
             return
-        own, other = (references.polymers[name].chemistry for name in roles.values())
-        if (own.repeat_unit, own.end_groups) != (other.repeat_unit, other.end_groups):
+        first, second = (polymers[name].chemistry for name in self.pair)
+        if (first.repeat_unit, first.end_groups) != (second.repeat_unit, second.end_groups):
             yield (
                 f"blend: {self.candidate} and {self.partner} differ in their repeat units or end "
                 "groups, so they do not share their peaks. Check the formulas; for end groups that "

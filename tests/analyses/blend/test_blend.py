@@ -6,7 +6,15 @@ from scipy.optimize import least_squares
 
 from certify._errors import InputError
 from certify.analyses.blend.correction.method import KnownResponse, check_correction, correct
-from certify.analyses.blend.method import Areas, Averages, Blend, Design, Pure, check_blend, solve
+from certify.analyses.blend.method import (
+    Design,
+    MixtureSpots,
+    PureSpots,
+    SpotsAsAreas,
+    SpotsAsAverages,
+    check_blend,
+    solve,
+)
 from certify.polymer import Signal, distribution_outputs
 from certify.simulation import TruePolymer, blend_experiment, blend_truth, expected_areas
 from certify.uncertainty import Contribution, Quantity
@@ -24,49 +32,49 @@ def design_of(experiment, seed=1, *, counting=True, averages=False):
     def rows(spots):
         areas = np.array([expected_areas(ions, N) for ions in spots])
         areas = 1.0 * rng.poisson(areas) if counting else areas
-        found = distribution_outputs(masses, areas, N > 0)
-        return np.column_stack([found[n] for n in ("mn", "mw", "mz")]) if averages else areas
+        outputs = distribution_outputs(masses, areas, N > 0)
+        return np.column_stack([outputs[n] for n in ("mn", "mw", "mz")]) if averages else areas
 
     def pure(polymer):
         spots = rows(run.pure[polymer])
         signal = None if averages else Signal(polymer.name, chemistry, N, spots)
-        return Pure(polymer.name, spots, signal)
+        return PureSpots(polymer.name, spots, signal)
 
     bench = Bench(experiment.balance_u_mg)
     mixtures = [
-        Blend(
+        MixtureSpots(
             m.name, bench.weigh("a", m.readings[0]) / bench.weigh("b", m.readings[1]), rows(m.spots)
         )
         for m in run.series["blend"]
     ]
-    observable = Averages() if averages else Areas(masses)
+    observable = SpotsAsAverages() if averages else SpotsAsAreas(masses)
     return Design(observable, *map(pure, experiment.polymers), mixtures, experiment.m0)
 
 
 def covered(experiment, seed, **options):
-    found, truth = solve(design_of(experiment, seed, **options)), blend_truth(experiment)
-    named = {"theta": found.theta, "q_over_k0": found.q_over_k0}
-    named["mn"] = found.corrected[0].averages["mn"]
+    solution, truth = solve(design_of(experiment, seed, **options)), blend_truth(experiment)
+    named = {"theta": solution.theta, "q_over_k0": solution.q_over_k0}
+    named["mn"] = solution.corrected[0].averages["mn"]
     return [abs(q.value - truth[name]) <= q.expanded for name, q in named.items()]
 
 
-def statuses(found):
-    return {check.id: check.status for check in check_blend(found)}
+def statuses(solution):
+    return {check.id: check.status for check in check_blend(solution)}
 
 
 def line(quantity, source):
-    return sum(own.u for own in quantity.budget if own.source.startswith(source))
+    return sum(term.u for term in quantity.budget if term.source.startswith(source))
 
 
 @pytest.mark.parametrize("q", [-8e-5, 0.0, 6e-5, 1.5e-4])
 @pytest.mark.parametrize("averages", [False, True])
 def test_noise_free_data_give_the_truth(q, averages):
     experiment = blend_experiment(q_over_k0=q)
-    found = solve(design_of(experiment, counting=False, averages=averages))
+    solution = solve(design_of(experiment, counting=False, averages=averages))
     truth = blend_truth(experiment)
-    assert found.theta.value == pytest.approx(truth["theta"], rel=1e-5)
-    assert found.q_over_k0.value == pytest.approx(q, rel=0.005 if averages else 1e-4, abs=1e-9)
-    for polymer, true in zip(found.corrected, (truth, truth["partner"]), strict=True):
+    assert solution.theta.value == pytest.approx(truth["theta"], rel=1e-5)
+    assert solution.q_over_k0.value == pytest.approx(q, rel=0.005 if averages else 1e-4, abs=1e-9)
+    for polymer, true in zip(solution.corrected, (truth, truth["partner"]), strict=True):
         for name in ("mn", "mw", "mz"):
             expected = pytest.approx(true[name], rel=2e-3 if averages else 1e-5)
             assert polymer.averages[name].value == expected
@@ -76,24 +84,24 @@ def test_the_moment_equations_invert_equation_22():
     # r(M) = 1 - 1e-4 (M - 7000) and P = 1.05: 6000 r(6300) / r(6000) = 6000 x 1.07 / 1.1.
     measured = 6000 * 1.07 / 1.1
     row = np.array([5000, measured, 1.05 * measured])
-    assert Averages().corrected(row, np.array(-1e-4), 7000)["mw"] == pytest.approx(6000)
+    assert SpotsAsAverages().corrected(row, np.array(-1e-4), 7000)["mw"] == pytest.approx(6000)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_counting_noise_alone_leaves_theta_within_1_and_q_within_5_per_cent(seed):
-    found = solve(design_of(blend_experiment(), seed))
-    assert found.theta.value == pytest.approx(blend_truth(blend_experiment())["theta"], rel=0.01)
-    assert found.q_over_k0.value == pytest.approx(-8e-5, rel=0.05)
+    solution = solve(design_of(blend_experiment(), seed))
+    assert solution.theta.value == pytest.approx(blend_truth(blend_experiment())["theta"], rel=0.01)
+    assert solution.q_over_k0.value == pytest.approx(-8e-5, rel=0.05)
 
 
 def test_theta_is_the_least_squares_solution_of_equation_19():
     design = design_of(blend_experiment(**NOISY))
     (a, b, *mw), x = design.measured_mw, design.shares
     peer = least_squares(lambda t: (a * x + t * b * (1 - x)) / (x + t * (1 - x)) - mw, 1.0)
-    found = solve(design)
-    assert found.theta.value == pytest.approx(peer.x[0], rel=1e-6)
-    for curve in (found.theta_curve, found.q_curve):
-        assert curve.sums.min() >= np.sum(curve.residuals**2) * (1 - 1e-9)
+    solution = solve(design)
+    assert solution.theta.value == pytest.approx(peer.x[0], rel=1e-6)
+    for curve in (solution.theta_curve, solution.q_curve):
+        assert min(curve.sums) >= np.sum(curve.residuals**2) * (1 - 1e-9)
 
 
 def test_the_intervals_cover_the_truth():
@@ -128,16 +136,16 @@ def test_a_purity_is_common_to_all_mixtures():
 def test_weighing_errors_that_the_scatter_does_not_show_are_added():
     design, bench = design_of(blend_experiment(ratios=(1, 1, 1, 1)), counting=False), Bench(0.01)
     mixtures = [replace(m, ratio=m.ratio * bench.weigh("a", 1.0)) for m in design.mixtures]
-    found = solve(replace(design, mixtures=mixtures))
-    assert line(found.theta, "Weighing") == pytest.approx(0.005 * found.theta.value, rel=1e-2)
-    assert statuses(found)["blend-design"] == "warn"
+    solution = solve(replace(design, mixtures=mixtures))
+    assert line(solution.theta, "Weighing") == pytest.approx(0.005 * solution.theta.value, rel=1e-2)
+    assert statuses(solution)["blend-design"] == "warn"
 
 
 @pytest.mark.parametrize("averages", [False, True])
 def test_a_single_pure_spot_is_not_taken_as_exact(averages):
-    found = solve(design_of(blend_experiment(pure_spots=1, **NOISY), averages=averages))
-    scatter = np.sqrt(np.mean(found.theta_curve.residuals**2))
-    assert line(found.corrected[0].averages["mw"], "Scatter") > scatter
+    solution = solve(design_of(blend_experiment(pure_spots=1, **NOISY), averages=averages))
+    scatter = np.sqrt(np.mean(solution.theta_curve.residuals**2))
+    assert line(solution.corrected[0].averages["mw"], "Scatter") > scatter
 
 
 def test_a_partner_of_the_same_mass_is_refused():
@@ -152,10 +160,10 @@ def test_an_m0_where_the_response_is_gone_is_refused():
 
 @pytest.mark.parametrize("factor", [1.8, 1 / 3])
 def test_too_great_a_bias_fails_and_gives_no_correction(factor):
-    found = solve(design_of(blend_experiment(end_group_factor=factor)))
-    assert statuses(found)["blend-theta"] == statuses(found)["blend-response"] == "fail"
-    assert found.q_over_k0 is None
-    assert not found.corrected
+    solution = solve(design_of(blend_experiment(end_group_factor=factor)))
+    assert statuses(solution)["blend-theta"] == statuses(solution)["blend-response"] == "fail"
+    assert solution.q_over_k0 is None
+    assert not solution.corrected
 
 
 def test_exchanged_mixtures_fail():
@@ -185,17 +193,17 @@ def known(signal, change, u=0.0, **rest):
 
 
 def test_a_correction_by_hand(three):
-    found = correct(three, known(three, 0.2, u=0.01))
-    assert [x.value for x in found.number_fractions] == pytest.approx([0.25, 0.5, 0.25])
+    corrected = correct(three, known(three, 0.2, u=0.01))
+    assert [x.value for x in corrected.number_fractions] == pytest.approx([0.25, 0.5, 0.25])
     # d Mn / d change = -step (0.25 / 0.8 + 0.25 / 1.2)
     by_hand = 0.01 * 104.152 * (0.25 / 0.8 + 0.25 / 1.2)
-    assert line(found.averages["mn"], "Response") == pytest.approx(by_hand, rel=1e-3)
+    assert line(corrected.averages["mn"], "Response") == pytest.approx(by_hand, rel=1e-3)
 
 
 def test_a_quadratic_term_is_applied(three):
     quadratic = Quantity(0.6 / three.chemistry.repeat_unit.mass**2)
-    found = correct(three, known(three, 0.0, quadratic=quadratic))
-    assert [x.value for x in found.number_fractions] == pytest.approx(np.array([2, 8, 3]) / 13)
+    corrected = correct(three, known(three, 0.0, quadratic=quadratic))
+    assert [x.value for x in corrected.number_fractions] == pytest.approx(np.array([2, 8, 3]) / 13)
 
 
 @pytest.mark.parametrize(
@@ -219,5 +227,5 @@ def test_another_m0_rescales_q_and_changes_nothing_else():
     first, second = solve(design), solve(replace(design, m0=6000.0))
     q = first.q_over_k0.value
     assert second.q_over_k0.value == pytest.approx(q / (1 + q * (6000 - 7500)))
-    own, other = (found.corrected[0].averages["mn"] for found in (first, second))
-    assert (own.value, own.u) == pytest.approx((other.value, other.u))
+    mn, other = (solution.corrected[0].averages["mn"] for solution in (first, second))
+    assert (mn.value, mn.u) == pytest.approx((other.value, other.u))

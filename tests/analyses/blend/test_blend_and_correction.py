@@ -49,9 +49,9 @@ def correcting(folder, keys, earlier=None):
     return study_of(folder, f"{head.replace('simulated = true', '')}[correction]\n{keys}")
 
 
-def assert_within_u(found, truth, names=("mn", "mw", "mz")):
+def assert_within_u(result, truth, names=("mn", "mw", "mz")):
     for name in names:
-        assert abs(found[name]["value"] - truth[name]) <= found[name]["U"], name
+        assert abs(result[name]["value"] - truth[name]) <= result[name]["U"], name
 
 
 def truth_of(folder):
@@ -89,10 +89,10 @@ def test_a_mixtures_spectra_are_checked(tmp_path, results_of, check_of):
 
 def test_averages_alone_need_no_polymers(tmp_path):
     results = certify.evaluate(certify.load_study(study_of(tmp_path, AVERAGES)))
-    found = results.to_dict()["blend"]
-    assert found["theta"]["value"] == pytest.approx(0.8)
-    assert found["oligomers"] == []
-    assert found["excluded"] == [{"name": "<b>", "reason": "Spilt"}]
+    result = results.to_dict()["blend"]
+    assert result["theta"]["value"] == pytest.approx(0.8)
+    assert result["oligomers"] == []
+    assert result["excluded"] == [{"name": "<b>", "reason": "Spilt"}]
     report = html_documents(results, "", silent).html["report"]
     assert "&lt;b&gt;" in report
     for text in (report, results.summary, results.table("blend-values")["status"][0]):
@@ -122,21 +122,21 @@ def test_other_end_groups_are_refused(tmp_path, edit):
 
 
 def test_a_stated_response_gives_the_truth(results_of):
-    found = results_of(CORRECTION)
-    assert_within_u(found["correction"], truth_of(CORRECTION))
-    assert found["correction"]["q_over_k0"]["u"] == pytest.approx(5e-6 / 2.4)
+    result = results_of(CORRECTION)
+    assert_within_u(result["correction"], truth_of(CORRECTION))
+    assert result["correction"]["q_over_k0"]["u"] == pytest.approx(5e-6 / 2.4)
 
 
 def test_an_earlier_blend_corrects_like_the_studys_own(tmp_path, blend, results_of, check_of):
-    found = results_of(correcting(tmp_path, 'results = "earlier.json"', blend))
+    result = results_of(correcting(tmp_path, 'results = "earlier.json"', blend))
     for key in ("value", "u"):
         expected = pytest.approx(
             blend["correction"]["mn"][key], rel=1e-5 if key == "value" else 0.02
         )
-        assert found["correction"]["mn"][key] == expected
+        assert result["correction"]["mn"][key] == expected
     source = {"method": "blend", "file": "earlier.json", "simulated": True}
-    assert found["correction"]["source"] == source
-    assert "simulated" in check_of(found, "correction-source")["message"]
+    assert result["correction"]["source"] == source
+    assert "simulated" in check_of(result, "correction-source")["message"]
 
 
 def test_an_earlier_runs_uncertainty_and_curvature_reach_mn(tmp_path, results_of):
@@ -164,17 +164,17 @@ def test_an_earlier_runs_uncertainty_and_curvature_reach_mn(tmp_path, results_of
 
 def test_an_earlier_quadratic_calibration(tmp_path, simulate, results_of, check_of):
     earlier = results_of(simulate(keys="order = 2\ntrials = 0"))
-    found = results_of(correcting(tmp_path, 'results = "earlier.json"', earlier))
-    own = found["correction"]
-    assert own["quadratic"]["value"] == earlier["gravimetric"]["quadratic"]["value"]
-    assert own["mn"]["value"] > own["uncorrected"]["mn"]["value"]
-    assert check_of(found, "correction-range")["status"] == "warn"
+    result = results_of(correcting(tmp_path, 'results = "earlier.json"', earlier))
+    correction = result["correction"]
+    assert correction["quadratic"]["value"] == earlier["gravimetric"]["quadratic"]["value"]
+    assert correction["mn"]["value"] > correction["uncorrected"]["mn"]["value"]
+    assert check_of(result, "correction-range")["status"] == "warn"
 
 
 def test_a_response_below_zero_gives_no_values(tmp_path, results_of, check_of):
-    found = results_of(correcting(tmp_path, "q_over_k0 = -1e-3\nm0 = 3500\nu = 1e-6"))
-    assert check_of(found, "correction-response")["status"] == "fail"
-    assert found["correction"]["mn"] is None
+    result = results_of(correcting(tmp_path, "q_over_k0 = -1e-3\nm0 = 3500\nu = 1e-6"))
+    assert check_of(result, "correction-response")["status"] == "fail"
+    assert result["correction"]["mn"] is None
 
 
 @pytest.mark.parametrize(
@@ -209,10 +209,10 @@ def test_a_gravimetric_response_gives_back_its_own_candidate(simulate, results_o
     study.write_text(
         f'{study.read_text()}\n[correction]\npolymer = "{name}"\nresults = "earlier.json"\n'
     )
-    found, known = results_of(study)["correction"], earlier["gravimetric"]
-    assert found["mass_range"] == known["mass_range"]
+    result, known = results_of(study)["correction"], earlier["gravimetric"]
+    assert result["mass_range"] == known["mass_range"]
     for key in ("mn", "mz"):
-        assert found[key]["value"] == pytest.approx(known[key]["value"], abs=0.02)
+        assert result[key]["value"] == pytest.approx(known[key]["value"], abs=0.02)
 
 
 def test_a_purity_scales_theta_and_is_in_the_report(tmp_path, edit, blend):

@@ -6,7 +6,14 @@ from pytest import approx
 from scipy.stats import sem
 
 from certify.analyses.blend.correction.method import KnownResponse, correct
-from certify.analyses.blend.method import Areas, Averages, Blend, Design, Pure, solve
+from certify.analyses.blend.method import (
+    Design,
+    MixtureSpots,
+    PureSpots,
+    SpotsAsAreas,
+    SpotsAsAverages,
+    solve,
+)
 from certify.polymer import Chemistry, Signal
 from certify.uncertainty import Contribution, Quantity
 
@@ -25,9 +32,9 @@ def narrow_blend(candidate_mw, mixture_mw, spots=1):
     def rows(mw):
         return np.add.outer(mw, [-0.01, 0, 0.01])
 
-    mixtures = [Blend("", 0.8, rows([mw] * spots)) for mw in mixture_mw]
-    pure = Pure("a", rows(candidate_mw)), Pure("b", rows([9000, 9000]))
-    return solve(Design(Averages(), *pure, mixtures, m0=6000))
+    mixtures = [MixtureSpots("", 0.8, rows([mw] * spots)) for mw in mixture_mw]
+    pure = PureSpots("a", rows(candidate_mw)), PureSpots("b", rows([9000, 9000]))
+    return solve(Design(SpotsAsAverages(), *pure, mixtures, m0=6000))
 
 
 def test_the_scatter_is_the_standard_error_of_like_mixtures(budget):
@@ -59,19 +66,19 @@ def blend_of_areas(n, tilts=(0, 0), errors=(0, 0, 0), **candidate_options):
     masses, light, heavy = STYRENE.masses(n), bell(n, 50), bell(n, 80)
 
     def pure(name, spots, kept, **options):
-        return Pure(name, spots, Signal(name, STYRENE, n[kept], spots[:, kept], **options))
+        return PureSpots(name, spots, Signal(name, STYRENE, n[kept], spots[:, kept], **options))
 
     candidate = pure("a", light * (1 + np.outer(tilts, n - 50)), n <= 80, **candidate_options)
     partner = pure("b", np.array([heavy, heavy]), n >= 50)
     mixtures = [
-        Blend(
+        MixtureSpots(
             "",
             ratio * (1 + error),
             (ratio * light / (light @ masses) + heavy / (heavy @ masses))[None],
         )
         for ratio, error in zip((0.5, 1, 2), errors, strict=True)
     ]
-    return solve(Design(Areas(masses), candidate, partner, mixtures))
+    return solve(Design(SpotsAsAreas(masses), candidate, partner, mixtures))
 
 
 WHOLE = np.arange(20, 111)

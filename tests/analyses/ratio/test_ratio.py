@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from certify.analyses.ratio.method import (
-    Peaks,
-    Sample,
-    Standard,
+    PolymerPeaks,
+    UnknownPeaks,
+    WeighedStandard,
     check_unknowns,
     fit_curve,
     measure_unknown,
@@ -20,7 +20,7 @@ X = np.array([0.25, 0.5, 1.0, 2.0, 4.0])
 
 
 def standards(y, x=X):
-    return [Standard(str(a), a, np.array([b])) for a, b in zip(x, y, strict=True)]
+    return [WeighedStandard(str(a), a, np.array([b])) for a, b in zip(x, y, strict=True)]
 
 
 def signals(experiment, sample, rng):
@@ -45,7 +45,7 @@ def test_further_terms_agree_with_weighted_least_squares():
         design = np.column_stack([X, column]) / X[:, None]
         fitted, squares, *_ = np.linalg.lstsq(design, y / X)
         u = np.sqrt(squares[0] / 3 * np.linalg.inv(design.T @ design)[1, 1])
-        assert (term.quantity.value, term.quantity.u) == pytest.approx((fitted[1], u))
+        assert (term.estimate.value, term.estimate.u) == pytest.approx((fitted[1], u))
     assert curve.intercept.p < 0.01
 
 
@@ -61,13 +61,17 @@ def coverage(runs, unknown_spots=3, **errors):
     for _ in range(runs):
         points = []
         for x in X:
-            own, other = signals(experiment, {MPEG: x, PEG: 1.0}, rng)
-            points.append(Standard("", x, Peaks(own).detected / Peaks(other).detected))
+            candidate, other = signals(experiment, {MPEG: x, PEG: 1.0}, rng)
+            points.append(
+                WeighedStandard(
+                    "", x, PolymerPeaks(candidate).detected / PolymerPeaks(other).detected
+                )
+            )
         curve = fit_curve(points)
         lot = RatioExperiment(spots=unknown_spots, **errors)
-        sample = Sample("", *map(Peaks, signals(lot, {MPEG: 0.6, PEG: 1.0}, rng)))
-        found = (curve.k10, experiment.k10), (measure_unknown(curve, sample).mass_ratio, 0.6)
-        hits.append([abs(q.value - true) <= q.expanded for q, true in found])
+        sample = UnknownPeaks("", *map(PolymerPeaks, signals(lot, {MPEG: 0.6, PEG: 1.0}, rng)))
+        estimates = (curve.k10, experiment.k10), (measure_unknown(curve, sample).mass_ratio, 0.6)
+        hits.append([abs(q.value - true) <= q.expanded for q, true in estimates])
     return np.mean(hits, axis=0)
 
 
@@ -81,21 +85,22 @@ def broad_pair():
 
 @pytest.mark.parametrize("step", [1, -1])
 def test_molar_ratio_is_free_of_a_strong_bias(step):
-    own, other = broad_pair()[::step]
-    experiment = RatioExperiment(own, other, factor=1.0, decay=300, counts=1e8)
-    pair = signals(experiment, {own: 1.5, other: 1.0}, np.random.default_rng(3))
+    candidate, other = broad_pair()[::step]
+    experiment = RatioExperiment(candidate, other, factor=1.0, decay=300, counts=1e8)
+    pair = signals(experiment, {candidate: 1.5, other: 1.0}, np.random.default_rng(3))
     result = molar_ratio(*pair, bounds=(12, 40))
-    true = 1.5 * other.averages["mn"] / own.averages["mn"]
-    assert abs(result.means[1] / true - 1) > 0.02
-    assert abs(result.overall.value - true) < result.overall.expanded < 0.003 * true
-    assert [q.value for q in result.units] == pytest.approx([true] * len(result.n), rel=0.005)
+    true = 1.5 * other.averages["mn"] / candidate.averages["mn"]
+    assert abs(result.plain_ratio / true - 1) > 0.02
+    assert abs(result.molar_ratio.value - true) < result.molar_ratio.expanded < 0.003 * true
+    by_unit = [unit.molar_ratio.value for unit in result.repeat_units]
+    assert by_unit == pytest.approx([true] * len(by_unit), rel=0.005)
 
 
 def test_unlike_distributions_are_noticed():
     other = TruePolymer("peg", 1560, 1.02, PEG.end_groups, "C2H4O")
     experiment = RatioExperiment(MPEG, other, factor=1.0, decay=300)
     result = molar_ratio(*signals(experiment, {MPEG: 1.0, other: 1.0}, np.random.default_rng(4)))
-    assert abs(result.overall.value - 1560 / 1500) < result.overall.expanded
+    assert abs(result.molar_ratio.value - 1560 / 1500) < result.molar_ratio.expanded
     assert check_molar_ratio(result, factor_known=True)[1].status == "warn"
 
 
@@ -105,21 +110,23 @@ def flat(level, spots, noise=0.0):
 
 
 def exact_curve():
-    return fit_curve([Standard("", x, np.full(3, x)) for x in X])
+    return fit_curve([WeighedStandard("", x, np.full(3, x)) for x in X])
 
 
 def test_a_limit_allows_for_a_baseline_that_hides_the_polymer():
     # The pure partner reads -0.001 in these windows, so a reading of zero stands for 0.001.
-    hidden = Peaks(flat(0, 3), stray=np.full(3, -0.001))
-    found = measure_unknown(exact_curve(), Sample("", hidden, Peaks(flat(1000, 3))))
-    assert found.upper_limit == pytest.approx(0.001)
+    hidden = PolymerPeaks(flat(0, 3), stray=np.full(3, -0.001))
+    unknown = measure_unknown(exact_curve(), UnknownPeaks("", hidden, PolymerPeaks(flat(1000, 3))))
+    assert unknown.upper_limit == pytest.approx(0.001)
 
 
 def test_a_lone_spot_of_a_trace_has_the_baselines_noise():
     trace = flat(10, 1, noise=2.0)
-    found = measure_unknown(exact_curve(), Sample("", Peaks(trace), Peaks(flat(1000, 1))))
+    unknown = measure_unknown(
+        exact_curve(), UnknownPeaks("", PolymerPeaks(trace), PolymerPeaks(flat(1000, 1)))
+    )
     expected = 2.0 * np.linalg.norm(trace.masses) / (1000 * trace.masses.sum())
-    assert found.mass_ratio.u == pytest.approx(expected)
+    assert unknown.mass_ratio.u == pytest.approx(expected)
 
 
 def dosed(pipette_u, flask_u, y=(0.26, 0.5, 0.99), x=(0.25, 0.5, 1.0)):
@@ -138,7 +145,9 @@ def test_the_errors_of_portions_count_once():
 @pytest.mark.parametrize("worse", ["pipette", "flask"])
 def test_worse_dosing_never_lowers_u(worse):
     rng = np.random.default_rng(3)
-    sample = Sample("", *map(Peaks, signals(RatioExperiment(), {MPEG: 0.6, PEG: 1.0}, rng)))
+    sample = UnknownPeaks(
+        "", *map(PolymerPeaks, signals(RatioExperiment(), {MPEG: 0.6, PEG: 1.0}, rng))
+    )
     expanded = []
     for u in (0, *np.geomspace(1e-3, 1, 25)):
         curve = dosed(u / 10, 0.01) if worse == "pipette" else dosed(0.002, u)
@@ -156,7 +165,9 @@ def test_an_unlike_unknown_has_a_term_and_fails_when_far_off(mn):
     curve = fit_curve(standards(experiment.k10 * X * rng.normal(1, 0.002, 5)))
     pure = {s.name: measured_distribution(s) for s in signals(experiment, {MPEG: 1, PEG: 1}, rng)}
     lot = {replace(MPEG, mn=mn): 0.6, PEG: 1.0}
-    unknown = measure_unknown(curve, Sample("", *map(Peaks, signals(experiment, lot, rng))), pure)
+    unknown = measure_unknown(
+        curve, UnknownPeaks("", *map(PolymerPeaks, signals(experiment, lot, rng))), pure
+    )
     ratio = unknown.mass_ratio
     assert abs(ratio.value - 0.6) < ratio.expanded < 0.01 + 1.5 * abs(mn / 1500 - 1)
     check = check_unknowns(curve, [unknown], pure)[-1]

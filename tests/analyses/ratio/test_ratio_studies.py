@@ -9,7 +9,7 @@ import pytest
 import certify
 from certify._errors import InputError
 from certify._progress import silent
-from certify.analyses.ratio.evaluate._evaluate import _distortions
+from certify.analyses.ratio.evaluate import _distortions
 from certify.documents._html import html_documents
 from certify.polymer import Chemistry, Signal
 from certify.simulation import MPEG, PEG, Instrument, RatioExperiment, TruePolymer
@@ -32,7 +32,7 @@ def results(tmp_path_factory, edit):
     folder = tmp_path_factory.mktemp("ratio")
     rng = np.random.default_rng(1)
     RatioExperiment(unknowns={"empty": {PEG: 1.0}}, counts=1e-9).write(folder, rng, profiles=True)
-    unknowns = {name: own for name, own in UNKNOWNS.items() if name != "empty"}
+    unknowns = {name: sample for name, sample in UNKNOWNS.items() if name != "empty"}
     unknowns["product"] = {MPEG: 0.1, PEG: 1.0}
     RatioExperiment(unknowns=unknowns).write(folder, rng, profiles=True)
     study = Path(shutil.copy(EXAMPLE / "study.toml", folder))
@@ -105,8 +105,8 @@ def test_refusals(study, edit, old, new, message):
 def test_molar_ratio_stands_alone_and_notices_wrong_end_groups(study, edit, results_of, check_of):
     text = study.read_text()
     study.write_text('format = 1\n[maldi]\ncation = "Na"\n' + text[text.index("[molar_ratio]") :])
-    found = results_of(study)["molar_ratio"]["molar_ratio"]
-    assert abs(found["value"] - 1.5) < found["U"]
+    result = results_of(study)["molar_ratio"]["molar_ratio"]
+    assert abs(result["value"] - 1.5) < result["U"]
     edit(study, "OCH3", "OC3H5")  # 4 u from the partner, whose peaks it would count
     assert check_of(results_of(study), "molar-ratio-spectra")["status"] == "fail"
     edit(study, "OC3H5", "OC2H5")
@@ -131,11 +131,11 @@ def test_a_stock_and_an_excluded_mixture(study, edit, results_of):
     table.write_text(table.read_text().replace(".txt\n", ".txt,,\n").replace(",,", ",x,dried", 1))
     stock = 'stocks.s = {polymer = "mpeg", polymer_mg = 50, volume_ml = 100, volume_u_ml = 1}'
     edit(study, "[ratio]", f'[ratio]\ncandidate_stock = "s"\npipette_u_ml = 0.01\n{stock}')
-    found = results_of(study)["ratio"]
-    assert found["excluded"] == [{"name": "standard1", "kind": "mixture", "reason": "dried"}]
+    result = results_of(study)["ratio"]
+    assert result["excluded"] == [{"name": "standard1", "kind": "mixture", "reason": "dried"}]
     k10 = np.mean([2 * m["detected"] / m["weighed"] for m in before[1:]])
-    assert found["k10"]["value"] == pytest.approx(k10)
-    (line,) = (line for line in found["budget"] if line["source"] == "Stock solution s")
+    assert result["k10"]["value"] == pytest.approx(k10)
+    (line,) = (line for line in result["budget"] if line["source"] == "Stock solution s")
     assert line["u"] == pytest.approx(0.01 * k10, rel=0.01)
 
 
@@ -156,39 +156,39 @@ def test_segmentation_counts_what_it_loses_of_a_trace(tmp_path, edit, results_of
     experiment.write(tmp_path, np.random.default_rng(1), profiles=True)
     study = Path(shutil.copy(EXAMPLE / "study.toml", tmp_path))
     edit(study, "[maldi]", '[maldi]\nintegration = "segmentation"')
-    found = results_of(study)
-    trace = found["ratio"]["unknowns"]["lot-a"]["mass_ratio"]
+    result = results_of(study)
+    trace = result["ratio"]["unknowns"]["lot-a"]["mass_ratio"]
     assert abs(trace["value"] - 0.01) < trace["U"] < 0.002
-    assert found["ratio"]["k10"]["value"] == pytest.approx(0.9, rel=0.005)
-    assert found["molar_ratio"]["molar_ratio"]["value"] == pytest.approx(0.1, rel=0.01)
+    assert result["ratio"]["k10"]["value"] == pytest.approx(0.9, rel=0.005)
+    assert result["molar_ratio"]["molar_ratio"]["value"] == pytest.approx(0.1, rel=0.01)
 
 
 def test_two_cations(tmp_path, monkeypatch, results_of):
     def profile(ions, rng):
-        (mz, own), (_, other) = (
+        (mz, sodiated), (_, potassiated) = (
             Instrument(cation, (900.0, 6000.0), 4000, 1500.0, baseline=10.0).profile(
                 {p: share * counts for p, counts in ions.items()}, rng
             )
             for cation, share in (("Na", 0.7), ("K", 0.3))
         )
-        return mz, own + other
+        return mz, sodiated + potassiated
 
     monkeypatch.setattr("certify.simulation._ratio.INSTRUMENT", SimpleNamespace(profile=profile))
-    own = TruePolymer("mpeg", 3000, 1.02, ("C8H17", "H"), "C8H8")
+    candidate = TruePolymer("mpeg", 3000, 1.02, ("C8H17", "H"), "C8H8")
     other = TruePolymer("peg", 3000, 1.02, ("C4H9", "H"), "C8H8")
-    unknowns = {name: {own: 0.6, other: 1.0} for name in ("lot-a", "lot-b", "product")}
-    experiment = RatioExperiment(own, other, unknowns=unknowns, ratios=(0.25, 1, 4))
+    unknowns = {name: {candidate: 0.6, other: 1.0} for name in ("lot-a", "lot-b", "product")}
+    experiment = RatioExperiment(candidate, other, unknowns=unknowns, ratios=(0.25, 1, 4))
     experiment.write(tmp_path, np.random.default_rng(1), profiles=True)
     text = (EXAMPLE / "study.toml").read_text()
     for old, new in {"C2H4O": "C8H8", "OCH3": "C8H17", "OH": "C4H9"}.items():
         text = text.replace(f'"{old}"', f'"{new}"')
     (tmp_path / "study.toml").write_text(text.replace('"Na"', '["Na", "K"]'))
-    found = results_of(tmp_path / "study.toml")
-    assert not [check for check in found["checks"] if check["status"] == "fail"]
-    assert found["ratio"]["k10"]["value"] == pytest.approx(0.9, rel=0.005)
-    lot = found["ratio"]["unknowns"]["lot-a"]
+    result = results_of(tmp_path / "study.toml")
+    assert not [check for check in result["checks"] if check["status"] == "fail"]
+    assert result["ratio"]["k10"]["value"] == pytest.approx(0.9, rel=0.005)
+    lot = result["ratio"]["unknowns"]["lot-a"]
     assert lot["mass_ratio"]["value"] == pytest.approx(0.6, rel=0.005)
-    assert found["molar_ratio"]["molar_ratio"]["value"] == pytest.approx(0.6, rel=0.005)
+    assert result["molar_ratio"]["molar_ratio"]["value"] == pytest.approx(0.6, rel=0.005)
 
 
 @pytest.mark.parametrize("profiles", [False, True], ids=["peaks", "profiles"])

@@ -6,7 +6,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from certify.analyses.ratio.method import Peaks, Sample, Standard, fit_curve, measure_unknown
+from certify.analyses.ratio.method import (
+    PolymerPeaks,
+    UnknownPeaks,
+    WeighedStandard,
+    fit_curve,
+    measure_unknown,
+)
 from certify.analyses.ratio.molar.method import molar_ratio
 from certify.polymer import Chemistry, Signal, measured_distribution
 from certify.weighing.method import Bench
@@ -30,7 +36,7 @@ def flat(chemistry, levels, **options):
 def curve_of(slopes=(1, 1, 1), spots=(1, 1, 1), **options):
     return fit_curve(
         [
-            Standard("", weighed, slope * weighed * np.array(spots))
+            WeighedStandard("", weighed, slope * weighed * np.array(spots))
             for weighed, slope in zip(WEIGHED, slopes, strict=True)
         ],
         **options,
@@ -38,9 +44,11 @@ def curve_of(slopes=(1, 1, 1), spots=(1, 1, 1), **options):
 
 
 def unknown_lines(curve, candidate=None, partner=None, pure=None):
-    candidate = candidate or Peaks(flat(METHYL, [60.0] * 3))
-    partner = partner or Peaks(flat(DIOL, [100.0] * 3))
-    return relative_lines(measure_unknown(curve, Sample("", candidate, partner), pure).mass_ratio)
+    candidate = candidate or PolymerPeaks(flat(METHYL, [60.0] * 3))
+    partner = partner or PolymerPeaks(flat(DIOL, [100.0] * 3))
+    return relative_lines(
+        measure_unknown(curve, UnknownPeaks("", candidate, partner), pure).mass_ratio
+    )
 
 
 def test_stray_signal_in_k10():
@@ -63,7 +71,7 @@ def test_a_distortion_is_in_k10_and_cancels_in_an_unknown():
 
 def test_a_purity_of_the_standards_passes_to_an_unknown():
     purity = Bench(0).purity("a", 0.98, 0.0098)
-    curve = fit_curve([Standard("", x * purity, np.full(3, x)) for x in WEIGHED])
+    curve = fit_curve([WeighedStandard("", x * purity, np.full(3, x)) for x in WEIGHED])
     assert unknown_lines(curve)["Purity of a"] == approx(0.01)
 
 
@@ -84,8 +92,8 @@ def test_an_unknown_scatters_like_one_more_mixture():
 def test_an_unknowns_spots_add_what_the_standards_three_did_not_show(levels, variance):
     lines = unknown_lines(
         curve_of(spots=(0.99, 1, 1.01)),
-        Peaks(flat(METHYL, levels)),
-        Peaks(flat(DIOL, [100.0] * len(levels))),
+        PolymerPeaks(flat(METHYL, levels)),
+        PolymerPeaks(flat(DIOL, [100.0] * len(levels))),
     )
     assert lines["Further scatter of the unknown's spots"] == approx(np.sqrt(variance))
 
@@ -93,7 +101,7 @@ def test_an_unknowns_spots_add_what_the_standards_three_did_not_show(levels, var
 def test_unlisted_peaks_are_at_most_as_large_as_the_smallest_listed():
     signal = flat(METHYL, [60.0] * 3)
     signal.spots[:, :2] = 0
-    lines = unknown_lines(curve_of(), Peaks(signal, least_listed=5.0))
+    lines = unknown_lines(curve_of(), PolymerPeaks(signal, least_listed=5.0))
     most = 5 * signal.masses[:2].sum() / (60 * signal.masses[2:].sum())
     assert lines["Peaks too small to be listed"] == approx(most / np.sqrt(3))
 
@@ -102,8 +110,8 @@ def test_what_both_polymers_lose_under_the_threshold_cancels():
     candidate, partner = flat(METHYL, [60.0] * 3), flat(DIOL, [100.0] * 3)
     lines = unknown_lines(
         curve_of(),
-        Peaks(candidate, unsegmented=0.03 * 60 * candidate.masses.sum()),
-        Peaks(partner, unsegmented=0.01 * 100 * partner.masses.sum()),
+        PolymerPeaks(candidate, unsegmented=0.03 * 60 * candidate.masses.sum()),
+        PolymerPeaks(partner, unsegmented=0.01 * 100 * partner.masses.sum()),
     )
     assert lines["Signal under the segmentation's threshold"] == approx(0.03 - 0.01)
 
@@ -112,7 +120,7 @@ def test_an_unlike_unknown_is_as_uncertain_as_its_mw_is_shifted():
     pure = flat(METHYL, [60.0] * 3), flat(DIOL, [100.0] * 3)
     shifted = replace(pure[0], n=N + 2), replace(pure[1], n=N - 1)
     distributions = {signal.name: measured_distribution(signal) for signal in pure}
-    lines = unknown_lines(curve_of(), *map(Peaks, shifted), distributions)
+    lines = unknown_lines(curve_of(), *map(PolymerPeaks, shifted), distributions)
 
     def mw(signals):
         return np.array([np.average(s.masses, weights=s.masses) for s in signals])
@@ -122,7 +130,9 @@ def test_an_unlike_unknown_is_as_uncertain_as_its_mw_is_shifted():
 
 
 def test_a_mass_fraction_has_the_lines_of_its_ratio():
-    sample = Sample("", Peaks(flat(METHYL, [60.0] * 3)), Peaks(flat(DIOL, [100.0] * 3)))
+    sample = UnknownPeaks(
+        "", PolymerPeaks(flat(METHYL, [60.0] * 3)), PolymerPeaks(flat(DIOL, [100.0] * 3))
+    )
     unknown = measure_unknown(curve_of(slopes=(0.98, 1, 1.02)), sample)
     # w = R / (1 + R), so dw / w = (1 - w) dR / R.
     fraction = unknown.mass_fraction
@@ -133,7 +143,7 @@ def molar_lines(candidate=None, partner=None, **options):
     """Those of the overall ratio, and of the first repeat unit."""
     candidate, partner = candidate or flat(METHYL, [60.0] * 3), partner or flat(DIOL, [100.0] * 3)
     result = molar_ratio(candidate, partner, **options)
-    return relative_lines(result.overall), relative_lines(result.units[0])
+    return relative_lines(result.molar_ratio), relative_lines(result.repeat_units[0].molar_ratio)
 
 
 def test_a_molar_ratio_has_the_standard_error_of_its_spots():

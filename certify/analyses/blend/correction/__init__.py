@@ -1,0 +1,1 @@
+"""[correction]: a known response, applied to the spectra of one polymer."""

@@ -1,68 +1,60 @@
-"""How [correction] is shown."""
+"""How [correction] is shown: summary, tables and the templates' variables."""
 
-from typing import Any
+from certify._records import Json
+from certify.interface import Report, ReportContext, View
+from certify.reporting import Rows, as_given, budget_table, fixed, values_table
+from certify.spectra.report import NO_TYPE_B, distribution_view, value_lines
 
-from certify.interface import Report, ReportContext
-from certify.reporting._numbers import as_given, fixed
-from certify.reporting._rows import Rows
-from certify.spectra.report._corrected import (
-    NO_TYPE_B,
-    distribution_view,
-    polymer_tables,
-    value_lines,
-)
-
+from ..report import corrected_tables, standing
 from .evaluate import CorrectionResult
 
 
 def lines(result: CorrectionResult, context: ReportContext) -> list[str]:
-    if result.distribution is None:
+    if result.after is None:
         return [f"{result.polymer} could not be corrected."]
-    source = result.source
+    status = standing(result.for_information) + _reasons(
+        result.source.method, result.source.simulated
+    )
     return [
-        f"Corrected {result.polymer}, with U at 95 %, {_status(source.method, source.simulated)}:",
-        *value_lines(result.distribution.averages, context.rounding),
+        f"Corrected {result.polymer}, with U at 95 %, {status}:",
+        *value_lines(result.after.averages, context.rounding),
     ]
 
 
-def tables(content: dict[str, Any]) -> dict[str, Rows]:
-    status = _status(content["source"]["method"], content["source"]["simulated"])
-    return polymer_tables("correction", {content["polymer"]: content}, status)
+def tables(content: Json) -> dict[str, Rows]:
+    reasons = _reasons(content["source"]["method"], content["source"]["simulated"])
+    polymers = {content["polymer"]: content}
+    return corrected_tables("correction", polymers, content["for_information"], reasons)
 
 
-def view(result: CorrectionResult, context: ReportContext) -> dict[str, Any]:
-    from certify.reporting._quantities import budget_table, values_table
-
+def view(result: CorrectionResult, context: ReportContext) -> View:
     policy = context.rounding
-    source, response, after = result.source, result.source.response, result.distribution
-    shown: dict[str, Any] = {
+    coefficients = {"q_over_k0": result.q_over_k0, "quadratic": result.quadratic}
+    fitted = {name: quantity for name, quantity in coefficients.items() if quantity}
+    shown = {
+        "for_information": result.for_information,
         "name": result.polymer,
-        "method": source.method,
-        "file": source.file,
-        "simulated": source.simulated,
-        "response": None,
+        "method": result.source.method,
+        "file": result.source.file,
+        "simulated": result.source.simulated,
+        "response": values_table(fitted, policy) if fitted else None,
+        "quadratic": bool(result.quadratic),
+        "m0": as_given(result.m0),
+        "span": [fixed(mass, 0) for mass in result.mass_range or ()],
         "averages": None,
     }
-    if response:
-        named = {"q_over_k0": response.q_over_k0, "quadratic": response.quadratic}
-        shown |= {
-            "response": values_table({name: q for name, q in named.items() if q}, policy),
-            "quadratic": bool(response.quadratic),
-            "m0": as_given(response.m0),
-            "span": [fixed(mass, 0) for mass in response.mass_range or ()],
-        }
-    if after and result.uncorrected:
-        shown |= {
-            "averages": values_table(after.averages, policy),
-            "budget": budget_table(after.averages, policy),
-            "distribution": distribution_view(result.uncorrected, after, policy),
-        }
-    return shown
+    if not (result.before and result.after):
+        return shown
+    return shown | {
+        "averages": values_table(result.after.averages, policy),
+        "budget": budget_table(result.after.averages, policy),
+        "distribution": distribution_view(result.before, result.after, policy),
+    }
 
 
-def _status(method: str, simulated: bool) -> str:
+def _reasons(method: str, simulated: bool) -> str:
     reasons = [NO_TYPE_B] * (method == "blend") + ["the response is simulated"] * simulated
-    return "for information" + (f" ({'; '.join(reasons)})" if reasons else "")
+    return f" ({'; '.join(reasons)})" if reasons else ""
 
 
 REPORT = Report(lines, tables, view)

@@ -1,59 +1,50 @@
-"""The section [blend]: weighings and spectra or averages, joined into a correction."""
+"""Evaluate [blend]: join the weighings with the spectra or averages, and fit the response."""
 
 import numpy as np
 
 from certify._checks import Check, found, verdict
-from certify.interface import (
-    AVERAGE_KEYS,
-    AnalysisSection,
-    Assigned,
-    Characterisation,
-    Inputs,
-    Measurand,
-    References,
-    Report,
-    ReportContext,
-    Result,
-    View,
-    canonical,
-    offered_averages,
-)
+from certify.interface import Inputs
 from certify.polymer import Signal
-from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
 from certify.weighing.evaluate import weigh_pair
 
-from ..method import Areas, Averages, Blend, Design, Pure, check_blend, solve
-from ..section import Blend as BlendSection
+from ..method import (
+    Design,
+    MixtureSpots,
+    PureSpots,
+    SpotsAsAreas,
+    SpotsAsAverages,
+    check_blend,
+    solve,
+)
+from ..section import Blend
 from ._common_range import measure_together
-from ._result import BlendResult
+from ._result import NOT_LINEAR, BlendResult, blend_result, characterised, counted_molecules
 
 
-def evaluate(section: BlendSection, inputs: Inputs) -> BlendResult:
-    polymers = inputs.references.polymers
-    weighed, checks = weigh_pair(polymers, section, section.used, "blend")
+def evaluate(section: Blend, inputs: Inputs) -> BlendResult:
+    weighed, checks = weigh_pair(inputs.references.polymers, section, section.used, "blend")
     ratios = {mixture.name: ratio for mixture, ratio in zip(section.used, weighed, strict=True)}
-    names = section.pair
 
-    observable: Areas | Averages
+    observable: SpotsAsAreas | SpotsAsAverages
     signals: dict[str, Signal] = {}
     if section.averages:
-        observable = Averages()
+        observable = SpotsAsAverages()
         spots = {
             name: np.array([[r.mn, r.mw, r.mz] for r in section.averages if r.name == name])
-            for name in (*names, *ratios)
+            for name in (*section.pair, *ratios)
         }
         checks.append(_check_rows([name for name, rows in spots.items() if len(rows) < 3]))
     else:
         common, check = measure_together(section, inputs)
         checks.append(check)
         if common is None:
-            return BlendResult(section, polymers, None, checks=checks)
-        observable, spots, signals = Areas(common.masses), common.spots, common.signals
+            return blend_result(section, inputs, None, checks)
+        observable, spots, signals = SpotsAsAreas(common.masses), common.spots, common.signals
 
-    candidate, partner = (Pure(name, spots[name], signals.get(name)) for name in names)
-    mixtures = [Blend(name, ratio, spots[name]) for name, ratio in ratios.items()]
+    candidate, partner = (PureSpots(name, spots[name], signals.get(name)) for name in section.pair)
+    mixtures = [MixtureSpots(name, ratio, spots[name]) for name, ratio in ratios.items()]
     solution = solve(Design(observable, candidate, partner, mixtures, section.m0))
-    return BlendResult(section, polymers, solution, checks=checks + check_blend(solution))
+    return blend_result(section, inputs, solution, checks + check_blend(solution))
 
 
 def _check_rows(few: list[str]) -> Check:

@@ -1,8 +1,8 @@
 """The data of a blend: spots of two pure polymers and of their weighed mixtures.
 
-A spot is a row of numbers: either its peak areas, or only its Mn, Mw and Mz. `Areas` and `Averages`
-hide that difference from the fits. Both take the response as 1 + slope (m - centre), where `slope`
-has one axis for each axis of the spots but the last.
+A spot is a row of numbers: either its peak areas, or only its Mn, Mw and Mz. `SpotsAsAreas` and
+`SpotsAsAverages` hide that difference from the fits. Both take the response as
+1 + slope (m - centre), where `slope` has one axis for each axis of the spots but the last.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ _REACH = 3  # standard deviations of a distribution that is known only by its av
 
 
 @dataclass(frozen=True)
-class Areas:
+class SpotsAsAreas:
     """Spots that are given as peak areas at `masses`, the range that all spectra share."""
 
     masses: Floats
@@ -51,7 +51,7 @@ class Areas:
 
 
 @dataclass(frozen=True)
-class Averages:
+class SpotsAsAverages:
     """Spots that are given as their measured Mn, Mw and Mz."""
 
     def normalised(self, spots: Floats) -> Floats:
@@ -108,17 +108,17 @@ def _true_average(measured: Floats, next_higher: Floats, slope: Floats, centre: 
 
 
 @dataclass(frozen=True)
-class Pure:
+class PureSpots:
     """The spots of the pure candidate or the pure partner."""
 
     name: str
     spots: Floats
     signal: Signal | None = None
-    """The same spots over this polymer's own range; None if only averages are given."""
+    """The same spots over the range of this polymer alone; None if only averages are given."""
 
 
 @dataclass(frozen=True)
-class Blend:
+class MixtureSpots:
     """One mixture: its weighed mass ratio of candidate to partner, and its spots."""
 
     name: str
@@ -130,14 +130,14 @@ class Blend:
 class Design:
     """Everything that was weighed and measured for a blend. Masses are in g/mol."""
 
-    observable: Areas | Averages
-    candidate: Pure
-    partner: Pure
-    mixtures: Sequence[Blend]
+    observable: SpotsAsAreas | SpotsAsAverages
+    candidate: PureSpots
+    partner: PureSpots
+    mixtures: Sequence[MixtureSpots]
     m0: float | None = None
 
     @property
-    def pure(self) -> tuple[Pure, Pure]:
+    def pure(self) -> tuple[PureSpots, PureSpots]:
         return self.candidate, self.partner
 
     @property
@@ -147,7 +147,7 @@ class Design:
     @cached_property
     def mean_spots(self) -> Floats:
         """One row for each sample: the candidate, the partner and then the mixtures."""
-        samples: list[Pure | Blend] = [*self.pure, *self.mixtures]
+        samples: list[PureSpots | MixtureSpots] = [*self.pure, *self.mixtures]
         return np.array([self.observable.normalised(s.spots).mean(axis=0) for s in samples])
 
     @cached_property

@@ -11,7 +11,7 @@ from certify.polymer import signal_influences
 from certify.uncertainty import Influence
 from certify.weighing.method import PORTIONS, relative_shifts
 
-from ._design import Areas, Design
+from ._design import Design, SpotsAsAreas
 from ._model import LOG_RATIOS, MEAN_SPOTS, THETA_ERRORS, TILT_ERRORS, Model, Residuals, gradient
 
 _SCATTER = "Scatter of the mixtures"
@@ -86,7 +86,7 @@ def _with_single_spots(design: Design, scatter: Influence, mixture_sd: float) ->
         per_mw = design.observable.shift_per_mw(design.mean_spots[index])
         row = {MEAN_SPOTS: _in_sample(design, index, per_mw[None])}
         if signal := pure.signal:
-            per_mw = Areas(signal.masses).shift_per_mw(signal.mean)
+            per_mw = SpotsAsAreas(signal.masses).shift_per_mw(signal.mean)
             row[signal.areas_key] = signal.on_grid(per_mw)[None]
         shifts = {}
         for key, shift in {**scatter.shifts, **row}.items():

@@ -15,7 +15,7 @@ from certify._arrays import Floats
 from certify.polymer import LEAST_RESPONSE, distribution_outputs, signal_inputs
 from certify.uncertainty import Arrays
 
-from ._design import Averages, Design
+from ._design import Design, SpotsAsAverages
 
 # The names of the inputs. The errors are zero, and carry the scatter of the mixtures.
 MEAN_SPOTS, LOG_RATIOS = "mean spots", "log ratios"
@@ -108,7 +108,7 @@ class Model:
     def _corrected(self, index: int, inputs: Arrays, slope: Floats) -> dict[str, Floats]:
         design, signal = self.design, self.design.pure[index].signal
         if signal is None:
-            return Averages().corrected(inputs[MEAN_SPOTS][:, index], slope, design.centre)
+            return SpotsAsAverages().corrected(inputs[MEAN_SPOTS][:, index], slope, design.centre)
         masses = inputs[signal.masses_key]
         # An estimated tail must not be blown up by a response that nothing has measured.
         response = 1 + slope[:, None] * (np.clip(masses, *design.span) - design.centre)

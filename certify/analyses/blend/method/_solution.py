@@ -1,5 +1,6 @@
 """θ, Q/k0 and both corrected polymers (SP 960-21 section 4, steps 5 to 9), and their checks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from certify._arrays import Floats
 from certify._checks import Check, found, percent, verdict
 from certify._errors import InputError
+from certify._records import Internal
 from certify.polymer import AVERAGES, LEAST_RESPONSE, Distribution
 from certify.uncertainty import Quantity, propagate
 
@@ -21,18 +23,20 @@ _POINTS = 81  # at which a sum of squares is plotted
 
 
 @dataclass(frozen=True)
-class Curve:
-    """A fit's sum of squares in (g/mol)², `at` a grid of values of θ or Q/k0."""
+class SumOfSquares:
+    """A fit's sum of squares over a grid of values of its parameter."""
 
-    at: Floats
-    sums: Floats
-    residuals: Floats
+    at: Sequence[float]
+    """The values of θ, or of Q/k0 in mol/g."""
+    sums: Sequence[float]
+    """In (g/mol)²."""
+    residuals: Internal[Floats]
     """Each mixture's residual at the minimum, in g/mol."""
 
 
 @dataclass(frozen=True)
 class Corrected:
-    """A pure polymer, corrected for the response. Averages alone give no `distribution`."""
+    """A pure polymer, corrected for the response. SpotsAsAverages alone give no `distribution`."""
 
     averages: dict[str, Quantity]
     distribution: Distribution | None
@@ -44,9 +48,9 @@ class Solution:
 
     design: Design
     theta: Quantity | None = None
-    theta_curve: Curve | None = None
+    theta_curve: SumOfSquares | None = None
     q_over_k0: Quantity | None = None
-    q_curve: Curve | None = None
+    q_curve: SumOfSquares | None = None
     corrected: tuple[Corrected, ...] = ()
     """The candidate and the partner; empty without Q/k0."""
 
@@ -70,8 +74,8 @@ def solve(design: Design) -> Solution:
         return Solution(design, theta, theta_curve)
 
     q_over_k0 = outputs.quantity("q_over_k0", "mol/g")
-    grid = _tilt_grid(model, model.tilt)
-    q_curve = _sums(model, model.tilt_residuals, model.tilt, grid, model.q_over_k0(grid))
+    tilts = _tilt_grid(model, model.tilt)
+    q_curve = _sums(model, model.tilt_residuals, model.tilt, tilts, model.q_over_k0(tilts))
     corrected = tuple(
         Corrected(
             {name: outputs.quantity(prefix + name, unit) for name, unit in AVERAGES.items()},
@@ -92,11 +96,14 @@ def _tilt_grid(model: Model, best: float) -> Floats:
     return grid[model.response_at_m0(grid) > 0.5 * model.response_at_m0(np.array(best))]
 
 
-def _sums(model: Model, residuals: Residuals, best: float, grid: Floats, at: Floats) -> Curve:
+def _sums(
+    model: Model, residuals: Residuals, best: float, grid: Floats, at: Floats
+) -> SumOfSquares:
     """The sum of squares over a `grid` of the fit's parameter; `at` is that grid as reported."""
     sums = (residuals(model.nominal, grid) ** 2).sum(axis=1)
     finite = np.isfinite(sums)
-    return Curve(at[finite], sums[finite], residuals(model.nominal, np.array([best]))[0])
+    at_minimum = residuals(model.nominal, np.array([best]))[0]
+    return SumOfSquares(at[finite].tolist(), sums[finite].tolist(), at_minimum)
 
 
 def check_blend(solution: Solution) -> list[Check]:
@@ -138,7 +145,7 @@ def _check_fit(design: Design, residuals: Floats) -> Check:
     misfits = np.abs(residuals) / design.gap
     outliers = [
         f"{design.mixtures[index].name} ({residuals[index]:+.0f} g/mol)"
-        for index in np.flatnonzero(misfits > _MISFIT_WARN)
+        for index in np.flatnonzero(misfits > _MISFIT_WARN).tolist()
     ]
     largest = f"{percent(misfits.max())} of the difference between the pure polymers"
     text = f"Mw departs from the fitted curve by up to {largest}, in {{}}."

@@ -1,4 +1,4 @@
-"""The unknowns' spectra, which need not hold both polymers or share the standards' range."""
+"""The peaks of the unknowns, which need not hold both polymers or share the standards' range."""
 
 from collections.abc import Collection, Mapping, Sequence
 
@@ -7,9 +7,7 @@ from scipy.ndimage import binary_opening
 
 from certify._arrays import Floats
 from certify._checks import Check, found, verdict
-from certify.interface import (
-    Inputs,
-)
+from certify.interface import Inputs
 from certify.polymer import Signal
 from certify.spectra.method import (
     LEAST_ON_TARGET,
@@ -20,13 +18,13 @@ from certify.spectra.method import (
     share_on_target,
 )
 
-from ..method import Found, Peaks, Sample
+from ..method import MeasuredUnknown, PolymerPeaks, UnknownPeaks
 from ..section import Ratio
 
-PLOTTED = 6
-_THRESHOLD = 3.0  # ISO 19929, 9.1
-_SHORTEST_RUN = 3
-_MOST_UNRECORDED = 0.001
+_PLOTTED = 6  # unknowns
+_THRESHOLD = 3.0  # standard deviations of the noise; ISO 19929, 9.1
+_SHORTEST_RUN = 3  # oligomers in a row
+_MOST_UNRECORDED = 0.001  # of a polymer's area
 
 
 def sample_of(
@@ -36,21 +34,25 @@ def sample_of(
     never_pure: Collection[str],
     *,
     segmented: bool,
-) -> Sample:
-    """Of a polymer that is `never_pure`, nothing is known to stray into the other's windows."""
+) -> UnknownPeaks:
+    """The peaks of both polymers in one unknown.
 
-    def peaks(polymer: Assignment, other: Assignment) -> Peaks:
+    `never_pure` names the polymers without pure spectra, whose signal in the other polymer's
+    windows is taken as zero.
+    """
+
+    def peaks(polymer: Assignment, other: Assignment) -> PolymerPeaks:
         blanks = () if other.name in never_pure else other.pure
         stray = [polymer.detected_mass(spot) / other.detected_mass(spot) for spot in blanks]
         return _peaks(spots, polymer, np.array(stray or [0.0]), segmented)
 
-    return Sample(name, peaks(*pair), peaks(*reversed(pair)))
+    return UnknownPeaks(name, peaks(*pair), peaks(*reversed(pair)))
 
 
 def _peaks(
     spots: Sequence[Integration], polymer: Assignment, stray: Floats, segmented: bool
-) -> Peaks:
-    """Over the standards' range, widened to the runs of oligomers that stand out beyond it."""
+) -> PolymerPeaks:
+    """One polymer's peaks in the standards' range, widened to runs of peaks above the noise."""
     measured = [spot.polymers[polymer.name] for spot in spots]
     areas = np.array([spot.area - polymer.subtracted for spot in measured])
     noises = [spot.noise for spot in measured if spot.noise is not None]
@@ -70,7 +72,7 @@ def _peaks(
         background=polymer.subtracted[used],
     )
     lost = [(s.methods.windows - s.area)[used] for s in measured if segmented and s.methods]
-    return Peaks(
+    return PolymerPeaks(
         signal,
         stray,
         float(min(listed[listed > 0], default=0.0)) if noise is None else 0.0,
@@ -79,25 +81,26 @@ def _peaks(
 
 
 def check_peaks(
-    unknowns: Sequence[Found],
+    unknowns: Sequence[MeasuredUnknown],
     spots: Mapping[str, Sequence[Integration]],
     pair: Sequence[Assignment],
 ) -> Check:
+    """Whether the unknowns' spectra cover both ranges, with peaks at the calculated masses."""
     astray, short = [], []
     for unknown in unknowns:
         for polymer in pair:
             assert polymer.signal is not None
             for spot in spots[unknown.sample.name]:
                 areas, where = spot.polymers[polymer.name], f"{polymer.name} in {spot.name}"
-                own = unknown.distributions.get(polymer.name)
+                detected = unknown.distributions.get(polymer.name)
                 if polymer.signal.mean @ ~areas.recorded[polymer.inside] > _MOST_UNRECORDED:
                     short.append(where)
-                elif (
-                    own and share_on_target(areas, np.isin(polymer.comb.n, own.n)) < LEAST_ON_TARGET
+                elif detected and (
+                    share_on_target(areas, np.isin(polymer.comb.n, detected.n)) < LEAST_ON_TARGET
                 ):
                     astray.append(where)
     usual = {spot.sampling for spot in pair[0].pure}
-    sampled = [s.name for own in spots.values() for s in own if s.sampling not in usual]
+    sampled = [s.name for sample in spots.values() for s in sample if s.sampling not in usual]
     return verdict(
         "ratio-peaks",
         found("fail", "The spectrum does not cover the range of {}.", short)
@@ -109,13 +112,13 @@ def check_peaks(
 
 
 def traces_of(section: Ratio, inputs: Inputs, pair: Sequence[Assignment]) -> dict[str, Trace]:
-    """For the report alone: the first spot of the first unknowns."""
+    """The first spectrum of each of the first unknowns, with its windows, for the report."""
     maldi = inputs.references.maldi
     assert maldi is not None
     combs = {polymer.name: polymer.comb for polymer in pair}
     tolerance = maldi.mass_tolerance_ppm / 1e6
     fit, traces = inputs.spectra and inputs.spectra.method.fit, {}
-    for unknown in section.used_unknowns[:PLOTTED]:
+    for unknown in section.used_unknowns[:_PLOTTED]:
         spectrum, names = inputs.loader.load(unknown.spectra[0], maldi), [*combs]
         fitted = fit.integrate(spectrum, names, names, traced=True)[1] if fit else None
         traces[unknown.name] = fitted or integrate(spectrum, combs, names, tolerance)[1]

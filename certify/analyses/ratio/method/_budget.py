@@ -47,6 +47,19 @@ def with_relative_budget(
     return _CappedQuantity(value, quantity.budget, most_dof=1 / inverse_dof)
 
 
+def with_dof_in_budget(quantity: Quantity) -> Quantity:
+    """The same value, u and U, with any cap on the degrees of freedom carried by the budget.
+
+    Value assignment joins budgets line by line, and would lose the cap. Scaling the degrees of
+    freedom of all lines by one factor scales the Welch-Satterthwaite result by that factor.
+    """
+    uncapped = Quantity(quantity.value, quantity.budget)
+    if quantity.dof == uncapped.dof:
+        return uncapped
+    factor = quantity.dof / uncapped.dof
+    return Quantity(quantity.value, tuple(replace(c, dof=c.dof * factor) for c in quantity.budget))
+
+
 def as_fraction(ratio: Quantity) -> Quantity:
     """The fraction R / (1 + R) for a ratio R, with the same lines in its budget."""
     slope = 1 / (1 + ratio.value) ** 2

@@ -6,6 +6,7 @@ and the detected ratio y is (A1/A0)(Mn1/Mn0).
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy.special import stdtr
@@ -13,6 +14,7 @@ from uncertainties import nominal_value
 
 from certify._arrays import Floats
 from certify._checks import Check, Finding, found, percent, verdict
+from certify._records import Internal
 from certify.polymer import Distribution
 from certify.uncertainty import Contribution, Quantity
 from certify.weighing.method import PORTIONS, Uncertain, relative_shifts
@@ -29,7 +31,7 @@ _LEAST_MN, _MOST_MN = 500, 20_000  # g/mol; ISO 19929, clause 1
 
 
 @dataclass(frozen=True)
-class Standard:
+class WeighedStandard:
     """A weighed mixture of both polymers: its weighed ratio, and each spot's detected ratio."""
 
     name: str
@@ -38,38 +40,61 @@ class Standard:
 
 
 @dataclass(frozen=True)
-class Term:
+class FurtherTerm:
     """An intercept or a square term, fitted beside the slope, and the two-sided p of its t test."""
 
-    quantity: Quantity
+    estimate: Quantity
     p: float
 
 
 @dataclass(frozen=True)
-class Curve:
-    """The fitted line, with what an unknown's budget needs of it. Arrays go by standard."""
+class UnweightedLine:
+    """An ordinary least-squares line through the standards, for comparison only."""
 
-    standards: Sequence[Standard]
-    weighed: Floats
-    detected: Floats
-    weights: Floats
-    """k10 is the mean of `detected / weighed` with these weights, which add up to one."""
-    k10: Quantity
+    intercept: float
+    slope: float
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """One standard on the calibration curve."""
+
+    name: str
+    weighed: float
+    """The mass ratio W1/W0, allowing for stated purities."""
+    detected: float
+    """The mean of `spots`."""
+    spots: Sequence[float]
+    """Each spot's detected ratio (A1/A0)(Mn1/Mn0)."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RatioCurve:
+    """The calibration curve: a line through the origin, and the tests of that form."""
+
+    weighting: Literal["relative", "none"]
     scatter: float
     """The relative standard deviation of the standards about the line."""
-    spot_sd: float
-    """The pooled relative standard deviation between the spots of one standard."""
-    spot_dof: int
-    make_up: tuple[Contribution, ...]
-    """The relative uncertainties of k10 from purities, stock solutions, weighings and doses."""
-    leaks: tuple[float, float]
-    """The share of the partner's signal that shows in the candidate's windows, and the reverse."""
-    intercept: Term | None
-    """Like `curvature` and `unweighted_line`, None if the weighed ratios are too alike."""
-    curvature: Term | None
+    intercept: FurtherTerm | None
+    """Like `curvature` and `unweighted_line`, null if the weighed ratios are too alike."""
+    curvature: FurtherTerm | None
     unweighted_slope: float
-    unweighted_line: tuple[float, float] | None
-    """The intercept and the slope of an ordinary least-squares line."""
+    """The slope of a line through the origin that is fitted without weights."""
+    unweighted_line: UnweightedLine | None
+    mixtures: Sequence[CurvePoint]
+    k10: Internal[Quantity]
+    weighed: Internal[Floats]
+    """Like `detected` and `weights`, with one element for each of `mixtures`."""
+    detected: Internal[Floats]
+    weights: Internal[Floats]
+    """k10 is the mean of `detected / weighed` with these weights, which add up to one."""
+    spot_sd: Internal[float]
+    """The pooled relative standard deviation between the spots of one standard."""
+    spot_dof: Internal[int]
+    make_up: Internal[tuple[Contribution, ...]]
+    """The relative uncertainties of k10 from purities, stock solutions, weighings and doses."""
+    leaks: Internal[tuple[float, float]]
+    """The share of the partner's signal that shows in the candidate's windows, and the reverse."""
 
     @property
     def residuals(self) -> Floats:
@@ -84,12 +109,12 @@ class Curve:
 
 
 def fit_curve(
-    standards: Sequence[Standard],
+    standards: Sequence[WeighedStandard],
     *,
     weighted: bool = True,
     leaks: tuple[float, float] = (0.0, 0.0),
     distortions: Mapping[str, float] | None = None,
-) -> Curve:
+) -> RatioCurve:
     """Fit the line through the origin. A standard is one point, as its spots share a preparation.
 
     The scatter is taken as proportional to the ratio, whether or not the fit is `weighted` for
@@ -111,26 +136,30 @@ def fit_curve(
     deviations = np.concatenate([s.spots / s.spots.mean() - 1 for s in standards])
     spot_dof = len(deviations) - len(x)
     testable = x.max() / x.min() >= _LEAST_SPAN
-    return Curve(
-        standards,
-        x,
-        y,
-        weights,
-        with_relative_budget(k10, budget, make_up),
-        scatter,
-        float(np.sqrt(deviations @ deviations / max(spot_dof, 1))),
-        spot_dof,
-        make_up,
-        leaks,
+    return RatioCurve(
+        weighting="relative" if weighted else "none",
+        scatter=scatter,
         intercept=_fit_term(1 / x, slopes) if testable else None,
         curvature=_fit_term(x, slopes) if testable else None,
         unweighted_slope=float(x @ y / (x @ x)),
-        unweighted_line=tuple(np.polyfit(x, y, 1)[::-1].tolist()) if testable else None,
+        unweighted_line=UnweightedLine(*np.polyfit(x, y, 1)[::-1].tolist()) if testable else None,
+        mixtures=[
+            CurvePoint(standard.name, weighed, detected, standard.spots.tolist())
+            for standard, weighed, detected in zip(standards, x.tolist(), y.tolist(), strict=True)
+        ],
+        k10=with_relative_budget(k10, budget, make_up),
+        weighed=x,
+        detected=y,
+        weights=weights,
+        spot_sd=float(np.sqrt(deviations @ deviations / max(spot_dof, 1))),
+        spot_dof=spot_dof,
+        make_up=make_up,
+        leaks=leaks,
     )
 
 
 def _make_up(
-    standards: Sequence[Standard], sensitivities: Floats, u_scatter: float
+    standards: Sequence[WeighedStandard], sensitivities: Floats, u_scatter: float
 ) -> tuple[Contribution, ...]:
     """The relative uncertainties of k10 from making up the standards.
 
@@ -148,7 +177,7 @@ def _leak_errors(leaks: tuple[float, float], detected: Floats) -> Floats:
     return np.array([leaks[0] / detected, leaks[1] * detected])
 
 
-def _fit_term(regressor: Floats, slopes: Floats) -> Term:
+def _fit_term(regressor: Floats, slopes: Floats) -> FurtherTerm:
     """Fit y = kx + a or y = kx + cx², as a straight line of the `slopes` y/x against 1/x or x.
 
     Dividing by x makes the scatter even.
@@ -159,15 +188,15 @@ def _fit_term(regressor: Floats, slopes: Floats) -> Term:
     variance = max(residuals @ residuals / dof, (_ROUNDING * slopes.mean()) ** 2)
     u = float(np.sqrt(variance / (centred @ centred)))
     p = float(2 * stdtr(dof, -abs(coefficient) / u))
-    return Term(Quantity(coefficient, (Contribution(_SCATTER, "A", u, dof),)), p)
+    return FurtherTerm(Quantity(coefficient, (Contribution(_SCATTER, "A", u, dof),)), p)
 
 
-def check_curve(curve: Curve, pure: Mapping[str, Distribution]) -> list[Check]:
+def check_curve(curve: RatioCurve, pure: Mapping[str, Distribution]) -> list[Check]:
     """Whether the standards lie on a line through the origin, within the scope of ISO 19929."""
     findings = []
     scatter = f"mixtures scatter by {percent(curve.scatter)} about the line"
     if curve.scatter > _SCATTER_WARN:
-        worst = curve.standards[int(abs(curve.residuals).argmax())].name
+        worst = curve.mixtures[int(abs(curve.residuals).argmax())].name
         text = f"The {scatter}, {worst} most."
         findings.append(Finding("fail" if curve.scatter > _SCATTER_FAIL else "warn", text))
     outside = [n for n in pure if not _LEAST_MN <= pure[n].averages["mn"].value <= _MOST_MN]
@@ -175,7 +204,7 @@ def check_curve(curve: Curve, pure: Mapping[str, Distribution]) -> list[Check]:
         verdict(
             "ratio-curve",
             findings,
-            passed=f"The {len(curve.standards)} {scatter}.",
+            passed=f"The {len(curve.mixtures)} {scatter}.",
             remedy="Check the weighings, the order of the columns and the files of each mixture.",
         ),
         _check_term(
@@ -193,7 +222,7 @@ def check_curve(curve: Curve, pure: Mapping[str, Distribution]) -> list[Check]:
     ]
 
 
-def _check_term(name: str, term: Term | None, what: str, remedy: str) -> Check:
+def _check_term(name: str, term: FurtherTerm | None, what: str, remedy: str) -> Check:
     if term is None:
         text = f"The weighed ratios are too alike to test for {what}. Spread them more widely."
         return Check(f"ratio-{name}", "warn", text)

@@ -12,11 +12,12 @@ from scipy.special import fdtrc
 
 from certify._arrays import Floats
 from certify._checks import Check, found, percent, verdict
+from certify._records import Internal
 from certify.polymer import Distribution, Signal, measured_distribution
 from certify.uncertainty import Contribution, Quantity
 
 from ._budget import as_fraction, with_relative_budget
-from ._curve import LEAKS, Curve
+from ._curve import LEAKS, RatioCurve
 
 _DETECTION = 3.0  # standard deviations, as in 9.1
 _LEAST_SPOTS = 3  # 7.2.1
@@ -27,7 +28,7 @@ _RESPONSE_SLOPE_U = 1.0
 
 
 @dataclass(frozen=True)
-class Peaks:
+class PolymerPeaks:
     """The peaks of one polymer in an unknown. In its methods, `rival` is the second polymer."""
 
     signal: Signal
@@ -53,24 +54,24 @@ class Peaks:
         """The most detected mass that a spot can hold in peaks too small to be listed."""
         return self.least_listed * float(((self.signal.spots == 0) @ self.signal.masses).mean())
 
-    def blank(self, rival: "Peaks") -> float:
+    def blank(self, rival: "PolymerPeaks") -> float:
         """The detected mass that a spot would show if this polymer were absent."""
         return float(self.stray.mean() * rival.mean)
 
-    def noise(self, rival: "Peaks") -> float:
+    def noise(self, rival: "PolymerPeaks") -> float:
         """The standard deviation of that blank in one spot."""
         areas = self.signal.noise
         baseline = 0.0 if areas is None else np.linalg.norm(areas * self.signal.masses)
         stray = self.stray.std(ddof=1) * rival.mean if len(self.stray) > 1 else 0.0
         return float(max(baseline, stray))
 
-    def is_detected(self, rival: "Peaks") -> bool:
+    def is_detected(self, rival: "PolymerPeaks") -> bool:
         """Whether every spot shows signal, and the mean is three standard errors over the blank."""
         u = self.noise(rival) * math.sqrt(1 / len(self.detected) + 1 / len(self.stray))
         excess = self.mean - max(0.0, self.blank(rival))
         return bool(self.detected.min() > 0 and excess > _DETECTION * u)
 
-    def upper_limit(self, rival: "Peaks") -> float:
+    def upper_limit(self, rival: "PolymerPeaks") -> float:
         """An upper limit of this polymer's detected mass, relative to the rival's."""
         margin = _DETECTION * self.noise(rival) / math.sqrt(len(self.detected))
         # A baseline that the rival's peaks have raised hides as much of this polymer.
@@ -80,38 +81,77 @@ class Peaks:
 
 
 @dataclass(frozen=True)
-class Sample:
+class UnknownPeaks:
     """The peaks of both polymers in an unknown."""
 
     name: str
-    candidate: Peaks
-    partner: Peaks
+    candidate: PolymerPeaks
+    partner: PolymerPeaks
 
 
 @dataclass(frozen=True)
-class Found:
+class UncorrectedOligomer:
+    """One chain length and its measured share within its polymer."""
+
+    n: int
+    """The number of repeat units."""
+    mass: float
+    """The molar mass of the neutral molecule, in g/mol."""
+    number_fraction: Quantity
+
+
+@dataclass(frozen=True, kw_only=True)
+class UncorrectedPolymer:
+    """A polymer's distribution as measured, with the instrument's bias with mass left in."""
+
+    mn: Quantity
+    mw: Quantity
+    mz: Quantity
+    dispersity: Quantity
+    oligomers: Sequence[UncorrectedOligomer]
+
+
+def uncorrected_polymers(
+    distributions: Mapping[str, Distribution],
+) -> dict[str, UncorrectedPolymer]:
+    return {
+        name: UncorrectedPolymer(
+            **d.averages,
+            oligomers=list(
+                map(UncorrectedOligomer, d.n.tolist(), d.masses.tolist(), d.number_fractions)
+            ),
+        )
+        for name, d in distributions.items()
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasuredUnknown:
     """An unknown's mass ratio; or a limit, if only one polymer is detected; or neither."""
 
-    sample: Sample
-    distributions: dict[str, Distribution]
-    """Those of the polymers that are detected, by name."""
-    spots: Sequence[float] = ()
-    """The detected ratio of each spot."""
     mass_ratio: Quantity | None = None
+    """The candidate's mass over the partner's."""
+    mass_fraction: Quantity | None = None
+    """The candidate's share in the mass of the two polymers."""
     upper_limit: float | None = None
+    """Of the mass ratio, if the candidate is not detected."""
     lower_limit: float | None = None
-    mass_shifts: Mapping[str, float] = field(default_factory=dict)
+    """Of the mass ratio, if the partner is not detected."""
+    budget: Sequence[Contribution] = ()
+    """That of the mass ratio."""
+    spots: Sequence[float] = ()
+    """Each spot's detected ratio (A1/A0)(Mn1/Mn0)."""
+    polymers: Mapping[str, UncorrectedPolymer]
+    """Those that are detected, by name."""
+    sample: Internal[UnknownPeaks]
+    distributions: Internal[Mapping[str, Distribution]]
+    mass_shifts: Internal[Mapping[str, float]] = field(default_factory=dict)
     """By polymer, ln(Mw in the unknown / Mw in the standards), beyond its repeatability."""
-
-    @property
-    def mass_fraction(self) -> Quantity | None:
-        """The candidate's share in the mass of the two polymers."""
-        return as_fraction(self.mass_ratio) if self.mass_ratio else None
 
 
 def measure_unknown(
-    curve: Curve, sample: Sample, pure: Mapping[str, Distribution] | None = None
-) -> Found:
+    curve: RatioCurve, sample: UnknownPeaks, pure: Mapping[str, Distribution] | None = None
+) -> MeasuredUnknown:
     """Read an unknown's mass ratio, or a limit of it, from the curve.
 
     `pure` holds, by name, the distributions of the polymers that the standards are made of.
@@ -126,21 +166,32 @@ def measure_unknown(
     shifts = {name: _mass_shift(distributions[name], pure[name]) for name in distributions if pure}
     u_unlike = _RESPONSE_SLOPE_U * math.hypot(*shifts.values())
     further = [*curve.make_up, Contribution("Distributions unlike the standards'", "B", u_unlike)]
+    unknown = MeasuredUnknown(
+        polymers=uncorrected_polymers(distributions), sample=sample, distributions=distributions
+    )
     if has_candidate and has_partner:
         spots = candidate.detected / partner.detected
         budget = _budget(curve, candidate, partner)
         ratio = with_relative_budget(float(spots.mean()) / k10, budget, further)  # formula (5)
-        return Found(sample, distributions, spots.tolist(), ratio, mass_shifts=shifts)
+        return replace(
+            unknown,
+            mass_ratio=ratio,
+            mass_fraction=as_fraction(ratio),
+            budget=ratio.budget,
+            spots=spots.tolist(),
+            mass_shifts=shifts,
+        )
     widening = 1 + with_relative_budget(1.0, [_mixture_scatter(curve)], further).expanded
     if has_partner:
-        limit = candidate.upper_limit(partner)
-        return Found(sample, distributions, upper_limit=limit * widening / k10)
+        return replace(unknown, upper_limit=candidate.upper_limit(partner) * widening / k10)
     if has_candidate and (limit := partner.upper_limit(candidate)) > 0:
-        return Found(sample, distributions, lower_limit=1 / (limit * widening * k10))
-    return Found(sample, distributions)
+        return replace(unknown, lower_limit=1 / (limit * widening * k10))
+    return unknown
 
 
-def _budget(curve: Curve, candidate: Peaks, partner: Peaks) -> list[Contribution]:
+def _budget(
+    curve: RatioCurve, candidate: PolymerPeaks, partner: PolymerPeaks
+) -> list[Contribution]:
     """The relative uncertainties of a mass ratio that come from the spectra."""
     spots = candidate.detected / partner.detected
     unlisted = math.hypot(candidate.unlisted / candidate.mean, partner.unlisted / partner.mean)
@@ -165,7 +216,7 @@ def _mass_shift(in_unknown: Distribution, in_standards: Distribution) -> float:
     return math.copysign(math.sqrt(max(0.0, shift.value**2 - shift.expanded**2)), shift.value)
 
 
-def _mixture_scatter(curve: Curve) -> Contribution:
+def _mixture_scatter(curve: RatioCurve) -> Contribution:
     """The standards' scatter, in k10 and in the unknown as one more mixture.
 
     Both parts rest on one estimate, so they are one line of the budget.
@@ -175,13 +226,13 @@ def _mixture_scatter(curve: Curve) -> Contribution:
     return Contribution(source, "A", u, len(curve.weights) - 1)
 
 
-def _further_scatter(curve: Curve, spots: Floats, noise: float) -> Contribution:
+def _further_scatter(curve: RatioCurve, spots: Floats, noise: float) -> Contribution:
     """The scatter that is added if an unknown has fewer or worse spots than a standard.
 
     `noise` is the relative standard deviation that the blanks give to one spot's ratio.
     """
     variance, dof = curve.spot_sd**2, curve.spot_dof
-    in_standards = variance * float(np.mean([1 / len(s.spots) for s in curve.standards]))
+    in_standards = variance * float(np.mean([1 / len(s.spots) for s in curve.mixtures]))
     if len(spots) > 1:
         observed = float(spots.var(ddof=1) / spots.mean() ** 2)
         if not variance or fdtrc(len(spots) - 1, dof, observed / variance) < _WIDER_SCATTER_P:
@@ -195,7 +246,7 @@ def _further_scatter(curve: Curve, spots: Floats, noise: float) -> Contribution:
 
 
 def check_unknowns(
-    curve: Curve, unknowns: Sequence[Found], pure: Mapping[str, Distribution]
+    curve: RatioCurve, unknowns: Sequence[MeasuredUnknown], pure: Mapping[str, Distribution]
 ) -> list[Check]:
     """Whether both polymers are detected in the unknowns, and whether the curve holds for them."""
     ratios = {u.sample.name: u.mass_ratio.value for u in unknowns if u.mass_ratio}
@@ -232,7 +283,7 @@ def check_unknowns(
     ]
 
 
-def _check_detection(unknowns: Sequence[Found]) -> Check:
+def _check_detection(unknowns: Sequence[MeasuredUnknown]) -> Check:
     limited = [u.sample.name for u in unknowns if u.upper_limit is not None or u.lower_limit]
     empty = [u.sample.name for u in unknowns if not u.mass_ratio and u.sample.name not in limited]
     few = [u.sample.name for u in unknowns if len(u.sample.partner.detected) < _LEAST_SPOTS]
@@ -247,7 +298,7 @@ def _check_detection(unknowns: Sequence[Found]) -> Check:
     )
 
 
-def _shifted_averages(unknown: Found, pure: Mapping[str, Distribution]) -> Iterator[str]:
+def _shifted_averages(unknown: MeasuredUnknown, pure: Mapping[str, Distribution]) -> Iterator[str]:
     """For each polymer in an unknown, its Mn or else its Mw if that is unlike the standards'."""
     for name, distribution in unknown.distributions.items():
         for key in ("mn", "mw"):

@@ -1,4 +1,4 @@
-"""The section [molar_ratio]: two series, integrated in the spectra of the one sample."""
+"""Evaluate [molar_ratio]: integrate both series in one sample's spectra, and take their ratio."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,18 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from certify._checks import Check, Finding, found, verdict
-from certify.interface import (
-    Inputs,
-    Result,
-)
-from certify.spectra.evaluate._spectra import Spectra, measure_spectra
+from certify._records import Internal, Json
+from certify.interface import Characterisation, Inputs, Result, joined_gaps
+from certify.spectra.evaluate import Spectra, measure_spectra
 from certify.spectra.method import LEAST_ON_TARGET, Assignment, Trace, share_on_target
 from certify.spectra.plan import SpectraPlan
 from certify.spectra.section import Maldi
-from certify.uncertainty import Json, budget_json, quantity_json
 
-from .method import MolarResult, check_molar_ratio, molar_ratio
-from .section import MolarRatio
+from .method import EqualMassRatio, check_molar_ratio, molar_ratio
+from .section import MOLAR_RATIO, MolarRatio
 
 # The other checks of spectra take the second series for an impurity, or concern the averages.
 _RELEVANT = (
@@ -37,39 +34,41 @@ _RELEVANT = (
 _SHARED = 3.0  # standard deviations of a peak, within which the other series' window must not lie
 
 
-@dataclass(frozen=True)
-class MolarRatioResult(Result):
-    """`series` are the candidate and the partner, `trace` is the first spot, and `integration`
-    the method that gave the areas.
-    """
+@dataclass(frozen=True, kw_only=True)
+class MolarRatioResult(EqualMassRatio, Result):
+    """The molar ratio of two series, taken at equal mass."""
 
-    section: MolarRatio
-    maldi: Maldi
-    series: Sequence[Assignment]
-    trace: Trace
-    ratio: MolarResult | None
-    integration: str
+    section: Internal[MolarRatio]
+    maldi: Internal[Maldi]
+    series: Internal[Sequence[Assignment]]
+    """The candidate and the partner."""
+    trace: Internal[Trace]
+    """The first spot, with the windows of both series."""
+    integration: Internal[str]
+    """The method that gave the areas."""
 
     def settled(self) -> Json:
         return {"maldi": {"integration": self.integration}}
 
-    def to_json(self) -> Json:
-        own = self.ratio
-        units = zip(own.n, own.masses, own.units, own.plain, strict=True) if own else ()
-        return {
-            "candidate": self.series[0].name,
-            "partner": self.series[1].name,
-            "molar_ratio": quantity_json(own.overall if own else None),
-            "mole_fraction": quantity_json(own.mole_fraction if own else None),
-            "budget": budget_json(own.overall) if own else [],
-            "plain_ratio": float(own.means[1]) if own else None,
-            "straight_line_ratio": own.intercept if own else None,
-            "variation": own.variation if own else None,
-            "repeat_units": [
-                {"n": int(n), "mass": float(m), "molar_ratio": q.to_dict(), "plain_ratio": float(g)}
-                for n, m, q, g in units
-            ],
-        }
+    def quantities(self) -> dict[str, Characterisation]:
+        if self.molar_ratio is None:
+            return {}
+        section, units = self.section, self.repeat_units
+        gaps = ["the preparation of the one sample"]
+        if not section.end_group_factor_u:
+            gaps.append("the effect of the end groups on the response")
+        if any(c.id == "molar-ratio-constancy" and c.status != "pass" for c in self.checks):
+            gaps.append("the bias from the unlike distributions of the two series")
+        description = (
+            f"It is the amount of the series {self.candidate} over that of {self.partner}, which "
+            f"are named by their end groups and share the repeat unit {section.repeat_unit}. It "
+            f"was measured from n = {units[0].n} to {units[-1].n}, and holds for the whole sample "
+            "if both have one distribution of mass. The first series is taken to respond "
+            f"{section.end_group_factor:g} times as strongly as the second."
+        )
+        method = "MALDI-TOF mass spectrometry, from peak areas at equal mass"
+        ratio = Characterisation(self.molar_ratio, method, description, joined_gaps(gaps))
+        return {MOLAR_RATIO: ratio}
 
 
 def evaluate(section: MolarRatio, inputs: Inputs) -> MolarRatioResult:
@@ -84,7 +83,7 @@ def evaluate(section: MolarRatio, inputs: Inputs) -> MolarRatioResult:
         )
         for name, polymer in section.polymers.items()
     }
-    own, other = series = [spectra.polymers[name] for name, spectra in measured.items()]
+    candidate, partner = series = [spectra.polymers[name] for name, spectra in measured.items()]
     first, second = (spectra.traces[section.spectra[0]] for spectra in measured.values())
     trace = Trace(
         first.spectrum,
@@ -93,21 +92,29 @@ def evaluate(section: MolarRatio, inputs: Inputs) -> MolarRatioResult:
         {**first.windows_by_cation, **second.windows_by_cation},
         curve=first.curve,
     )
-    ratio = None
-    if own.signal and other.signal:
+    ratio = EqualMassRatio(candidate=candidate.name, partner=partner.name)
+    if candidate.signal and partner.signal:
         factor = section.end_group_factor, section.end_group_factor_u or 0.0
-        ratio = molar_ratio(own.signal, other.signal, section.oligomers, *factor)
+        ratio = molar_ratio(candidate.signal, partner.signal, section.oligomers, *factor)
     checks = [
-        _check_spectra(measured, trace),
+        _check_spectra(measured, series, trace),
         *check_molar_ratio(ratio, factor_known=section.end_group_factor_u is not None),
     ]
     return MolarRatioResult(
-        section, maldi, series, trace, ratio, measured[own.name].method.name, checks=checks
+        **vars(ratio),
+        section=section,
+        maldi=maldi,
+        series=series,
+        trace=trace,
+        integration=measured[candidate.name].method.name,
+        checks=checks,
     )
 
 
-def _check_spectra(measured: Mapping[str, Spectra], trace: Trace) -> Check:
-    own, other = series = [spectra.polymers[name] for name, spectra in measured.items()]
+def _check_spectra(
+    measured: Mapping[str, Spectra], series: Sequence[Assignment], trace: Trace
+) -> Check:
+    """Whether both series are in place and resolved, and pass the usual checks of spectra."""
     astray = [
         f"{polymer.name} in {spot.name}"
         for polymer in series
@@ -115,7 +122,7 @@ def _check_spectra(measured: Mapping[str, Spectra], trace: Trace) -> Check:
         if share_on_target(spot.polymers[polymer.name], polymer.inside) < LEAST_ON_TARGET
     ]
     findings = found("fail", "The peaks are missing or displaced for {}.", astray)
-    if _reaches(own, other, trace) or _reaches(other, own, trace):
+    if _reaches(series[0], series[1], trace) or _reaches(series[1], series[0], trace):
         findings.append(Finding("fail", "The peaks of one series reach into the other's windows."))
     findings += dict.fromkeys(
         Finding(check.status, check.message)
@@ -132,7 +139,7 @@ def _check_spectra(measured: Mapping[str, Spectra], trace: Trace) -> Check:
 
 
 def _reaches(source: Assignment, into: Assignment, trace: Trace) -> bool:
-    """Judged at the source's strongest peak, with each cation."""
+    """Whether the strongest peak of `source`, with any cation, reaches a window of `into`."""
     if source.signal is None:
         return False
     top = np.flatnonzero(source.inside)[source.signal.mean.argmax()]

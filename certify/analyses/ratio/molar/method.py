@@ -6,6 +6,7 @@ in the result, so here each repeat unit has a parabola through their logarithms.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,27 +26,40 @@ _NEIGHBOURS = np.array([-1, 0, 1])
 
 
 @dataclass(frozen=True)
-class MolarResult:
-    """The molar ratio of candidate to partner, overall and for each oligomer of the candidate."""
+class RepeatUnitRatio:
+    """The molar ratio at one oligomer of the candidate."""
 
-    n: Ints
-    """The candidate's oligomers that are used, by their number of repeat units."""
-    masses: Floats
-    units: tuple[Quantity, ...]
-    """The ratio at equal mass, for each of `n`."""
-    overall: Quantity
-    plain: Floats
-    """G, the ratio to the partner's nearest peak, for each of `n`."""
-    means: Floats
-    """The means of G', G and G'', which take the partner's lower, nearest and higher peak."""
-    intercept: float
-    """The source's result: the straight line through those means, read at equal mass."""
-    variation: float
-    """The relative standard deviation of the ratio along n, without the noise."""
+    n: int
+    """The number of repeat units."""
+    mass: float
+    """The molar mass of the neutral molecule, in g/mol."""
+    molar_ratio: Quantity
+    """The ratio at equal mass."""
+    plain_ratio: float
+    """G, the ratio to the partner's nearest peak."""
 
-    @property
-    def mole_fraction(self) -> Quantity:
-        return as_fraction(self.overall)
+
+@dataclass(frozen=True, kw_only=True)
+class EqualMassRatio:
+    """The molar ratio of candidate to partner. Without enough repeat units there are no values."""
+
+    candidate: str
+    """The series in the numerator, named by its end groups."""
+    partner: str
+    molar_ratio: Quantity | None = None
+    """The overall ratio at equal mass."""
+    mole_fraction: Quantity | None = None
+    """The candidate's share in the molecules of the two series."""
+    budget: Sequence[Contribution] = ()
+    """That of the overall ratio."""
+    plain_ratio: float | None = None
+    """The mean ratio G of nearest peaks, for comparison."""
+    straight_line_ratio: float | None = None
+    """The straight line through the mean ratios to the partner's lower, nearest and higher peak,
+    read at equal mass, for comparison."""
+    variation: float | None = None
+    """The relative standard deviation of the ratio along the distribution, without the noise."""
+    repeat_units: Sequence[RepeatUnitRatio] = ()
 
 
 def molar_ratio(
@@ -54,8 +68,8 @@ def molar_ratio(
     bounds: tuple[int, int] | None = None,
     factor: float = 1.0,
     factor_u: float = 0.0,
-) -> MolarResult | None:
-    """The molar ratio of two series; None if too few repeat units show both clearly.
+) -> EqualMassRatio:
+    """The molar ratio of two series, from the repeat units that show both clearly.
 
     `bounds` limit the candidate's n. `factor` is the candidate's response over the partner's at
     equal mass, and `factor_u` its standard uncertainty.
@@ -70,7 +84,7 @@ def molar_ratio(
     if bounds:
         kept &= (candidate.n >= bounds[0]) & (candidate.n <= bounds[1])
     if kept.sum() < _LEAST_UNITS:
-        return None
+        return EqualMassRatio(candidate=candidate.name, partner=partner.name)
 
     n = candidate.n[kept]
     nearest = n + shift - partner.n[0]
@@ -102,15 +116,19 @@ def molar_ratio(
     uneven = Contribution("Change of the ratio along the distribution", "B", variation)
     to_neighbours = areas[..., None] / partner.spots[:, nearest[:, None] + _NEIGHBOURS]
     means = to_neighbours.mean(axis=(0, 1))
-    return MolarResult(
-        n,
-        candidate.masses[kept],
-        units=tuple(map(mean_ratio, ratios.T, np.eye(len(n)))),
-        overall=mean_ratio(totals, weights, uneven),
-        plain=to_neighbours[..., 1].mean(axis=0),
-        means=means,
-        intercept=float(np.polyfit((_NEIGHBOURS - offset) * spacing, means, 1)[1]),
+    overall = mean_ratio(totals, weights, uneven)
+    by_unit = map(mean_ratio, ratios.T, np.eye(len(n)))
+    masses, plain = candidate.masses[kept].tolist(), to_neighbours[..., 1].mean(axis=0).tolist()
+    return EqualMassRatio(
+        candidate=candidate.name,
+        partner=partner.name,
+        molar_ratio=overall,
+        mole_fraction=as_fraction(overall),
+        budget=overall.budget,
+        plain_ratio=float(means[1]),
+        straight_line_ratio=float(np.polyfit((_NEIGHBOURS - offset) * spacing, means, 1)[1]),
         variation=variation,
+        repeat_units=list(map(RepeatUnitRatio, n.tolist(), masses, by_unit, plain)),
     )
 
 
@@ -138,15 +156,16 @@ def _variation(ratios: Floats, weights: Floats) -> float:
     return math.sqrt(max(0.0, covariance[np.triu_indices(len(ratios), 1)].mean()))
 
 
-def check_molar_ratio(ratio: MolarResult | None, *, factor_known: bool) -> list[Check]:
+def check_molar_ratio(ratio: EqualMassRatio, *, factor_known: bool) -> list[Check]:
     """Whether enough repeat units are used, the ratio is constant, and the response is known."""
-    if ratio is None:
+    if ratio.variation is None:
         text = (
             f"Fewer than {_LEAST_UNITS} repeat units show both series clearly, so no molar ratio "
             "is given. Check the end groups and oligomers, or record more shots."
         )
         return [Check("molar-ratio-range", "fail", text)]
-    span = f"{len(ratio.n)} repeat units from n = {ratio.n[0]} to {ratio.n[-1]} are used."
+    units = ratio.repeat_units
+    span = f"{len(units)} repeat units from n = {units[0].n} to {units[-1].n} are used."
     varies = f"The ratio at equal mass varies by {percent(ratio.variation)} along the distribution"
     uneven = (
         f"{varies}: the series differ in distribution, so the overall ratio is not free of bias. "

@@ -1,6 +1,7 @@
-"""The response in the results.json of an earlier run."""
+"""Read the response from the results.json of an earlier run."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, TypeVar
 
@@ -8,8 +9,12 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from certify._checks import listing
 from certify._errors import InputError
-from certify.fields._sources import DataFile
+from certify._records import Internal
+from certify.fields import DataFile
 from certify.readers import earlier_results
+from certify.uncertainty import Contribution, Quantity
+
+from .method import KnownResponse
 
 Method = Literal["gravimetric", "blend"]
 Part = TypeVar("Part", bound=BaseModel)
@@ -23,13 +28,15 @@ class _Part(BaseModel):
 
 
 class Coefficient(_Part):
+    """A coefficient of the response, with its standard uncertainty."""
+
     value: _Small
     u: Annotated[_Small, Field(ge=0)]
     dof: Annotated[float, Field(gt=0)] | None
 
-    @property
-    def degrees(self) -> float:
-        return self.dof or math.inf
+    def quantity(self, unit: str) -> Quantity:
+        line = Contribution("Earlier run", "B", self.u, self.dof or math.inf)
+        return Quantity(self.value, (line,), unit)
 
 
 class _Term(_Part):
@@ -66,24 +73,22 @@ class _Run(_Part):
 
 
 @dataclass(frozen=True)
-class EarlierRun:
-    method: Method
-    found: _Calibration
-    simulated: bool
-    warnings: list[str]
+class ResponseSource:
+    """Where a known response comes from."""
 
-    @property
-    def mass_range(self) -> tuple[float, float] | None:
-        masses = self.found.mass_range or [oligomer.mass for oligomer in self.found.oligomers]
-        return (min(masses), max(masses)) if masses else None
-
-    @property
-    def repeat_mass(self) -> float | None:
-        oligomers = self.found.oligomers
-        return oligomers[1].mass - oligomers[0].mass if len(oligomers) > 1 else None
+    method: Literal["stated", "gravimetric", "blend"]
+    file: str | None = None
+    """The results.json of an earlier run; null if the response is from this study."""
+    simulated: bool = False
+    """Whether that run's data were simulated."""
+    repeat_mass: Internal[float | None] = None
+    """That of the polymer with which it was measured, in g/mol."""
+    warnings: Internal[Sequence[str]] = ()
+    """The ids of the earlier run's checks that warned."""
 
 
-def read_earlier_run(file: DataFile, method: Method | None) -> EarlierRun:
+def read_earlier_run(file: DataFile, method: Method | None) -> tuple[ResponseSource, KnownResponse]:
+    """The response of a run whose checks did not fail. Raises InputError for any other file."""
     with earlier_results(file.path, file.name, f"this is not valid JSON. {_REMEDY}") as parsed:
         content = parsed
     run = _validated(_Run, content, file, ())
@@ -96,11 +101,22 @@ def read_earlier_run(file: DataFile, method: Method | None) -> EarlierRun:
     if chosen not in content:
         wanted = method or "gravimetric or blend"
         raise InputError(f"{file.name}: it holds no {wanted} calibration. {_REMEDY}")
-    return EarlierRun(
+    calibration = _validated(_Calibration, content[chosen], file, (chosen,))
+    masses = [oligomer.mass for oligomer in calibration.oligomers]
+    source = ResponseSource(
         chosen,
-        _validated(_Calibration, content[chosen], file, (chosen,)),
+        file.name,
         bool(run.material and run.material.simulated),
+        masses[1] - masses[0] if len(masses) > 1 else None,
         [check.id for check in run.checks if check.status == "warn"],
+    )
+    calibrated = calibration.mass_range or masses
+    return source, KnownResponse(
+        calibration.m0,
+        calibration.q_over_k0.quantity("mol/g"),
+        calibration.quadratic.quantity("(mol/g)²") if calibration.quadratic else None,
+        (min(calibrated), max(calibrated)) if calibrated else None,
+        abs(calibration.curvature.value) if calibration.curvature else 0.0,
     )
 
 
