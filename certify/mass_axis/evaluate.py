@@ -10,7 +10,7 @@ from certify.polymer import parse_cation
 from certify.spectra.evaluate import Calibration, Loader, positions
 from certify.spectra.method.axis import (
     Axis,
-    Curve,
+    AxisCurve,
     Ion,
     MassBasis,
     Point,
@@ -63,7 +63,7 @@ class MassAxisResult(Result):
     """Null without higher_term."""
     points: Sequence[FittedPoint]
     anchor: AnchorPoint | None
-    curve: Internal[Curve]
+    curve: Internal[AxisCurve]
 
     @property
     def largest_residual_ppm(self) -> float:
@@ -146,11 +146,11 @@ def _stated_point(ion: Ion, position: float, is_monoisotopic: bool) -> Point:
     return Point(ion.name, position, ion.mz(is_monoisotopic), basis if ion.formula else "stated")
 
 
-def _anchor_point(curve: Curve, anchor: Point) -> AnchorPoint:
+def _anchor_point(curve: AxisCurve, anchor: Point) -> AnchorPoint:
     return AnchorPoint(**vars(anchor), residual=anchor_deviation(curve, anchor))
 
 
-def _fitted_points(curve: Curve) -> list[FittedPoint]:
+def _fitted_points(curve: AxisCurve) -> list[FittedPoint]:
     columns = curve.residuals.tolist(), curve.left_out.tolist(), curve.u_at(curve.masses).tolist()
     return [
         FittedPoint(p.name, p.position, p.mz, p.basis, residual, 1e6 * residual / p.mz, left_out, u)

@@ -17,7 +17,7 @@ from certify.reporting._numbers import (
     unit,
 )
 from certify.reporting._terminal import stated_text
-from certify.spectra.method.axis import Curve
+from certify.spectra.method.axis import AxisCurve
 from certify.uncertainty import Quantity, Rounding, coverage_factor, finite
 
 from .evaluate import FittedPoint, MassAxisResult
@@ -80,7 +80,7 @@ def _point_row(point: FittedPoint) -> list[Entry]:
 
 
 @as_image
-def _plot_residuals(curve: Curve) -> Figure:
+def _plot_residuals(curve: AxisCurve) -> Figure:
     masses = curve.masses
     mz = np.linspace(masses[0], masses[-1], 100)
     band = coverage_factor(curve.fit.dof) * curve.u_at(mz)

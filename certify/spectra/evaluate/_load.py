@@ -16,7 +16,7 @@ from certify.readers import MAX_MZ, RawSpectrum, SpectrumKind, read_spectrum
 
 from ..method import Spectrum, recognise_sampling
 from ..method._one_isotope import with_all_isotopes
-from ..method.axis import Axis, Curve, Point
+from ..method.axis import Axis, AxisCurve, Point
 from ..plan import UNCALIBRATED
 from ..section import Maldi
 
@@ -30,7 +30,7 @@ class Calibration:
     `anchor` is the biopolymer's peak by which the oligomers of a polymer standard were numbered.
     """
 
-    curve: Curve
+    curve: AxisCurve
     anchor: Point | None
     files: tuple[str, ...]
 

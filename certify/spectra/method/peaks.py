@@ -23,7 +23,7 @@ _VALLEY_DEPTH = 4.0  # a valley this many times lower than both sides separates 
 
 
 @dataclass(frozen=True)
-class Peaks:
+class PickedPeaks:
     """A spectrum's peaks, in ascending order of their centroid `position`.
 
     `width` is the full width at half height in the unit of `position`, and zero in a peak list.
@@ -70,18 +70,18 @@ class IsotopeCluster:
         return None
 
 
-def pick_peaks(axis: Floats, intensity: Floats, is_profile: bool) -> Peaks:
+def pick_peaks(axis: Floats, intensity: Floats, is_profile: bool) -> PickedPeaks:
     """The largest peaks of a profile spectrum or a peak list, on an axis of m/z or flight time."""
     if is_profile:
         peaks = _profile_peaks(axis, intensity)
     else:
-        peaks = Peaks(axis, intensity, np.zeros_like(axis))
+        peaks = PickedPeaks(axis, intensity, np.zeros_like(axis))
     kept = np.sort(np.argsort(-peaks.area, kind="stable")[:_MOST_PEAKS])
     kept = kept[peaks.area[kept] > 0]
-    return Peaks(peaks.position[kept], peaks.area[kept], peaks.width[kept])
+    return PickedPeaks(peaks.position[kept], peaks.area[kept], peaks.width[kept])
 
 
-def group_isotopes(peaks: Peaks) -> list[IsotopeCluster]:
+def group_isotopes(peaks: PickedPeaks) -> list[IsotopeCluster]:
     """Group peaks on an m/z axis into ions, which end at a wide gap or a deep valley."""
     if not len(peaks.position):
         return []
@@ -95,7 +95,7 @@ def group_isotopes(peaks: Peaks) -> list[IsotopeCluster]:
     return clusters
 
 
-def _profile_peaks(axis: Floats, intensity: Floats) -> Peaks:
+def _profile_peaks(axis: Floats, intensity: Floats) -> PickedPeaks:
     """Smooth the profile, subtract its baseline, and integrate each peak above the noise."""
     from scipy.signal import find_peaks
 
@@ -130,7 +130,7 @@ def _profile_peaks(axis: Floats, intensity: Floats) -> Peaks:
         areas.append(counts.sum())
     index = np.arange(len(axis))
     widths = np.interp(right, index, axis) - np.interp(left, index, axis)
-    return Peaks(np.array(centroids), np.array(areas), widths)
+    return PickedPeaks(np.array(centroids), np.array(areas), widths)
 
 
 def _typical_width(intensity: Floats, noise: Floats) -> float:

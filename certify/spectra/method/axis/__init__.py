@@ -2,5 +2,5 @@
 
 from ._calibrants import CALIBRANTS, Ion, calibrant_named
 from ._checks import anchor_deviation, check_calibration, check_coverage
-from ._curve import LEAST_POINTS, Axis, Curve, MassBasis, Point, fit_curve
+from ._curve import LEAST_POINTS, Axis, AxisCurve, MassBasis, Point, fit_curve
 from ._locate import Recording, locate_calibrants, locate_oligomers

@@ -7,7 +7,7 @@ import numpy as np
 from certify._arrays import Floats
 from certify._checks import Check, Finding, Status, found, percent, verdict
 
-from ._curve import Curve, Point
+from ._curve import AxisCurve, Point
 
 _FAILING_FACTOR = 5  # a residual this many times the limit fails
 _MOST_OUTSIDE = 0.05  # of a polymer's signal, outside the calibrated range
@@ -21,7 +21,7 @@ _SELF_CALIBRATION = Check(
 
 
 def check_calibration(
-    curve: Curve, limit_ppm: float, anchor: Point | None, is_self_calibration: bool
+    curve: AxisCurve, limit_ppm: float, anchor: Point | None, is_self_calibration: bool
 ) -> list[Check]:
     """Check the residuals, and the `anchor` that numbered a polymer standard's oligomers."""
     checks = [_check_residuals(curve, limit_ppm)]
@@ -32,7 +32,7 @@ def check_calibration(
     return checks
 
 
-def check_coverage(curve: Curve, polymers: Mapping[str, tuple[Floats, Floats]]) -> Check:
+def check_coverage(curve: AxisCurve, polymers: Mapping[str, tuple[Floats, Floats]]) -> Check:
     """Check that the calibration points bracket each polymer.
 
     `polymers` gives, by name, the oligomers' m/z and their shares of the polymer's signal.
@@ -58,12 +58,12 @@ def check_coverage(curve: Curve, polymers: Mapping[str, tuple[Floats, Floats]]) 
     )
 
 
-def anchor_deviation(curve: Curve, anchor: Point) -> float:
+def anchor_deviation(curve: AxisCurve, anchor: Point) -> float:
     """The anchor's calibrated m/z minus its true m/z. The anchor is not among the fitted points."""
     return float(curve.mz_at(np.array(anchor.position))) - anchor.mz
 
 
-def _check_residuals(curve: Curve, limit_ppm: float) -> Check:
+def _check_residuals(curve: AxisCurve, limit_ppm: float) -> Check:
     residuals_ppm = 1e6 * curve.residuals / curve.masses
     worst = float(np.abs(residuals_ppm).max())
     over_limit = [
@@ -86,7 +86,7 @@ def _check_residuals(curve: Curve, limit_ppm: float) -> Check:
     )
 
 
-def _check_anchor(curve: Curve, anchor: Point, limit_ppm: float) -> Check:
+def _check_anchor(curve: AxisCurve, anchor: Point, limit_ppm: float) -> Check:
     deviation = anchor_deviation(curve, anchor)
     statement = f"On the standard's axis, {anchor.name} lies {deviation:+.2f} u from its mass."
     findings = [] if abs(deviation) <= limit_ppm * anchor.mz / 1e6 else [Finding("warn", statement)]

@@ -41,7 +41,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Curve:
+class AxisCurve:
     """A fitted calibration curve, with its points in ascending order of m/z."""
 
     axis: Axis
@@ -109,7 +109,7 @@ class Curve:
         return float(self.fit.coefficients[1]) + 2 * self._curvature * time
 
 
-def fit_curve(points: Sequence[Point], axis: Axis, higher_term: bool) -> Curve:
+def fit_curve(points: Sequence[Point], axis: Axis, higher_term: bool) -> AxisCurve:
     """Fit the curve. Too few points, or an m/z that does not rise with time, are refused."""
     if len(points) < LEAST_POINTS:
         raise InputError(
@@ -129,7 +129,7 @@ def fit_curve(points: Sequence[Point], axis: Axis, higher_term: bool) -> Curve:
     discriminant = c1**2 - 4 * c0 * c2
     if discriminant > 0 and c1 > 0:
         # This form of the quadratic's root also holds for c2 = 0.
-        curve = Curve(axis, points, fit, t0=-2 * c0 / (c1 + math.sqrt(discriminant)))
+        curve = AxisCurve(axis, points, fit, t0=-2 * c0 / (c1 + math.sqrt(discriminant)))
         if np.isfinite(curve.mz_at(_positions(points))).all():
             return curve
     raise InputError(

@@ -15,7 +15,7 @@ from certify._arrays import Floats
 from certify._errors import InputError
 from certify.polymer import Chemistry, Formula
 
-from ..peaks import Peaks, group_isotopes, pick_peaks
+from ..peaks import PickedPeaks, group_isotopes, pick_peaks
 from ._calibrants import Ion
 from ._curve import LEAST_POINTS, Axis, Point, as_time, fit_curve
 
@@ -38,7 +38,7 @@ class Recording:
     axis: Axis
 
     @cached_property
-    def peaks(self) -> Peaks:
+    def peaks(self) -> PickedPeaks:
         peaks = pick_peaks(self.position, self.intensity, self.is_profile)
         if not len(peaks.position):
             raise InputError(
@@ -57,7 +57,8 @@ class _RoughAxis:
         after_t0 = as_time(peaks.position, recording.axis) > t0
         mz = self.mz(peaks.position)
         width = self.mz(peaks.position + peaks.width) - mz
-        self.clusters = group_isotopes(Peaks(mz[after_t0], peaks.area[after_t0], width[after_t0]))
+        on_mz_axis = PickedPeaks(mz[after_t0], peaks.area[after_t0], width[after_t0])
+        self.clusters = group_isotopes(on_mz_axis)
         self.centroids = np.array([cluster.centroid for cluster in self.clusters])
         self.areas = np.array([cluster.area for cluster in self.clusters])
 
@@ -211,7 +212,7 @@ def _rough_line(
     return max(strength, key=lambda line: strength[line])
 
 
-def _largest_peaks(peaks: Peaks, tolerance: float) -> tuple[Floats, Floats]:
+def _largest_peaks(peaks: PickedPeaks, tolerance: float) -> tuple[Floats, Floats]:
     """The times and areas of the largest peaks, in order of time, and one for each ion."""
     kept: list[int] = []
     for index in np.argsort(-peaks.area, kind="stable"):

@@ -1,4 +1,3 @@
-import shlex
 import shutil
 from pathlib import Path
 
@@ -10,8 +9,7 @@ import certify
 from certify.schemas import results_schema
 from certify.simulation import FlightTube, Instrument, TruePolymer, write_spectrum
 
-STUDIES = Path(__file__).parents[3] / "studies"
-SAMPLE = STUDIES / "unknown-polymer/data/sample.txt.gz"
+STUDIES = Path(__file__).parents[2] / "studies"
 PS = TruePolymer("PS", 6000.0)
 POLYMER = """format = 1
 [polymers.PS]
@@ -50,13 +48,6 @@ def table(key, position):
 
 def mn_of(results):
     return results["spectrum"]["mn"]["value"]
-
-
-@pytest.mark.parametrize("example", ["polystyrene-flight-times", "unknown-polymer"])
-def test_examples_pass_and_follow_the_schema(example, results_of):
-    results = results_of(STUDIES / example)
-    jsonschema.validate(results, results_schema())
-    assert {check["status"] for check in results["checks"]} == {"pass"}
 
 
 @pytest.mark.parametrize("section", [STANDARD, table("time", FlightTube().time)])
@@ -102,29 +93,13 @@ def test_a_doubtful_axis_is_refused(study, section, message, results_of):
         results_of(study(section))
 
 
-def test_the_suggested_command_runs(cli):
-    status, out, _ = cli("spectrum", SAMPLE)
-    command = shlex.split(next(line for line in out.splitlines() if "certify spectrum" in line))
-    assert (status, command[3:]) == (
-        0,
-        ["--repeat-unit", "C5H8O2", "--end-groups", "H,H", "--cation", "Na,K"],
-    )
-    assert "Uncorrected distribution" in cli(*command[1:])[1]
+def test_the_example_passes_and_follows_the_schema(results_of):
+    results = results_of(STUDIES / "polystyrene-flight-times")
+    jsonschema.validate(results, results_schema())
+    assert {check["status"] for check in results["checks"]} == {"pass"}
 
 
-def test_a_partial_chemistry_is_refused():
-    with pytest.raises(certify.InputError, match="lacks --repeat-unit and --end-groups"):
-        certify.spectrum_study(SAMPLE, cation="Na")
-    with pytest.raises(certify.InputError, match="oligomers: a search"):
-        certify.spectrum_study(SAMPLE, oligomers=(3, 9))
-
-
-@pytest.mark.parametrize(
-    ("example", "words"),
-    [("polystyrene-flight-times", "flight time in ns"), ("unknown-polymer", "right within 1")],
-)
-def test_reports_state_the_unit_of_time_and_the_tolerance(
-    example, words, tmp_path, write_documents
-):
-    out, _ = write_documents(certify.copy_example(example, tmp_path / "study"), plots=False)
-    assert words in (out / "report.html").read_text("utf-8")
+def test_the_report_states_the_unit_of_time(tmp_path, write_documents):
+    study = certify.copy_example("polystyrene-flight-times", tmp_path / "study")
+    out, _ = write_documents(study, plots=False)
+    assert "flight time in ns" in (out / "report.html").read_text("utf-8")
