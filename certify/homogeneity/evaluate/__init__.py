@@ -56,6 +56,7 @@ class HomogeneityResult(EvidenceResult):
 
     @property
     def minimum_mg(self) -> float | None:
+        """The minimum sample size in mg, under the name by which the documents ask for it."""
         return self.minimum_sample_mg
 
     @property

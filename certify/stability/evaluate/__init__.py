@@ -45,6 +45,7 @@ class StabilityResult(EvidenceResult):
 
     @property
     def evidence(self) -> tuple[Evidence, ...]:
+        """The terms of the measurands that have a storage term. Transport alone gives none."""
         return tuple(
             Evidence(study.measurand, study.mean, study.unit, self.relative, study.terms)
             for study in self.measurands
