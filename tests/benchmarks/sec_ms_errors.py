@@ -8,9 +8,9 @@ import sys
 import numpy as np
 
 from certify.analyses.sec_ms.method import (
+    ChainSeries,
     Profile,
     ProfileFit,
-    Series,
     Settings,
     check_deconvolution,
     deconvolve,
@@ -28,22 +28,41 @@ def measure(spread: float, noise: float, seed: int) -> list[float]:
     run = simulate_sec_ms([Component("A", PMMA, spread=spread)], column, seed)
     tried = [fit_profile(Profile(*key, None, *data)) for key, data in run.profiles.items()]
     fits = [fit for fit in tried if isinstance(fit, ProfileFit)]
-    result = deconvolve(fits, [Series("A", PMMA)], run.time, run.signal, Settings(column.delay, 0))
+    result = deconvolve(
+        fits, [ChainSeries("A", PMMA)], run.time, run.signal, Settings(column.delay, 0)
+    )
     truth = run.truth[""]
     entropy, tikhonov = (
         {k: q.value for k, q in e.averages.items()} for e in result.estimates.values()
     )
     errors = []
-    for found in (entropy, tikhonov, result.plain):
+    for values in (entropy, tikhonov, result.uncorrected):
         errors += [
-            max(abs(found[name] / truth[name] - 1) for name in ("mn", "mw")),
-            abs((found["dispersity"] - 1) / (truth["dispersity"] - 1) - 1),
+            max(abs(values[name] / truth[name] - 1) for name in ("mn", "mw")),
+            abs((values["dispersity"] - 1) / (truth["dispersity"] - 1) - 1),
         ]
     averages = result.estimates["maximum_entropy"].averages
     held = [abs(q.value - truth[name]) <= q.expanded for name, q in averages.items()]
     warned = any(check.status != "pass" for check in check_deconvolution(result))
     met = errors[0] < 0.01 and errors[1] < 0.15
     return [truth["dispersity"], *errors, met, *held, warned, len(tried) - len(fits)]
+
+
+def series_held(seed: int) -> list[bool]:
+    """Whether U holds each series' true averages and share, for a sample like the example's."""
+    bromide = Chemistry.parse("C5H8O2", ["C6H11O2", "Br"])
+    parts = [Component("A", PMMA, median=84, share=0.6), Component("B", bromide, 72, share=0.4)]
+    column = Column(noise=0.001, detected=0.01)
+    run = simulate_sec_ms(parts, column, seed)
+    tried = [fit_profile(Profile(*key, None, *data)) for key, data in run.profiles.items()]
+    fits = [fit for fit in tried if isinstance(fit, ProfileFit)]
+    series = [ChainSeries(part.name, part.chemistry) for part in parts]
+    result = deconvolve(fits, series, run.time, run.signal, Settings(column.delay, 0))
+    return [
+        abs(quantity.value - run.truth[name][key]) <= quantity.expanded
+        for name, part in result.series.items()
+        for key, quantity in (part.averages | {"share": part.share}).items()
+    ]
 
 
 if __name__ == "__main__":
@@ -53,3 +72,5 @@ if __name__ == "__main__":
         rows = np.array([measure(spread, noise, seed) for seed in range(runs)])
         largest = np.round(100 * rows[:, 1:7].max(axis=0), 2).tolist()
         print(f"{rows[0, 0]:.4f}, {noise} | {largest} | {rows[:, 7:].sum(axis=0)}", flush=True)
+    held = np.sum([series_held(seed) for seed in range(runs)], axis=0).reshape(2, -1)
+    print(f"Two series | runs in which U holds Mn, Mw, Mz, Mw/Mn, share: {held.tolist()}")

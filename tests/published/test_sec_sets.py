@@ -23,51 +23,58 @@ def evaluated(file, **keys):
     return certify.evaluate(sec_study(file, **keys)).to_dict()
 
 
-def compare(own, results, expected, prefix="", **options):
+def compare(case, results, expected, prefix="", **options):
     sample = results["sec"]["samples"][0]
     for key, value in zip(("Mn", "Mw", "Mz"), expected, strict=True):
-        own.check(prefix + key, sample[key.lower()]["value"], value, **options)
+        case.check(prefix + key, sample[key.lower()]["value"], value, **options)
 
 
 def test_table_x1_1(shared_data, example):
     file = shared_data / "sec/d5296-worked-example.csv"
-    found, printed = evaluated(file), np.genfromtxt(file, delimiter=",", names=True)
-    own = example(f"sec/{file.name}", "ASTM D5296, table X1.1, row 5 mended", "published")
-    compare(own, found, (115_000, 253_000, 446_000), within=500)
-    slices = found["sec"]["samples"][0]["injections"][0]["distribution"]
+    content, printed = evaluated(file), np.genfromtxt(file, delimiter=",", names=True)
+    case = example(f"sec/{file.name}", "ASTM D5296, table X1.1, row 5 mended", "published")
+    compare(case, content, (115_000, 253_000, 446_000), within=500)
+    slices = content["sec"]["samples"][0]["injections"][0]["distribution"]
     assert slices["cumulative"] == approx(printed["cumulative_printed"], abs=1e-4)
     assert slices["differential"] == approx(printed["differential_printed"], abs=0.01)
 
 
 @pytest.mark.parametrize("name", VENDORS)
 def test_corrected_traces(shared_data, example, name):
-    own = example(f"sec/{name}", SOURCES[name], "vendor")
+    case = example(f"sec/{name}", SOURCES[name], "vendor")
     note = "the raw trace gives no average with the stored baseline" * ("cubic" in name)
     compare(
-        own, evaluated(shared_data / "sec" / name), VENDORS[name], "corrected.", rel=0.01, note=note
+        case,
+        evaluated(shared_data / "sec" / name),
+        VENDORS[name],
+        "corrected.",
+        rel=0.01,
+        note=note,
     )
 
 
 @pytest.mark.parametrize("name", ["wingpc-linear.txt", "polymer-char-pp.xlsx"])
 def test_raw_traces(shared_data, example, name):
-    found = evaluated(shared_data / "sec" / name, trace="raw")
-    assert found["sec"]["samples"][0]["injections"][0]["trace"] == "raw"
-    compare(example(f"sec/{name}", SOURCES[name], "vendor"), found, VENDORS[name], "raw.", rel=0.02)
+    content = evaluated(shared_data / "sec" / name, trace="raw")
+    assert content["sec"]["samples"][0]["injections"][0]["trace"] == "raw"
+    compare(
+        example(f"sec/{name}", SOURCES[name], "vendor"), content, VENDORS[name], "raw.", rel=0.02
+    )
 
 
 def test_an_unusable_baseline_gives_a_message_and_no_average(shared_data, check_of):
-    found = evaluated(shared_data / "sec/wingpc-cubic.txt", trace="raw")
-    check = check_of(found, "sec-baseline")
+    content = evaluated(shared_data / "sec/wingpc-cubic.txt", trace="raw")
+    check = check_of(content, "sec-baseline")
     assert check["status"] == "fail" and "not usable" in check["message"]
-    assert found["sec"]["samples"][0]["mw"] is None
+    assert content["sec"]["samples"][0]["mw"] is None
 
 
 def test_waters_standards_calibrate_from_their_own_files(shared_data, example):
     folder = shared_data / "sec/waters"
-    found = evaluated(folder / "sample3.arw", standard_files=folder / "calib?.arw", degree=1)
-    (calibration,) = found["sec"]["calibrations"]
+    content = evaluated(folder / "sample3.arw", standard_files=folder / "calib?.arw", degree=1)
+    (calibration,) = content["sec"]["calibrations"]
     assert len(calibration["standards"]) == 9
-    own = example("sec/waters", "nine PMMA standards, from polychem-mk/GPCreader", "estimate")
+    case = example("sec/waters", "nine PMMA standards, from polychem-mk/GPCreader", "estimate")
     intercept, slope = calibration["coefficients"]
-    own.check("intercept", intercept, 10.840, rel=0.005)
-    own.check("slope", slope, -0.8189, rel=0.005)
+    case.check("intercept", intercept, 10.840, rel=0.005)
+    case.check("slope", slope, -0.8189, rel=0.005)

@@ -11,7 +11,8 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, model_validator
 
 from certify._errors import InputError, suggest
-from certify.fields._fields import (
+from certify.fields import (
+    DataFile,
     File,
     Files,
     Flag,
@@ -23,21 +24,19 @@ from certify.fields._fields import (
     rows_field,
     table_of,
 )
-from certify.fields._sources import DataFile
-from certify.interface import (
-    AnalysisSection,
-    Assigned,
-    Measurand,
-    References,
-    offered_averages,
-)
+from certify.interface import AVERAGE_KEYS, AnalysisSection, Assigned, Measurand, References
+from certify.polymer import AVERAGES
 from certify.readers import read_bytes
-from certify.readers.chromatograms import Chromatogram, read_chromatogram
+from certify.readers.chromatograms import AxisUnit, Chromatogram, read_chromatogram
+
+# The averages that can be certified, with their keys in results.json. Mv and the intrinsic
+# viscosity are not among them, since they take the Mark-Houwink constants as exact.
+CERTIFIABLE = AVERAGE_KEYS | {"Mp": "mp"}
 
 
 @lru_cache(maxsize=64)
 def _read(file: DataFile, detector: str | None, digest: bytes) -> Chromatogram:
-    """Kept by its content, as both the study's check and its evaluation need it."""
+    """Read a file once for both validation and evaluation. `digest` tells if it has changed."""
     return read_chromatogram(file.path, file.name, detector=detector)
 
 
@@ -60,18 +59,29 @@ Coefficient = Annotated[float, Field(ge=-1e9, le=1e9, strict=True)]
 
 
 class SecStandard(Section):
-    """Rows that name the same `file` are the peaks of one injection."""
+    """A narrow standard. Give either `elution` or `file`, and either `mp` or both `mw` and `mn`."""
 
     name: Name | None = None
+    """The standard's name, for the report."""
     source: Name | None = None
+    """Its supplier, for the report."""
     elution: Positive | None = None
+    """The elution of its apex."""
     file: File | None = None
+    """Its chromatogram. Rows that name the same file are the peaks of that injection."""
     mp: Positive | None = None
+    """The molar mass at its apex, in g/mol. By default, the geometric mean of `mw` and `mn`."""
     mw: Positive | None = None
+    """Its mass-average molar mass, in g/mol."""
     mn: Positive | None = None
+    """Its number-average molar mass, in g/mol."""
     u_percent: Percent | None = None
+    """Takes the place of `standards_u_percent` for this standard."""
     width: Positive | None = None
+    """The distance between the feet of the peak's tangents, for the resolution. By default, it is
+    measured in `file`."""
     exclude: Text | None = None
+    """The reason for leaving the standard out of the calibration."""
 
     @model_validator(mode="after")
     def _complete(self) -> "SecStandard":
@@ -85,34 +95,57 @@ class SecStandard(Section):
 
     @property
     def mass(self) -> float:
-        """D5296, 13.4."""
+        """The molar mass at the apex, in g/mol (D5296, 13.4)."""
         return self.mp or math.sqrt((self.mw or 0) * (self.mn or 0))
 
 
 class SecSample(Section):
+    """A sample with its injections. Its averages are the means over them."""
+
     name: Name
+    """The sample's name."""
     injections: Files
+    """Its chromatograms: a path, a pattern or a list of them."""
     lab: Name | None = None
+    """The laboratory, for a round robin. By default, the section's."""
     material: Name | None = None
+    """The material, for a round robin. By default, the sample's name."""
     baseline: Interval | None = None
+    """Takes the place of the section's `baseline` for this sample."""
     limits: Interval | None = None
+    """Takes the place of the section's `limits` for this sample."""
     concentration_mg_ml: Positive | None = None
+    """The concentration injected, in mg/mL, for the report. By default, what the files state."""
 
 
 class SecCertified(Section):
+    """A material with a certified distribution, which calibrates the columns."""
+
     results: File
+    """The results.json of a study with `[gravimetric]` and no failed check."""
     chromatogram: File
+    """An injection of that material."""
     baseline: Interval | None = None
+    """The baseline's anchors for that injection. By default, the file's, or else proposed."""
     limits: Interval | None = None
+    """The integration limits for that injection. By default, the file's, or else proposed."""
 
 
 class SecPlates(Section):
+    """The columns' plate count (D5296, 12.1). Give either `file`, or `elution` and `width`."""
+
     length_mm: Positive
+    """The length of all columns together, in mm."""
     solute: Name | None = None
+    """The test solute, for the report."""
     file: File | None = None
+    """The test solute's chromatogram."""
     search: Interval | None = None
+    """The interval in which its peak is the most prominent. By default, the whole trace."""
     elution: Positive | None = None
+    """The elution of the test solute's apex."""
     width: Positive | None = None
+    """The distance between the feet of its peak's tangents."""
 
     @model_validator(mode="after")
     def _complete(self) -> "SecPlates":
@@ -122,62 +155,120 @@ class SecPlates(Section):
 
 
 class SecResponse(Section):
+    """One injection in the test of the detector's linearity, which needs three masses or more."""
+
     mass_mg: Positive
+    """The injected mass, in mg."""
     response: Positive
+    """The area or height of its peak, in any unit."""
 
 
 class SecApparatus(Section):
+    """The apparatus, for the report (D5296, 16.1.1). By default, it is what the files state."""
+
     system: Text | None = None
+    """The chromatograph's make and model."""
     columns: Text | None = None
+    """The columns' type and dimensions. A certificate names them too."""
     temperature_c: Annotated[float, Field(ge=-100, le=400, strict=True)] | None = None
+    """The columns' temperature, in °C. A certificate names it too."""
     solvent: Text | None = None
+    """The eluent. A certificate names it too."""
     detector_model: Text | None = None
+    """The detector's make and model."""
     internal_standard: Text | None = None
+    """The compound that serves as the flow marker."""
     injection_ul: Positive | None = None
+    """The injected volume, in µL."""
 
 
 class Sec(AnalysisSection):
+    """Molar mass averages by [size-exclusion chromatography](sec.md). An elution is a time or a
+    volume, and an interval of elutions is written `[from, to]`."""
+
     samples: list[SecSample] = rows_field(500)
+    """Named samples, each with its injections."""
     files: Files | None = None
+    """Chromatograms that are each a sample, named after the file."""
     replicates: Flag = False
+    """`true` makes `files` the injections of one sample."""
     lab: Name | None = None
+    """The laboratory, where a sample names none."""
     compare: Name | None = None
+    """The sample whose averages are compared with the assigned values. The plain names such as
+    "Mw" under `[[properties]]` then mean [its averages](sec.md#certifying-an-average)."""
     detector: Name | None = None
-    unit: Literal["min", "mL"] | None = None
+    """Which trace to read, where files hold several."""
+    unit: AxisUnit | None = None
+    """The unit of all elutions in this section, `min` or `mL`. By default, that of the files."""
     trace: Literal["auto", "raw"] = "auto"
+    """`auto` uses the vendor's baseline-corrected trace where a file has one, unless `baseline` is
+    given. `raw` always uses the trace as it was recorded."""
     baseline: Interval | None = None
+    """The two elutions at which the [baseline](sec.md#baseline-and-limits) meets the trace. By
+    default, the file's, or else proposed."""
     limits: Interval | None = None
+    """The interval that is integrated. By default, the file's, or else proposed."""
     standards: Annotated[list[SecStandard], table_of(SecStandard)] = rows_field(500)
+    """A table of the narrow standards for the [calibration](sec.md#calibration)."""
     standard_files: Files | None = None
+    """Chromatograms of standards that state their molar masses themselves."""
     search: Interval | None = None
+    """The interval in which the standards' peaks are sought. By default, the whole trace ahead of
+    any `marker`."""
     degree: Annotated[int, Field(ge=1, le=7, strict=True)] | None = None
+    """The degree of the calibration's polynomial, 1 to 7. By default, the file's, or else 3 with
+    six standards or more, or else 1."""
     coefficients: Annotated[list[Coefficient], Field(min_length=2, max_length=8)] | None = None
+    """The calibration as a polynomial for lg M in the elution, lowest power first."""
     span: Interval | None = None
+    """The interval in which `coefficients` hold. Without it, extrapolation is not checked."""
     certified: SecCertified | None = None
+    """A certified material as the calibrant."""
     standards_u_percent: Percent | None = None
+    """The standard uncertainty of each standard's molar mass that no other shares, in %."""
     standards_common_u_percent: Percent | None = None
+    """The standard uncertainty that all standards' molar masses share, in %."""
     mark_houwink: Constants | None = None
+    """The sample's Mark-Houwink constants `[K, a]`, with K in mL/g. By default, the file's."""
     standards_mark_houwink: Constants | None = None
+    """The standards' Mark-Houwink constants, for a universal calibration."""
     universal_u_percent: Percent | None = None
+    """The standard uncertainty that a universal calibration adds to every molar mass, in %."""
     marker: Positive | None = None
+    """The internal standard's elution in the calibration. Each run's flow is corrected to it."""
     flow_ml_min: Positive | None = None
+    """The flow measured with the samples, in mL/min. It also converts between `min` and `mL`."""
     calibration_flow_ml_min: Positive | None = None
+    """The flow measured at the calibration, in mL/min."""
     flow_u_percent: Annotated[float, Field(gt=0, le=10, strict=True)] | None = None
+    """The standard uncertainty of the flow against the calibration's, after any correction, in %.
+    By default, it is [estimated](sec.md#budget)."""
     plates: SecPlates | None = None
+    """The test of the columns' plate count."""
     linearity: Annotated[list[SecResponse], table_of(SecResponse)] = rows_field(200)
+    """A table of the detector's responses to several injected masses."""
     apparatus: SecApparatus = Field(default_factory=SecApparatus)
+    """A description of the apparatus."""
 
     @property
     def all_samples(self) -> list[SecSample]:
-        """Those of `samples`, then those of `files`, which are named after the files."""
+        """The rows of `samples`, followed by the samples that `files` make."""
         files = self.files or ()
         stems = [PurePosixPath(file.name).stem for file in files]
         names = stems if len(set(stems)) == len(stems) else [file.name for file in files]
         groups = [files] if self.replicates and files else [(file,) for file in files]
         return self.samples + [
-            SecSample.model_construct(name=name, injections=own)
-            for name, own in zip(names, groups, strict=False)
+            SecSample.model_construct(name=name, injections=injections)
+            for name, injections in zip(names, groups, strict=False)
         ]
+
+    @property
+    def suffixes(self) -> dict[str, str]:
+        """The samples' names, by what follows "Mw" and so on in the names of their measurands."""
+        names = [sample.name for sample in self.all_samples]
+        main = self.compare or (names[0] if len(names) == 1 else None)
+        return ({"": main} if main else {}) | {f" of {name}": name for name in names}
 
     @property
     def chromatograms(self) -> list[DataFile]:
@@ -203,7 +294,12 @@ class Sec(AnalysisSection):
                 yield from error.problems
 
     def measurands(self, references: References) -> list[Measurand]:
-        return offered_averages(is_compared=True) if self.compare else []
+        compared = AVERAGE_KEYS if self.compare else {}
+        return [
+            Measurand(name + suffix, AVERAGES.get(key, "g/mol"), False, name + suffix in compared)
+            for suffix in self.suffixes
+            for name, key in CERTIFIABLE.items()
+        ]
 
     def assignment_problems(
         self, properties: Sequence[Assigned], references: References
@@ -219,11 +315,11 @@ class Sec(AnalysisSection):
         if not names:
             yield ": there is no sample. Give files, or [[sec.samples]] with name and injections."
         for name in (name for name, count in Counter(names).items() if count > 1):
-            yield f'.samples: several are named "{name}". Give each its own name.'
+            yield f'.samples: several are named "{name}". Give each a different name.'
         if self.compare and self.compare not in names:
             yield f'.compare: there is no sample "{self.compare}". {suggest(self.compare, names)}'
-        ways = (self.standards or self.standard_files, self.coefficients, self.certified)
-        if sum(map(bool, ways)) > 1:
+        calibrations = (self.standards or self.standard_files, self.coefficients, self.certified)
+        if sum(map(bool, calibrations)) > 1:
             yield ": there are several calibrations. Keep standards, coefficients or certified."
         if self.coefficients and self.degree not in (None, len(self.coefficients) - 1):
             yield ".degree: the coefficients already fix it. Leave it out."
@@ -231,8 +327,7 @@ class Sec(AnalysisSection):
             yield ".span: this says where coefficients hold. Give those, or leave it out."
         if self.calibration_flow_ml_min and not self.flow_ml_min:
             yield ".flow_ml_min: this is missing. Give the flow measured with the samples."
-        for file in {row.file for row in self.standards} & set(self.standard_files or ()):
-            assert file is not None
+        for file in set(self.standard_files or ()).intersection(row.file for row in self.standards):
             yield f".standard_files: {file.name} is also in standards. Name it once."
 
 

@@ -29,15 +29,15 @@ def coverage(trials, polymer, replicates, *, scatter=0.03, common=0.015, flow=0.
     hits = []
     for _ in range(trials):
         stated = MASSES * np.exp(rng.normal(0, scatter, len(MASSES)) + rng.normal(0, common))
-        own = standards(instrument.elution(MASSES), stated)
-        calibration = sec.from_standards(own).with_common(common)
+        narrow = standards(instrument.elution(MASSES), stated)
+        calibration = sec.from_standards(narrow).with_common(common)
         rate = rng.normal(1, flow)
         signals = [instrument.inject(polymer, rng, rate) for _ in range(replicates)]
         runs = [measure(instrument, y, calibration, flow=sec.Flow(1, flow)) for y in signals]
-        found = sec.combine([run.averages for run in runs])
+        result = sec.combine([run.averages for run in runs])
         truth = polymer.averages
         hits.append(
-            [n in found and abs(found[n].value - truth[n]) <= found[n].expanded for n in truth]
+            [n in result and abs(result[n].value - truth[n]) <= result[n].expanded for n in truth]
         )
     return np.mean(hits, 0)
 
@@ -50,22 +50,22 @@ def test_intervals_hold_the_simulated_truth():
 
 
 def test_moments_by_hand():
-    found = sec.moments(np.array([1.0, 1.0]), np.array([2.0, 3.0]), (0.01, 0.5))
-    assert found["mn"] == approx(2 / 0.011)
-    assert found["mw"] == approx(550)
-    assert found["mz"] == approx(1_010_000 / 1100)
-    assert found["intrinsic_viscosity"] == approx(0.01 * (10 + math.sqrt(1000)) / 2)
+    result = sec.moments(np.array([1.0, 1.0]), np.array([2.0, 3.0]), (0.01, 0.5))
+    assert result["mn"] == approx(2 / 0.011)
+    assert result["mw"] == approx(550)
+    assert result["mz"] == approx(1_010_000 / 1100)
+    assert result["intrinsic_viscosity"] == approx(0.01 * (10 + math.sqrt(1000)) / 2)
 
 
 @pytest.mark.parametrize("dispersity", [1.02, 1.3, 2.5])
 def test_proposed_baseline_gives_the_true_distribution(dispersity):
     instrument, polymer = Chromatograph(noise=1e-5), LogNormal(40_000, dispersity)
     calibration = sec.from_standards(standards(instrument.elution(MASSES), MASSES))
-    found = measure(instrument, instrument.inject(polymer, np.random.default_rng(1)), calibration)
+    result = measure(instrument, instrument.inject(polymer, np.random.default_rng(1)), calibration)
     for name, truth in polymer.averages.items():
-        assert found.averages[name].value == approx(truth, rel=0.02 if name == "mz" else 0.01)
-    true = polymer.density(np.log10(found.slices.mass))
-    assert found.slices.differential == approx(true, abs=0.003 * true.max())
+        assert result.averages[name].value == approx(truth, rel=0.02 if name == "mz" else 0.01)
+    true = polymer.density(np.log10(result.slices.mass))
+    assert result.slices.differential == approx(true, abs=0.003 * true.max())
 
 
 def test_a_larger_solvent_peak_is_not_taken_for_the_polymer():
@@ -82,8 +82,8 @@ def test_extrapolation_follows_the_tangent_and_its_share_is_counted():
     assert curve.at([5, 15, 25]) == approx([8, 5.75, 2])
     x = np.linspace(15, 25, 2001)
     calibration = sec.from_coefficients([10, -0.25], (19, 22), known=True)
-    found = sec.integrate(x, np.exp(-((x - 20) ** 2) / 2), (15, 25), calibration)
-    assert found.extrapolated == approx((0.1587, 0.0228), abs=0.001)
+    result = sec.integrate(x, np.exp(-((x - 20) ** 2) / 2), (15, 25), calibration)
+    assert result.extrapolated == approx((0.1587, 0.0228), abs=0.001)
 
 
 def test_a_curve_that_rises_between_falling_ends_is_refused():
@@ -94,13 +94,15 @@ def test_a_curve_that_rises_between_falling_ends_is_refused():
 def test_common_error_and_flow_by_hand():
     x = np.linspace(19, 21, 401)
     peak = np.exp(-(((x - 20) / 0.1) ** 2) / 2)
-    found = sec.integrate(x, peak, (19, 21), LINE.with_common(0.02), flow=sec.Flow(1, 1e-3, "Flow"))
-    mp = found.averages["mp"]
+    result = sec.integrate(
+        x, peak, (19, 21), LINE.with_common(0.02), flow=sec.Flow(1, 1e-3, "Flow")
+    )
+    mp = result.averages["mp"]
     lines = {line.source: line.u / mp.value for line in mp.budget}
     assert mp.value == approx(1e5)
     assert lines["Standards' values, common"] == approx(0.02, rel=1e-4)
     assert lines["Flow"] == approx(math.log(10) * 0.25 * 20 * 1e-3, rel=1e-4)
-    assert found.averages["dispersity"].u < 1e-4
+    assert result.averages["dispersity"].u < 1e-4
 
 
 def test_stated_errors_of_standards_are_not_counted_twice():
@@ -124,11 +126,11 @@ def test_no_baseline_gives_a_negative_or_disordered_average():
     for _ in range(60):
         signal = np.exp(-((x - 20) ** 2)) + rng.normal(0, 10 ** rng.uniform(-5, -1), len(x))
         baseline = sec.Baseline((10, 30), tuple(rng.normal(0, 10 ** rng.uniform(-5, 0), 2)))
-        found = sec.integrate(x, signal, (10, 30), LINE, baseline=baseline, constants=(0.01, 0.7))
-        outcomes.add(bool(found.averages))
-        assert bool(found.unusable) != bool(found.averages)
-        if own := found.averages:
-            assert 0 < own["mn"].value <= own["mw"].value <= own["mz"].value
+        result = sec.integrate(x, signal, (10, 30), LINE, baseline=baseline, constants=(0.01, 0.7))
+        outcomes.add(bool(result.averages))
+        assert bool(result.unusable) != bool(result.averages)
+        if averages := result.averages:
+            assert 0 < averages["mn"].value <= averages["mw"].value <= averages["mz"].value
     assert outcomes == {True, False}
 
 

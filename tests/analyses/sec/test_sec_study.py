@@ -1,10 +1,13 @@
 import csv
 import json
+import shutil
+import tomllib
 from pathlib import Path
 
 import jsonschema
 import numpy as np
 import pytest
+import tomli_w
 from pytest import approx
 
 import certify
@@ -82,7 +85,7 @@ def test_a_whole_study_finds_the_truth_and_passes_every_check(folder):
         assert sample.averages[name].value == approx(truth, rel=0.01)
     assert (sample.lab, sample.material, len(sample.injections)) == ("<b>A</b>", "PS", 3)
     assert content["sec"]["plates_per_metre"] == approx((32 / 0.08) ** 2 / 0.9, rel=0.06)
-    scatter = np.std([own["mw"] for own in sample.injections], ddof=1)
+    scatter = np.std([injection.mw for injection in sample.injections], ddof=1)
     assert sample.averages["mw"].budget[-1].u == approx(scatter / 3**0.5)
 
 
@@ -105,10 +108,10 @@ def test_the_injections_table_feeds_a_round_robin(folder, cli, tmp_path):
 
 
 def test_files_are_separate_samples_and_untested_checks_do_not_pass(folder, check_of):
-    found = evaluated(folder, "run[01].csv")
-    assert [sample["name"] for sample in found["sec"]["samples"]] == ["run0", "run1"]
+    content = evaluated(folder, "run[01].csv")
+    assert [sample["name"] for sample in content["sec"]["samples"]] == ["run0", "run1"]
     for name in ("plates", "resolution", "linearity", "flow"):
-        check = check_of(found, f"sec-{name}")
+        check = check_of(content, f"sec-{name}")
         assert check["status"] == "warn" and "Not tested" in check["message"]
 
 
@@ -117,8 +120,8 @@ def test_times_are_converted_with_the_flow(folder, tmp_path):
     np.savetxt(
         tmp_path / "t.csv", np.c_[x / 0.5, y], "%.7f", ",", header="time_min,signal", comments=""
     )
-    found = evaluated(folder, tmp_path / "t.csv", unit="mL", flow_ml_min=0.5)
-    assert found["sec"]["samples"][0]["mw"]["value"] == approx(80_000, rel=0.005)
+    content = evaluated(folder, tmp_path / "t.csv", unit="mL", flow_ml_min=0.5)
+    assert content["sec"]["samples"][0]["mw"]["value"] == approx(80_000, rel=0.005)
 
 
 @pytest.mark.parametrize(
@@ -139,9 +142,9 @@ def test_times_are_converted_with_the_flow(folder, tmp_path):
     ],
 )
 def test_checks(folder, check_of, keys, name, status):
-    found = evaluated(folder, **keys)
-    assert check_of(found, f"sec-{name}")["status"] == status
-    assert (found["sec"]["samples"][0]["mn"] is None) == (name == "baseline")
+    content = evaluated(folder, **keys)
+    assert check_of(content, f"sec-{name}")["status"] == status
+    assert (content["sec"]["samples"][0]["mn"] is None) == (name == "baseline")
 
 
 def test_a_second_mode_outside_proposed_limits_is_named(folder, tmp_path, check_of):
@@ -154,9 +157,9 @@ def test_a_second_mode_outside_proposed_limits_is_named(folder, tmp_path, check_
 
 def test_an_excluded_standard_is_listed_with_its_reason(folder):
     rows = [{"elution": x, "mp": 10 ** (10.8 - 0.3 * x)} for x in (14, 20, 26)]
-    found = evaluated(folder, standards=[*rows, {"elution": 18, "mp": 5, "exclude": "degraded"}])
-    assert found["sec"]["calibrations"][0]["coefficients"] == approx([10.8, -0.3])
-    assert found["sec"]["excluded"] == [{"name": None, "mp": 5, "reason": "degraded"}]
+    content = evaluated(folder, standards=[*rows, {"elution": 18, "mp": 5, "exclude": "degraded"}])
+    assert content["sec"]["calibrations"][0]["coefficients"] == approx([10.8, -0.3])
+    assert content["sec"]["excluded"] == [{"name": None, "mp": 5, "reason": "degraded"}]
 
 
 def test_a_certified_distribution_calibrates(folder, tmp_path):
@@ -205,8 +208,8 @@ def test_refusals(folder, keys, message):
 
 
 def test_the_example_gives_the_printed_figures_of_d5296(results_of):
-    found = results_of(Path(__file__).parents[3] / "studies/polystyrene-sec")
-    (sample,) = found["sec"]["samples"]
+    content = results_of(Path(__file__).parents[3] / "studies/polystyrene-sec")
+    (sample,) = content["sec"]["samples"]
     printed = {"mn": 115e3, "mw": 253e3, "mz": 446e3, "mv": 229e3}
     assert {name: round(sample[name]["value"], -3) for name in printed} == printed
     assert sample["intrinsic_viscosity"]["value"] == approx(97.3, abs=0.05)
@@ -217,7 +220,107 @@ def test_the_example_gives_the_printed_figures_of_d5296(results_of):
 
 def test_an_average_is_compared_with_the_assigned_value(folder, results_of):
     results = results_of(folder)
-    (found,), mw = results["comparisons"], results["sec"]["samples"][0]["mw"]
-    assert (found["measurand"], found["method"], found["agrees"]) == ("Mw", "SEC", True)
-    assert found["difference"]["value"] == approx(mw["value"] - 80_000)
-    assert found["difference"]["u"] == approx(np.hypot(mw["u"], 500))
+    (comparison,), mw = results["comparisons"], results["sec"]["samples"][0]["mw"]
+    assert (comparison["measurand"], comparison["method"], comparison["agrees"]) == (
+        "Mw",
+        "SEC",
+        True,
+    )
+    assert comparison["difference"]["value"] == approx(mw["value"] - 80_000)
+    assert comparison["difference"]["u"] == approx(np.hypot(mw["u"], 500))
+
+
+BROADENING = {"source": "Band broadening", "u": 0.5, "unit": "%", "completes_budget": True}
+CERTIFICATE = tomllib.loads((Path(__file__).parents[2] / "certificate.toml").read_text())
+
+
+@pytest.fixture
+def certifying(folder, tmp_path):
+    """Writes the whole study with a certificate of these measurands; None removes a key."""
+
+    def write(measurands, *, completed=False, **keys):
+        shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+        section = tomllib.loads(STUDY)["sec"] | {"compare": None} | keys
+        study = CERTIFICATE | {
+            "format": 1,
+            "material": {"id": "PS-80", "name": "Polystyrene", "simulated": True},
+            "sec": {key: value for key, value in section.items() if value is not None},
+            "properties": [{"measurand": name} for name in measurands],
+            "terms": [BROADENING | {"measurand": measurands}] * completed,
+        }
+        (tmp_path / "study.toml").write_text(tomli_w.dumps(study), "utf-8")
+        return tmp_path
+
+    return write
+
+
+def test_the_certified_averages_of_a_single_sample_hold_the_truth(certifying, results_of, check_of):
+    content = results_of(certifying(["Mn", "Mw", "Mz", "Mw/Mn"], completed=True))
+    assert [check["id"] for check in content["checks"] if check["status"] == "fail"] == []
+    assert check_of(content, "complete-budget")["status"] == "pass"
+    (sample,) = content["sec"]["samples"]
+    for row, (key, truth) in zip(content["properties"], POLYMER.averages.items(), strict=True):
+        assigned = row["assigned"]
+        assert (row["origin"], assigned["value"]) == ("sec", sample[key]["value"])
+        assert assigned["u"] == approx(np.hypot(sample[key]["u"], 0.005 * assigned["value"]))
+        assert abs(assigned["value"] - truth) < assigned["U"] < 0.04 * truth
+
+
+@pytest.mark.parametrize(
+    ("keys", "lacks"),
+    [
+        ({}, "band broadening."),
+        ({"standards_common_u_percent": None}, "for the error that the standards' values share."),
+        ({"standards_mark_houwink": [0.012, 0.72]}, "for the universal calibration's constants."),
+        (
+            {"standards": [{"elution": x, "mp": 10 ** (10.8 - 0.3 * x)} for x in (19, 21, 23)]},
+            "for the curve's course beyond the calibrated range.",
+        ),
+    ],
+)
+def test_no_average_is_certified_while_its_budget_lacks_a_term(
+    certifying, results_of, check_of, keys, lacks
+):
+    check = check_of(results_of(certifying(["Mw"], **keys)), "complete-budget")
+    assert check["status"] == "fail" and lacks in check["message"]
+    assert "Mw has no term for band broadening" in check["message"]
+
+
+TWO_SAMPLES = {"files": "narrow.csv"}
+
+
+def test_each_of_several_samples_is_certified_under_its_name(certifying, results_of):
+    truths = {"Mw of broad": 80_000, "Mn of narrow": 9000, "Mp of narrow": 9000 * 1.05**0.5}
+    content = results_of(certifying(list(truths), completed=True, **TWO_SAMPLES))
+    values = {row["measurand"]: row["assigned"]["value"] for row in content["properties"]}
+    assert values == approx(truths, rel=0.01)
+
+
+def test_among_several_samples_a_plain_name_means_the_compared_one(certifying, results_of):
+    (problem,) = certify.check_study(certifying(["Mw"], **TWO_SAMPLES))
+    assert "does not measure it" in problem and "Mw of broad" in problem
+    (row,) = results_of(certifying(["Mw"], compare="narrow", **TWO_SAMPLES))["properties"]
+    assert row["assigned"]["value"] == approx(9450, rel=0.01)
+
+
+def test_a_sample_without_a_usable_baseline_certifies_nothing(certifying, results_of, check_of):
+    content = results_of(certifying(["Mw"], baseline=[15, 20], limits=[15, 26]))
+    assert content["properties"][0]["assigned"] is None
+    assert check_of(content, "certified-values")["status"] == "fail"
+
+
+@pytest.mark.parametrize(
+    ("keys", "sentence"),
+    [
+        ({}, "absolute only if this material is the same polymer"),
+        ({"standards_mark_houwink": [0.012, 0.72]}, "converted by universal calibration"),
+    ],
+)
+def test_the_certificate_says_how_the_method_defines_the_values(
+    certifying, cli, no_plots, keys, sentence
+):
+    study = certifying(["Mw"], completed=True, apparatus={"solvent": "THF"}, **keys)
+    assert cli("run", study, "--no-pdf", "--out", study / "out")[0] == 0
+    page = (study / "out/certificate.html").read_text("utf-8")
+    assert "are relative to its calibration" in page and sentence in page
+    assert "the means of 3 injections in THF" in page and "estimate for band broadening" in page

@@ -53,14 +53,14 @@ def test_what_spoils_the_averages_is_named(tmp_path, check_of, signal, keys, sta
 
 
 def test_a_saturated_detector_is_noticed(tmp_path, check_of):
-    found = evaluated(write(tmp_path / "a.csv", POLYMER, top=70))
-    assert "flat top" in check_of(found, "sec-baseline")["message"]
+    content = evaluated(write(tmp_path / "a.csv", POLYMER, top=70))
+    assert "flat top" in check_of(content, "sec-baseline")["message"]
 
 
 def test_a_huge_solvent_peak_at_the_calibrations_end_is_not_the_polymer(tmp_path):
     file = write(tmp_path / "a.csv", POLYMER + peak(20_000, 24, 0.1))
-    found = evaluated(file, standards=line(range(12, 26)))
-    assert found["sec"]["samples"][0]["mn"]["value"] == approx(MN, rel=0.005)
+    content = evaluated(file, standards=line(range(12, 26)))
+    assert content["sec"]["samples"][0]["mn"]["value"] == approx(MN, rel=0.005)
 
 
 def test_findings_go_ahead_of_what_was_not_tested(tmp_path):
@@ -85,9 +85,9 @@ def test_search_keeps_the_solvent_out_of_the_standards(tmp_path, cli):
         signal = peak(50, (7 - np.log10(kda)) / 0.3, 0.2) + peak(solvent, 26, 0.1)
         write(tmp_path / f"s{kda}.arw", signal, f'"SampleName","PS{kda}k"')
     given = ["sec", write(tmp_path / "a.csv", POLYMER), "--standards", tmp_path / "s*.arw"]
-    found = json.loads(cli(*given, "--search", 10, 24, "--json")[1])
-    assert found["sec"]["samples"][0]["mn"]["value"] == approx(MN, rel=0.005)
-    assert "100000 (s100.arw)" in found["checks"][0]["message"]
+    content = json.loads(cli(*given, "--search", 10, 24, "--json")[1])
+    assert content["sec"]["samples"][0]["mn"]["value"] == approx(MN, rel=0.005)
+    assert "100000 (s100.arw)" in content["checks"][0]["message"]
     write(tmp_path / "s1000.arw", peak(900, 27, 0.1), '"SampleName","PS1000k"')
     status, *texts = cli(*given)
     assert status == 2 and "give search" in " ".join("".join(texts).split())
@@ -100,5 +100,5 @@ def test_peaks_left_out_of_the_certified_material_are_named(tmp_path, check_of):
     (tmp_path / "r.json").write_text(json.dumps(content))
     calibrant = write(tmp_path / "c.csv", peak(5, 10, 0.4) + POLYMER)
     certified = {"results": tmp_path / "r.json", "chromatogram": calibrant}
-    found = evaluated(write(tmp_path / "a.csv", peak(50, 10, 0.3)), certified=certified)
-    assert "leaves out peaks at 16" in check_of(found, "sec-reading")["message"]
+    content = evaluated(write(tmp_path / "a.csv", peak(50, 10, 0.3)), certified=certified)
+    assert "leaves out peaks at 16" in check_of(content, "sec-reading")["message"]

@@ -10,8 +10,8 @@ import certify
 from certify._errors import InputError
 from certify.analyses.sec_ms import report as sec_ms
 from certify.analyses.sec_ms.method import (
+    ChainSeries,
     Profile,
-    Series,
     Settings,
     check_deconvolution,
     deconvolve,
@@ -19,7 +19,7 @@ from certify.analyses.sec_ms.method import (
     fit_profile,
 )
 from certify.analyses.sec_ms.method._series import end_group_shares
-from certify.analyses.sec_ms.report._view import _own_certified
+from certify.analyses.sec_ms.report._view import _certified_in_study
 from certify.polymer import Chemistry
 from certify.simulation import Column, Component, simulate_sec_ms
 
@@ -31,7 +31,7 @@ def analyse(run, signal=None, dndc_mass=0):
     fits = [fit_profile(Profile(*key, None, *data)) for key, data in run.profiles.items()]
     signal = run.signal if signal is None else signal
     return deconvolve(
-        fits, [Series("A", PMMA, dndc_mass=dndc_mass)], run.time, signal, Settings(0.15, 0)
+        fits, [ChainSeries("A", PMMA, dndc_mass=dndc_mass)], run.time, signal, Settings(0.15, 0)
     )
 
 
@@ -57,13 +57,13 @@ def test_a_shoulder_is_flagged_and_a_flat_profile_has_a_reason():
 @pytest.mark.parametrize(("seed", "dndc_mass"), [(0, 0), (1, 0), (2, -1500)])
 def test_both_methods_recover_what_the_plain_calculation_misses(seed, dndc_mass):
     run = simulate_sec_ms([Component("A", PMMA, dndc_mass=dndc_mass)], Column(), seed)
-    found, truth = analyse(run, dndc_mass=dndc_mass), run.truth[""]
-    for estimate in found.estimates.values():
+    result, truth = analyse(run, dndc_mass=dndc_mass), run.truth[""]
+    for estimate in result.estimates.values():
         mn, mw, _, dispersity = (q.value for q in estimate.averages.values())
         assert (mn, mw) == pytest.approx((truth["mn"], truth["mw"]), rel=0.002)
         assert dispersity - 1 == pytest.approx(truth["dispersity"] - 1, rel=0.15)
-    assert found.plain["mn"] < 0.99 * truth["mn"]
-    assert found.plain["dispersity"] - 1 > 2 * (truth["dispersity"] - 1)
+    assert result.uncorrected["mn"] < 0.99 * truth["mn"]
+    assert result.uncorrected["dispersity"] - 1 > 2 * (truth["dispersity"] - 1)
 
 
 def test_the_last_bits_of_the_trace_do_not_matter():
@@ -78,7 +78,7 @@ def test_the_last_bits_of_the_trace_do_not_matter():
 def test_a_trace_narrower_than_the_profiles_fails():
     run = simulate_sec_ms([Component("A", PMMA)], Column(), 0)
     sharp = simulate_sec_ms([Component("A", PMMA, spread=0.03)], Column(sigma=0.06, tau=0.03), 0)
-    checks = {own.id: own.status for own in check_deconvolution(analyse(run, sharp.signal))}
+    checks = {check.id: check.status for check in check_deconvolution(analyse(run, sharp.signal))}
     assert checks["sec-ms-residuals"] == "fail"
 
 
@@ -91,11 +91,11 @@ def test_the_example_is_split_and_drawn_against_a_certified_distribution(tmp_pat
     edit(folder / "study.toml", '# certified = "../run/results.json"', 'certified = "r.json"')
     edit(folder / "study.toml", "# exclude", "exclude")
     results = certify.evaluate(certify.load_study(folder))
-    found, truth = results.to_dict()["sec_ms"], json.loads((folder / "truth.json").read_text())
-    for name, own in found["series"].items():
-        assert abs(own["mn"]["value"] - truth[name]["mn"]) < own["mn"]["U"]
-        assert own["mass_share"]["value"] == pytest.approx(truth[name]["share"], abs=0.005)
-    assert [own["n"] for own in found["excluded"]] == [60]
+    result, truth = results.to_dict()["sec_ms"], json.loads((folder / "truth.json").read_text())
+    for name, series in result["series"].items():
+        assert abs(series["mn"]["value"] - truth[name]["mn"]) < series["mn"]["U"]
+        assert series["mass_share"]["value"] == pytest.approx(truth[name]["share"], abs=0.005)
+    assert [row["n"] for row in result["excluded"]] == [60]
     assert view_of(results)["certified"].masses.tolist() == [8000]
 
 
@@ -122,11 +122,11 @@ def test_series_are_compared_only_at_equal_charge():
     areas = {("A", 2): 3, ("B", 2): 1, ("A", 3): 50, ("A", 4): 0.6, ("B", 4): 0.2}
     n = np.arange(20, 26)
     fits = [
-        fit_profile(Profile(name, int(own), z, t, area * peak))
+        fit_profile(Profile(name, int(length), z, t, area * peak))
         for (name, z), area in areas.items()
-        for own in n
+        for length in n
     ]
-    series = [Series("A", PMMA), Series("B", PMMA)]
+    series = [ChainSeries("A", PMMA), ChainSeries("B", PMMA)]
     assert end_group_shares(fits, series, n).values[1] == pytest.approx(0.25, abs=1e-6)
     apart = [f for f in fits if (f.profile.series, f.profile.charge) in (("A", 3), ("B", 2))]
     with pytest.raises(InputError, match="no charge state in common"):
@@ -143,11 +143,11 @@ def test_charge_states_from_a_table_give_the_true_split(tmp_path, results_of):
             if share > 0:
                 rows.append(f"{name},{n},{z},{elution},{float(intensity) * share}")
     (folder / "profiles.csv").write_text("\n".join(rows))
-    found, truth = results_of(folder)["sec_ms"], json.loads((folder / "truth.json").read_text())
-    assert {own["charge"] for own in found["profiles"]} == {2, 3}
-    for name, own in found["series"].items():
-        assert abs(own["mn"]["value"] - truth[name]["mn"]) < own["mn"]["U"]
-        assert own["mass_share"]["value"] == pytest.approx(truth[name]["share"], abs=0.005)
+    result, truth = results_of(folder)["sec_ms"], json.loads((folder / "truth.json").read_text())
+    assert {row["charge"] for row in result["profiles"]} == {2, 3}
+    for name, series in result["series"].items():
+        assert abs(series["mn"]["value"] - truth[name]["mn"]) < series["mn"]["U"]
+        assert series["mass_share"]["value"] == pytest.approx(truth[name]["share"], abs=0.005)
 
 
 def test_a_certified_distribution_of_another_polymer_is_refused(tmp_path, edit, results_of):
@@ -173,4 +173,62 @@ def test_the_studys_own_distribution_is_drawn_only_for_its_repeat_unit(small_stu
     assert np.column_stack([drawn.masses, drawn.fractions, drawn.expanded]) == pytest.approx(
         np.array([(r["mass"], r["mass_fraction"]["value"], r["mass_fraction"]["U"]) for r in rows])
     )
-    assert _own_certified(results.report_context, "C5H8O2") is None
+    assert _certified_in_study(results.report_context, "C5H8O2") is None
+
+
+def with_properties(tmp_path, measurands, more=""):
+    """A copy of the example that certifies these measurands."""
+    file = shutil.copytree(EXAMPLE, tmp_path / "study") / "study.toml"
+    rows = "".join(f'[[properties]]\nmeasurand = "{name}"\n' for name in measurands)
+    file.write_text(f"{file.read_text()}\n{rows}{more}")
+    return file
+
+
+def test_certified_averages_and_shares_hold_the_truth(tmp_path, edit, results_of, check_of):
+    truth = json.loads((EXAMPLE / "truth.json").read_text())
+    truths = {
+        "Mn": truth["sample"]["mn"],
+        "Mw/Mn": truth["sample"]["dispersity"],
+        "Mw of H-H": truth["H-H"]["mw"],
+        "Mass fraction of bromide": truth["bromide"]["share"],
+    }
+    certificate = (Path(__file__).parents[2] / "certificate.toml").read_text()
+    file = with_properties(tmp_path, truths, certificate)
+    for ends in ('["H", "H"]', '["C6H11O2", "Br"]'):
+        edit(file, ends, f"{ends}\ndndc_mass_u = 50")
+    content = results_of(file)
+    assert [check["id"] for check in content["checks"] if check["status"] == "fail"] == []
+    assert "simulated data only" in check_of(content, "certified-values")["message"]
+    assigned = {row["measurand"]: row["assigned"] for row in content["properties"]}
+    assert assigned["Mn"] == content["sec_ms"]["maximum_entropy"]["mn"]
+    for name, true_value in truths.items():
+        assert abs(assigned[name]["value"] - true_value) < assigned[name]["U"] < 0.1 * true_value
+
+
+def test_a_missing_term_stops_the_certification(tmp_path, edit, results_of, check_of):
+    file = with_properties(tmp_path, ["Mw"])
+    edit(file, "width_u_percent = 1", "width_u_percent = 0")
+    edit(file, "delay_u = 0.002", "delay_u = 0")
+    for ends in ('["H", "H"]', '["C6H11O2", "Br"]'):
+        edit(file, ends, f"{ends}\nionisation_u_percent = 0")
+    heading, *rows = (file.parent / "profiles.csv").read_text().splitlines()[1:]
+    kept = [heading]
+    for name, n, elution, intensity in (row.split(",") for row in rows):
+        if int(n) < 90:
+            ripple = 1 + 0.2 * np.sin(25 * float(elution)) * (70 <= int(n) < 72)
+            kept.append(f"{name},{n},{elution},{float(intensity) * ripple}")
+    (file.parent / "profiles.csv").write_text("\n".join(kept))
+    check = check_of(results_of(file), "complete-budget")
+    assert check["status"] == "fail"
+    for term in ("delay", "band broadening", "dn/dc", "ionisation", "another shape", "beyond"):
+        assert term in check["message"]
+
+
+def test_value_from_chooses_between_sec_and_sec_ms(tmp_path, edit, results_of):
+    plain_sec = '[sec]\nfiles = "trace.csv"\ncoefficients = [10.3, -0.43]\n'
+    file = with_properties(tmp_path, ["Mw"], plain_sec)
+    (problem,) = certify.check_study(file)
+    assert 'Add value_from with one of "sec", "sec_ms"' in problem
+    edit(file, 'measurand = "Mw"', 'measurand = "Mw"\nvalue_from = "sec_ms"')
+    content = results_of(file)
+    assert content["properties"][0]["assigned"] == content["sec_ms"]["maximum_entropy"]["mw"]

@@ -12,7 +12,7 @@ from pytest import approx
 from scipy.optimize import nnls
 from scipy.stats import exponnorm
 
-from certify.analyses.sec_ms.method import Profile, Series, Settings, deconvolve, fit_profile
+from certify.analyses.sec_ms.method import ChainSeries, Profile, Settings, deconvolve, fit_profile
 from certify.analyses.sec_ms.method._spreading import fit_spreading
 from certify.polymer import Chemistry
 from certify.simulation import Column, Component, simulate_sec_ms
@@ -40,7 +40,9 @@ def fits(run):
 
 @pytest.fixture(scope="module")
 def result(run, fits):
-    return deconvolve(fits, [Series("A", PMMA, dndc_mass_u=200)], run.time, run.signal, SETTINGS)
+    return deconvolve(
+        fits, [ChainSeries("A", PMMA, dndc_mass_u=200)], run.time, run.signal, SETTINGS
+    )
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +71,7 @@ class Peer:
         """Mw, with the baseline lifted, another spreading or another weight of the regulariser."""
         result, count = self.result, len(self.result.n)
         kernel = self.kernel_of(spreading) if spreading else self.kernel
-        weight = weight_factor * result.choices["tikhonov"].chosen.weight
+        weight = weight_factor * result.inversions["tikhonov"].chosen.weight
         fractions, _ = nnls(
             np.vstack([kernel / result.noise, np.sqrt(weight * count) * np.eye(count)]),
             np.append((self.net - lift) / result.noise, np.zeros(count)),
@@ -88,7 +90,7 @@ def test_the_noise_of_the_trace_is_the_scatter_of_simulated_traces(result, mw, p
     # A hundredth of the noise, since the budget is of first order.
     noise = np.random.default_rng(1).normal(0, result.noise / 100, (DRAWS, len(peer.net)))
     scatter = 100 * np.std([peer.solve(lift) for lift in noise], ddof=1)
-    misfit = max(1, result.choices["tikhonov"].misfit)
+    misfit = max(1, result.inversions["tikhonov"].misfit)
     assert line(mw, "Noise of the trace") == approx(misfit * scatter, rel=0.18)
 
 
@@ -134,7 +136,7 @@ def test_the_calibration_is_as_uncertain_as_refits_to_simulated_profiles(run, fi
             for fit, (centroid, width, skewness), error in zip(fits, shapes, errors, strict=True)
         ]
 
-    result = deconvolve(drawn(0), [Series("A", PMMA)], run.time, run.signal, SETTINGS)
+    result = deconvolve(drawn(0), [ChainSeries("A", PMMA)], run.time, run.signal, SETTINGS)
     peer = Peer(result)
     refits = [
         peer.solve(spreading=fit_spreading(drawn(0.01), 0.0, (2, 1, 1))) for _ in range(DRAWS)
@@ -195,7 +197,7 @@ def two_series(run, fits):
         for name, area in (("A", 3.0), ("B", 1.0))
         if name == "A" or fit.profile.n <= LAST_OF_B
     ]
-    series = [Series("A", PMMA), Series("B", PMMA, ionisation_u=0.1)]
+    series = [ChainSeries("A", PMMA), ChainSeries("B", PMMA, ionisation_u=0.1)]
     result = deconvolve(profiles, series, run.time, run.signal, SETTINGS)
     fractions = np.array([w.value for w in result.estimates["maximum_entropy"].mass_fractions])
     shared = result.n <= LAST_OF_B

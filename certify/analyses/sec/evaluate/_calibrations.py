@@ -1,80 +1,78 @@
-"""Where an injection's calibration comes from: the study, or else its own file."""
+"""Find an injection's calibration: the study's, or else the one that its file stores."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from certify._arrays import Floats
 from certify._checks import listing
 from certify._errors import InputError
-from certify.fields._sources import DataFile
+from certify.fields import DataFile
+from certify.readers import certified_oligomers, earlier_results
 
-from ..method import (
-    Calibration,
-    MarkHouwink,
-    NarrowStandard,
-    Span,
-    find_peaks,
-    from_coefficients,
-    from_distribution,
-    from_slices,
-    from_standards,
-)
+from .. import method
+from ..method import MarkHouwink, NarrowStandard, SecCalibration, Span
 from ..section import Sec, SecStandard
-from ._certified import read_certified
-from ._files import MARKER_WITHIN, Loaded, about, marker_flow
-from ._traces import Choice, choose_trace
+from ._files import LoadedFile, LoadedFiles, errors_in
+from ._traces import MARKER_WITHIN, PreparedTrace, marker_flow, prepare_trace
 
-Files = Mapping[DataFile, Loaded]
-_SMALLEST_PEAK = 0.02  # of the largest in an injection of standards
+_SMALLEST_PEAK = 0.02  # as a share of the most prominent in an injection of standards
+_NOT_CERTIFIED = (
+    "this holds no certified distribution. Give the results.json of a study with [gravimetric]."
+)
 
 
-def study_calibration(section: Sec, files: Files) -> tuple[Calibration | None, Choice | None]:
-    """That from the study's standards or certified material, and the latter's trace."""
+def study_calibration(
+    section: Sec, files: LoadedFiles
+) -> tuple[SecCalibration | None, PreparedTrace | None]:
+    """The calibration from the study's standards, or from its certified material and its trace."""
     if section.standards or section.standard_files:
         standards = list(_standards(section, files))
         try:
-            return from_standards(standards, section.degree), None
+            return method.from_standards(standards, section.degree), None
         except InputError as error:
             hint = _solvent_hint(section, standards)
-            raise InputError(*(f"standards: {own}{hint}" for own in error.problems)) from None
+            raise InputError(*(f"standards: {text}{hint}" for text in error.problems)) from None
     if not (given := section.certified):
         return None, None
-    certified, file = read_certified(given.results), files[given.chromatogram]
-    with about(file.name):
-        choice = choose_trace(file, section, given.baseline, given.limits, None, stored=False)
-        x, net = choice.trace.elution * choice.flow.factor, choice.net
-        areas = (net * np.gradient(x))[choice.inside]
+    masses, fractions, u_mw_relative, u_dispersity = _read_certified(given.results)
+    file = files[given.chromatogram]
+    with errors_in(file.name):
+        prepared = prepare_trace(file, section, given.baseline, given.limits, None, stored=False)
+        trace, baseline = prepared.trace, prepared.baseline
+        net = trace.signal - (baseline.at(trace.elution) if baseline else 0.0)
+        inside = method.between(trace.elution, prepared.limits)
+        x = trace.elution * prepared.flow.factor
+        areas = (net * np.gradient(x))[inside]
         if len(areas) < 5 or areas.sum() <= 0:
             raise InputError("no peak lies between the limits. Check baseline and limits.")
-        calibration = from_distribution(
-            certified.masses,
-            certified.fractions,
-            x[choice.inside],
+        return method.from_distribution(
+            masses,
+            fractions,
+            x[inside],
             areas,
             degree=section.degree or 1,
-            u_mw_relative=certified.u_mw_relative,
-            u_dispersity=certified.u_dispersity,
-        )
-    return calibration, choice
+            u_mw_relative=u_mw_relative,
+            u_dispersity=u_dispersity,
+        ), prepared
 
 
-def given_calibration(section: Sec, needed: Span) -> Calibration | None:
-    if not section.coefficients:
-        return None
-    return from_coefficients(section.coefficients, section.span or needed, known=bool(section.span))
+def stored_calibration(section: Sec, file: LoadedFile, needed: Span) -> SecCalibration:
+    """The file's calibration: from its standards, its coefficients or its slices' masses.
 
-
-def stored_calibration(section: Sec, file: Loaded, needed: Span) -> Calibration:
+    `needed` spans the sample's elutions, and stands in for a span that the file does not state.
+    """
     stored, scale = file.content.calibration, file.scale
     coefficients = [c / scale**n for n, c in enumerate(stored.coefficients)] if stored else []
     if stored and stored.standards:
-        u = share(section.standards_u_percent)
-        own = [NarrowStandard(s.elution * scale, s.mp, s.name, None, u) for s in stored.standards]
+        u = _fraction(section.standards_u_percent)
+        rows = [NarrowStandard(s.elution * scale, s.mp, s.name, None, u) for s in stored.standards]
         if section.degree or not coefficients:
-            return from_standards(own, section.degree or stored.degree)
-        return from_standards(own, len(coefficients) - 1, coefficients)
+            return method.from_standards(rows, section.degree or stored.degree)
+        return method.from_standards(rows, len(coefficients) - 1, coefficients)
     sliced = next((t for t in (file.corrected, file.raw) if t and t.masses is not None), None)
     if not (coefficients or sliced):
         raise InputError(
@@ -84,41 +82,76 @@ def stored_calibration(section: Sec, file: Loaded, needed: Span) -> Calibration:
     if section.degree not in (None, len(coefficients) - 1):
         raise InputError("it holds no standards to fit with another degree. Leave degree out.")
     if stored and coefficients:
-        span = file.pair(stored.span)
-        return from_coefficients(coefficients, span or needed, known=bool(span))
+        span = file.scaled(stored.span)
+        return method.from_coefficients(coefficients, span or needed, known=bool(span))
+    if section.marker:
+        raise InputError("its slices have their masses already. Leave marker out.")
     assert sliced and sliced.masses is not None
-    return from_slices(sliced.elution, sliced.masses)
+    return method.from_slices(sliced.elution, sliced.masses)
 
 
-def completed(
-    calibration: Calibration, section: Sec, file: Loaded, *, stored: bool
-) -> tuple[Calibration, MarkHouwink | None, MarkHouwink | None]:
-    """With the study's own terms; and the constants of the standards and of the sample."""
-    own = file.content.calibration
-    pairs = own.mark_houwink if own and stored and calibration.origin != "slices" else None
+def stored_span(file: LoadedFile) -> Span | None:
+    """The elutions between which the file's calibration holds, if it says so."""
+    if (stored := file.content.calibration) and stored.standards:
+        elutions = [standard.elution for standard in stored.standards]
+        return file.scaled((min(elutions), max(elutions)))
+    return file.scaled(stored.span) if stored else None
+
+
+def for_sample(
+    calibration: SecCalibration, section: Sec, file: LoadedFile, *, stored: bool
+) -> tuple[SecCalibration, MarkHouwink | None, MarkHouwink | None]:
+    """Add the standards' common uncertainty, and convert to the sample's polymer if it differs.
+
+    Also returns the Mark-Houwink constants of the standards, if they were used, and of the sample.
+    """
+    in_file = file.content.calibration
+    pairs = in_file.mark_houwink if in_file and stored and calibration.origin != "slices" else None
     standards = section.standards_mark_houwink or (pairs[0] if pairs else None)
     sample = section.mark_houwink or (pairs[1] if pairs else file.content.mark_houwink)
-    calibration = calibration.with_common(share(section.standards_common_u_percent))
+    calibration = calibration.with_common(_fraction(section.standards_common_u_percent))
     if standards and not sample:
         raise InputError("a universal calibration needs the sample's constants. Give mark_houwink.")
     if standards and sample and standards != sample:
-        u = share(section.universal_u_percent)
+        u = _fraction(section.universal_u_percent)
         return calibration.universal(standards, sample, u), standards, sample
     return calibration, None, sample
 
 
-def share(percent: float | None) -> float | None:
+def _fraction(percent: float | None) -> float | None:
     return None if percent is None else percent / 100
 
 
+def _read_certified(file: DataFile) -> tuple[Floats, Floats, float, float]:
+    """An earlier study's masses and mass fractions, with u(Mw)/Mw and u(Mw/Mn)."""
+    with earlier_results(file.path, file.name, _NOT_CERTIFIED) as content:
+        masses, fractions = certified_oligomers(content, "value")
+        assigned = {row["measurand"]: row["assigned"] for row in content.get("properties", ())}
+        mw = assigned.get("Mw") or content["gravimetric"]["mw"]
+        dispersity = assigned.get("Mw/Mn") or content["gravimetric"]["dispersity"]
+        u_mw_relative, u_dispersity = mw["u"] / mw["value"], float(dispersity["u"])
+        failed = [check["id"] for check in content["checks"] if check["status"] == "fail"]
+        total = masses.sum() + fractions.sum() + u_mw_relative + u_dispersity
+        if not (math.isfinite(total) and masses.min() > 0 and fractions.sum() > 0):
+            raise ValueError
+    if failed:
+        raise InputError(
+            f"{file.name}: its check {failed[0]} failed, so its distribution cannot calibrate. "
+            "Remove the cause and run that study again."
+        )
+    return masses, fractions.clip(0), u_mw_relative, u_dispersity
+
+
 def _solvent_hint(section: Sec, standards: Sequence[NarrowStandard]) -> str:
+    """A sentence for a refused calibration, in case a solvent's peak was taken for a standard."""
     if len(standards) < 3 or not (section.standard_files or any(r.file for r in section.standards)):
         return ""
     peaks = listing((f"{s.mp:.0f} g/mol at {s.elution:.4g}" for s in standards), 20)
     return f" The peaks taken are {peaks}. If some are the solvent's, give search."
 
 
-def _standards(section: Sec, files: Files) -> Iterator[NarrowStandard]:
+def _standards(section: Sec, files: LoadedFiles) -> Iterator[NarrowStandard]:
+    """The standards that are not excluded, each at its stated elution or at its peak's."""
     # An excluded standard still has its peak in the file.
     injected: dict[DataFile, list[SecStandard]] = defaultdict(list)
     for row in section.standards:
@@ -138,21 +171,21 @@ def _standards(section: Sec, files: Files) -> Iterator[NarrowStandard]:
         ]
     for file, rows in injected.items():
         if not all(row.exclude for row in rows):
-            with about(file.name):
+            with errors_in(file.name):
                 yield from _located(section, files[file], rows)
 
 
 def _standard(section: Sec, row: SecStandard, elution: float) -> NarrowStandard:
-    u = share(section.standards_u_percent if row.u_percent is None else row.u_percent)
+    u = _fraction(section.standards_u_percent if row.u_percent is None else row.u_percent)
     return NarrowStandard(elution, row.mass, row.name, row.source, u, row.width)
 
 
-def _located(section: Sec, file: Loaded, rows: Sequence[SecStandard]) -> Iterator[NarrowStandard]:
-    """The most prominent peaks, the heaviest standard first."""
+def _located(section: Sec, file: LoadedFile, rows: list[SecStandard]) -> Iterator[NarrowStandard]:
+    """Match one injection's standards with its most prominent peaks; the heaviest elutes first."""
     trace, marker = file.trace, section.marker
     factor = marker_flow(file, marker).factor if marker else 1.0
     search = section.search or ((0, marker * (1 - MARKER_WITHIN)) if marker else None)
-    peaks = find_peaks(trace.elution, trace.signal, search)[: len(rows)]
+    peaks = method.find_peaks(trace.elution, trace.signal, search)[: len(rows)]
     peaks = [peak for peak in peaks if peak.prominence > _SMALLEST_PEAK * peaks[0].prominence]
     if len(peaks) < len(rows):
         raise InputError(
@@ -163,5 +196,5 @@ def _located(section: Sec, file: Loaded, rows: Sequence[SecStandard]) -> Iterato
     for row, peak in zip(sorted(rows, key=lambda row: -row.mass), peaks, strict=True):
         if not row.exclude:
             width = row.width or (peak.width and peak.width * factor)
-            found = _standard(section, row, peak.elution * factor)
-            yield replace(found, name=row.name or file.name, width=width)
+            standard = _standard(section, row, peak.elution * factor)
+            yield replace(standard, name=row.name or file.name, width=width)

@@ -1,26 +1,23 @@
-"""The study's chromatograms, on one axis and with their flow markers found."""
+"""The study's chromatograms, converted to one unit of elution."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from math import hypot, sqrt
 
 import numpy as np
 
 from certify._errors import InputError
 from certify._progress import Progress
-from certify.fields._sources import DataFile
-from certify.readers.chromatograms import Chromatogram, Trace
+from certify.fields import DataFile
+from certify.readers.chromatograms import AxisUnit, Chromatogram, Trace
 
-from ..method import Flow, Span, find_peaks
+from ..method import Span
 from ..section import Sec
-
-MARKER_WITHIN = 0.03  # of its elution in the calibration
 
 
 @dataclass(frozen=True)
-class Loaded:
-    """`scale` takes the file's elutions to the study's unit."""
+class LoadedFile:
+    """A chromatogram file. `scale` converts the elutions of `content` to the study's unit."""
 
     name: str
     content: Chromatogram
@@ -28,41 +25,43 @@ class Loaded:
 
     @property
     def raw(self) -> Trace | None:
-        return self._scaled(self.content.raw)
+        return self._scaled_trace(self.content.raw)
 
     @property
     def corrected(self) -> Trace | None:
-        return self._scaled(self.content.corrected)
+        return self._scaled_trace(self.content.corrected)
 
     @property
     def trace(self) -> Trace:
-        """As recorded, if the file has that."""
+        """The raw trace if the file has one, or else the vendor's baseline-corrected one."""
         trace = self.raw or self.corrected
         assert trace is not None
         return trace
 
     @property
     def has_elution(self) -> bool:
-        """A table of masses and amounts alone has its slices' numbers instead."""
+        """False for a table of masses and amounts alone, whose axis only numbers its slices."""
         trace = self.trace
         numbered = np.array_equal(trace.elution, np.arange(len(trace.elution)) + 1)
         return bool(self.content.unit) or trace.masses is None or not numbered
 
     @property
-    def applied(self) -> float:
-        """The flow correction that is in the file's corrected trace, baseline and limits."""
+    def vendor_flow_factor(self) -> float:
+        """The flow correction that is already in the corrected trace, baseline and limits."""
         marker = self.content.marker
         return marker[0] / marker[1] if marker else 1.0
 
-    def as_recorded(self, elutions: Span | None) -> Span | None:
-        own = self.pair(elutions)
-        return (own[0] / self.applied, own[1] / self.applied) if own else None
-
-    def pair(self, elutions: Span | None) -> Span | None:
+    def scaled(self, elutions: Span | None) -> Span | None:
+        """Two of the file's elutions, in the study's unit."""
         return (elutions[0] * self.scale, elutions[1] * self.scale) if elutions else None
 
-    def _scaled(self, trace: Trace | None) -> Trace | None:
-        """With heights for its signal."""
+    def as_recorded(self, elutions: Span | None) -> Span | None:
+        """Two of the file's elutions, in the study's unit and before any flow correction."""
+        span, factor = self.scaled(elutions), self.vendor_flow_factor
+        return (span[0] / factor, span[1] / factor) if span else None
+
+    def _scaled_trace(self, trace: Trace | None) -> Trace | None:
+        """The trace in the study's unit, with heights in place of any areas of slices."""
         if trace is None:
             return None
         elution = trace.elution * self.scale
@@ -70,22 +69,25 @@ class Loaded:
         return Trace(elution, signal, trace.masses)
 
 
+LoadedFiles = Mapping[DataFile, LoadedFile]
+
+
 @contextmanager
-def about(place: str) -> Iterator[None]:
-    """Puts the place before a method's refusal."""
+def errors_in(place: str) -> Iterator[None]:
+    """Begin the messages of any InputError with the place, such as a file's name."""
     try:
         yield
     except InputError as error:
         raise InputError(*(f"{place}: {problem}" for problem in error.problems)) from None
 
 
-def load_all(section: Sec, progress: Progress) -> tuple[dict[DataFile, Loaded], str | None]:
-    """With the unit of all elutions, if anything names one."""
+def load_all(section: Sec, progress: Progress) -> tuple[LoadedFiles, AxisUnit | None]:
+    """Read every chromatogram. Also returns the unit of elution, if study or files name one."""
     files, contents = section.chromatograms, {}
     for done, file in enumerate(files, 1):
         contents[file] = section.read(file)
         progress("Reading chromatograms", done, len(files))
-    units = {own.unit: file.name for file, own in contents.items() if own.unit}
+    units = {content.unit: file.name for file, content in contents.items() if content.unit}
     if len(units) > 1 and not section.unit:
         raise InputError(
             f"{units['min']} is in min and {units['mL']} in mL. Give unit, that of the study's "
@@ -93,28 +95,13 @@ def load_all(section: Sec, progress: Progress) -> tuple[dict[DataFile, Loaded], 
         )
     unit = section.unit or next(iter(units), None)
     loaded = {}
-    for file, own in contents.items():
+    for file, content in contents.items():
         scale = 1.0
-        if own.unit and own.unit != unit:
-            if not (flow := section.flow_ml_min or own.flow_ml_min):
-                raise InputError(f"{file.name}: it is in {own.unit}, not {unit}. Give flow_ml_min.")
+        if (file_unit := content.unit) and file_unit != unit:
+            if not (flow := section.flow_ml_min or content.flow_ml_min):
+                raise InputError(
+                    f"{file.name}: it is in {file_unit}, not {unit}. Give flow_ml_min."
+                )
             scale = flow if unit == "mL" else 1 / flow
-        loaded[file] = Loaded(file.name, own, scale)
+        loaded[file] = LoadedFile(file.name, content, scale)
     return loaded, unit
-
-
-def marker_flow(file: Loaded, marker: float) -> Flow:
-    """D5296, equation 7. The marker's place is as uncertain in the calibration as here."""
-    window = (marker * (1 - MARKER_WITHIN), marker * (1 + MARKER_WITHIN))
-    trace = file.trace
-    if not (peaks := find_peaks(trace.elution, trace.signal, window)):
-        raise InputError(
-            f"there is no positive peak of the marker between {window[0]:.4g} and "
-            f"{window[1]:.4g}. Check marker and the flow."
-        )
-    return corrected_flow(file, marker, peaks[0].elution, peaks[0].u)
-
-
-def corrected_flow(file: Loaded, marker: float, found: float, u: float = 0.0) -> Flow:
-    step = float(np.median(np.diff(file.trace.elution)))
-    return Flow(marker / found, sqrt(2) * hypot(u, step / sqrt(12)) / found, "Flow marker")

@@ -1,113 +1,170 @@
 """One injection, from its file to its averages."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Literal
 
 from certify._errors import InputError
+from certify._records import Internal
 
-from ..method import (
-    Calibration,
-    MarkHouwink,
-    Run,
-    Span,
-    Stability,
-    draw_baseline,
-    has_flat_top,
-    integrate,
-    propose_anchors,
-    stability,
-)
+from .. import method
+from ..method import UNITS, MarkHouwink, NoiseAndDrift, SecCalibration, SecRun, Slices, Span
 from ..section import Sec, SecSample
-from ._calibrations import completed, given_calibration, stored_calibration
-from ._files import Loaded, about
-from ._traces import Choice, choose_trace
+from ._calibrations import for_sample, stored_calibration, stored_span
+from ._files import LoadedFile
+from ._traces import Origin, PreparedTrace, measured_flow_change, prepare_trace
 
 
 @dataclass(frozen=True)
-class Injection:
-    """`calibration_from` names the file that stores the calibration; None for the study's."""
+class SliceColumns:
+    """An injection's molar mass distribution, with one entry for each slice."""
 
-    file: Loaded
-    choice: Choice
-    run: Run
+    elution: list[float]
+    """Corrected for the flow."""
+    molar_mass: list[float]
+    """In g/mol."""
+    area: list[float]
+    """The area above the baseline."""
+    cumulative: list[float]
+    """The mass fraction W of the polymer that is lighter."""
+    differential: list[float]
+    """dW/d(lg M)."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Injection:
+    """One chromatogram of a sample. Its averages are null if its baseline is not usable."""
+
+    file: str
+    detector: str | None
+    trace: Literal["raw", "corrected"]
+    """Which of the file's traces was integrated: that as recorded, or the vendor's."""
     calibration_from: str | None
-    standards_constants: MarkHouwink | None
-    constants: MarkHouwink | None
+    """The file that stores the calibration; null for the study's."""
+    baseline_from: Origin
+    baseline: Span | None
+    """The elutions of the baseline's anchors; null if the trace came corrected."""
+    baseline_levels: tuple[float, float] | None
+    """The baseline's signal at its anchors."""
+    limits_from: Origin
+    limits: Span
+    """The integration limits, as recorded."""
+    marker: Span | None
+    """The flow marker's elution in the calibration and in this run."""
+    mark_houwink: MarkHouwink | None
+    """The sample's K in mL/g, and a."""
+    slices: int
+    """The number of slices between the limits."""
+    extrapolated: tuple[float, float] | None
+    """The mass fractions that elute before and after the calibration's span, if that is known."""
+    stability: NoiseAndDrift | None
+    unusable: str | None
+    """Why the baseline gives no averages."""
+    mn: float | None
+    mw: float | None
+    mz: float | None
+    mp: float | None
+    mv: float | None
+    intrinsic_viscosity: float | None
+    dispersity: float | None
+    mz_over_mw: float | None
+    mz_over_mn: float | None
+    stated: Mapping[str, float]
+    """The vendor's results, as the file states them."""
+    distribution: SliceColumns | None
+    source: Internal[LoadedFile]
+    prepared: Internal[PreparedTrace]
+    run: Internal[SecRun]
+    standards_mark_houwink: Internal[MarkHouwink | None]
+    """The standards' constants, if the calibration is universal."""
 
 
 def evaluate_injection(
-    file: Loaded, sample: SecSample, section: Sec, shared: Calibration | None
+    file: LoadedFile, sample: SecSample, section: Sec, shared: SecCalibration | None
 ) -> Injection:
+    """Integrate one file. `shared` is the calibration from the study's standards or calibrant."""
     stored = not (shared or section.coefficients)
+    span = shared.curve.span if shared else stored_span(file) if stored else section.span
     anchors, limits = sample.baseline or section.baseline, sample.limits or section.limits
-    with about(file.name):
-        span = _known_span(file, section, shared)
-        choice = choose_trace(file, section, anchors, limits, span, stored=stored)
-        trace, factor = choice.trace, choice.flow.factor
-        needed = (choice.limits[0] * factor, choice.limits[1] * factor)
-        plain = (
-            shared
-            or given_calibration(section, needed)
-            or stored_calibration(section, file, needed)
-        )
-        if plain.origin == "slices" and section.marker:
-            raise InputError("its slices have their masses already. Leave marker out.")
-        calibration, of_standards, constants = completed(plain, section, file, stored=stored)
-        integration = integrate(
-            trace.elution,
-            trace.signal,
-            choice.limits,
-            calibration,
-            baseline=choice.baseline,
-            flow=choice.flow,
-            masses=trace.masses if plain.origin == "slices" else None,
-            constants=constants,
-        )
-    run = Run(
-        file.name,
-        integration,
-        calibration,
-        _stability(file, choice),
-        _flow_change(section, choice),
-        has_marker=choice.marker is not None,
-        proposal=_proposal(choice, calibration) if integration.unusable else None,
-        left_out=choice.left_out,
-        flow_factor=factor,
-        flat_top=has_flat_top(trace.signal[choice.inside]),
+    prepared = prepare_trace(file, section, anchors, limits, span, stored=stored)
+    trace, baseline, limits = prepared.trace, prepared.baseline, prepared.limits
+    factor = prepared.flow.factor
+    needed = (limits[0] * factor, limits[1] * factor)
+    if section.coefficients:
+        shared = method.from_coefficients(section.coefficients, span or needed, known=bool(span))
+    calibration, standards_constants, constants = for_sample(
+        shared or stored_calibration(section, file, needed), section, file, stored=stored
     )
-    return Injection(file, choice, run, file.name if stored else None, of_standards, constants)
+    integral = method.integrate(
+        trace.elution,
+        trace.signal,
+        limits,
+        calibration,
+        baseline=baseline,
+        flow=prepared.flow,
+        masses=trace.masses if calibration.origin == "slices" else None,
+        constants=constants,
+    )
+    run = SecRun(
+        file.name,
+        integral,
+        calibration,
+        _noise_and_drift(file, prepared),
+        flow_change=factor - 1 if prepared.marker else measured_flow_change(section),
+        has_marker=prepared.marker is not None,
+        proposal=_usable_anchors(prepared, calibration) if integral.unusable else None,
+        left_out=prepared.left_out,
+        flow_factor=factor,
+        flat_top=method.has_flat_top(trace.signal[method.between(trace.elution, limits)]),
+    )
+    averages = integral.averages
+    return Injection(
+        file=file.name,
+        detector=file.content.detector,
+        trace="raw" if baseline and file.raw else "corrected",
+        calibration_from=file.name if stored else None,
+        baseline_from=prepared.baseline_from,
+        baseline=baseline.anchors if baseline else None,
+        baseline_levels=baseline.levels if baseline else None,
+        limits_from=prepared.limits_from,
+        limits=limits,
+        marker=prepared.marker,
+        mark_houwink=constants,
+        slices=len(integral.slices.area),
+        extrapolated=integral.extrapolated,
+        stability=run.stability,
+        unusable=integral.unusable,
+        **{name: averages[name].value if name in averages else None for name in UNITS},
+        stated=file.content.stated,
+        distribution=_columns(integral.slices) if averages else None,
+        source=file,
+        prepared=prepared,
+        run=run,
+        standards_mark_houwink=standards_constants,
+    )
 
 
-def _proposal(choice: Choice, calibration: Calibration) -> Span | None:
-    """Anchors that, as limits too, give averages."""
-    x, y = choice.trace.elution, choice.trace.signal
+def _columns(slices: Slices) -> SliceColumns:
+    arrays = (slices.elution, slices.mass, slices.area, slices.cumulative, slices.differential)
+    return SliceColumns(*(array.tolist() for array in arrays))
+
+
+def _usable_anchors(prepared: PreparedTrace, calibration: SecCalibration) -> Span | None:
+    """Anchors to suggest in place of unusable ones, if they give averages as limits too."""
+    x, y = prepared.trace.elution, prepared.trace.signal
     with suppress(InputError):
-        flat = propose_anchors(x, y, choice.limits)
-        if integrate(x, y, flat, calibration, baseline=draw_baseline(x, y, flat)).averages:
-            return flat
+        anchors = method.propose_anchors(x, y, prepared.limits)
+        baseline = method.draw_baseline(x, y, anchors)
+        if method.integrate(x, y, anchors, calibration, baseline=baseline).averages:
+            return anchors
     return None
 
 
-def _known_span(file: Loaded, section: Sec, shared: Calibration | None) -> Span | None:
-    if shared or section.coefficients:
-        return shared.curve.span if shared else section.span
-    if (stored := file.content.calibration) and stored.standards:
-        elutions = [standard.elution for standard in stored.standards]
-        return file.pair((min(elutions), max(elutions)))
-    return file.pair(stored.span) if stored else None
-
-
-def _stability(file: Loaded, choice: Choice) -> Stability | None:
-    """Of the raw trace, even where the corrected one is integrated."""
-    if not (raw := file.raw) or not raw.elution[0] <= sum(choice.limits) / 2 <= raw.elution[-1]:
+def _noise_and_drift(file: LoadedFile, prepared: PreparedTrace) -> NoiseAndDrift | None:
+    """Measure the raw trace, even where the corrected one is integrated."""
+    raw, limits = file.raw, prepared.limits
+    if not raw or not raw.elution[0] <= sum(limits) / 2 <= raw.elution[-1]:
         return None
-    baseline = choice.baseline or draw_baseline(raw.elution, raw.signal, choice.limits)
-    return stability(raw.elution, raw.signal, baseline, choice.limits)
-
-
-def _flow_change(section: Sec, choice: Choice) -> float | None:
-    if choice.marker:
-        return choice.flow.factor - 1
-    if section.flow_ml_min and section.calibration_flow_ml_min:
-        return section.flow_ml_min / section.calibration_flow_ml_min - 1
-    return None
+    baseline = prepared.baseline or method.draw_baseline(raw.elution, raw.signal, limits)
+    return method.stability(raw.elution, raw.signal, baseline, limits)

@@ -1,139 +1,153 @@
-"""What the analysis found, and its part of results.json."""
+"""The result of [sec]: its part of results.json, and the averages that can be certified."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
-from certify.interface import AVERAGE_KEYS, Characterisation, Result
-from certify.uncertainty import Json, Quantity, budget_json, quantity_json
+from certify._records import Internal
+from certify.interface import Characterisation, Result
+from certify.readers.chromatograms import AxisUnit
+from certify.uncertainty import Contribution, Quantity
 
-from ..method import UNITS, Resolution
-from ..section import Sec
+from ..method import EXTRAPOLATED_WARNS, CalibrationOrigin, ColumnResolution, MarkHouwink, Span
+from ..section import CERTIFIABLE, Sec, SecApparatus
 from ._injection import Injection
-from ._traces import Choice
+from ._traces import PreparedTrace
 
 
-@dataclass(frozen=True)
-class Sample:
-    """`quantities` is empty if any injection has no usable baseline. `lacks` is what U does."""
+@dataclass(frozen=True, kw_only=True)
+class SampleAverages:
+    """A sample's averages: the means of its injections, or null if a baseline is not usable."""
 
     name: str
     lab: str | None
     material: str | None
-    concentration_mg_ml: float | None
-    runs: Sequence[Injection]
-    quantities: Mapping[str, Quantity]
-    lacks: Sequence[str]
+    mn: Quantity | None
+    mw: Quantity | None
+    mz: Quantity | None
+    mp: Quantity | None
+    """The molar mass at the chromatogram's apex."""
+    mv: Quantity | None
+    """The viscosity average; null without Mark-Houwink constants, as is the intrinsic viscosity."""
+    intrinsic_viscosity: Quantity | None
+    dispersity: Quantity | None
+    mz_over_mw: Quantity | None
+    mz_over_mn: Quantity | None
+    budgets: Mapping[str, Sequence[Contribution]]
+    u_lacks: Sequence[str]
+    """The terms that U does not hold for want of data. It never holds band broadening."""
+    injections: Sequence[Injection]
+    averages: Internal[Mapping[str, Quantity]]
+    """The averages that are not null, by their keys."""
+    concentration_mg_ml: Internal[float | None]
 
-    @property
-    def averages(self) -> Mapping[str, Quantity | None]:
-        return {key: self.quantities.get(key) for key in AVERAGE_KEYS.values()}
 
-    @property
-    def injections(self) -> Sequence[Mapping[str, float]]:
-        """Those that gave averages."""
-        found = (own.run.integration.averages for own in self.runs)
-        return [{key: own[key].value for key in AVERAGE_KEYS.values()} for own in found if own]
+@dataclass(frozen=True)
+class FittedStandard:
+    """A narrow standard on the calibration curve."""
+
+    name: str | None
+    source: str | None
+    mp: float
+    """The molar mass at its apex, in g/mol."""
+    elution: float
+    width: float | None
+    """The distance between the feet of its peak's tangents."""
+    residual: float
+    """Its molar mass over the curve's, less one."""
+
+
+@dataclass(frozen=True)
+class SecCalibrationRecord:
+    """A calibration curve of the columns."""
+
+    file: str | None
+    """The file that stores it; null for the study's."""
+    origin: CalibrationOrigin
+    coefficients: Sequence[float]
+    """The polynomial for lg M of the standards' polymer, lowest power first."""
+    span: Span | None
+    """The elutions between which it holds, if they are known."""
+    standards_mark_houwink: MarkHouwink | None
+    """The standards' K in mL/g, and a; null unless the calibration is universal."""
+    standards: Sequence[FittedStandard]
+
+
+@dataclass(frozen=True)
+class ExcludedStandard:
+    """A standard that the study leaves out of the calibration."""
+
+    name: str | None
+    mp: float
+    reason: str
 
 
 @dataclass(frozen=True)
 class SecResult(Result):
-    """`calibrated` has one injection for each calibration; `certified` is the calibrant's trace."""
+    """Size-exclusion chromatography. The averages are not corrected for band broadening."""
 
-    section: Sec
-    unit: str | None
-    samples: Sequence[Sample]
-    calibrated: Sequence[Injection]
-    certified: Choice | None
+    unit: AxisUnit | None
+    """The unit of all elutions."""
+    samples: Sequence[SampleAverages]
+    calibrations: Sequence[SecCalibrationRecord]
     plates_per_metre: float | None
-    resolutions: Sequence[Resolution]
+    resolutions: Sequence[ColumnResolution]
+    excluded: Sequence[ExcludedStandard]
+    section: Internal[Sec]
+    calibrant: Internal[PreparedTrace | None]
+    """The trace of a certified material that calibrates the columns."""
 
     def quantities(self) -> dict[str, Characterisation]:
+        samples = {sample.name: sample for sample in self.samples}
         return {
-            name: Characterisation(
-                average, "SEC", "", label="SEC, with an incomplete budget" if sample.lacks else ""
+            name + suffix: Characterisation(
+                sample.averages[key],
+                "Size-exclusion chromatography",
+                _description(sample, self.section.apparatus),
+                lacks=_missing_terms(sample),
+                label="SEC, with an incomplete budget" if sample.u_lacks else "SEC",
             )
-            for sample in self.samples
-            if sample.name == self.section.compare
-            for name, key in AVERAGE_KEYS.items()
-            if (average := sample.averages[key])
-        }
-
-    def to_json(self) -> Json:
-        return {
-            "unit": self.unit,
-            "samples": [_sample(sample) for sample in self.samples],
-            "calibrations": [_calibration(own) for own in self.calibrated],
-            "plates_per_metre": self.plates_per_metre,
-            "resolutions": [asdict(pair) for pair in self.resolutions],
-            "excluded": [
-                {"name": row.name, "mp": row.mass, "reason": row.exclude}
-                for row in self.section.standards
-                if row.exclude
-            ],
+            for suffix, sample_name in self.section.suffixes.items()
+            if (sample := samples[sample_name]).averages
+            for name, key in CERTIFIABLE.items()
         }
 
 
-def _listed(pair: Sequence[float] | None) -> list[float] | None:
-    return None if pair is None else [float(number) for number in pair]
+def _missing_terms(sample: SampleAverages) -> str:
+    """The known errors that the budget has no term for, worded to follow "no term for"."""
+    missing = ["band broadening", *sample.u_lacks]
+    if any(sum(i.extrapolated or ()) > EXTRAPOLATED_WARNS for i in sample.injections):
+        missing.append("the curve's course beyond the calibrated range")
+    return " and for ".join(missing)
 
 
-def _sample(sample: Sample) -> Json:
-    return {
-        "name": sample.name,
-        "lab": sample.lab,
-        "material": sample.material,
-        **{name: quantity_json(sample.quantities.get(name)) for name in UNITS},
-        "budgets": {name: budget_json(own) for name, own in sample.quantities.items()},
-        "u_lacks": list(sample.lacks),
-        "injections": [_injection(own) for own in sample.runs],
-    }
+def _description(sample: SampleAverages, apparatus: SecApparatus) -> str:
+    """The certificate's sentences on how the method defines the sample's averages."""
+    count, temperature = len(sample.injections), apparatus.temperature_c
+    conditions = [
+        f" in {apparatus.solvent}" if apparatus.solvent else "",
+        "" if temperature is None else f" at {temperature:g}\N{NO-BREAK SPACE}°C",
+        f" on {apparatus.columns}" if apparatus.columns else "",
+    ]
+    injections = f"the means of {count} injections" if count > 1 else "those of one injection"
+    scales = " ".join(dict.fromkeys(map(_mass_scale, sample.injections)))
+    return (
+        f"The values are {injections}{''.join(conditions)}, calculated after ASTM D5296, section "
+        f"15, and not corrected for band broadening. {scales}"
+    )
 
 
-def _injection(injection: Injection) -> Json:
-    choice, run = injection.choice, injection.run
-    found, baseline, slices = run.integration, choice.baseline, run.integration.slices
-    distribution = None
-    if found.averages:
-        distribution = {
-            "elution": slices.elution.tolist(),
-            "molar_mass": slices.mass.tolist(),
-            "area": slices.area.tolist(),
-            "cumulative": slices.cumulative.tolist(),
-            "differential": slices.differential.tolist(),
-        }
-    return {
-        "file": injection.file.name,
-        "detector": injection.file.content.detector,
-        "trace": "raw" if baseline and injection.file.raw else "corrected",
-        "calibration_from": injection.calibration_from,
-        "baseline_from": choice.baseline_from,
-        "baseline": _listed(baseline.anchors if baseline else None),
-        "baseline_levels": _listed(baseline.levels if baseline else None),
-        "limits_from": choice.limits_from,
-        "limits": _listed(choice.limits),
-        "marker": _listed(choice.marker),
-        "mark_houwink": _listed(injection.constants),
-        "slices": len(slices.area),
-        "extrapolated": _listed(found.extrapolated),
-        "stability": asdict(run.stability) if run.stability else None,
-        "unusable": found.unusable,
-        **{name: found.averages[name].value if name in found.averages else None for name in UNITS},
-        "stated": {name: float(value) for name, value in injection.file.content.stated.items()},
-        "distribution": distribution,
-    }
-
-
-def _calibration(injection: Injection) -> Json:
-    own = injection.run.calibration
-    return {
-        "file": injection.calibration_from,
-        "origin": own.origin,
-        "coefficients": own.curve.coefficients,
-        "span": _listed(own.curve.span if own.span_known else None),
-        "standards_mark_houwink": _listed(injection.standards_constants),
-        "standards": [
-            {key: getattr(standard, key) for key in ("name", "source", "mp", "elution", "width")}
-            | {"residual": residual}
-            for standard, residual in zip(own.standards, own.residuals.tolist(), strict=True)
-        ],
-    }
+def _mass_scale(injection: Injection) -> str:
+    """A sentence or two on what the injection's molar masses are relative to."""
+    origin = injection.run.calibration.origin
+    calibrant = "a certified material" if origin == "certified" else "the calibration's standards"
+    if (standards := injection.standards_mark_houwink) and (sample := injection.mark_houwink):
+        constants = "K = {:g}\N{NO-BREAK SPACE}mL/g and a = {:g}"
+        return (
+            f"The molar masses are relative to {calibrant}, converted by universal calibration "
+            f"from the Mark-Houwink constants {constants.format(*standards)} to this material's, "
+            f"{constants.format(*sample)}."
+        )
+    return (
+        f"The molar masses are relative to {calibrant}: each is that of the calibrating polymer "
+        "at the same elution. They are absolute only if this material is the same polymer."
+    )

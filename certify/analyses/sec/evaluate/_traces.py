@@ -1,36 +1,30 @@
-"""Which trace, baseline, limits and flow correction an injection gets."""
+"""Choose an injection's trace, baseline, integration limits and flow correction."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import hypot, sqrt
 from typing import Literal
 
 import numpy as np
 
-from certify._arrays import Floats, Mask
 from certify._errors import InputError
 from certify.readers.chromatograms import Trace
 
-from ..method import (
-    Baseline,
-    Flow,
-    LeftOut,
-    Span,
-    draw_baseline,
-    peaks_left_out,
-    propose_anchors,
-    propose_limits,
-)
+from .. import method
+from ..method import Baseline, Flow, LeftOut, Span
 from ..section import Sec
-from ._files import MARKER_WITHIN, Loaded, corrected_flow, marker_flow
+from ._files import LoadedFile
 
 Origin = Literal["given", "file", "proposed"]
+MARKER_WITHIN = 0.03  # the marker is sought within this share of its elution in the calibration
 
 
 @dataclass(frozen=True)
-class Choice:
-    """Baseline and limits are on the trace's axis. Without a baseline, the trace came corrected.
+class PreparedTrace:
+    """A trace that is ready to be integrated. Its elutions are as recorded.
 
-    `marker` is its elution in the calibration and in this run.
+    `baseline` is None if the vendor has taken it off already. `marker` is the flow marker's
+    elution in the calibration and in this run. `left_out` are the peaks outside proposed limits.
     """
 
     trace: Trace
@@ -42,90 +36,108 @@ class Choice:
     marker: Span | None
     left_out: Sequence[LeftOut] = ()
 
-    @property
-    def net(self) -> Floats:
-        level = self.baseline.at(self.trace.elution) if self.baseline else 0.0
-        return self.trace.signal - level
 
-    @property
-    def inside(self) -> Mask:
-        return (self.trace.elution >= self.limits[0]) & (self.trace.elution <= self.limits[1])
-
-
-def choose_trace(
-    file: Loaded,
+def prepare_trace(
+    file: LoadedFile,
     section: Sec,
     anchors: Span | None,
     limits: Span | None,
     calibrated: Span | None,
     *,
     stored: bool,
-) -> Choice:
-    """The file's marker counts only with its own, `stored` calibration."""
+) -> PreparedTrace:
+    """Take the given anchors and limits, or else the file's, or else propose them.
+
+    `calibrated` is the calibration's span, if known. `stored` says that the calibration is the one
+    that the file stores: only then does a marker in the file count.
+    """
     flow, marker = _flow(file, section, stored)
+    trace, content = file.trace, file.content
     if not file.has_elution and (anchors or limits or not stored):
         raise InputError("the table has no elutions. Give it no calibration, baseline or limits.")
     if section.trace == "raw" and not file.raw:
         raise InputError("the file holds no raw trace. Do not ask for one.")
     if limits:
-        _check_within(limits, file.trace, "limits")
+        _require_within(limits, trace, "limits")
 
     if (corrected := file.corrected) and not anchors and section.trace != "raw":
         # Back on the recorded axis, so that elutions mean the same for either trace.
-        trace = replace(corrected, elution=corrected.elution / file.applied)
+        trace = replace(corrected, elution=corrected.elution / file.vendor_flow_factor)
         # Slices with masses are those that the vendor integrated.
-        own = file.as_recorded(file.content.limits) if trace.masses is None else None
-        start, end = limits or own or (-np.inf, np.inf)
+        vendor_limits = file.as_recorded(content.limits) if trace.masses is None else None
+        start, end = limits or vendor_limits or (-np.inf, np.inf)
         span = (max(start, float(trace.elution[0])), min(end, float(trace.elution[-1])))
-        return Choice(trace, None, "file", span, "given" if limits else "file", flow, marker)
+        return PreparedTrace(trace, None, "file", span, "given" if limits else "file", flow, marker)
 
-    trace = file.trace
-    x, y = trace.elution, trace.signal
     if not file.raw:
-        x = x / file.applied
-        trace = replace(trace, elution=x)
-    limits_from: Origin = "given" if limits else "file" if file.content.limits else "proposed"
-    limits = limits or file.as_recorded(file.content.limits)
-    within = _search(calibrated, marker, flow)
-    baseline_from: Origin = "given" if anchors else "file" if file.content.baseline else "proposed"
-    if anchors:
-        _check_within(anchors, trace, "baseline")
-        baseline = draw_baseline(x, y, anchors)
-    elif own := file.as_recorded(file.content.baseline):
-        baseline = draw_baseline(x, y, own, file.content.baseline_levels)
-    else:
-        baseline = draw_baseline(x, y, propose_anchors(x, y, limits or within))
-    limits = limits or propose_limits(x, y - baseline.at(x), baseline.anchors, within)
-    end = marker[1] * (1 - MARKER_WITHIN) if marker else np.inf
-    left_out = peaks_left_out(x, y, limits, end) if limits_from == "proposed" else []
-    return Choice(trace, baseline, baseline_from, limits, limits_from, flow, marker, left_out)
-
-
-def _search(calibrated: Span | None, marker: Span | None, flow: Flow) -> Span | None:
-    """Where the polymer's apex may lie."""
+        trace = replace(trace, elution=trace.elution / file.vendor_flow_factor)
+    x, y = trace.elution, trace.signal
+    limits_from: Origin = "given" if limits else "file" if content.limits else "proposed"
+    limits = limits or file.as_recorded(content.limits)
+    # The polymer's apex is sought within the calibration and ahead of the marker.
+    before_marker = marker[1] * (1 - MARKER_WITHIN) if marker else np.inf
     start, end = calibrated or (0, np.inf)
-    end = min(end / flow.factor, marker[1] * (1 - MARKER_WITHIN) if marker else np.inf)
-    return (start / flow.factor, end) if np.isfinite(end) else None
+    end = min(end / flow.factor, before_marker)
+    within = (start / flow.factor, end) if np.isfinite(end) else None
+    baseline_from: Origin = "given" if anchors else "file" if content.baseline else "proposed"
+    if anchors:
+        _require_within(anchors, trace, "baseline")
+        baseline = method.draw_baseline(x, y, anchors)
+    elif vendor_anchors := file.as_recorded(content.baseline):
+        baseline = method.draw_baseline(x, y, vendor_anchors, content.baseline_levels)
+    else:
+        baseline = method.draw_baseline(x, y, method.propose_anchors(x, y, limits or within))
+    left_out = []
+    if not limits:
+        limits = method.propose_limits(x, y - baseline.at(x), baseline.anchors, within)
+        left_out = method.peaks_left_out(x, y, limits, before_marker)
+    return PreparedTrace(
+        trace, baseline, baseline_from, limits, limits_from, flow, marker, left_out
+    )
 
 
-def _flow(file: Loaded, section: Sec, stored: bool) -> tuple[Flow, Span | None]:
+def marker_flow(file: LoadedFile, marker: float) -> Flow:
+    """The flow correction from the marker's peak, whose elution in the calibration is given."""
+    window = (marker * (1 - MARKER_WITHIN), marker * (1 + MARKER_WITHIN))
+    if not (peaks := method.find_peaks(file.trace.elution, file.trace.signal, window)):
+        raise InputError(
+            f"there is no positive peak of the marker between {window[0]:.4g} and "
+            f"{window[1]:.4g}. Check marker and the flow."
+        )
+    return _corrected_flow(file, marker, peaks[0].elution, peaks[0].u)
+
+
+def measured_flow_change(section: Sec) -> float | None:
+    """The flow's relative change since the calibration, if the study states both flows."""
+    if section.flow_ml_min and section.calibration_flow_ml_min:
+        return section.flow_ml_min / section.calibration_flow_ml_min - 1
+    return None
+
+
+def _corrected_flow(file: LoadedFile, marker: float, in_run: float, u: float = 0.0) -> Flow:
+    """D5296, equation 7. The marker's apex is as uncertain in the calibration as in the run."""
+    step = float(np.median(np.diff(file.trace.elution)))
+    return Flow(marker / in_run, sqrt(2) * hypot(u, step / sqrt(12)) / in_run, "Flow marker")
+
+
+def _flow(file: LoadedFile, section: Sec, stored: bool) -> tuple[Flow, Span | None]:
+    """The flow correction, and any marker's elution in the calibration and in this run."""
     flow, marker = Flow(), None
     if not file.has_elution:
         return Flow(u_relative=0.0), None
     if section.marker:
         flow = marker_flow(file, section.marker)
         marker = (section.marker, section.marker / flow.factor)
-    elif stored and (marker := file.pair(file.content.marker)):
-        flow = corrected_flow(file, *marker)
-    elif section.flow_ml_min and section.calibration_flow_ml_min:
-        change = section.flow_ml_min / section.calibration_flow_ml_min - 1
+    elif stored and (marker := file.scaled(file.content.marker)):
+        flow = _corrected_flow(file, *marker)
+    elif (change := measured_flow_change(section)) is not None:
         flow = Flow(1, float(np.hypot(flow.u_relative, change)), "Flow, as measured")
     if section.flow_u_percent:
         flow = Flow(flow.factor, section.flow_u_percent / 100, "Flow")
     return flow, marker
 
 
-def _check_within(elutions: Span, trace: Trace, key: str) -> None:
+def _require_within(elutions: Span, trace: Trace, key: str) -> None:
     first, last = trace.elution[[0, -1]]
     step = (last - first) / (len(trace.elution) - 1)
     if elutions[0] < first - 2 * step or elutions[1] > last + 2 * step:

@@ -4,11 +4,12 @@ An "elution" is an elution time or volume, in whichever unit the caller uses thr
 the decimal logarithm of the molar mass in g/mol. Clauses and equations are those of D5296.
 """
 
-from ._averages import UNITS, Flow, Integration, Slices, combine, integrate, moments
+from ._averages import UNITS, Flow, Integral, Slices, combine, integrate, moments
 from ._baseline import (
     Baseline,
     LeftOut,
-    Stability,
+    NoiseAndDrift,
+    between,
     draw_baseline,
     peaks_left_out,
     propose_anchors,
@@ -16,9 +17,10 @@ from ._baseline import (
     stability,
 )
 from ._calibration import (
-    Calibration,
+    CalibrationOrigin,
     MarkHouwink,
     NarrowStandard,
+    SecCalibration,
     Span,
     from_coefficients,
     from_distribution,
@@ -26,9 +28,9 @@ from ._calibration import (
     from_standards,
 )
 from ._peaks import find_peaks, has_flat_top
-from ._run_checks import Run, check_runs
+from ._run_checks import EXTRAPOLATED_WARNS, SecRun, check_runs
 from ._system_checks import (
-    Resolution,
+    ColumnResolution,
     check_calibration,
     check_linearity,
     check_plates,

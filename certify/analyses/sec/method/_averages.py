@@ -13,7 +13,7 @@ from certify._errors import InputError
 from certify.uncertainty import Arrays, Contribution, Influence, Quantity, propagate
 
 from ._baseline import Baseline, between
-from ._calibration import Calibration, MarkHouwink, Span
+from ._calibration import MarkHouwink, SecCalibration, Span
 from ._peaks import highest_apex, noise_of, smoothed
 
 # Every average that can be computed, in the order in which they are reported.
@@ -75,7 +75,7 @@ class Slices:
 
 
 @dataclass(frozen=True)
-class Integration:
+class Integral:
     """The slices and averages of one injection.
 
     If the baseline cannot be used, `unusable` says why and there are no averages. `end_heights` is
@@ -110,13 +110,13 @@ def integrate(
     elution: Floats,
     signal: Floats,
     limits: Span,
-    calibration: Calibration,
+    calibration: SecCalibration,
     *,
     baseline: Baseline | None = None,
     flow: Flow = Flow(),
     masses: Floats | None = None,
     constants: MarkHouwink | None = None,
-) -> Integration:
+) -> Integral:
     """Integrate a chromatogram between its limits, giving the averages with their budgets.
 
     `elution` and `limits` are as recorded. Without a `baseline`, the signal is taken as net. Slices
@@ -147,7 +147,7 @@ def integrate(
     smooth = smoothed(slices.height, half_window)
     noise_margin = 3 * noise / math.sqrt(half_window + 1)
     if reason := _why_unusable(slices, height, -smooth.min() - noise_margin, noise_margin):
-        return Integration(slices, {}, reason)
+        return Integral(slices, {}, reason)
 
     def model(cases: Arrays) -> Arrays:
         lg_mp = [np.interp(apex, x, row) for row in cases["lg_mass"]]
@@ -168,12 +168,12 @@ def integrate(
         limits_line = Contribution(LIMITS, "B", u_limits.get(name, 0.0))
         averages[name] = replace(average, budget=(*average.budget, limits_line))
     if not all(math.isfinite(average.u) and average.value > 0 for average in averages.values()):
-        return Integration(slices, {}, "the averages depend too much on slices below the baseline")
+        return Integral(slices, {}, "the averages depend too much on slices below the baseline")
     first, last = (max(float(end) - noise_margin, 0) / height for end in smooth[[0, -1]])
     outside = (x < curve.span[0], x > curve.span[1])
     early, late = (max(float(slices.area[side].sum() / slices.area.sum()), 0) for side in outside)
     extrapolated = (early, late) if calibration.span_known else None
-    return Integration(slices, averages, None, (first, last), extrapolated)
+    return Integral(slices, averages, None, (first, last), extrapolated)
 
 
 def combine(injections: Sequence[Mapping[str, Quantity]]) -> dict[str, Quantity]:
@@ -212,7 +212,9 @@ def _why_unusable(slices: Slices, height: float, depth: float, noise_margin: flo
     return None
 
 
-def _mass_influences(calibration: Calibration, flow: Flow, slices: Slices) -> Iterator[Influence]:
+def _mass_influences(
+    calibration: SecCalibration, flow: Flow, slices: Slices
+) -> Iterator[Influence]:
     """The errors of the slices' lg M: those of the calibration, and that of the flow."""
     for error in calibration.errors:
         shifts = np.array([shift.at(slices.elution) for shift in error.shifts])

@@ -50,16 +50,14 @@ class Baseline:
 
 
 @dataclass(frozen=True)
-class Stability:
-    """The baseline's noise and drift, as shares of the polymer peak's height (12.4).
-
-    The noise is from peak to peak, and None if too little was recorded ahead of the polymer.
-    `drift` is the baseline's change between the limits.
-    """
+class NoiseAndDrift:
+    """The baseline's noise and drift, as shares of the polymer peak's height (D5296, 12.4)."""
 
     short_term: float | None
+    """The noise from peak to peak; null if too little was recorded ahead of the polymer."""
     long_term: float | None
     drift: float
+    """The baseline's change between the integration limits."""
 
 
 @dataclass(frozen=True)
@@ -204,7 +202,7 @@ def peaks_left_out(elution: Floats, signal: Floats, limits: Span, end: float) ->
 
 def stability(
     elution: Floats, signal: Floats, baseline: Baseline, limits: Span
-) -> Stability | None:
+) -> NoiseAndDrift | None:
     """Measure noise and drift; None if no peak rises above the baseline.
 
     The noise is that of a stretch ahead of the limits, half as long as they are apart, which is
@@ -217,9 +215,9 @@ def stability(
     drift = float(np.ptp(baseline.at(limits))) / height
     ahead = (elution < limits[0]) & (elution >= limits[0] - (limits[1] - limits[0]) / 2)
     if ahead.sum() < 3 * _NOISE_BLOCKS:
-        return Stability(None, None, drift)
+        return NoiseAndDrift(None, None, drift)
     x, y = elution[ahead], signal[ahead]
     blocks = np.array_split(y - np.polynomial.Polynomial.fit(x, y, 1)(x), _NOISE_BLOCKS)
     short_term = float(np.median([np.ptp(block) for block in blocks]))
     long_term = float(np.ptp([block.mean() for block in blocks]))
-    return Stability(short_term / height, long_term / height, drift)
+    return NoiseAndDrift(short_term / height, long_term / height, drift)

@@ -15,18 +15,19 @@ from certify.uncertainty import Fit, fit_polynomial
 
 Span = tuple[float, float]  # an earlier and a later elution
 MarkHouwink = tuple[float, float]  # K in mL/g and a, of [η] = K M^a
+CalibrationOrigin = Literal["standards", "coefficients", "slices", "certified"]
 
 _LN10 = math.log(10)
 _FIT = "Calibration fit"
-_LACKS_FIT = "the calibration's fit"
 _LACKS_VALUES = "the standards' own values"
+_LACKS_BOTH = ("the calibration's fit", _LACKS_VALUES)
 _CUBIC_FROM = 6  # with this many standards or more, the default degree is 3
 _SLICE_MISFIT = 0.003  # in lg M: how closely a curve should follow the masses of a file's slices
 _MATCHED = (0.01, 0.99)  # the cumulative mass fractions of a certified distribution that are used
 
 
 @dataclass(frozen=True)
-class Curve:
+class MassCurve:
     """lg M against the elution: a polynomial within `span`, and its tangents beyond (X2.2)."""
 
     polynomial: Polynomial
@@ -53,8 +54,8 @@ class Curve:
         slopes = self.slope(candidates)
         return None if slopes.max() < 0 else float(candidates[slopes.argmax()])
 
-    def scaled(self, factor: float, offset: float) -> "Curve":
-        return Curve(self.polynomial * factor + offset, self.span)
+    def scaled(self, factor: float, offset: float) -> "MassCurve":
+        return MassCurve(self.polynomial * factor + offset, self.span)
 
 
 @dataclass(frozen=True)
@@ -82,12 +83,12 @@ class CurveError:
 
     source: str
     kind: Literal["A", "B"]
-    shifts: tuple[Curve, ...]
+    shifts: tuple[MassCurve, ...]
     dof: float = math.inf
 
 
 @dataclass(frozen=True)
-class Calibration:
+class SecCalibration:
     """A calibration curve with its sources of uncertainty.
 
     `curve` gives the lg M of the standards' polymer. `conversion` is the factor and the offset
@@ -96,8 +97,8 @@ class Calibration:
     it is used, and says nothing of where it holds.
     """
 
-    origin: Literal["standards", "coefficients", "slices", "certified"]
-    curve: Curve
+    origin: CalibrationOrigin
+    curve: MassCurve
     errors: tuple[CurveError, ...] = ()
     lacks: tuple[str, ...] = ()
     standards: tuple[NarrowStandard, ...] = ()
@@ -105,7 +106,7 @@ class Calibration:
     conversion: tuple[float, float] = (1.0, 0.0)
 
     @property
-    def sample_curve(self) -> Curve:
+    def sample_curve(self) -> MassCurve:
         return self.curve.scaled(*self.conversion)
 
     @property
@@ -114,7 +115,7 @@ class Calibration:
         fitted = self.curve.at([standard.elution for standard in self.standards])
         return np.array([standard.mp for standard in self.standards]) / 10**fitted - 1
 
-    def with_common(self, u_relative: float | None) -> "Calibration":
+    def with_common(self, u_relative: float | None) -> "SecCalibration":
         """Add the relative uncertainty that all standards' masses share, or note that it lacks.
 
         An example is the error of the light scattering by which the masses were assigned.
@@ -131,7 +132,7 @@ class Calibration:
 
     def universal(
         self, standards: MarkHouwink, sample: MarkHouwink, u_relative: float | None = None
-    ) -> "Calibration":
+    ) -> "SecCalibration":
         """Convert to the sample's polymer: chains that elute together have equal K M^(1 + a).
 
         `u_relative` is the relative uncertainty that the conversion adds to every mass.
@@ -150,7 +151,7 @@ def from_standards(
     standards: Sequence[NarrowStandard],
     degree: int | None = None,
     coefficients: Sequence[float] = (),
-) -> Calibration:
+) -> SecCalibration:
     """Calibrate with narrow standards, by least squares in lg M.
 
     Injections of one standard share its error, so they are one point, at their mean elution. If a
@@ -170,7 +171,7 @@ def from_standards(
     elutions = np.array([np.mean([standard.elution for standard in group]) for group in groups])
     fit = fit_polynomial(elutions, np.log10(masses), degree)
     span = (float(elutions.min()), float(elutions.max()))
-    curve = Curve(Polynomial(coefficients), span) if coefficients else _curve(fit, fit.solution)
+    curve = MassCurve(Polynomial(coefficients), span) if coefficients else _curve(fit, fit.solution)
     errors = [CurveError(_FIT, "A", tuple(_curve(fit, row) for row in fit.factor.T), fit.dof)]
     # The scatter already shows the standards' independent errors, so only an excess is added.
     u_stated = np.array([max(s.u_relative or 0.0 for s in group) for group in groups]) / _LN10
@@ -179,19 +180,19 @@ def from_standards(
         effects = np.linalg.pinv(fit.basis.at(elutions)) * excess
         shifts = tuple(_curve(fit, row) for row in np.linalg.qr(effects.T, mode="r"))
         errors.append(CurveError("Standards' values, independent, beyond the scatter", "B", shifts))
-    return Calibration("standards", _require_falling(curve), tuple(errors), standards=ordered)
+    return SecCalibration("standards", _require_falling(curve), tuple(errors), standards=ordered)
 
 
-def from_coefficients(coefficients: Sequence[float], span: Span, *, known: bool) -> Calibration:
+def from_coefficients(coefficients: Sequence[float], span: Span, *, known: bool) -> SecCalibration:
     """A calibration given as a polynomial, lowest power first, with no uncertainty.
 
     If `known`, the curve holds over `span`. Otherwise `span` is only where it is needed.
     """
-    curve = _require_falling(Curve(Polynomial(coefficients), span))
-    return Calibration("coefficients", curve, lacks=(_LACKS_FIT, _LACKS_VALUES), span_known=known)
+    curve = _require_falling(MassCurve(Polynomial(coefficients), span))
+    return SecCalibration("coefficients", curve, lacks=_LACKS_BOTH, span_known=known)
 
 
-def from_slices(elution: Floats, masses: Floats) -> Calibration:
+def from_slices(elution: Floats, masses: Floats) -> SecCalibration:
     """The calibration of a file that gives each slice's molar mass.
 
     The slices keep their masses, and the curve only supplies the slope. It is the falling
@@ -211,7 +212,7 @@ def from_slices(elution: Floats, masses: Floats) -> Calibration:
             if np.abs(fit.residuals).max() < _SLICE_MISFIT:
                 break
     assert best is not None
-    return Calibration("slices", best, lacks=(_LACKS_FIT, _LACKS_VALUES), span_known=False)
+    return SecCalibration("slices", best, lacks=_LACKS_BOTH, span_known=False)
 
 
 def from_distribution(
@@ -223,7 +224,7 @@ def from_distribution(
     degree: int = 1,
     u_mw_relative: float,
     u_dispersity: float,
-) -> Calibration:
+) -> SecCalibration:
     """Calibrate with a material whose distribution is certified, by matching cumulative fractions.
 
     `masses` and the mass `fractions` are those of the certified oligomers, and `elution` and
@@ -258,20 +259,20 @@ def from_distribution(
         CurveError("Certified distribution", "B", certified_shifts),
     )
     lacks = ("the baseline and repeatability of the certified material's injection",)
-    return Calibration("certified", curve, errors, lacks)
+    return SecCalibration("certified", curve, errors, lacks)
 
 
-def _constant(level: float, span: Span) -> Curve:
-    return Curve(Polynomial([level]), span)
+def _constant(level: float, span: Span) -> MassCurve:
+    return MassCurve(Polynomial([level]), span)
 
 
-def _curve(fit: Fit, coefficients: Floats) -> Curve:
+def _curve(fit: Fit, coefficients: Floats) -> MassCurve:
     """The curve whose `coefficients` are in the scaled basis of `fit`."""
     span = (fit.basis.centre - fit.basis.half_range, fit.basis.centre + fit.basis.half_range)
-    return Curve(Polynomial(coefficients, domain=span), span)
+    return MassCurve(Polynomial(coefficients, domain=span), span)
 
 
-def _require_falling(curve: Curve) -> Curve:
+def _require_falling(curve: MassCurve) -> MassCurve:
     if (elution := curve.rises_at) is not None:
         raise InputError(
             f"the calibration does not fall at the elution {elution:.4g}, though larger molecules "

@@ -8,9 +8,9 @@ import numpy as np
 
 from certify._checks import NOT_TESTED, Check, Finding, found, percent, verdict
 
-from ._averages import BASELINE, LIMITS, NOISE, Integration, Slices, moments
-from ._baseline import LeftOut, Stability
-from ._calibration import Calibration, Span
+from ._averages import BASELINE, LIMITS, NOISE, Integral, Slices, moments
+from ._baseline import LeftOut, NoiseAndDrift
+from ._calibration import SecCalibration, Span
 from ._peaks import noise_of
 
 # Limits that D5296 sets. Noise and drift are shares of the peak's height.
@@ -22,7 +22,7 @@ _FLOW_CHANGE = 0.003  # 14.5
 
 # Limits that this program sets. docs/checks.md lists them.
 _MARKER_SHIFT = 0.02
-_EXTRAPOLATED_WARNS, _EXTRAPOLATED_FAILS = 0.01, 0.5  # mass fractions
+EXTRAPOLATED_WARNS, _EXTRAPOLATED_FAILS = 0.01, 0.5  # mass fractions
 _LIGHT_FRACTION = 0.01  # the mass fraction below _LOWEST_MASS
 _END_HEIGHT = 0.02  # the signal at a limit, over the peak's height
 _U_INTEGRATION = 0.1  # an average's relative uncertainty from baseline, limits and noise
@@ -34,7 +34,7 @@ _SPIKE_EFFECT = 0.01  # the relative change of an average
 
 
 @dataclass(frozen=True)
-class Run:
+class SecRun:
     """What the checks need to know of one injection.
 
     `flow_change` is the flow's relative change since the calibration, if known. `proposal` holds
@@ -44,9 +44,9 @@ class Run:
     """
 
     label: str
-    integration: Integration
-    calibration: Calibration
-    stability: Stability | None
+    integration: Integral
+    calibration: SecCalibration
+    stability: NoiseAndDrift | None
     flow_change: float | None
     has_marker: bool
     proposal: Span | None
@@ -55,7 +55,7 @@ class Run:
     flat_top: bool
 
 
-def check_runs(runs: Sequence[Run]) -> list[Check]:
+def check_runs(runs: Sequence[SecRun]) -> list[Check]:
     """All checks of the injections. Those that need averages pass over runs that have none."""
     checks = [_check_baseline(runs), _check_flow(runs), _check_slices(runs)]
     if usable := [run for run in runs if not run.integration.unusable]:
@@ -66,12 +66,12 @@ def check_runs(runs: Sequence[Run]) -> list[Check]:
     return checks
 
 
-def _over(limit: float, shares: Iterable[tuple[Run, float]], digits: int = 1) -> list[str]:
+def _over(limit: float, shares: Iterable[tuple[SecRun, float]], digits: int = 1) -> list[str]:
     """The runs whose share is over the limit, each as "label (share in per cent)"."""
     return [f"{run.label} ({percent(share, digits)})" for run, share in shares if share > limit]
 
 
-def _check_baseline(runs: Sequence[Run]) -> Check:
+def _check_baseline(runs: Sequence[SecRun]) -> Check:
     usable = [run for run in runs if not run.integration.unusable]
     findings = [finding for run in runs for finding in _trace_findings(run)]
     findings += found(
@@ -94,7 +94,7 @@ def _check_baseline(runs: Sequence[Run]) -> Check:
     )
 
 
-def _u_integration(integration: Integration) -> float:
+def _u_integration(integration: Integral) -> float:
     """The largest relative uncertainty that baseline, limits and noise give to an average."""
     return max(
         math.hypot(*(line.u for line in average.budget if line.source in (BASELINE, LIMITS, NOISE)))
@@ -103,7 +103,7 @@ def _u_integration(integration: Integration) -> float:
     )
 
 
-def _trace_findings(run: Run) -> Iterator[Finding]:
+def _trace_findings(run: SecRun) -> Iterator[Finding]:
     """An unusable baseline, or else what makes plausible averages wrong."""
     if reason := run.integration.unusable:
         text = f"The baseline of {run.label} is not usable, so it gives no averages: {reason}."
@@ -121,7 +121,7 @@ def _trace_findings(run: Run) -> Iterator[Finding]:
         yield Finding("warn", text)
 
 
-def _left_out_findings(run: Run) -> Iterator[Finding]:
+def _left_out_findings(run: SecRun) -> Iterator[Finding]:
     """Peaks outside the limits. A large one where polymer elutes is a failure, as a second mode."""
     curve = run.calibration.sample_curve
     lg_lowest, lg_highest = math.log10(_LOWEST_MASS), math.log10(_HIGHEST_MASS)
@@ -162,7 +162,7 @@ def _spike_elution(slices: Slices) -> float | None:
     return float(slices.elution[excess.argmax()]) if matters else None
 
 
-def _check_flow(runs: Sequence[Run]) -> Check:
+def _check_flow(runs: Sequence[SecRun]) -> Check:
     changes = [(run, abs(run.flow_change)) for run in runs if run.flow_change is not None]
     uncorrected = _over(
         _FLOW_CHANGE, ((run, size) for run, size in changes if not run.has_marker), 2
@@ -183,7 +183,7 @@ def _check_flow(runs: Sequence[Run]) -> Check:
     )
 
 
-def _check_slices(runs: Sequence[Run]) -> Check:
+def _check_slices(runs: Sequence[SecRun]) -> Check:
     counts = [(run.label, len(run.integration.slices.area)) for run in runs]
     few = [f"{label} ({count})" for label, count in counts if count < _FEWEST_SLICES]
     text = f"D5296, 14.4, asks for {_FEWEST_SLICES} slices; there are fewer in {{}}."
@@ -195,7 +195,7 @@ def _check_slices(runs: Sequence[Run]) -> Check:
     )
 
 
-def _check_noise(runs: Sequence[Run]) -> Check:
+def _check_noise(runs: Sequence[SecRun]) -> Check:
     unknown, short_term, long_term, drifting = [], [], [], []
     for run in runs:
         stability = run.stability
@@ -220,7 +220,7 @@ def _check_noise(runs: Sequence[Run]) -> Check:
     )
 
 
-def _check_standards(runs: Sequence[Run]) -> Check:
+def _check_standards(runs: Sequence[SecRun]) -> Check:
     counts = [(run.label, _standards_per_decade(run)) for run in runs if run.calibration.standards]
     few = [f"{label} ({count:.1f})" for label, count in counts if count < _STANDARDS_PER_DECADE]
     unknown = [run.label for run in runs if not run.calibration.standards]
@@ -233,7 +233,7 @@ def _check_standards(runs: Sequence[Run]) -> Check:
     )
 
 
-def _standards_per_decade(run: Run) -> float:
+def _standards_per_decade(run: SecRun) -> float:
     """Count the standards within the middle 98 % of the sample, and the next on either side."""
     slices, standards = run.integration.slices, run.calibration.standards
     eluted = np.maximum.accumulate(1 - slices.cumulative)
@@ -245,13 +245,13 @@ def _standards_per_decade(run: Run) -> float:
     return len(masses) / max(math.log10(max(masses) / min(masses)), 1 / 3)
 
 
-def _check_extrapolation(runs: Sequence[Run]) -> Check:
+def _check_extrapolation(runs: Sequence[SecRun]) -> Check:
     shares = [(run, sum(sides)) for run in runs if (sides := run.integration.extrapolated)]
     worst = max((share for _, share in shares), default=0)
     findings = found(
         "fail" if worst > _EXTRAPOLATED_FAILS else "warn",
         "A share of the mass elutes outside the calibration, on its tangents, in {}.",
-        _over(_EXTRAPOLATED_WARNS, shares),
+        _over(EXTRAPOLATED_WARNS, shares),
     )
     unknown = [run.label for run in runs if run.integration.extrapolated is None]
     return verdict(
@@ -262,7 +262,7 @@ def _check_extrapolation(runs: Sequence[Run]) -> Check:
     )
 
 
-def _check_tail(runs: Sequence[Run]) -> Check:
+def _check_tail(runs: Sequence[SecRun]) -> Check:
     def light_fraction(slices: Slices) -> float:
         return float(slices.area[slices.mass < _LOWEST_MASS].sum() / slices.area.sum())
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from certify._checks import NOT_TESTED, Check, Finding, found, percent, verdict
 
-from ._calibration import Calibration, NarrowStandard
+from ._calibration import NarrowStandard, SecCalibration
 
 _LEAST_PLATES = 13_100  # per metre (12.1.3)
 _LEAST_RESOLUTION = 1.7  # 12.2.1
@@ -20,8 +20,8 @@ _RESIDUAL_WARNS, _RESIDUAL_FAILS = 0.1, 0.5
 
 
 @dataclass(frozen=True)
-class Resolution:
-    """The specific resolution between two standards, whose masses are in g/mol (12.2)."""
+class ColumnResolution:
+    """The specific resolution between two standards, with their masses in g/mol (D5296, 12.2)."""
 
     heavy: float
     light: float
@@ -33,7 +33,7 @@ def plates_per_metre(elution: float, width: float, length_m: float) -> float:
     return 16 * (elution / width) ** 2 / length_m
 
 
-def resolutions(standards: Sequence[NarrowStandard]) -> list[Resolution]:
+def resolutions(standards: Sequence[NarrowStandard]) -> list[ColumnResolution]:
     """The resolution between each standard and that nearest to a tenth of its mass (equation 3)."""
     measured = [(standard, standard.width) for standard in standards if standard.width]
     pairs = []
@@ -42,7 +42,7 @@ def resolutions(standards: Sequence[NarrowStandard]) -> list[Resolution]:
             light, light_width = min(lighter, key=lambda s: abs(math.log(heavy.mp / s[0].mp / 10)))
             distance, decades = light.elution - heavy.elution, math.log10(heavy.mp / light.mp)
             resolution = 2 * distance / ((heavy_width + light_width) * decades)
-            pairs.append(Resolution(heavy.mp, light.mp, resolution))
+            pairs.append(ColumnResolution(heavy.mp, light.mp, resolution))
     return pairs
 
 
@@ -56,7 +56,7 @@ def check_plates(plates: float | None) -> Check:
     return _warn_if(plates < _LEAST_PLATES, "sec-plates", text, "Examine or replace the columns.")
 
 
-def check_resolution(pairs: Sequence[Resolution]) -> Check:
+def check_resolution(pairs: Sequence[ColumnResolution]) -> Check:
     """Check the lowest resolution between standards (12.2.1)."""
     if not pairs:
         return _untested(
@@ -87,7 +87,7 @@ def check_linearity(masses: Sequence[float], responses: Sequence[float]) -> Chec
     return _warn_if(worst > _MOST_NONLINEARITY, "sec-linearity", text, "Inject less (D5296, 12.3).")
 
 
-def check_calibration(calibrations: Sequence[Calibration]) -> Check:
+def check_calibration(calibrations: Sequence[SecCalibration]) -> Check:
     """Check how far the standards lie from their calibration curves."""
     misfits = [
         (f"{standard.mp:.0f} g/mol ({percent(residual, 0)})", abs(residual))

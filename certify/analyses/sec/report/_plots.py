@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from certify._arrays import Floats
-from certify.reporting import Axes, Figure
-from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas
+from certify.reporting import BLUE, GREY, INK, ORANGE, Axes, Figure, as_image, canvas
 
-from ..evaluate import Choice, Injection
-from ..method import Calibration
+from ..evaluate import Injection, PreparedTrace
+from ..method import SecCalibration, Span, between
 
 _MOST_POINTS = 1500
 _LG_M = "lg [$M$ / (g/mol)]"
 
 
 @as_image
-def plot_calibration(calibration: Calibration, used: tuple[float, float], axis: str) -> Figure:
+def plot_calibration(calibration: SecCalibration, used: Span, axis: str) -> Figure:
+    """The curve and its residuals. `used` spans the samples' limits."""
     figure = canvas(2.2)
     panels = figure.subplots(1, 1 + bool(calibration.standards), squeeze=False)[0]
     figure.subplots_adjust(wspace=0.28)
@@ -37,19 +37,20 @@ def plot_calibration(calibration: Calibration, used: tuple[float, float], axis: 
 
 
 @as_image
-def plot_trace(choice: Choice, axis: str) -> Figure:
+def plot_trace(prepared: PreparedTrace, axis: str) -> Figure:
     figure = canvas(2.0)
-    _chromatograms(figure.subplots(), [choice], axis)
+    _chromatograms(figure.subplots(), [prepared], axis)
     return figure
 
 
 @as_image
 def plot_sample(injections: Sequence[Injection], axis: str) -> Figure:
+    """The chromatograms, beside the differential and the cumulative distributions."""
     figure = canvas(2.3, right=0.5, top=0.2)
-    usable = [own.run.integration.slices for own in injections if own.run.integration.averages]
+    usable = [i.run.integration.slices for i in injections if not i.unusable]
     panels = figure.subplots(1, 1 + bool(usable), squeeze=False)[0]
     figure.subplots_adjust(wspace=0.28)
-    _chromatograms(panels[0], [own.choice for own in injections], axis)
+    _chromatograms(panels[0], [injection.prepared for injection in injections], axis)
     if usable:
         twin = panels[1].twinx()
         for slices in usable:
@@ -62,22 +63,23 @@ def plot_sample(injections: Sequence[Injection], axis: str) -> Figure:
     return figure
 
 
-def _chromatograms(axes: Axes, choices: Sequence[Choice], axis: str) -> None:
-    """Scaled to what lies between the limits, since the solvent's peaks may be far larger."""
+def _chromatograms(axes: Axes, traces: Sequence[PreparedTrace], axis: str) -> None:
+    """Draw traces, scaled to the peak between the limits: the solvent's may be far larger."""
     levels = []
-    for choice in choices:
-        x, y, (start, end) = choice.trace.elution, choice.trace.signal, choice.limits
-        anchors = choice.baseline.anchors if choice.baseline else choice.limits
+    for prepared in traces:
+        x, y, (start, end) = prepared.trace.elution, prepared.trace.signal, prepared.limits
+        anchors = prepared.baseline.anchors if prepared.baseline else prepared.limits
         ends = np.array([min(start, anchors[0]), max(end, anchors[1])])
-        line = choice.baseline.at(ends) if choice.baseline else np.zeros(2)
+        line = prepared.baseline.at(ends) if prepared.baseline else np.zeros(2)
         shown = np.abs(x - ends.mean()) <= 0.7 * np.ptp(ends)
         axes.plot(*_thinned(x[shown], y[shown]), color=BLUE, linewidth=0.7)
         axes.plot(ends, line, color=ORANGE)
-        if choice.baseline:
-            axes.plot(anchors, choice.baseline.levels, "o", color=ORANGE)
-        for limit in choice.limits:
+        if prepared.baseline:
+            axes.plot(anchors, prepared.baseline.levels, "o", color=ORANGE)
+        for limit in prepared.limits:
             axes.axvline(limit, color=INK, linewidth=0.5, linestyle=":")
-        levels += [*line, y[choice.inside].min(), y[choice.inside].max()]
+        peak = y[between(x, prepared.limits)]
+        levels += [*line, peak.min(), peak.max()]
     if margin := 0.1 * np.ptp(levels):
         axes.set_ylim(min(levels) - margin, max(levels) + margin)
     axes.ticklabel_format(axis="y", scilimits=(-3, 4))
@@ -85,9 +87,9 @@ def _chromatograms(axes: Axes, choices: Sequence[Choice], axis: str) -> None:
 
 
 def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """By each stretch's lowest and highest point, so that the noise still shows."""
+    """Keep the lowest and the highest point of each stretch, so that the noise still shows."""
     if len(x) <= _MOST_POINTS:
         return x, y
     parts = np.array_split(np.arange(len(x)), _MOST_POINTS // 2)
-    kept = np.unique([(own[y[own].argmin()], own[y[own].argmax()]) for own in parts])
+    kept = np.unique([(part[y[part].argmin()], part[y[part].argmax()]) for part in parts])
     return x[kept], y[kept]

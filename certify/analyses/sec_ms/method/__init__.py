@@ -7,7 +7,9 @@ The concentration detector's trace is then deconvolved into the sum of those pro
 An "elution" is an elution time or volume, and n is an oligomer's number of repeat units.
 """
 
-from ._checks import check_deconvolution
+from ._checks import UNCALIBRATED_WARNS, check_deconvolution
 from ._deconvolution import LONGEST_CHAIN, Deconvolution, Settings, deconvolve
-from ._profiles import Profile, ProfileFit, emg, fit_profile
-from ._series import Estimate, Series
+from ._inversion import METHODS, Method
+from ._profiles import Profile, ProfileFit, ProfileKey, emg, fit_profile
+from ._series import ChainSeries, Deconvolved
+from ._trace import Zones

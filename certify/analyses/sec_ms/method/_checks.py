@@ -9,17 +9,19 @@ from certify._checks import Check, Finding, found, percent, verdict
 
 from ._deconvolution import Deconvolution
 
+UNCALIBRATED_WARNS = 0.05  # the mass fraction of chains beyond those with a profile
+
 
 def check_deconvolution(result: Deconvolution, unfitted: Sequence[str] = ()) -> list[Check]:
     """All checks. `unfitted` names the profiles to which no peak could be fitted."""
-    checks = (
-        _check_calibration,
-        _check_baseline,
-        _check_coverage,
-        _check_residuals,
-        _check_methods,
-    )
-    return [_check_profiles(result, unfitted), *(check(result) for check in checks)]
+    return [
+        _check_profiles(result, unfitted),
+        _check_calibration(result),
+        _check_baseline(result),
+        _check_coverage(result),
+        _check_residuals(result),
+        _check_methods(result),
+    ]
 
 
 def _graded(size: float, warn: float, fail: float, text: str) -> list[Finding]:
@@ -80,15 +82,13 @@ def _check_baseline(result: Deconvolution) -> Check:
 
 
 def _check_coverage(result: Deconvolution) -> Check:
-    first, last = result.spreading.span
-    fractions = np.array([w.value for w in result.estimates["maximum_entropy"].mass_fractions])
-    share = float(fractions[(result.n < first) | (result.n > last)].sum())
+    (first, last), share = result.spreading.span, result.uncalibrated_share
     text = (
         f"{percent(share)} of the mass lies beyond the calibrated oligomers, n = {first} to {last}."
     )
     return verdict(
         "sec-ms-coverage",
-        _graded(share, 0.05, 0.25, text),
+        _graded(share, UNCALIBRATED_WARNS, 0.25, text),
         passed=text,
         remedy="Add profiles of shorter or longer chains, and check the delay.",
     )
@@ -96,7 +96,7 @@ def _check_coverage(result: Deconvolution) -> Check:
 
 def _check_residuals(result: Deconvolution) -> Check:
     """An F test of the closest fit's residuals against the noise."""
-    inversion = result.choices["maximum_entropy"]
+    inversion = result.inversions["maximum_entropy"]
     text = f"The closest fit leaves residuals of {inversion.misfit:.2f} times the noise."
     significant = fdtrc(inversion.dof, min(result.noise_dof, 1e6), inversion.misfit**2) < 0.001
     return verdict(

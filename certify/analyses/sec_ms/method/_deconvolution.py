@@ -14,7 +14,7 @@ from certify.uncertainty import Influence, propagate
 
 from ._inversion import METHODS, Convolution, Inversion, Method, invert, solve
 from ._profiles import ProfileFit, emg, emg_apex
-from ._series import Estimate, Series, averages_of, series_inputs
+from ._series import ChainSeries, Deconvolved, averages_of, series_inputs
 from ._spreading import Spreading, fit_spreading
 from ._trace import LEAST_NOISE, Baseline, Slices, Zones, fit_baseline, propose_zones, slice_trace
 
@@ -49,7 +49,7 @@ class Deconvolution:
 
     `noise` is the standard deviation of one slice. `masses` has shape (series, n), in g/mol.
     `estimates` are of the whole sample. `series` has each series' by maximum entropy, and is empty
-    if there is only one. The `plain` averages and fractions are not corrected for broadening.
+    if there is only one. The `uncorrected` averages and fractions come from the calibration alone.
     """
 
     fits: tuple[ProfileFit, ...]
@@ -60,11 +60,22 @@ class Deconvolution:
     noise_dof: float
     n: Ints
     masses: Floats
-    choices: dict[Method, Inversion]
-    estimates: dict[Method, Estimate]
-    series: dict[str, Estimate]
-    plain: dict[str, float]
-    plain_fractions: Floats
+    inversions: dict[Method, Inversion]
+    estimates: dict[Method, Deconvolved]
+    series: dict[str, Deconvolved]
+    uncorrected: dict[str, float]
+    uncorrected_fractions: Floats
+
+    @property
+    def fractions(self) -> Floats:
+        """The mass fraction of each chain length, by maximum entropy."""
+        return np.array([w.value for w in self.estimates["maximum_entropy"].mass_fractions])
+
+    @property
+    def uncalibrated_share(self) -> float:
+        """The mass fraction of the chains that are shorter or longer than any with a profile."""
+        first, last = self.spreading.span
+        return float(self.fractions[(self.n < first) | (self.n > last)].sum())
 
 
 @dataclass(frozen=True)
@@ -94,7 +105,7 @@ class _PolymerPeak:
 
 def deconvolve(
     fits: Sequence[ProfileFit],
-    series: Sequence[Series],
+    series: Sequence[ChainSeries],
     elution: Floats,
     signal: Floats,
     settings: Settings,
@@ -154,11 +165,11 @@ def deconvolve(
         noise_dof=noise_dof,
         n=n,
         masses=masses,
-        choices=inversions,
-        estimates={method: Estimate.of(propagations[method]) for method in METHODS},
-        series={name: Estimate.of(by_entropy, i) for i, name in enumerate(names)},
-        plain={name: float(uncorrected[name][0]) for name in AVERAGES},
-        plain_fractions=uncorrected["mass_fraction"][0],
+        inversions=inversions,
+        estimates={method: Deconvolved.of(propagations[method]) for method in METHODS},
+        series={name: Deconvolved.of(by_entropy, i) for i, name in enumerate(names)},
+        uncorrected={name: float(uncorrected[name][0]) for name in AVERAGES},
+        uncorrected_fractions=uncorrected["mass_fraction"][0],
     )
 
 

@@ -37,7 +37,7 @@ class Convolution:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Regularised:
     """The w that one method finds with one `weight` of its regulariser.
 
     `residuals` are in units of the noise. `dual` solves the dual problem, and can start a similar
@@ -66,8 +66,8 @@ class Inversion:
     tried. It has `dof` degrees of freedom.
     """
 
-    chosen: Solution
-    lighter: Solution
+    chosen: Regularised
+    lighter: Regularised
     misfit: float
     dof: float
 
@@ -81,7 +81,7 @@ def invert(convolution: Convolution, method: Method) -> Inversion:
     """
     from scipy.optimize import brentq
 
-    trials: list[Solution] = []
+    trials: list[Regularised] = []
     for power in range(_HEAVIEST, _LIGHTEST - 1, -1):
         trials.append(solve(convolution, method, 10.0**power, trials[-1] if trials else None))
     closest = trials[-1]
@@ -103,8 +103,8 @@ def invert(convolution: Convolution, method: Method) -> Inversion:
 
 
 def solve(
-    convolution: Convolution, method: Method, weight: float, start: Solution | None
-) -> Solution:
+    convolution: Convolution, method: Method, weight: float, start: Regularised | None
+) -> Regularised:
     """Solve for one weight by Newton's method on the dual problem, from a nearby solution."""
     basis, kernel = convolution.reduced
     signal, count = basis.T @ convolution.signal, kernel.shape[1]
@@ -143,4 +143,4 @@ def solve(
         )
     shifts = np.linalg.solve(hessian, kernel * slope)
     residuals, parameters = convolution.signal - convolution.kernel @ w, np.sum(shifts * kernel)
-    return Solution(method, weight, w, residuals, basis @ dual, shifts, float(parameters))
+    return Regularised(method, weight, w, residuals, basis @ dual, shifts, float(parameters))

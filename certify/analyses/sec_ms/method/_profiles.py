@@ -21,18 +21,25 @@ _PRECISION = 1e-5  # no recorded profile is known better than this share of its 
 
 
 @dataclass(frozen=True)
-class Profile:
-    """The extracted ion chromatogram of one oligomer, in ascending order of elution."""
+class ProfileKey:
+    """The ion that an elution profile belongs to."""
 
     series: str
     n: int
+    """The number of repeat units."""
     charge: int | None
-    elution: Floats
-    intensity: Floats
 
     @property
     def name(self) -> str:
         return f"{self.series} n = {self.n}" + (f" z = {self.charge}" if self.charge else "")
+
+
+@dataclass(frozen=True)
+class Profile(ProfileKey):
+    """The extracted ion chromatogram of one oligomer, in ascending order of elution."""
+
+    elution: Floats
+    intensity: Floats
 
 
 @dataclass(frozen=True)

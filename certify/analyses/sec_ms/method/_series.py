@@ -14,7 +14,7 @@ from ._profiles import ProfileFit
 
 
 @dataclass(frozen=True)
-class Series:
+class ChainSeries:
     """The oligomers that have the same end groups.
 
     The areas of their profiles times `ionisation` are in proportion to their amounts. Their dn/dc
@@ -43,7 +43,7 @@ class Shares:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Deconvolved:
     """The averages and the distribution of the whole sample, or of one series.
 
     `share` and the `mass_fractions`, one for each chain length, are of the whole sample's mass.
@@ -54,7 +54,7 @@ class Estimate:
     mass_fractions: tuple[Quantity, ...]
 
     @classmethod
-    def of(cls, propagation: Propagation, series: int | None = None) -> "Estimate":
+    def of(cls, propagation: Propagation, series: int | None = None) -> "Deconvolved":
         """Pick the whole sample, or the series of that index, from the outputs of `averages_of`."""
         prefix = "" if series is None else f"{series}."
         return cls(
@@ -92,7 +92,7 @@ def averages_of(masses: Floats, inputs: Arrays) -> dict[str, Floats]:
 
 
 def series_inputs(
-    fits: Sequence[ProfileFit], series: Sequence[Series], n: Ints, masses: Floats
+    fits: Sequence[ProfileFit], series: Sequence[ChainSeries], n: Ints, masses: Floats
 ) -> tuple[Arrays, list[Influence]]:
     """The inputs of `averages_of` that describe the series, and their sources of uncertainty."""
     shares = end_group_shares(fits, series, n)
@@ -115,7 +115,7 @@ def series_inputs(
     return {"shares": shares.values, "ionisation": ionisation, "dndc_mass": dndc_mass}, influences
 
 
-def end_group_shares(fits: Sequence[ProfileFit], series: Sequence[Series], n: Ints) -> Shares:
+def end_group_shares(fits: Sequence[ProfileFit], series: Sequence[ChainSeries], n: Ints) -> Shares:
     """The series' shares at the chain lengths `n`, from their profiles' areas at equal charge."""
     if len(series) == 1:
         return Shares(np.ones((1, len(n))), np.zeros((1, 1, len(n))), np.ones((1, len(n))))

@@ -1,92 +1,71 @@
-"""How SEC/ESI-MS is shown."""
+"""SEC/ESI-MS in the terminal, the tables and the report."""
 
-from typing import Any
-
-from certify.interface import (
-    AVERAGE_KEYS,
-    AnalysisSection,
-    Assigned,
-    Characterisation,
-    Inputs,
-    Measurand,
-    References,
-    Report,
-    ReportContext,
-    Result,
-    View,
-    canonical,
-    offered_averages,
-)
+from certify._records import Json
+from certify.interface import Report, ReportContext, View
 from certify.polymer import AVERAGES
-from certify.reporting._terminal import SYMBOLS, stated_text
-from certify.spectra.plan import MixedSample, SpectraPlan, SpectraRequest
+from certify.reporting import SYMBOLS, Rows, stated_text
 
 from ..evaluate import SecMsResult
-
-_METHODS = ("maximum_entropy", "tikhonov")
+from ..method import METHODS
 
 
 def lines(result: SecMsResult, context: ReportContext) -> list[str]:
-    found, policy = result.found, context.rounding
-    shown = ["SEC/ESI-MS by maximum entropy, with U at 95 %:"]
-    for name, quantity in found.estimates["maximum_entropy"].averages.items():
+    entropy, tikhonov = (estimate.averages for estimate in result.deconvolution.estimates.values())
+    summary, policy = ["SEC/ESI-MS by maximum entropy, with U at 95 %:"], context.rounding
+    for name, average in entropy.items():
         digits = 4 if name == "dispersity" else 0
-        shown.append(
-            f"  {SYMBOLS[name]:<7}{stated_text(quantity, policy):<34}"
-            f" Tikhonov {found.estimates['tikhonov'].averages[name].value:.{digits}f},"
-            f" uncorrected {found.plain[name]:.{digits}f}"
+        summary.append(
+            f"  {SYMBOLS[name]:<7}{stated_text(average, policy):<34}"
+            f" Tikhonov {tikhonov[name].value:.{digits}f},"
+            f" uncorrected {result.uncorrected[name]:.{digits}f}"
         )
-    return shown + [
-        f"  {name}: mass fraction {stated_text(own.share, policy)}, "
-        f"Mn {stated_text(own.averages['mn'], policy)}"
-        for name, own in found.series.items()
+    return summary + [
+        f"  {name}: mass fraction {stated_text(series.mass_share, policy)}, "
+        f"Mn {stated_text(series.mn, policy)}"
+        for name, series in result.series.items()
+        if series.mass_share
     ]
 
 
-def tables(content: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
-    parts = [(method, None, content[method]) for method in _METHODS]
-    parts += [(_METHODS[0], name, own) for name, own in content["series"].items()]
+def tables(content: Json) -> dict[str, Rows]:
+    parts = [(method, None, content[method]) for method in METHODS]
+    parts += [("maximum_entropy", name, series) for name, series in content["series"].items()]
     averages = [
-        {"method": method, "series": series, "quantity": name, **own[name]}
-        for method, series, own in parts
+        {"method": method, "series": series, "quantity": name, **part[name]}
+        for method, series, part in parts
         for name in AVERAGES
     ]
     averages += [
         dict.fromkeys(averages[0])
-        | {
-            "method": "uncorrected",
-            "quantity": name,
-            "value": content["uncorrected"][name],
-            "unit": content["tikhonov"][name]["unit"],
-        }
-        for name in AVERAGES
+        | {"method": "uncorrected", "quantity": name, "value": value, "unit": AVERAGES[name]}
+        for name, value in content["uncorrected"].items()
     ]
-    found = {
+    by_name = {
         "sec-ms-averages": averages,
-        "sec-ms-distribution": [_flat(row) for row in content["oligomers"]],
+        "sec-ms-distribution": [_with_u_columns(row) for row in content["oligomers"]],
         "sec-ms-series": [
-            {"series": name} | _flat(row)
-            for name, own in content["series"].items()
-            for row in own["oligomers"]
+            {"series": name} | _with_u_columns(row)
+            for name, series in content["series"].items()
+            for row in series["oligomers"]
         ],
         "sec-ms-profiles": content["profiles"],
         "sec-ms-excluded": content["excluded"],
     }
-    return {name: rows for name, rows in found.items() if rows}
+    return {name: rows for name, rows in by_name.items() if rows}
 
 
-def view(result: SecMsResult, context: ReportContext) -> dict[str, Any]:
+def view(result: SecMsResult, context: ReportContext) -> View:
     from ._view import sec_ms_view
 
     return sec_ms_view(result, context)
 
 
-def _flat(row: dict[str, Any]) -> dict[str, Any]:
-    flat: dict[str, Any] = {}
+def _with_u_columns(row: Json) -> Json:
+    """The row with each quantity `x` as the two columns x and x_U."""
+    flat: Json = {}
     for key, cell in row.items():
-        flat |= (
-            {key: cell["value"], f"{key}_U": cell["U"]} if isinstance(cell, dict) else {key: cell}
-        )
+        is_quantity = isinstance(cell, dict)
+        flat |= {key: cell["value"], f"{key}_U": cell["U"]} if is_quantity else {key: cell}
     return flat
 
 

@@ -1,13 +1,16 @@
-"""The table of elution profiles, one reading in each row."""
+"""Read the table of elution profiles, and an earlier study's certified distribution."""
 
 import unicodedata
 from collections import defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 
+from certify._arrays import Floats
 from certify._errors import InputError, suggest
-from certify.polymer import Chemistry
-from certify.readers import Row, read_table
+from certify.fields import DataFile
+from certify.polymer import Chemistry, Formula
+from certify.readers import Row, certified_oligomers, earlier_results, read_table
 
 from ..method import LONGEST_CHAIN, Profile
 from ..section import SecMs
@@ -16,35 +19,73 @@ _ELUTIONS = ("elution", "elution_min", "elution_ml")
 _NUMBERS = ("n", "mass", "charge", *_ELUTIONS, "intensity")
 _COLUMNS: dict[str, type] = {"series": str, **dict.fromkeys(_NUMBERS, float)}
 _MOST_PROFILES = 1000
-_Key = tuple[str, int, int | None]
+_NOT_CERTIFIED = (
+    "it has no distribution under gravimetric.certified_oligomers. Name the results.json of a run "
+    "with [gravimetric], as it was written."
+)
+
+
+@dataclass(frozen=True)
+class CertifiedFractions:
+    """Oligomers' masses in g/mol, with their certified mass fractions and the U of those.
+
+    `remark` is what a reader must know of their origin.
+    """
+
+    masses: Floats
+    fractions: Floats
+    expanded: Floats
+    remark: str
+
+    def has_repeat_unit(self, formula: str) -> bool:
+        """Whether the masses are spaced by this repeat unit. Only then do the fractions compare."""
+        steps = np.diff(np.sort(self.masses))
+        return not len(steps) or bool(abs(steps.min() - Formula.parse(formula).mass) < 0.01)
+
+
+def read_certified(file: DataFile, repeat_unit: str) -> CertifiedFractions:
+    with earlier_results(file.path, file.name, _NOT_CERTIFIED) as content:
+        table = certified_oligomers(content, "value", "U")
+        failed = any(check["status"] == "fail" for check in content["checks"])
+        simulated = bool(content.get("material", {}).get("simulated"))
+        if not np.all(np.abs(table) < 1e9):
+            raise ValueError
+    remarks = ["It comes from simulated data."] * simulated + ["Its run failed a check."] * failed
+    certified = CertifiedFractions(table[0], table[1], table[2], " ".join(remarks))
+    if not certified.has_repeat_unit(repeat_unit):
+        raise InputError(
+            f"{file.name}: its oligomers are not spaced by the repeat unit {repeat_unit}, so it is "
+            "of another polymer. Correct sec_ms.certified, or remove it."
+        )
+    return certified
 
 
 def read_profiles(section: SecMs, unit: str | None) -> list[Profile]:
-    """`unit` is that of the trace."""
+    """Gather the table's rows, one reading each, into profiles. `unit` is that of the trace."""
     label = section.profiles.name
     rows = read_table(section.profiles.path, label, _COLUMNS, ["intensity"])
-    axis = _axis(rows, unit, label)
+    column = _elution_column(rows, unit, label)
     chemistries = {name: section.chemistry(name) for name in section.series}
     charged = any("charge" in row.cells for row in rows)
-    readings: dict[_Key, dict[float, float]] = defaultdict(dict)
+    readings: dict[tuple[str, int, int | None], dict[float, float]] = defaultdict(dict)
     for row in rows:
         place = f"{label}, row {row.number}"
         series = _series(row, list(chemistries), place)
         n = _chain_length(row, chemistries[series], place)
-        charge = _whole(row, "charge", 100, place) if charged else None
-        own, elution = readings[series, n, charge], _number(row, axis, place)
-        if elution in own:
+        charge = _whole_number(row, "charge", 100, place) if charged else None
+        intensities, elution = readings[series, n, charge], _number(row, column, place)
+        if elution in intensities:
             raise InputError(
                 f"{place}: {series} n = {n} already has a reading at {elution:g}. Remove one, or "
                 "tell charge states apart in a column named charge."
             )
-        own[elution] = _number(row, "intensity", place)
+        intensities[elution] = _number(row, "intensity", place)
     if len(readings) > _MOST_PROFILES:
         raise InputError(f"{label}: it has more than {_MOST_PROFILES} profiles. Keep fewer.")
     return [Profile(*key, *np.array(sorted(readings[key].items())).T) for key in sorted(readings)]
 
 
-def _axis(rows: list[Row], unit: str | None, label: str) -> str:
+def _elution_column(rows: list[Row], unit: str | None, label: str) -> str:
     filled = [key for key in _ELUTIONS if any(key in row.cells for row in rows)]
     if len(filled) != 1:
         raise InputError(f"{label}: fill exactly one of the columns {', '.join(_ELUTIONS)}.")
@@ -73,7 +114,7 @@ def _number(row: Row, key: str, place: str) -> float:
     return float(cell)
 
 
-def _whole(row: Row, key: str, most: int, place: str) -> int:
+def _whole_number(row: Row, key: str, most: int, place: str) -> int:
     value = _number(row, key, place)
     if not (value.is_integer() and 1 <= value <= most):
         raise InputError(f"{place}: {key} is {value:g}. Give a whole number from 1 to {most}.")
@@ -81,11 +122,12 @@ def _whole(row: Row, key: str, most: int, place: str) -> int:
 
 
 def _chain_length(row: Row, chemistry: Chemistry, place: str) -> int:
+    """The row's n, or that which its mass implies. If it gives both, they must agree."""
     if "mass" not in row.cells:
-        return _whole(row, "n", LONGEST_CHAIN, place)
+        return _whole_number(row, "n", LONGEST_CHAIN, place)
     mass, repeat = _number(row, "mass", place), chemistry.repeat_unit.mass
     exact = (mass - chemistry.end_groups.mass) / repeat
-    n = _whole(row, "n", LONGEST_CHAIN, place) if "n" in row.cells else round(exact)
+    n = _whole_number(row, "n", LONGEST_CHAIN, place) if "n" in row.cells else round(exact)
     # A monoisotopic mass lies up to 0.1 % below the average one.
     if abs(exact - n) * repeat > min(1 + 1e-3 * mass, repeat / 3) or not 1 <= n <= LONGEST_CHAIN:
         raise InputError(
