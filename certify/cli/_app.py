@@ -1,4 +1,4 @@
-"""The commands, and the exit status of refused input."""
+"""The program `certify`: its list of commands, and its entry point."""
 
 import atexit
 import gc
@@ -11,17 +11,10 @@ import typer
 from certify._errors import InputError
 from certify._version import __version__
 
-from ._check import check
-from ._diff import diff
-from ._interlab import interlab
-from ._new import new
-from ._run import run
-from ._schema import schema
-from ._sec import sec
-from ._sign import sign
-from ._spectrum import spectrum
+from ._dossiers import diff, sign, verify
+from ._shortcuts import interlab, sec, spectrum
+from ._studies import check, new, run, schema
 from ._terminal import refuse
-from ._verify import verify
 
 app = typer.Typer(
     add_completion=False,
@@ -58,6 +51,7 @@ def _certify(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run a command, by default that of the process's arguments, and exit with its status."""
     # Imports and typesetting make millions of objects that stay, so looking for cycles among them
     # every 700, and again at exit, is time lost.
     gc.set_threshold(100_000)

@@ -1,7 +1,6 @@
 """Results as documents, tables and text. Nothing here computes a result or writes a file."""
 
-from ._data_files import data_files
+from ._data_files import data_files, results_json
 from ._html import Pages, html_documents
-from ._json import results_json
 from ._pdf import NoPdfWarning, pango_remedy, pdf_documents
 from ._seal import kind_of, seal_of

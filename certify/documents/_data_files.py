@@ -1,23 +1,74 @@
-"""The outputs that are for programs to read."""
+"""The outputs that are for programs to read: results.json, CSV files, workbook and XML."""
 
+import csv
+import io
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from certify.reporting import Table
 from certify.study import Results
 
-from ._csv import csv_tables
 from ._drmd import drmd_document
-from ._json import results_json
 from ._workbook import workbook
+
+_ONE_LINE = json.JSONEncoder(allow_nan=False).encode
+_READ_AS_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def data_files(results: Results) -> dict[str, bytes]:
-    """By path in the output folder."""
-    content = results.content
-    tables = results.flat_tables
+    """The content of each data file, by its path in the output folder."""
     files = {
-        "results.json": results_json(content).encode(),
-        "results.xlsx": workbook(results, tables),
-        **csv_tables("tables", tables),
-        **csv_tables("confidential", results.confidential_tables),
+        "results.json": results_json(results.content).encode(),
+        "results.xlsx": workbook(results),
+        **_csv_files("tables", results.flat_tables),
+        **_csv_files("confidential", results.confidential_tables),
     }
     if results.study.certificate:
         files["certificate.xml"] = drmd_document(results)
     return files
+
+
+def results_json(content: dict[str, Any]) -> str:
+    """The text of results.json."""
+    return _indented(content, "") + "\n"
+
+
+def _indented(content: Any, indent: str) -> str:
+    """Indented JSON. A list or object of plain values stays on one line, which is far quicker."""
+    members = content.values() if isinstance(content, dict) else content
+    if not isinstance(content, dict | list) or {dict, list}.isdisjoint(map(type, members)):
+        return _ONE_LINE(content)
+    inner = indent + " "
+    if isinstance(content, list):
+        lines = [inner + _indented(member, inner) for member in content]
+        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
+    lines = [
+        f"{inner}{_ONE_LINE(key)}: {_indented(member, inner)}" for key, member in content.items()
+    ]
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def _csv_files(folder: str, tables: Mapping[str, Table]) -> dict[str, bytes]:
+    """The content of each table's CSV file, by its path."""
+    return {f"{folder}/{name}.csv": _csv(table) for name, table in tables.items()}
+
+
+def _csv(table: Table) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_without_formulas(table.heads))
+    writer.writerows(zip(*map(_without_formulas, table.columns), strict=True))
+    # Without the byte-order mark, Excel misreads all text beyond ASCII.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _without_formulas(column: list[Any]) -> list[Any]:
+    """The column with an apostrophe before any text that a spreadsheet would run as a formula."""
+    texts = {cell for cell in column if isinstance(cell, str)}
+    if formulas := set(filter(_READ_AS_FORMULA.match, texts)):
+        return [
+            f"'{cell}" if isinstance(cell, str) and cell in formulas else cell for cell in column
+        ]
+    return column

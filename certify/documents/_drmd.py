@@ -1,4 +1,7 @@
-"""The certificate as a Digital Reference Material Document (DRMD 1.0.0)."""
+"""The certificate as a Digital Reference Material Document (DRMD 1.0.0).
+
+Its values are rounded as on the printed certificate.
+"""
 
 import re
 import uuid
@@ -6,12 +9,25 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from xml.etree.ElementTree import Element, indent, tostring
 
-from certify.homogeneity.evaluate import HomogeneityResult
-from certify.reporting._drmd_elements import identifiers, leaf, node, real, words
+from certify.assignment.evaluate import Property
+from certify.assignment.report import completion_note, printed_ends, printed_values
+from certify.assignment.section import EVIDENCE
+from certify.reporting import (
+    COVERAGE_NOTE,
+    expanded_uncertainty,
+    full_name,
+    identifiers,
+    leaf,
+    node,
+    procedure,
+    real,
+    result_element,
+    words,
+)
 from certify.study import Certificate, Results
+from certify.uncertainty import Rounding
 
-from ._drmd_values import properties_list
-from ._marks import marks_of
+from ._statements import assessed_minimum_sample, marks_of
 
 _ROOT = {
     "xmlns:drmd": "urn:drmd:schema",
@@ -23,7 +39,10 @@ _PLAIN_AMOUNT = re.compile(r"([0-9]+(?:\.[0-9]+)?)\s?([µμmk]?g|[µμm]?[lL])\.
 
 
 def drmd_document(results: Results) -> bytes:
-    """A draft is a product information sheet, the only kind that certifies nothing."""
+    """The content of certificate.xml.
+
+    A draft becomes a product information sheet, the only kind of DRMD that certifies nothing.
+    """
     certificate, marks = results.study.certificate, marks_of(results)
     assert certificate is not None
     certifies = not results.failed
@@ -37,7 +56,7 @@ def drmd_document(results: Results) -> bytes:
             None if results.failed else _approver(certificate),
         ),
         node("drmd:materials", _material(results, certificate)),
-        properties_list(results, list(marks), certifies=certifies),
+        _properties_list(results, list(marks), certifies=certifies),
         node("drmd:statements", *_statements(certificate, marks)),
         leaf("drmd:comment", " ".join(marks.values())) if marks else None,
         **_ROOT,
@@ -102,15 +121,15 @@ def _material(results: Results, certificate: Certificate) -> Element:
 
 
 def _minimum_sample(results: Results, text: str | None) -> Element | None:
-    homogeneity = results.analyses.get("homogeneity")
+    """The certificate's minimum sample, as a number where it is one; else the assessed one."""
     content: list[Element | None]
     if text and (amount := _PLAIN_AMOUNT.fullmatch(text)):
         content = [real(Decimal(amount[1]), amount[2])]
     elif text:
         content = [words("dcc:noQuantity", text)]
-    elif isinstance(homogeneity, HomogeneityResult) and homogeneity.minimum_mg:
-        mass = real(Decimal(f"{homogeneity.minimum_mg:.12g}"), "mg")
-        content = [words("dcc:description", homogeneity.minimum_sample), mass]
+    elif (assessed := assessed_minimum_sample(results)) and assessed.minimum_mg:
+        mass = real(Decimal(f"{assessed.minimum_mg:.12g}"), "mg")
+        content = [words("dcc:description", assessed.minimum_sample), mass]
     else:
         return None
     return node("drmd:minimumSampleSize", node("dcc:itemQuantity", *content))
@@ -137,3 +156,79 @@ def _statements(certificate: Certificate, marks: dict[str, str]) -> Iterator[Ele
         )
     for name, text in others.items():
         yield node("drmd:statement", words("dcc:name", name), leaf("dcc:content", text))
+
+
+def _properties_list(results: Results, marks: Sequence[str], *, certifies: bool) -> Element:
+    """Blocks for the certified values, for the analyses' further ones, and for information."""
+
+    def block(name: str, certified: bool, *content: Element | None) -> Element:
+        title = words("drmd:name", f"{name} ({', '.join(marks)})" if marks else name)
+        return node("drmd:properties", title, *content, isCertified=str(certified).lower())
+
+    given = [assigned for assigned in results.properties if assigned.quantity]
+    state = "Certified" if certifies else "Uncertified"
+    blocks = []
+    if main := [assigned for assigned in given if assigned.is_certified]:
+        blocks.append(block(f"{state} values", certifies, *_values(results, main)))
+    for _, report, result in results.reports():
+        for name, content in report.xml_blocks(result, results.report_context).items():
+            blocks.append(block(f"{state} {name}", certifies, *content))
+    if others := [assigned for assigned in given if not assigned.is_certified]:
+        blocks.append(block("Values for information", False, *_values(results, others)))
+    if not blocks:  # the schema asks for one
+        nothing = node("drmd:quantity", words("dcc:noQuantity", "None can be given."))
+        blocks.append(
+            block("Values", False, node("drmd:results", result_element("Values", [nothing])))
+        )
+    return node("drmd:propertiesList", *blocks)
+
+
+def _values(results: Results, properties: Sequence[Property]) -> list[Element | None]:
+    """The content of one block: the note on coverage, the methods and the quantities."""
+    policy = results.study.documents.rounding
+    methods: dict[tuple[str, str], list[str]] = {}
+    for assigned in properties:
+        if measured := assigned.characterisation:
+            methods.setdefault((measured.method, measured.description), []).append(
+                assigned.plan.measurand
+            )
+    has_uncertainty = any(assigned.quantity and assigned.quantity.u for assigned in properties)
+    return [
+        words("drmd:description", COVERAGE_NOTE if has_uncertainty else None),
+        node("drmd:procedures", *(procedure(*way, names) for way, names in methods.items())),
+        node(
+            "drmd:results",
+            result_element("Values", [_quantity(assigned, policy) for assigned in properties]),
+        ),
+    ]
+
+
+def _quantity(assigned: Property, policy: Rounding) -> Element:
+    """One property, with notes on what its uncertainty covers."""
+    quantity, key = assigned.quantity, assigned.plan.average_key
+    assert quantity is not None
+    name = (assigned.plan.entry and assigned.plan.entry.name) or (key and full_name(key))
+    value, expanded, power = printed_values(assigned, policy)
+    uncertainty, notes = None, []
+    if expanded is not None:
+        uncertainty = expanded_uncertainty(expanded.scaleb(power), quantity.k)
+        parts = ", ".join("other terms" if part == "other" else part for part in assigned.parts)
+        lacking = " or ".join(p for p in EVIDENCE if p not in assigned.parts)
+        notes.append(f"U covers: {parts}." + (lacking and f" It has no term for {lacking}."))
+        if "stability" in assigned.parts and not assigned.covers_transport:
+            notes.append("It has no term for transport.")
+        if assigned.rectangular:
+            notes.append("A rectangular term dominates, so the coverage probability is above 95 %.")
+        notes += filter(None, [completion_note(assigned)])
+    if ends := printed_ends(assigned, policy):
+        notes.append(
+            "For the characterisation alone, Monte Carlo propagation gives a different 95 % "
+            f"interval: {ends['low']:f} to {ends['high']:f}."
+        )
+    return node(
+        "drmd:quantity",
+        words("dcc:name", name or assigned.plan.measurand),
+        words("dcc:description", " ".join(notes)),
+        real(value.scaleb(power), quantity.unit, uncertainty),
+        identifiers("property", ("Measurand", assigned.plan.measurand)),
+    )

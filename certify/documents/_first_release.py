@@ -9,6 +9,7 @@ _INCLUDED_BY_NAME = ("gravimetric", "interlab", "homogeneity", "stability")
 
 
 def with_first_release_variables(variables: View) -> View:
+    """The variables of the report and the certificate, with those of release 0.1.0 added."""
     views, properties = variables["views"], variables["properties"]
     gravimetric, interlab = views.get("gravimetric", {}), views.get("interlab", {})
     return variables | {

@@ -9,7 +9,6 @@ from certify._progress import Progress
 from certify._version import __version__
 from certify.analyses import ANALYSES
 from certify.assignment.report import properties_view
-from certify.homogeneity.evaluate import HomogeneityResult
 from certify.interface import View
 from certify.readers import read_image
 from certify.spectra.report import main_distribution_view, spectra_view
@@ -17,6 +16,7 @@ from certify.stability.evaluate import StabilityResult
 from certify.study import Results
 
 from ._first_release import with_first_release_variables
+from ._statements import assessed_minimum_sample
 from ._templates import Templates
 
 _STAGE = "Drawing documents"
@@ -24,14 +24,16 @@ _STAGE = "Drawing documents"
 
 @dataclass(frozen=True)
 class Pages:
-    """`html` goes by path, without the ending. The templates are those that were used."""
+    """A run's HTML documents, and the files of the templates that made them, by name."""
 
     html: dict[str, str]
+    """By path in the output folder, without the ending."""
     shipped_templates: dict[str, Path]
-    own_templates: dict[str, Path]
+    custom_templates: dict[str, Path]
 
 
 def html_documents(results: Results, fingerprint: str, progress: Progress) -> Pages:
+    """Render the report, any certificate, and the further pages that the analyses ask for."""
     study, context = results.study, results.report_context
     names = ["report", "certificate"] if study.certificate else ["report"]
     progress(_STAGE, 0, len(names))
@@ -48,7 +50,7 @@ def html_documents(results: Results, fingerprint: str, progress: Progress) -> Pa
     for _, report, result in results.reports():
         for path, (template, view) in report.pages(result, context).items():
             pages[path] = templates.render(template, frame | view)
-    return Pages(pages, templates.shipped_used, templates.own_used)
+    return Pages(pages, templates.shipped_used, templates.custom_used)
 
 
 def _views(results: Results) -> View:
@@ -81,8 +83,8 @@ def _views(results: Results) -> View:
     )
 
 
-def _frame(results: Results) -> dict[str, Any]:
-    """What every document shows, whatever the study's sections. Plain data only."""
+def _frame(results: Results) -> View:
+    """The variables that every document has. Only plain data, as untrusted templates see them."""
     study = results.study
     logo = None
     if file := study.documents.logo:
@@ -105,6 +107,7 @@ def _frame(results: Results) -> dict[str, Any]:
 def _certificate(results: Results) -> dict[str, Any] | None:
     if (certificate := results.study.certificate) is None:
         return None
-    homogeneity = results.analyses.get("homogeneity")
-    assessed = homogeneity.minimum_sample if isinstance(homogeneity, HomogeneityResult) else None
-    return certificate.model_dump() | {"minimum_sample": certificate.minimum_sample or assessed}
+    minimum_sample = certificate.minimum_sample or None
+    if not minimum_sample and (assessed := assessed_minimum_sample(results)):
+        minimum_sample = assessed.minimum_sample
+    return certificate.model_dump() | {"minimum_sample": minimum_sample}

@@ -18,9 +18,10 @@ from ._seal import BLANK_SEAL, KIND_KEY, sealed
 from ._typesetter import Typesetter, environment
 
 _STAGE = "Typesetting PDFs"
-_CARRIERS = ("certificate", "report")
+_WITH_ATTACHMENTS = ("certificate", "report")
 _OPTIONS = {"pdf_variant": "pdf/a-3b", "output_intent": "srgb"}
 _NO_DATE = datetime(1980, 1, 1)  # PDF/A wants a date on each attachment
+# Each attachment's relationship to the document (PDF/A-3), and its description.
 _ROLES = {
     "results.json": ("Data", "All results, unrounded"),
     "covariance.csv": ("Data", "Covariance matrix of the characterisation"),
@@ -46,15 +47,17 @@ class MissingCharacterWarning(UserWarning):
 
 
 def pango_remedy() -> str:
+    """How to install WeasyPrint's system libraries on this platform."""
     return _INSTALL.get(sys.platform, _INSTALL["linux"])
 
 
 def pdf_documents(
     pages: Mapping[str, str], progress: Progress, attachments: Mapping[str, bytes] | None = None
 ) -> dict[str, bytes]:
-    """Only the certificate and the report carry the attachments.
+    """A PDF for each HTML page, under the same name.
 
-    Empty, with a warning, where WeasyPrint cannot be loaded.
+    Only the certificate and the report carry the attachments. Gives a NoPdfWarning and no PDFs
+    where WeasyPrint cannot be loaded.
     """
     progress(_STAGE, 0, len(pages))
     try:
@@ -79,14 +82,16 @@ def pdf_documents(
     typesetter = Typesetter(host_fonts=False)
     documents, lacking, boxes = {}, set(), set()
     for name, page in pages.items():
-        kind, attached = (name, attachments or {}) if name in _CARRIERS else ("sheet", {})
+        kind, attached = (name, attachments or {}) if name in _WITH_ATTACHMENTS else ("sheet", {})
         documents[name], missing = _typeset(typesetter, page, kind, attached)
         if missing:  # a legible name matters more than equal bytes
-            again, still = _typeset(Typesetter(host_fonts=True), page, kind, attached)
-            if still != missing:
-                documents[name] = again
+            with_host_fonts, still_missing = _typeset(
+                Typesetter(host_fonts=True), page, kind, attached
+            )
+            if still_missing != missing:
+                documents[name] = with_host_fonts
             lacking |= missing
-            boxes |= still
+            boxes |= still_missing
         progress(_STAGE, len(documents), len(pages))
     _warn_of(lacking - boxes, "come from this computer's fonts, so another may write other bytes")
     _warn_of(boxes, "print as boxes. Install a font that has them, or write them otherwise")
@@ -96,7 +101,7 @@ def pdf_documents(
 def _typeset(
     typesetter: Typesetter, page: str, kind: str, attached: Mapping[str, bytes]
 ) -> tuple[bytes, set[int]]:
-    """The PDF, and the characters for which there was no glyph."""
+    """The sealed PDF, and the code points for which there was no glyph."""
     from weasyprint import Attachment
 
     document = typesetter.lay_out(page, **_OPTIONS)
@@ -121,7 +126,10 @@ def _typeset(
 
 
 def _settle_metadata(metadata: Any) -> datetime:
-    """In the forms that read the same in XMP and the information dictionary. Gives the date."""
+    """Put the metadata in forms that read the same in XMP and the information dictionary.
+
+    Returns the document's date.
+    """
     metadata.generator = f"certify {__version__}"
     metadata.authors = [", ".join(metadata.authors)] if metadata.authors else []
     try:
@@ -134,7 +142,8 @@ def _settle_metadata(metadata: Any) -> datetime:
 
 
 def _finish(kind: str, document: Any, pdf: Any) -> None:
-    streams = [own for own in pdf.objects if hasattr(own, "extra")]
+    """Mark the PDF with its kind, and mend what WeasyPrint leaves unfit for PDF/A or signing."""
+    streams = [member for member in pdf.objects if hasattr(member, "extra")]
     streams[0].extra[KIND_KEY] = f"/{kind}"
     for stream in streams:
         stream.extra.pop("Interpolate", None)  # PDF/A forbids it

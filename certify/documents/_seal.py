@@ -1,4 +1,4 @@
-"""A PDF's own SHA-256, kept in its file identifier. It shows consistency, not origin."""
+"""The seal: a PDF's SHA-256, kept in its file identifier. It shows consistency, not origin."""
 
 import hashlib
 import re
@@ -16,7 +16,7 @@ _KIND = re.compile(rf"/{KIND_KEY} ?/([a-z]{{1,20}})".encode())
 
 @dataclass(frozen=True)
 class Seal:
-    """`length` counts the sealed bytes. A signature is appended to them."""
+    """The state of a PDF's seal. `length` counts the sealed bytes; signatures come after them."""
 
     intact: bool
     length: int
@@ -24,27 +24,32 @@ class Seal:
 
 def sealed(pdf: bytes) -> bytes:
     """Fill in the seal, which is the hash of the file with zeros in the seal's place."""
-    found = _trailer(pdf)
-    assert found
-    return pdf[: found.start(1)] + _digest(pdf, found) + pdf[found.end(1) :]
+    trailer = _trailer(pdf)
+    assert trailer
+    return pdf[: trailer.start(1)] + _digest(pdf, trailer) + pdf[trailer.end(1) :]
 
 
 def seal_of(pdf: bytes) -> Seal | None:
-    found = _trailer(pdf)
-    return Seal(_digest(pdf, found) == found[1], found.end()) if found else None
+    """The PDF's seal, or None if it has none."""
+    trailer = _trailer(pdf)
+    return Seal(_digest(pdf, trailer) == trailer[1], trailer.end()) if trailer else None
 
 
 def kind_of(pdf: bytes) -> str | None:
-    """Certificate, report or sheet. It stands at the start, so a file cut short still has it."""
-    found = _KIND.search(pdf)
-    return found[1].decode() if found else None
+    """Whether a PDF is marked as "certificate", "report" or "sheet", if at all.
+
+    The mark is near the start, so a file that is cut short still has it.
+    """
+    match = _KIND.search(pdf)
+    return match[1].decode() if match else None
 
 
 def _trailer(pdf: bytes) -> re.Match[bytes] | None:
+    """The match from the first seal to the end of the PDF's first revision."""
     start = re.search(rb"/ID ?\[\(" + _PREFIX, pdf)
     return _TRAILER.match(pdf, start.start()) if start else None
 
 
-def _digest(pdf: bytes, found: re.Match[bytes]) -> bytes:
-    blank = pdf[: found.start(1)] + b"0" * 64 + pdf[found.end(1) : found.end()]
+def _digest(pdf: bytes, trailer: re.Match[bytes]) -> bytes:
+    blank = pdf[: trailer.start(1)] + b"0" * 64 + pdf[trailer.end(1) : trailer.end()]
     return hashlib.sha256(blank).hexdigest().encode()

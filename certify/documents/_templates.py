@@ -1,9 +1,10 @@
-"""Filling templates. They may be a stranger's, so they run in Jinja2's sandbox."""
+"""Rendering templates. A study's may be untrusted, so all run in Jinja2's sandbox."""
 
 import re
 import traceback
 import unicodedata
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,12 @@ from markupsafe import Markup
 
 from certify._errors import InputError
 from certify._shipped import shipped
-from certify.reporting._numbers import printed
+from certify.reporting import printed
 
 
-class _Recording(jinja2.FileSystemLoader):
+class _RecordingLoader(jinja2.FileSystemLoader):
+    """A loader that notes the file of each template that it loads, by name, in `loaded`."""
+
     def __init__(self, *folders: Path) -> None:
         super().__init__(folders, encoding="utf-8-sig")
         self.loaded: dict[str, Path] = {}
@@ -29,16 +32,21 @@ class _Recording(jinja2.FileSystemLoader):
 
 
 class Templates:
-    """A file in `overrides` replaces the shipped one, which stays at hand as default/NAME."""
+    """The templates of one run.
 
-    def __init__(self, overrides: Path | None, of_analyses: Sequence[Path] = ()) -> None:
+    A file in the study's folder `overrides` replaces the shipped one, which stays at hand as
+    default/NAME. `shipped_used` and `custom_used` list the files that were loaded.
+    """
+
+    def __init__(self, overrides: Path | None, analysis_folders: Sequence[Path] = ()) -> None:
         self._overrides = overrides
-        default = _Recording(shipped("templates"), *of_analyses)
-        own = [_Recording(overrides)] if overrides else []
-        self.shipped_used = default.loaded
-        self.own_used = own[0].loaded if own else {}
+        default = _RecordingLoader(shipped("templates"), *analysis_folders)
+        custom = _RecordingLoader(*([overrides] if overrides else []))
+        self.shipped_used, self.custom_used = default.loaded, custom.loaded
         self._environment = ImmutableSandboxedEnvironment(
-            loader=jinja2.ChoiceLoader([*own, default, jinja2.PrefixLoader({"default": default})]),
+            loader=jinja2.ChoiceLoader(
+                [custom, default, jinja2.PrefixLoader({"default": default})]
+            ),
             autoescape=True,
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
@@ -47,6 +55,7 @@ class Templates:
         self._environment.filters |= {"formula": _formula, "number": _number}
 
     def render(self, name: str, context: Mapping[str, Any]) -> str:
+        """Render a template. In a study with overrides, any error becomes an InputError."""
         try:
             return self._environment.get_template(name).render(context)
         except Exception as error:  # an expression in a template can raise anything
@@ -59,6 +68,7 @@ class Templates:
 
 
 def _place(error: Exception, overrides: Path) -> str:
+    """The innermost file and line of the study's templates that the error passed through."""
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if (path := Path(frame.filename)).is_relative_to(overrides):
             return f"{path.relative_to(overrides.parent).as_posix()}, line {frame.lineno}"
@@ -66,9 +76,11 @@ def _place(error: Exception, overrides: Path) -> str:
 
 
 def _formula(text: str) -> Markup:
+    """The filter `formula`: a chemical formula with its digits as subscripts."""
     parts = re.split(r"(\d+)", unicodedata.normalize("NFKC", text))
     return Markup().join(Markup("<sub>{}</sub>").format(p) if p.isdigit() else p for p in parts)
 
 
-def _number(entry: Any) -> str:
+def _number(entry: Decimal | int | str) -> str:
+    """The filter `number`: a rounded number as it is printed. Text passes unchanged."""
     return entry if isinstance(entry, str) else printed(entry)

@@ -23,11 +23,13 @@ _NO_HOST_FONTS = """<fontconfig><cachedir>{cache}</cachedir>
 
 
 class Typesetter:
+    """Lays out HTML with the shipped fonts. With `host_fonts`, the computer's fill their gaps."""
+
     def __init__(self, *, host_fonts: bool) -> None:
         from weasyprint import CSS
         from weasyprint.text.fonts import FontConfiguration
 
-        self._fetcher = _own_assets()
+        self._fetcher = _offline_fetcher()
         if host_fonts:
             self._fonts = FontConfiguration()
         else:
@@ -45,13 +47,14 @@ class Typesetter:
         html = HTML(string=page, url_fetcher=self._fetcher)
         document = html.render(stylesheets=[self._faces], font_config=self._fonts, **options)
         document.metadata.attachments = []
-        for own in document.pages:
-            own.links = [link for link in own.links if link[0] != "attachment"]
+        for laid_out in document.pages:
+            laid_out.links = [link for link in laid_out.links if link[0] != "attachment"]
         return document
 
 
 @contextmanager
 def environment(name: str, value: str) -> Iterator[None]:
+    """Set an environment variable for the duration of the block."""
     before = os.environ.get(name)
     os.environ[name] = value
     try:
@@ -64,6 +67,7 @@ def environment(name: str, value: str) -> Iterator[None]:
 
 
 def _font_faces() -> str:
+    """The CSS that declares the shipped fonts."""
     return "".join(
         f'@font-face {{ font-family: "{family}"; font-style: {style}; font-weight: {weight}; '
         f'src: url("font:{file}") }}'
@@ -71,7 +75,7 @@ def _font_faces() -> str:
     )
 
 
-def _own_assets() -> Any:
+def _offline_fetcher() -> Any:
     """A fetcher that serves data: URLs and the fonts, and neither files nor the network."""
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
@@ -80,10 +84,10 @@ def _own_assets() -> Any:
     folder = Path(matplotlib.origin).parent / "mpl-data" / "fonts" / "ttf"
     served = {f"font:{file}": folder / file for file in _FONTS}
 
-    class OwnAssets(URLFetcher):  # type: ignore[misc]
+    class OfflineFetcher(URLFetcher):  # type: ignore[misc]
         def fetch(self, url: str, headers: Any = None) -> Any:
             if url in served:
                 return URLFetcherResponse(url, served[url].read_bytes())
             return super().fetch(url, headers)
 
-    return OwnAssets(allowed_protocols={"data"})
+    return OfflineFetcher(allowed_protocols={"data"})

@@ -7,17 +7,21 @@ from typing import Any
 from certify.reporting import Table
 from certify.study import Results
 
-from ._marks import marks_of
+from ._statements import marks_of
 from ._xlsx import MOST_COLUMNS, Sheet, xlsx
 
 MOST_CELLS = 250_000  # of one table, which also keeps it within a sheet's rows
 _NUMBER_WIDTH, _WIDEST = 12, 80
 
-Rows = list[Sequence[Any]]
+_SheetRows = list[Sequence[Any]]
 
 
-def workbook(results: Results, tables: Mapping[str, Table]) -> bytes:
-    """A table that is too large is left out whole, since a part could pass for all of it."""
+def workbook(results: Results) -> bytes:
+    """The content of results.xlsx.
+
+    A table that is too large is left out whole, since a part could pass for all of it.
+    """
+    tables = results.flat_tables
     sheets = [_sheet(name, table) for name, table in tables.items() if _fits(table)]
     return xlsx([_overview(results, tables), *sheets])
 
@@ -32,24 +36,22 @@ def _sheet(name: str, table: Table) -> Sheet:
 
 
 def _width(head: str, cells: Sequence[Any]) -> int:
+    """A column's width, in characters."""
     longest = max(len(cell) if isinstance(cell, str) else _NUMBER_WIDTH for cell in cells)
     return min(max(longest, len(head)) + 2, _WIDEST)
 
 
 def _overview(results: Results, tables: Mapping[str, Table]) -> Sheet:
+    """The first sheet: what the results are of, the checks that did not pass, and the tables."""
     marks, counts = marks_of(results), Counter(check.status for check in results.checks)
-    blocks: list[Rows] = [
+    tally = f"{counts['pass']} passed, {counts['warn']} warned, {counts['fail']} failed"
+    remarks = [[f"{c.id}: {c.status}", c.message] for c in results.checks if c.status != "pass"]
+    blocks: list[_SheetRows] = [
         [[" · ".join(["Results", *marks])], *marks.items(), *_subject(results)],
-        [
-            [
-                "Checks",
-                f"{counts['pass']} passed, {counts['warn']} warned, {counts['fail']} failed",
-            ],
-            *([f"{c.id}: {c.status}", c.message] for c in results.checks if c.status != "pass"),
-        ],
-        [["Tables", "Values are unrounded."], *(_entry(*own) for own in tables.items())],
+        [["Checks", tally], *remarks],
+        [["Tables", "Values are unrounded."], *(_entry(name, tables[name]) for name in tables)],
     ]
-    rows: Rows = []
+    rows: _SheetRows = []
     heads = []
     for block in blocks:
         heads.append(len(rows))
@@ -57,8 +59,9 @@ def _overview(results: Results, tables: Mapping[str, Table]) -> Sheet:
     return Sheet("overview", rows[:-1], [30, 100], heads, wraps=True)
 
 
-def _subject(results: Results) -> Rows:
-    rows: Rows = []
+def _subject(results: Results) -> _SheetRows:
+    """The rows that identify material and certificate."""
+    rows: _SheetRows = []
     if material := results.study.material:
         rows += [["Material", material.id], ["Name", material.name]]
     if certificate := results.study.certificate:
@@ -79,6 +82,7 @@ def _subject(results: Results) -> Rows:
 
 
 def _entry(name: str, table: Table) -> list[str]:
+    """A table's row in the overview."""
     size = "1 row" if len(table) == 1 else f"{len(table)} rows"
     if _fits(table):
         return [name, size]

@@ -42,16 +42,19 @@ _STYLES = (
 
 @dataclass(frozen=True)
 class Sheet:
-    """The first row stays in view. The rows `heads` are bold; `widths` are in characters."""
+    """A worksheet, whose first row stays in view."""
 
     name: str
     rows: Sequence[Sequence[Any]]
     widths: Sequence[int]
+    """Of the columns, in characters."""
     heads: Collection[int] = (0,)
+    """The indices of the rows in bold."""
     wraps: bool = False
 
 
 def xlsx(sheets: Sequence[Sheet]) -> bytes:
+    """The content of an xlsx file. The same sheets always give the same parts."""
     texts: dict[str, int] = {}
     pages = {
         f"worksheets/sheet{number}.xml": ("worksheet", _worksheet(sheet, texts))
@@ -81,6 +84,7 @@ def xlsx(sheets: Sequence[Sheet]) -> bytes:
 
 
 def _worksheet(sheet: Sheet, texts: dict[str, int]) -> str:
+    """A sheet's XML. Its texts are added to `texts`, the shared strings with their indices."""
     letters = [_letters(index) for index in range(len(sheet.widths))]
     columns = "".join(
         f'<col min="{number}" max="{number}" width="{width}" customWidth="1"/>'
@@ -105,6 +109,7 @@ def _worksheet(sheet: Sheet, texts: dict[str, int]) -> str:
 
 
 def _cell(value: Any, style: int, texts: dict[str, int]) -> str:
+    """The middle of a cell's XML: its style, its type and its value."""
     if isinstance(value, bool):
         return f's="{style}" t="b"><v>{value:d}'
     if isinstance(value, int | float) and math.isfinite(value):
@@ -116,13 +121,15 @@ def _cell(value: Any, style: int, texts: dict[str, int]) -> str:
 
 
 def _escaped(text: str) -> str:
+    """A cell's text for XML, cut to the length that a spreadsheet takes."""
     units = text.encode("utf-16-le", "surrogatepass")  # which is how a spreadsheet counts
     if len(units) > 2 * _LONGEST_TEXT:
         text = units[: 2 * (_LONGEST_TEXT - 1)].decode("utf-16-le", "ignore") + "…"
-    return escape(_TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text))
+    return escape(_TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text))
 
 
 def _letters(index: int) -> str:
+    """A column's name: A for 0, AA for 26."""
     return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
@@ -138,6 +145,7 @@ def _workbook(sheets: Sequence[Sheet]) -> str:
 
 
 def _legal_names(sheets: Sequence[Sheet]) -> Iterator[str]:
+    """The sheets' names, made short, distinct and free of the characters that Excel refuses."""
     taken = set()
     for number, sheet in enumerate(sheets, 1):
         name = re.sub(r"[^\w -]", "-", sheet.name)[:_LONGEST_NAME]

@@ -1,4 +1,4 @@
-"""Where two pieces of JSON differ, by readable paths such as gravimetric.oligomers[46].mass."""
+"""Where two pieces of JSON differ, by readable paths such as properties[Mn].assigned.value."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,30 +6,31 @@ from dataclasses import dataclass
 from typing import Any, Final
 
 ABSENT: Final = "(none)"
-_NAMES = ("id", "name", "source", "lab", "measurand", "material", "n")
-_LIKE_U = ("value", "u", "u_a", "u_b", "U")
-_OF_QUANTITY = (*_LIKE_U, "dof", "k")
+"""Stands for the side of a change that lacks the key. It is compared by identity."""
+_NAMING_KEYS = ("id", "name", "source", "lab", "measurand", "material", "n")
+_ON_SCALE_OF_U = ("value", "u", "u_a", "u_b", "U")
+_QUANTITY_KEYS = (*_ON_SCALE_OF_U, "dof", "k")
 # Statistics that are printed to few digits, and can be zero but for rounding.
 _WITHOUT_UNIT = ("dof", "h", "k", "p", "z", "z_prime", "zeta", "en", "misfit", "d_percent", "pa")
-_MOST_PEERS = 100
-_OF_LARGEST = 1e-4  # the rounding of a budget's term or a covariance
+_MOST_SIBLINGS = 100  # rows that are looked at for the scale of a column
+_TERM_TOLERANCE = 1e-4  # for a budget's term or a covariance, relative to the largest one
 
 _Term = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Change:
-    """`u` is a number's uncertainty, and `scale` the largest of its kind nearby.
-
-    `quantity` is the change of the value with its U that the number is a part of.
-    """
+    """One place at which two pieces of JSON differ."""
 
     path: str
     before: Any
     after: Any
     u: float = 0.0
+    """The number's standard uncertainty, where its record states one."""
     scale: float = 0.0
+    """The largest magnitude in the number's list, or in its column of a list of rows."""
     quantity: "Change | None" = None
+    """Where the number is part of a quantity (value, u, U, ...), the change of the whole."""
 
     @property
     def is_of_budget(self) -> bool:
@@ -37,13 +38,16 @@ class Change:
 
     @property
     def is_rounding(self) -> bool:
-        """Processors differ in the last bits, which derivatives and iterations magnify."""
+        """Whether the change is within what floating-point rounding explains.
+
+        Processors differ in the last bits, which derivatives and iterations magnify.
+        """
         if not (is_number(self.before) and is_number(self.after)):
             return False
         size, gap = abs(self.before), abs(self.after - self.before)
         key = self.path.rpartition(".")[2]
         if ".covariance." in self.path or (key == "u" and self.is_of_budget):
-            return bool(gap <= _OF_LARGEST * self.scale)
+            return bool(gap <= _TERM_TOLERANCE * self.scale)
         if self.u:
             return bool(gap <= 1e-4 * self.u + 1e-12 * size)
         if key in _WITHOUT_UNIT:
@@ -52,13 +56,16 @@ class Change:
 
 
 def changes(before: Any, after: Any, path: str = "", *, reworded: bool = False) -> Iterator[Change]:
-    """Budgets that may be `reworded` are compared whatever their terms' names and order."""
+    """Every innermost difference, with `path` before its path.
+
+    With `reworded`, budgets are compared whatever their terms' names and order.
+    """
     yield from _changes(Change(path, before, after), (), reworded)
 
 
-def _changes(at: Change, peers: Sequence[Any], reworded: bool) -> Iterator[Change]:
-    """`peers` are the entries of the list that this one stands in."""
-    before, after = at.before, at.after
+def _changes(parent: Change, siblings: Sequence[Any], reworded: bool) -> Iterator[Change]:
+    """The differences within `parent`. `siblings` are the entries of the list that holds it."""
+    before, after = parent.before, parent.after
     if before == after:
         return
     if isinstance(before, dict) and isinstance(after, dict):
@@ -66,23 +73,25 @@ def _changes(at: Change, peers: Sequence[Any], reworded: bool) -> Iterator[Chang
             old, new = before.get(key, ABSENT), after.get(key, ABSENT)
             if old != new:
                 u = _uncertainty_of(key, before)
-                alike = [own.get(key) for own in peers[:_MOST_PEERS] if isinstance(own, dict)]
-                path = f"{at.path}.{key}" if at.path else key
-                is_part = key in _OF_QUANTITY and is_quantity(before) and is_quantity(after)
-                change = Change(path, old, new, u, _largest(alike), at if is_part else None)
+                column = [
+                    row.get(key) for row in siblings[:_MOST_SIBLINGS] if isinstance(row, dict)
+                ]
+                path = f"{parent.path}.{key}" if parent.path else key
+                is_part = key in _QUANTITY_KEYS and is_quantity(before) and is_quantity(after)
+                change = Change(path, old, new, u, _largest(column), parent if is_part else None)
                 yield from _changes(change, (), reworded)
     elif isinstance(before, list) and isinstance(after, list):
-        if reworded and at.is_of_budget and all(map(_is_term, before + after)):
+        if reworded and parent.is_of_budget and all(map(_is_term, before + after)):
             before, after = _aligned_terms(before, after)
         # A key that a later version adds must not give the entries other names.
         olds, news = (by_name(entries, before or after) for entries in (before, after))
         scale = _largest(before)
         for key in {**olds, **news}:
             old, new = olds.get(key, ABSENT), news.get(key, ABSENT)
-            change = Change(f"{at.path}[{key}]", old, new, scale=scale)
+            change = Change(f"{parent.path}[{key}]", old, new, scale=scale)
             yield from _changes(change, before, reworded)
     else:
-        yield at
+        yield parent
 
 
 def _uncertainty_of(key: str, record: dict[str, Any]) -> float:
@@ -90,7 +99,7 @@ def _uncertainty_of(key: str, record: dict[str, Any]) -> float:
     low, high, u = (record.get(name, ABSENT) for name in ("low", "high", "u"))
     if key in ("low", "high") and is_number(low) and is_number(high):
         return (high - low) / 4  # of a 95 % interval, whose end may lie next to zero
-    return u if key in (*_LIKE_U, "mean", "median") and is_number(u) else 0.0
+    return u if key in (*_ON_SCALE_OF_U, "mean", "median") and is_number(u) else 0.0
 
 
 def _aligned_terms(before: list[_Term], after: list[_Term]) -> tuple[list[_Term], list[_Term]]:
@@ -98,7 +107,7 @@ def _aligned_terms(before: list[_Term], after: list[_Term]) -> tuple[list[_Term]
 
     Terms are paired by their source, and those that are left by their size.
     """
-    rounding = _OF_LARGEST * _largest([term["u"] for term in before])
+    rounding = _TERM_TOLERANCE * _largest([term["u"] for term in before])
 
     def same_size(old: _Term, new: _Term) -> bool:
         return bool(abs(old["u"] - new["u"]) <= rounding and old.get("type") == new.get("type"))
@@ -134,7 +143,7 @@ def _largest(entries: Sequence[Any]) -> float:
 
 
 def shown(value: Any) -> str:
-    """Short, and free of the control characters that a stranger's file could send to a terminal."""
+    """A value for a message: short, and without control characters that could steer a terminal."""
     if isinstance(value, dict | list):
         return "present"
     text = "not set" if value is None else value if value is ABSENT else repr(value)
@@ -142,8 +151,12 @@ def shown(value: Any) -> str:
 
 
 def by_name(entries: list[Any], pattern: list[Any]) -> dict[str, Any]:
-    """By the naming keys that `pattern` has if those tell them apart, else by position."""
-    keys = [key for key in _NAMES if any(isinstance(e, dict) and key in e for e in pattern)]
+    """A list's entries by the names that paths give them.
+
+    A name is made of the first one or two naming keys that the rows of `pattern` have. If that does
+    not tell the entries apart, they go by position.
+    """
+    keys = [key for key in _NAMING_KEYS if any(isinstance(e, dict) and key in e for e in pattern)]
     if all(isinstance(entry, dict) for entry in entries):
         for count in (1, 2):
             names = [
@@ -156,4 +169,5 @@ def by_name(entries: list[Any], pattern: list[Any]) -> dict[str, Any]:
 
 
 def is_number(value: Any) -> bool:
+    """Whether this is a finite number that a float can hold."""
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308

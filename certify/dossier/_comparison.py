@@ -1,4 +1,4 @@
-"""Stored results against recomputed ones."""
+"""Comparing a run's stored results with recomputed ones, allowing for known corrections."""
 
 import math
 import re
@@ -26,16 +26,16 @@ _OTHER_SOFTWARE = (
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """`differences` have no known cause; `shifts` are corrections' that are too large to pass.
-
-    `has_exceptions` if something differs for a known cause, which the `notes` name.
-    """
+class ResultComparison:
+    """The outcome of `compare`, as lines for the user."""
 
     differences: list[str]
+    """Changes without a known cause."""
     shifts: list[str]
+    """Quantities that a known correction moves by more than a tenth of U."""
     notes: list[str]
     has_exceptions: bool
+    """Whether anything differs for a known cause, which the notes then name."""
 
 
 def compare(
@@ -45,15 +45,16 @@ def compare(
     inputs: Iterable[str] = (),
     *,
     other_software: Collection[str],
-) -> Comparison:
-    """`version` is that of certify which stored the results. Keys that it lacked do not count.
+) -> ResultComparison:
+    """Compare the content of a stored results.json with the recomputed results.
 
-    `inputs` are the names of the run's data files, and `other_software` those of the calculating
-    packages whose version has changed since.
+    `version` is that of certify which stored it, `inputs` are the names of the run's data files,
+    and `other_software` names the calculating packages whose version has changed since. If any has,
+    wording does not count, and neither do keys that the stored results lack.
     """
     if not other_software:
         differing = [c for c in changes(stored, results.content) if not c.is_rounding]
-        return Comparison(_listed(differing), [], [], False)
+        return ResultComparison(_difference_lines(differing), [], [], False)
 
     old, new = ({k: v for k, v in c.items() if k != "checks"} for c in (stored, results.content))
     verdicts = _changed_verdicts(stored, results.content)
@@ -70,12 +71,14 @@ def compare(
         large = [q for q in moved.values() if _largest_shift(q) > _NEGLIGIBLE]
         small = [q for q in moved.values() if _largest_shift(q) <= _NEGLIGIBLE]
         notes.append(_summary(correction, len(moved), len(large)))
-        shifts += [f"{RESULTS}, {_shift(q, correction)}" for q in large]
-        notes += [f"  {_shift(q, correction)}" for q in small]
+        shifts += [f"{RESULTS}, {_shift_line(q, correction)}" for q in large]
+        notes += [f"  {_shift_line(q, correction)}" for q in small]
         # What is derived from the quantities cannot move while they stand still.
         excused = [change for change in covered if moved or correction.names_budget(change)]
         explained |= {change.path for change in excused}
-        if parts := dict.fromkeys(_part(change) for change in excused if not change.quantity):
+        if parts := dict.fromkeys(
+            _enclosing_part(change) for change in excused if not change.quantity
+        ):
             notes.append(f"  It also changes these, which were not compared: {listing(parts, 20)}.")
     if "numpy" in other_software and any(is_under(c.path, _TRIALS) for c in differing):
         explained |= {change.path for change in differing if is_under(change.path, _FROM_TRIALS)}
@@ -89,15 +92,17 @@ def compare(
             explained.add(change.path)
             cause = f"has been revised since. {revision.reason}"
             notes.append(f"The check {name}, which {change.before}ed in the run, {cause}")
-    notes += _verdicts_to_read(verdicts, results, explained)
-    differences = _listed([change for change in differing if change.path not in explained])
-    return Comparison(differences, shifts, notes, bool(explained))
+    notes += _new_warnings(verdicts, results, explained)
+    differences = _difference_lines(
+        [change for change in differing if change.path not in explained]
+    )
+    return ResultComparison(differences, shifts, notes, bool(explained))
 
 
 def _changed_verdicts(
     stored: Mapping[str, Any], recomputed: Mapping[str, Any]
 ) -> dict[str, Change]:
-    """By the checks' ids."""
+    """The changes of the checks' statuses, by the checks' ids."""
     before, after = _statuses(stored.get("checks")), _statuses(recomputed["checks"])
     return {
         name: Change(f"checks[{name}].status", before.get(name, ABSENT), after.get(name, ABSENT))
@@ -107,7 +112,7 @@ def _changed_verdicts(
 
 
 def _statuses(checks: Any) -> dict[str, str]:
-    """Checks that share an id have their statuses joined."""
+    """The status of each check by its id. Checks that share an id have theirs joined."""
     statuses = defaultdict(set)
     for check in checks if isinstance(checks, list) else ():
         if isinstance(check, dict):
@@ -115,10 +120,13 @@ def _statuses(checks: Any) -> dict[str, str]:
     return {name: ", ".join(sorted(of_id)) for name, of_id in statuses.items()}
 
 
-def _verdicts_to_read(
+def _new_warnings(
     verdicts: Mapping[str, Change], results: Results, explained: Collection[str]
 ) -> Iterator[str]:
-    """The changes that are no difference, but may show a fault that the run could not see."""
+    """Notes on new or revised checks that do not pass.
+
+    They are no difference, but may show a fault that the run could not see.
+    """
     for check in results.checks:
         if check.status != "pass" and (change := verdicts.get(check.id)):
             is_new = change.before is ABSENT
@@ -130,13 +138,13 @@ def _verdicts_to_read(
                 )
 
 
-def _part(change: Change) -> str:
-    """The path, as far as it names a whole budget, matrix, check or the like."""
+def _enclosing_part(change: Change) -> str:
+    """The change's path, cut after the budget, matrix, check or the like that holds it."""
     whole = r".*?(budgets?|covariance|monte_carlo|intervals)\b|checks\[.*]"
     return match[0] if (match := re.match(whole, change.path)) else change.path
 
 
-def _listed(differing: Sequence[Change]) -> list[str]:
+def _difference_lines(differing: Sequence[Change]) -> list[str]:
     lines = [
         f"{RESULTS}, {change.path}: stored {shown(change.before)}, recomputed "
         f"{shown(change.after)}."
@@ -148,7 +156,8 @@ def _listed(differing: Sequence[Change]) -> list[str]:
     return lines
 
 
-def _over_u(quantity: Change, key: str) -> float:
+def _shift_over_u(quantity: Change, key: str) -> float:
+    """How far a quantity's "value" or "U" has moved, in units of the stored U."""
     step, expanded = quantity.after[key] - quantity.before[key], quantity.before["U"]
     if expanded > 0:
         return float(step / expanded)
@@ -156,12 +165,12 @@ def _over_u(quantity: Change, key: str) -> float:
 
 
 def _largest_shift(quantity: Change) -> float:
-    return max(abs(_over_u(quantity, key)) for key in ("value", "U"))
+    return max(abs(_shift_over_u(quantity, key)) for key in ("value", "U"))
 
 
-def _shift(quantity: Change, correction: Correction) -> str:
+def _shift_line(quantity: Change, correction: Correction) -> str:
     before, after = (f"{q['value']:.7g} ± {q['U']:.3g}" for q in (quantity.before, quantity.after))
-    value, expanded = (round(_over_u(quantity, key), 3) + 0.0 for key in ("value", "U"))
+    value, expanded = (round(_shift_over_u(quantity, key), 3) + 0.0 for key in ("value", "U"))
     return (
         f"{quantity.path}: {before} becomes {after}; the value moves by {value:+.3f} U and its U "
         f'by {expanded:+.3f} U (correction "{correction.name}").'
@@ -169,6 +178,7 @@ def _shift(quantity: Change, correction: Correction) -> str:
 
 
 def _summary(correction: Correction, moved: int, large: int) -> str:
+    """A note on a correction that moves `moved` quantities, `large` of them by too much to pass."""
     opening = f'The correction "{correction.name}" was made after this run'
     if not moved:
         return f"{opening}, and moves none of its values."

@@ -1,4 +1,8 @@
-"""What moves a number or a check of an earlier version. docs/audit.md shows the same tables."""
+"""The record of mended errors and revised checks since each release.
+
+`verify` uses it to explain why an earlier version's results differ. docs/audit.md shows the same
+tables.
+"""
 
 import json
 import re
@@ -13,23 +17,23 @@ from ._changes import Change
 
 @dataclass(frozen=True)
 class Correction:
-    """A plain error of `versions`, mended with no setting to bring it back.
-
-    `runs` tells a reader which runs it affects, and `marker` tells the program: a regular
-    expression that is found in their results.json or their data files' names. `values` are the
-    paths in results.json at or under which quantities and budgets may move, with * for any text.
-    `derived` are those of numbers and checks that follow from them and have no U to be judged by.
-    """
+    """An error of `versions` that was mended, with no setting to bring it back."""
 
     name: str
     versions: tuple[str, ...]
     runs: str
+    """Which runs it affects, for the reader."""
     values: tuple[str, ...]
+    """The paths in results.json at or under which quantities and budgets may move; * is any text.
+    """
     derived: tuple[str, ...] = ()
+    """The paths of numbers and checks that follow from those, and have no U to be judged by."""
     marker: str = ""
+    """A regular expression that matches an affected run's results.json or a data file's name."""
     uncertainty_only: bool = False
 
     def covers(self, change: Change) -> bool:
+        """Whether the correction can account for this change."""
         if is_under(change.path, self.derived):
             return True
         if change.is_of_budget:
@@ -39,20 +43,18 @@ class Correction:
         return not (self.uncertainty_only and change.path.endswith(".value"))
 
     def names_budget(self, change: Change) -> bool:
-        """A budget that is itself among `values` may have other terms with the same U."""
+        """Whether the change is in a budget that `values` lists: its terms may move at equal U."""
         return is_under(change.path, tuple(p for p in self.values if p.endswith(".budget")))
 
 
 @dataclass(frozen=True)
 class RevisedCheck:
-    """Checks that judge the same data otherwise than in `versions`, on purpose.
-
-    `verdicts` are the changes that the revision can bring, as (stored, recomputed).
-    """
+    """Checks that judge the same data otherwise than in `versions`, on purpose."""
 
     ids: tuple[str, ...]
     versions: tuple[str, ...]
     verdicts: tuple[tuple[Status, Status], ...]
+    """The changes of status that the revision can bring, as (stored, recomputed)."""
     reason: str
 
 
@@ -156,18 +158,19 @@ def revision_of(version: str, check_id: str, before: str, after: str) -> Revised
 def corrections_for(
     version: str, stored: Mapping[str, Any], inputs: Iterable[str]
 ) -> list[Correction]:
-    """Those that can affect the results `stored` by `version`."""
+    """The corrections that can affect the results that `version` stored from these input files."""
     of_version = [c for c in CORRECTIONS if _release(version) in c.versions]
     text = json.dumps([stored, *inputs], ensure_ascii=False) if of_version else ""
     return [correction for correction in of_version if re.search(correction.marker, text)]
 
 
 def _release(version: str) -> str:
-    """Without the hash of the code."""
+    """The version number without the hash of the code."""
     return version.partition("+")[0]
 
 
 def is_under(path: str, patterns: tuple[str, ...]) -> bool:
+    """Whether a path in results.json is at or below one of the patterns."""
     return any(
         re.match(re.escape(pattern).replace(r"\*", ".*") + r"($|[.\[])", path)
         for pattern in patterns

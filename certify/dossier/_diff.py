@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from certify._errors import InputError
+from certify._records import Json
 from certify.fields._sources import COPIES
 from certify.interface import group_name
 from certify.study import PathLike
-from certify.uncertainty import Json, round_result
+from certify.uncertainty import round_result
 
 from ._archive import opened
 from ._changes import ABSENT, Change, by_name, changes, is_number, is_quantity, shown
-from ._manifest import RESULTS, Manifest, read_manifest, sha256
+from ._manifest import MANIFEST, RESULTS, Manifest, parse_results, read_manifest, sha256
 from ._pdf_file import attachments_of, is_pdf
-from ._recomputation import read_results
 
 _MOST_LINES = 5  # of one kind
 
@@ -28,45 +28,43 @@ _Trail = tuple[Any, ...]
 def diff(first: PathLike, second: PathLike) -> Json:
     """The changes between two output folders, dossiers or PDFs. Raises InputError."""
     (old, old_results, old_values), (new, new_results, new_values) = (
-        _read(Path(path)) for path in (first, second)
+        _read_run(Path(path)) for path in (first, second)
     )
-    files = [m.inputs | m.own_templates for m in (old, new)]
     return {
-        "inputs": [
-            {
-                "path": name.removeprefix(f"{COPIES}/"),
-                "change": "added"
-                if name not in files[0]
-                else "changed"
-                if name in files[1]
-                else "removed",
-            }
-            for name in sorted({*files[0], *files[1]})
-            if files[0].get(name) != files[1].get(name)
-        ],
+        "inputs": list(_input_changes(*(run.inputs | run.own_templates for run in (old, new)))),
         "software": [_entry(change) for change in changes(old.software, new.software)],
         "settings": [_entry(change) for change in changes(old.settings, new.settings)],
         "exclusions": {
-            "added": [own for own in new.exclusions if own not in old.exclusions],
-            "removed": [own for own in old.exclusions if own not in new.exclusions],
+            "added": [row for row in new.exclusions if row not in old.exclusions],
+            "removed": [row for row in old.exclusions if row not in new.exclusions],
         },
         "values": [
             change
             for name in {**old_values, **new_values}
-            if (change := _value(name, old_values.get(name), new_values.get(name)))
+            if (change := _value_change(name, old_values.get(name), new_values.get(name)))
         ],
         "numbers": [
-            _entry(change) for change in changes(old_results, new_results) if _is_plain(change)
+            _entry(change)
+            for change in changes(old_results, new_results)
+            if _is_bare_number(change)
         ],
     }
 
 
+def _input_changes(before: Mapping[str, str], after: Mapping[str, str]) -> Iterator[Json]:
+    for name in sorted({*before, *after}):
+        if before.get(name) != after.get(name):
+            change = "added" if name not in before else "changed" if name in after else "removed"
+            yield {"path": name.removeprefix(f"{COPIES}/"), "change": change}
+
+
 def _entry(change: Change) -> Json:
+    """A change as JSON. A side that lacks the key is left out."""
     sides = {"before": change.before, "after": change.after}
     return {"path": change.path} | {side: x for side, x in sides.items() if x is not ABSENT}
 
 
-def _is_plain(change: Change) -> bool:
+def _is_bare_number(change: Change) -> bool:
     """Whether a number has moved that has no U, and is no part of another's uncertainty."""
     if change.quantity or change.is_of_budget or change.is_rounding:
         return False
@@ -75,16 +73,19 @@ def _is_plain(change: Change) -> bool:
     return is_number(change.before) or is_number(change.after)
 
 
-def diff_text(found: Json) -> str:
+def diff_text(difference: Json) -> str:
     """What `diff` returns, for reading: long runs of one kind are summed up."""
-    values, numbers = _value_lines(found["values"]), _number_lines(found.get("numbers", ()))
+    values, numbers = (
+        _value_lines(difference["values"]),
+        _number_lines(difference.get("numbers", ())),
+    )
     parts = {
-        "Inputs": [f"{entry['path']}: {entry['change']}" for entry in found["inputs"]],
-        "Software": [_change_line(change) for change in found["software"]],
-        "Settings": [_change_line(change) for change in found["settings"]],
+        "Inputs": [f"{entry['path']}: {entry['change']}" for entry in difference["inputs"]],
+        "Software": [_change_line(change) for change in difference["software"]],
+        "Settings": [_change_line(change) for change in difference["settings"]],
         "Exclusions": [
             f"{way}: " + ", ".join(f"{key} {x}" for key, x in entry.items() if x is not None)
-            for way, entries in found["exclusions"].items()
+            for way, entries in difference["exclusions"].items()
             for entry in entries
         ],
         "Values, with U": values,
@@ -102,7 +103,11 @@ def diff_text(found: Json) -> str:
 
 
 def _value_lines(values: Sequence[Json]) -> list[str]:
-    """Fractions, and a quantity that many rows have, are given by the one that moved most."""
+    """A line for each changed quantity.
+
+    The number fractions, and a quantity that many rows have, get one line for the row that moved
+    most.
+    """
     fractions, kinds = "number fractions", defaultdict(list)
     for change in values:
         kind = change["name"]
@@ -138,20 +143,20 @@ def _change_line(change: Json) -> str:
     return f"{change['path']}: {before} → {after}"
 
 
-def _read(path: Path) -> tuple[Manifest, Mapping[str, Any], dict[str, Json]]:
+def _read_run(path: Path) -> tuple[Manifest, Mapping[str, Any], dict[str, Json]]:
     """The manifest, the results, and their quantities by name."""
     with tempfile.TemporaryDirectory() as scratch:
         source = path
         if is_pdf(path):
             source = Path(scratch)
             for name, data in attachments_of(path).items():
-                if name in (RESULTS, "manifest.json"):
+                if name in (RESULTS, MANIFEST):
                     (source / name).write_bytes(data)
         with opened(source) as folder:
             manifest, file = read_manifest(folder, str(path)), folder / RESULTS
             data = file.read_bytes() if file.is_file() and not file.is_symlink() else b""
     try:
-        if sha256(data) == manifest.outputs.get(RESULTS) and (results := read_results(data)):
+        if sha256(data) == manifest.outputs.get(RESULTS) and (results := parse_results(data)):
             return manifest, results, _values(results)
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError):
         pass
@@ -174,6 +179,7 @@ def _values(results: Mapping[str, Any]) -> dict[str, Json]:
 
 
 def _quantities(entry: Any, path: str, trail: _Trail) -> Iterator[tuple[str, _Trail, Json]]:
+    """Every quantity within `entry`, with its path and its trail."""
     if is_quantity(entry):
         yield path, trail, entry
     elif isinstance(entry, dict):
@@ -185,7 +191,7 @@ def _quantities(entry: Any, path: str, trail: _Trail) -> Iterator[tuple[str, _Tr
 
 
 def _title(trail: _Trail, results: Mapping[str, Any]) -> str | None:
-    """The names in words that scripts rely on. Any other quantity goes by its path."""
+    """The name in words that scripts know a quantity by, or None if it goes by its path."""
     match trail:
         case ("properties", {"measurand": measurand}, "assigned"):
             return str(measurand)
@@ -201,8 +207,11 @@ def _title(trail: _Trail, results: Mapping[str, Any]) -> str | None:
     return None
 
 
-def _value(name: str, before: Json | None, after: Json | None) -> Json | None:
-    """`over_U` is the shift over the earlier U: the runs share data, so their U do not add."""
+def _value_change(name: str, before: Json | None, after: Json | None) -> Json | None:
+    """The entry for one quantity, or None if it has not changed.
+
+    `over_U` is the shift over the earlier U alone: the runs share data, so their U do not add.
+    """
     if all(change.is_rounding for change in changes(before, after)):
         return None
     ratio = None
@@ -212,13 +221,13 @@ def _value(name: str, before: Json | None, after: Json | None) -> Json | None:
 
 
 def _value_line(change: Json) -> str:
-    def stated(found: Json | None) -> str:
-        if found is None:
+    def stated(quantity: Json | None) -> str:
+        if quantity is None:
             return "none"
-        value, expanded = round_result(found["value"], found["U"])
+        value, expanded = round_result(quantity["value"], quantity["U"])
         words = [f"{value:f} ± {expanded:f}" if expanded else f"{value:f}"]
-        words += [found["unit"]] * (found["unit"] not in ("", "1"))
-        return " ".join(words + ["(for information)"] * (found["status"] == "information"))
+        words += [quantity["unit"]] * (quantity["unit"] not in ("", "1"))
+        return " ".join(words + ["(for information)"] * (quantity["status"] == "information"))
 
     line = f"{change['name']}: {stated(change['before'])} → {stated(change['after'])}"
     if (ratio := change["over_U"]) is None:

@@ -1,6 +1,7 @@
-"""The figures that a document of format 1 prints, from its results.json.
+"""The figures that a document of format 1 prints, worked out from its results.json.
 
-The views are not used: they may change, and issued documents must go on verifying.
+This repeats the rounding of the reports on purpose: they may change, and issued documents must go
+on verifying.
 """
 
 import math
@@ -21,7 +22,10 @@ _FRACTIONS = ("number_fraction", "mass_fraction")
 
 @dataclass(frozen=True)
 class ValueRow:
-    """It stands after one of its `labels`, of which the first is the measurand."""
+    """A row of a table of values, as printed text.
+
+    It starts with one of `labels`, of which the first is the measurand.
+    """
 
     labels: tuple[str, ...]
     value: str
@@ -33,29 +37,35 @@ class ValueRow:
 
 @dataclass(frozen=True)
 class OligomerRow:
-    """`fractions` are x, U(x), w and U(w), and `interval` the ends for x and w, in per cent."""
+    """A row of the certified distribution, as printed text."""
 
     n: int
     mass: str
     fractions: list[str]
+    """x, U(x), w and U(w), in per cent."""
     interval: list[str] | None
+    """The low and high ends for x and for w, in per cent, where an interval replaces ±U."""
 
 
 def property_rows(results: Json, settings: Json) -> Iterator[ValueRow]:
-    names = {canonical(own["measurand"]): own.get("name") for own in settings.get("properties", ())}
-    for own in results.get("properties", ()):
-        if own["assigned"]:
-            name = names.get(canonical(own["measurand"]))
-            labels = (own["measurand"], name) if name else (own["measurand"],)
-            yield _value_row(labels, own["assigned"], _policy(settings))
+    """The assigned values, which the certificate prints."""
+    names = {canonical(row["measurand"]): row.get("name") for row in settings.get("properties", ())}
+    for row in results.get("properties", ()):
+        if row["assigned"]:
+            name = names.get(canonical(row["measurand"]))
+            labels = (row["measurand"], name) if name else (row["measurand"],)
+            yield _value_row(labels, row["assigned"], _policy(settings))
 
 
 def report_rows(results: Json, settings: Json) -> Iterator[ValueRow]:
-    """A report lists the assigned values only where they are more than the characterisation."""
+    """The values that a report prints first: the averages, after any assigned values.
+
+    It lists the assigned values only where they are more than the characterisation.
+    """
     terms = [
         u
-        for own in results.get("properties", ())
-        for part, u in own["u"].items()
+        for row in results.get("properties", ())
+        for part, u in row["u"].items()
         if part != "characterisation"
     ]
     if settings.get("properties") or any(u is not None for u in terms):
@@ -68,23 +78,24 @@ def report_rows(results: Json, settings: Json) -> Iterator[ValueRow]:
 
 def oligomer_rows(results: Json, settings: Json) -> Iterator[OligomerRow]:
     section, policy = _with_certified_distribution(results), _policy(settings)
-    for own in section.get("certified_oligomers", ()):
+    for row in section.get("certified_oligomers", ()):
         fractions, ends = [], []
         for name in _FRACTIONS:
-            value, expanded = round_result(own[name]["value"], own[name]["U"], policy)
-            interval = section["certified_intervals"].get(f"{name}[{own['n']}]")
+            value, expanded = round_result(row[name]["value"], row[name]["U"], policy)
+            interval = section["certified_intervals"].get(f"{name}[{row['n']}]")
             if interval is None and value < expanded:
-                centre, half = own[name]["value"], own[name]["U"]
+                centre, half = row[name]["value"], row[name]["U"]
                 interval = {"low": centre - half, "high": centre + half}
             fractions += [_text(value, -2), SEE_INTERVAL if interval else _text(expanded, -2)]
             ends += _ends(interval, policy) if interval else [NO_FIGURE] * 2
         has_interval = SEE_INTERVAL in fractions
         yield OligomerRow(
-            int(own["n"]), _fixed(own["mass"], "0.1"), fractions, ends if has_interval else None
+            int(row["n"]), _fixed(row["mass"], "0.1"), fractions, ends if has_interval else None
         )
 
 
 def _with_certified_distribution(results: Json) -> Json:
+    """The section of results.json that has the certified fractions, or an empty one."""
     sections = (section for section in results.values() if isinstance(section, Mapping))
     return next((section for section in sections if "certified_oligomers" in section), {})
 
@@ -108,6 +119,7 @@ def _value_row(labels: tuple[str, ...], quantity: Json, policy: Rounding) -> Val
 
 
 def _ends(interval: Json, policy: Rounding) -> list[str]:
+    """An interval's ends in per cent, rounded outwards to the place of its half-width."""
     low, high = interval["low"], interval["high"]
     place = round_uncertainty((high - low) / 2, policy) or Decimal("1e-9")
     return [
@@ -127,4 +139,5 @@ def _fixed(value: float, place: str) -> str:
 
 
 def _text(number: Decimal, power: int = 0) -> str:
+    """The number in units of ten to the `power`, with a typeset minus sign."""
     return f"{number.scaleb(-power):f}".replace("-", "−")

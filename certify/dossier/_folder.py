@@ -10,19 +10,18 @@ from contextlib import suppress
 from pathlib import Path
 
 from certify._errors import InputError
-from certify.fields._sources import COPIES
 
+from ._filesystem import folders_of, held_signals, kind_in, kind_of, locked
 from ._issued import is_superseded, kept_outputs, moves_aside, require_issued_kept
 from ._manifest import MANIFEST, Content, Manifest, read_manifest, sha256
 from ._swap import carry_out
-from ._system import held_signals, locked
-from ._tree import folders_of, kind_in, kind_of
 from ._work import Plan, Stamp, recover, stamp_of
 
 _MOST_LISTED = 10
 
 
 def require_usable(out: Path) -> None:
+    """Refuse an output path at which no folder can be."""
     nearest = next(path for path in (out, *out.absolute().parents) if os.path.lexists(path))
     if not os.path.isdir(nearest):  # noqa: PTH112, as Path.is_dir can raise
         what = "a link to no folder" if nearest.is_symlink() else "a file"
@@ -55,6 +54,7 @@ def store(contents: Mapping[str, Content], manifest: Manifest, out: Path) -> lis
 
 
 def _plan(contents: Mapping[str, Content], manifest: Manifest, out: Path) -> Plan:
+    """What to write, remove and move aside. Raises InputError if that would harm a file."""
     try:
         earlier = read_manifest(out, str(out))
     except InputError:
@@ -66,18 +66,19 @@ def _plan(contents: Mapping[str, Content], manifest: Manifest, out: Path) -> Pla
             outputs = earlier.outputs  # and so their order
         manifest = manifest.model_copy(update={"outputs": outputs})
     moved = moves_aside(earlier, manifest, out)
-    own = dict(_own_files(earlier, out)) if earlier and not moved else {}
+    replaceable = dict(_unchanged_files(earlier, out)) if earlier and not moved else {}
     plan = Plan(
         written={**contents, MANIFEST: manifest.encoded()},
         hashes=manifest.files,
-        removed={name: stamp for name, stamp in own.items() if name not in kept},
+        removed={name: stamp for name, stamp in replaceable.items() if name not in kept},
         moved=moved,
     )
     _require_free(plan, out)
     return plan
 
 
-def _own_files(earlier: Manifest, out: Path) -> Iterator[tuple[str, Stamp]]:
+def _unchanged_files(earlier: Manifest, out: Path) -> Iterator[tuple[str, Stamp]]:
+    """The files that the earlier run wrote and nobody has changed since, with their stamps."""
     yield MANIFEST, stamp_of(out / MANIFEST)
     for name, digest in earlier.files.items():
         if kind_in(out, name) == "file" and not is_superseded(name):
@@ -87,7 +88,10 @@ def _own_files(earlier: Manifest, out: Path) -> Iterator[tuple[str, Stamp]]:
 
 
 def _require_free(plan: Plan, out: Path) -> None:
-    """Even a file with the right bytes is in the way: the next run would take it for its own."""
+    """Refuse if anything that certify did not write is in the way of a new file.
+
+    Even a file with the right bytes is: the new manifest would list it, and a later run remove it.
+    """
     leaving = {name.casefold(): name for name in (*plan.removed, *plan.moved)}
 
     def leaves(name: str) -> bool:
@@ -113,9 +117,12 @@ def _require_free(plan: Plan, out: Path) -> None:
 
 
 def _is_in_use(folder: Path, contents: Mapping[str, Content], manifest: Manifest) -> bool:
-    """An exchange would pull the folder from under whoever works in it."""
+    """Whether the folder holds the study, an input or the working directory.
+
+    Such a folder must not be exchanged for another while someone works in it.
+    """
     places = [content.resolve() for content in contents.values() if isinstance(content, Path)]
     with suppress(FileNotFoundError):
         places.append(Path.cwd())
-    study = folder / manifest.study.removeprefix(f"{COPIES}/")
+    study = folder / manifest.study_name
     return study.exists() or any(place.is_relative_to(folder) for place in places)

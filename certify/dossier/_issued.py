@@ -1,4 +1,7 @@
-"""An issued certificate stays: one number and version stand for one content."""
+"""Protecting an issued certificate: one number and version always stand for one content.
+
+A certificate counts as issued unless it is a draft or a specimen.
+"""
 
 import re
 from collections.abc import Iterator
@@ -7,8 +10,8 @@ from pathlib import Path
 
 from certify._errors import InputError
 
+from ._filesystem import kind_in, kind_of
 from ._manifest import ARCHIVE, MANIFEST, Manifest, read_manifest
-from ._tree import kind_in, kind_of
 
 SUPERSEDED = "superseded"
 _SIGNED = "certificate-signed.pdf"
@@ -19,6 +22,7 @@ _REMEDY = (
 
 
 def require_issued_kept(earlier: Manifest | None, new: Manifest, out: Path) -> None:
+    """Refuse a run that would displace an issued certificate, or reuse its number and version."""
     if earlier and _is_issued(earlier) and not _is_issued(new):
         what = "a run without a certificate"
         if new.certificate:
@@ -37,7 +41,10 @@ def require_issued_kept(earlier: Manifest | None, new: Manifest, out: Path) -> N
 
 
 def kept_outputs(earlier: Manifest | None, new: Manifest, out: Path) -> dict[str, str]:
-    """What a repeat of an issued run did not make again, with the hashes it was issued with."""
+    """The PDFs and the dossier that a repeat of an issued run keeps, with their hashes.
+
+    They are those that the repeat did not make again, as with --no-pdf.
+    """
     if not (earlier and _is_issued(earlier) and _key(earlier) == _key(new)):
         return {}
     lacking = {
@@ -76,21 +83,26 @@ def is_superseded(name: str) -> bool:
 
 
 def _superseded(out: Path) -> Iterator[tuple[Path, Manifest]]:
+    """The folder and manifest of each certificate that was moved aside."""
     for file in sorted(out.glob(f"{SUPERSEDED}/*/{MANIFEST}")):
         yield file.parent, read_manifest(file.parent, str(file.parent))
 
 
 def _is_issued(manifest: Manifest) -> bool:
-    own = manifest.certificate
-    return own is not None and not own.get("draft") and not own.get("specimen")
+    certificate = manifest.certificate
+    return (
+        certificate is not None and not certificate.get("draft") and not certificate.get("specimen")
+    )
 
 
 def _identity(manifest: Manifest) -> tuple[str, str]:
-    own = manifest.certificate or {}
-    return str(own.get("number", "")), str(own.get("version", ""))
+    """The certificate's number and version."""
+    certificate = manifest.certificate or {}
+    return str(certificate.get("number", "")), str(certificate.get("version", ""))
 
 
 def _key(manifest: Manifest) -> list[str]:
+    """Number and version for comparison, whatever their case and spacing."""
     return [" ".join(part.casefold().split()) for part in _identity(manifest)]
 
 
@@ -99,4 +111,5 @@ def _title(manifest: Manifest) -> str:
 
 
 def _content(manifest: Manifest) -> tuple[str, str | None]:
+    """The hashes of the certificate's data and of its wording."""
     return manifest.fingerprint, manifest.outputs.get("certificate.html")

@@ -1,6 +1,7 @@
 """The manifest: what went into a run and what came out, each file by its SHA-256."""
 
 import hashlib
+import io
 import json
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -14,15 +15,18 @@ from certify._errors import InputError
 from certify._shipped import shipped
 from certify._version import __version__
 from certify.analyses import ANALYSES
-from certify.fields._sources import leaves_folder
+from certify.fields._sources import COPIES, leaves_folder
 from certify.study import Results, settings_of
 
 MANIFEST, RESULTS, ARCHIVE = "manifest.json", "results.json", "dossier.zip"
+ATTACHED = (RESULTS, "tables/covariance.csv", "certificate.xml")
+"""The outputs that the certificate's and the report's PDF carry, besides the manifest."""
 FORMAT: Final = 1
 
 Content = bytes | Path
+"""A file's bytes, or the path of a file that may be too large to hold in memory."""
 
-# Those whose version can change a number, and those that can change a document's bytes.
+# The packages whose version can change a number, and those that can change a document's bytes.
 CALCULATING = (
     "numpy",
     "openpyxl",
@@ -36,39 +40,57 @@ _TYPESETTING = ("fonttools", "jinja2", "matplotlib", "pydyf", "pypdf", "weasypri
 _MAX_BYTES = 200_000_000
 
 
-def _inside(name: str) -> str:
+def _require_inside(name: str) -> str:
     parts = name.split("/")
     if leaves_folder(name) or "\\" in name or "\0" in name or {"", "."} & set(parts):
         raise ValueError(f'"{name}" is no path inside the folder')
     return name
 
 
-Inside = Annotated[str, AfterValidator(_inside)]
-Hashes = dict[Inside, Annotated[str, Field(pattern="^[0-9a-f]{64}$")]]
+SafePath = Annotated[str, AfterValidator(_require_inside)]
+"""A relative path with forward slashes that cannot lead out of its folder."""
+Hashes = dict[SafePath, Annotated[str, Field(pattern="^[0-9a-f]{64}$")]]
 
 
 class Manifest(BaseModel):
-    """Paths start from the output folder. `templates` are the shipped ones that were used."""
+    """The content of manifest.json (docs/audit.md). Paths are relative to the output folder."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 
     format: Literal[1]
     fingerprint: str
     certificate: dict[str, Any] | None
+    """Its number and version, and whether it is a draft or a specimen."""
     software: dict[str, str]
     seed: int | None
-    study: Inside
+    study: SafePath
+    """The copy of the study file."""
     inputs: Hashes
-    redirects: dict[str, list[tuple[str, Inside]]]
+    redirects: dict[str, list[tuple[str, SafePath]]]
+    """The names and copies of the files that the study names outside its folder."""
+    """Where the copies are of the files that the study names by a pattern or outside its folder."""
     templates: dict[str, str]
+    """The shipped templates that were used."""
     own_templates: Hashes
+    """The copies of the study's templates that were used in their place."""
     outputs: Hashes
     exclusions: list[dict[str, Any]]
     settings: dict[str, Any]
 
     @property
     def files(self) -> dict[str, str]:
+        """The hash of every file of the run but the manifest, by path."""
         return self.inputs | self.own_templates | self.outputs
+
+    @property
+    def study_name(self) -> str:
+        """The study file's name in the folder that it was read from."""
+        return self.study.removeprefix(f"{COPIES}/")
+
+    @property
+    def fingerprint_fits(self) -> bool:
+        """Whether the stated fingerprint follows from the stated hashes."""
+        return self.fingerprint == fingerprint_of(self.outputs.get(RESULTS, ""), self.inputs)
 
     def with_outputs(self, files: Mapping[str, Content]) -> "Manifest":
         return self.model_copy(update={"outputs": self.outputs | hashes_of(files)})
@@ -77,7 +99,11 @@ class Manifest(BaseModel):
         return json.dumps(self.model_dump(mode="json"), indent=1).encode() + b"\n"
 
     def for_publication(self) -> "Manifest":
-        """Where laboratories are coded, their names and their files' stay with the coordinator."""
+        """The manifest that a PDF carries.
+
+        If an analysis's settings are confidential, as where laboratories are coded, it lacks them
+        and the names of the input files.
+        """
         withheld = [
             analysis.name
             for analysis in ANALYSES
@@ -96,7 +122,41 @@ class Manifest(BaseModel):
         )
 
 
+def manifest_of(
+    results: Results,
+    fingerprint: str,
+    inputs: Mapping[str, str],
+    shipped_templates: Mapping[str, Content],
+    custom_templates: Mapping[str, Content],
+) -> Manifest:
+    """The run's manifest, as yet without outputs."""
+    study, identity = results.study, None
+    if certificate := study.certificate:
+        identity = {
+            "number": certificate.number,
+            "version": certificate.version,
+            "draft": results.failed,
+            "specimen": certificate.specimen,
+        }
+    return Manifest(
+        format=FORMAT,
+        fingerprint=fingerprint,
+        certificate=identity,
+        software=software_versions(),
+        seed=next((s.seed for s in study.analyses.values() if hasattr(s, "seed")), None),
+        study=f"{COPIES}/{study.sources.study_name}",
+        inputs=dict(inputs),
+        redirects=study.sources.redirects,
+        templates=hashes_of(shipped_templates),
+        own_templates=hashes_of(custom_templates),
+        outputs={},
+        exclusions=list(exclusions_of(results.content)),
+        settings=settings_in_force(results),
+    )
+
+
 def parse_manifest(data: bytes, label: str) -> Manifest:
+    """Validate a manifest from any source. `label` names it in an InputError."""
     try:
         content = json.loads(data)
         version = content.get("format") if isinstance(content, dict) else None
@@ -125,10 +185,21 @@ def read_manifest(folder: Path, label: str) -> Manifest:
     return parse_manifest(path.read_bytes(), f"{label}, {MANIFEST}")
 
 
+def parse_results(data: bytes) -> Mapping[str, Any] | None:
+    """The content of a results.json from any source, or None if it is no JSON object."""
+    try:
+        content = json.loads(data)
+    except (ValueError, RecursionError):
+        return None
+    return content if isinstance(content, dict) else None
+
+
+def open_content(content: Content) -> io.BytesIO | io.BufferedReader:
+    return io.BytesIO(content) if isinstance(content, bytes) else content.open("rb")
+
+
 def sha256(content: Content) -> str:
-    if isinstance(content, bytes):
-        return hashlib.sha256(content).hexdigest()
-    with content.open("rb") as file:
+    with open_content(content) as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
@@ -137,7 +208,7 @@ def hashes_of(files: Mapping[str, Content]) -> dict[str, str]:
 
 
 def fingerprint_of(results_hash: str, inputs: Mapping[str, str]) -> str:
-    """Of the results and the inputs' contents, in groups that can be read out."""
+    """The hash of results and inputs that every page prints, as six groups of four digits."""
     digest = sha256("\n".join([results_hash, *sorted(inputs.values())]).encode())
     return "-".join(digest[start : start + 4] for start in range(0, 24, 4))
 
@@ -154,7 +225,7 @@ def software_versions() -> dict[str, str]:
 
 @cache
 def _code_hash() -> str:
-    """Two states of the program can bear one version number."""
+    """A hash of the source and templates, since two states of them can bear one version number."""
     package = Path(__file__).parent.parent
     files = [*package.rglob("*.py"), *shipped("templates").rglob("*.*")]
     hashes = sorted(sha256(file.read_bytes().replace(b"\r\n", b"\n")) for file in files)
@@ -164,13 +235,14 @@ def _code_hash() -> str:
 def settings_in_force(results: Results) -> dict[str, Any]:
     """The study's settings, with the defaults and with those that followed from the data."""
     settings = settings_of(results.study)
-    for outcome in (*results.analyses.values(), results.spectra):
-        if outcome:
-            _merge(settings, outcome.settled())
+    for result in (*results.analyses.values(), results.spectra):
+        if result:
+            _merge(settings, result.settled())
     return settings
 
 
 def _merge(settings: dict[str, Any], settled: Mapping[str, Any]) -> None:
+    """Write the values that followed from the data into `settings`, table by table."""
     for key, value in settled.items():
         if not isinstance(value, Mapping):
             settings[key] = value
@@ -195,4 +267,5 @@ def exclusions_of(content: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
 
 
 def _objects(parent: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    """The members of a JSON object that are objects themselves, with their keys."""
     return [(key, member) for key, member in parent.items() if isinstance(member, dict)]

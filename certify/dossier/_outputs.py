@@ -1,7 +1,6 @@
-"""Everything that a run writes, made before any of it is stored."""
+"""Making all of a run's files, before any of them is stored."""
 
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 
 from certify._errors import InputError
@@ -15,20 +14,15 @@ from ._archive import pack
 from ._folder import require_usable, store
 from ._manifest import (
     ARCHIVE,
-    FORMAT,
+    ATTACHED,
     MANIFEST,
     RESULTS,
     Content,
-    Manifest,
-    exclusions_of,
     fingerprint_of,
     hashes_of,
-    settings_in_force,
+    manifest_of,
     sha256,
-    software_versions,
 )
-
-_ATTACHED = (RESULTS, "tables/covariance.csv", "certificate.xml")
 
 
 @serial_blas()
@@ -53,16 +47,16 @@ def write_outputs(
     fingerprint = fingerprint_of(sha256(outputs[RESULTS]), input_hashes)
     pages = html_documents(results, fingerprint, progress)
     outputs |= {f"{name}.html": page.encode() for name, page in pages.html.items()}
-    templates = _own_templates(results.study, pages)
+    templates = _custom_templates(results.study, pages)
 
-    manifest = _manifest(results, fingerprint, input_hashes, pages, templates).with_outputs(outputs)
+    manifest = manifest_of(results, fingerprint, input_hashes, pages.shipped_templates, templates)
+    manifest = manifest.with_outputs(outputs)
     if pdf:
         # A PDF cannot hold its own hash, so the manifest in it is the one without PDFs.
-        attached = {Path(name).name: outputs[name] for name in _ATTACHED if name in outputs}
+        attached = {Path(name).name: outputs[name] for name in ATTACHED if name in outputs}
         attached[MANIFEST] = manifest.for_publication().encoded()
-        pdfs = {
-            f"{n}.pdf": data for n, data in pdf_documents(pages.html, progress, attached).items()
-        }
+        typeset = pdf_documents(pages.html, progress, attached)
+        pdfs = {f"{name}.pdf": data for name, data in typeset.items()}
         outputs, manifest = outputs | pdfs, manifest.with_outputs(pdfs)
 
     files: dict[str, Content] = {**outputs, **inputs, **templates}
@@ -75,7 +69,7 @@ def write_outputs(
 
 
 def _require_unchanged(sources: Sources) -> None:
-    """A copy of other data than were evaluated would be worse than none."""
+    """Refuse if an input has changed since it was read, as its copy would hold other data."""
     for copy, file in sources.used.items():
         if not file.path.is_file() or stamp(file.path) != sources.stamps[copy]:
             raise InputError(
@@ -84,48 +78,18 @@ def _require_unchanged(sources: Sources) -> None:
 
 
 def _inputs(sources: Sources) -> dict[str, Content]:
+    """The study file and its data files, by the paths of their copies."""
     return {
         f"{COPIES}/{sources.study_name}": sources.study_bytes,
         **{f"{COPIES}/{copy}": file.path for copy, file in sources.used.items()},
     }
 
 
-def _own_templates(study: Study, pages: Pages) -> dict[str, Content]:
+def _custom_templates(study: Study, pages: Pages) -> dict[str, Content]:
+    """The study's templates that were used, by the paths of their copies."""
     if (folder := study.documents.templates) is None:
         return {}
     return {
         Path(COPIES, folder.copy, name).as_posix(): path
-        for name, path in pages.own_templates.items()
+        for name, path in pages.custom_templates.items()
     }
-
-
-def _manifest(
-    results: Results,
-    fingerprint: str,
-    inputs: Mapping[str, str],
-    pages: Pages,
-    own_templates: Mapping[str, Content],
-) -> Manifest:
-    study, certificate = results.study, results.study.certificate
-    return Manifest(
-        format=FORMAT,
-        fingerprint=fingerprint,
-        certificate=None
-        if certificate is None
-        else {
-            "number": certificate.number,
-            "version": certificate.version,
-            "draft": results.failed,
-            "specimen": certificate.specimen,
-        },
-        software=software_versions(),
-        seed=next((s.seed for s in study.analyses.values() if hasattr(s, "seed")), None),
-        study=f"{COPIES}/{study.sources.study_name}",
-        inputs=dict(inputs),
-        redirects=study.sources.redirects,
-        templates=hashes_of(pages.shipped_templates),
-        own_templates=hashes_of(own_templates),
-        outputs={},
-        exclusions=list(exclusions_of(results.content)),
-        settings=settings_in_force(results),
-    )

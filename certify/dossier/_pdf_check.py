@@ -3,46 +3,38 @@
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from certify._errors import InputError
 from certify.documents import kind_of, seal_of
 
-from ._manifest import MANIFEST, RESULTS, Manifest, fingerprint_of, parse_manifest, sha256
-from ._pdf_file import (
-    attachments_in,
-    cause_of,
-    open_pdf,
-    quietly,
-    read_file,
-    texts_in,
-)
+from ._manifest import ATTACHED, MANIFEST, RESULTS, Manifest, parse_manifest, sha256
+from ._pdf_file import attachments_in, cause_of, open_pdf, quietly, read_file, texts_in
 from ._printed import check_printed, is_draft
 from ._signature import check_signatures
 from ._verification import Verification
 
-_ATTACHED = (RESULTS, "tables/covariance.csv", "certificate.xml")
 _PAGES_READ = {"certificate": 500, "report": 50}  # a report begins with its results
 _TRACES = (b"certify-sha256-", b"CreatorTool>certify ")
 
 
 @dataclass(frozen=True)
-class PdfCheck:
-    """`signed` says that a signature is intact, not that it is trusted."""
+class PdfCheck(Verification):
+    """The verification of one PDF."""
 
-    differences: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
     signed: bool = False
+    """Whether it has an intact signature, be that trusted or not."""
     manifest: Manifest | None = None
+    """The one that it carries."""
     draft: bool = False
 
 
 def check_pdf(path: Path, roots: Sequence[Path], *, allow_unsigned: bool = False) -> PdfCheck:
-    """Raises InputError for a file that never came from certify.
+    """Check a PDF's seal, signatures, attachments and printed values.
 
     With `roots`, a signature must lead to one of them, and there must be one unless
-    `allow_unsigned`.
+    `allow_unsigned`. Raises InputError for a file that never came from certify.
     """
     return check_pdf_bytes(read_file(path), path.name, roots, allow_unsigned=allow_unsigned)
 
@@ -50,6 +42,7 @@ def check_pdf(path: Path, roots: Sequence[Path], *, allow_unsigned: bool = False
 def check_pdf_bytes(
     data: bytes, name: str, roots: Sequence[Path], *, allow_unsigned: bool = False
 ) -> PdfCheck:
+    """`check_pdf` for a file in memory. `name` starts each line."""
     with quietly():
         if not _is_from_certify(data):
             raise InputError(
@@ -71,14 +64,14 @@ def check_pdf_bytes(
 
 
 def _is_from_certify(data: bytes) -> bool:
-    """Any one trace will do, since saving or printing the file anew loses the others."""
+    """Whether the file has any trace of certify. Saving or printing it anew loses most of them."""
     if kind_of(data) or any(trace in data for trace in _TRACES):
         return True
     try:
         reader = open_pdf(data)
         return (
             bool(reader.metadata and str(reader.metadata.creator).startswith("certify "))
-            or {RESULTS, MANIFEST} <= {own.name for own in reader.attachment_list}
+            or {RESULTS, MANIFEST} <= {attachment.name for attachment in reader.attachment_list}
             or bool(re.search(r"Data fingerprint ([0-9a-f]{4}-){5}", "".join(texts_in(reader, 1))))
         )
     except Exception:  # a damaged file can make pypdf raise anything
@@ -86,30 +79,33 @@ def _is_from_certify(data: bytes) -> bool:
 
 
 def _check_file(data: bytes, roots: Sequence[Path]) -> tuple[Verification, bool]:
-    """The seal, and whatever follows the sealed bytes."""
-    seal, found = seal_of(data), Verification()
+    """Check the seal and whatever follows the sealed bytes. Also tells whether it is signed."""
+    seal, verification = seal_of(data), Verification()
     if seal is None:
-        found.differences.append(
+        verification.differences.append(
             "its seal is gone: the file was damaged, or saved anew by another program."
         )
     elif not seal.intact:
-        found.differences.append("its seal is broken: the file was changed after it was written.")
+        verification.differences.append(
+            "its seal is broken: the file was changed after it was written."
+        )
     else:
-        found.notes.append("its seal is intact.")
+        verification.notes.append("its seal is intact.")
     appended = data[seal.length if seal else 0 :]
     if b"/ByteRange" not in appended:
         if seal and appended:
-            found.differences.append(
+            verification.differences.append(
                 f"something that is no signature was appended to it ({len(appended)} bytes)."
             )
-        return found, False
+        return verification, False
     signatures, signed = check_signatures(data, roots)
-    found.differences.extend(signatures.differences)
-    found.notes.extend(signatures.notes)
-    return found, signed
+    verification.differences.extend(signatures.differences)
+    verification.notes.extend(signatures.notes)
+    return verification, signed
 
 
 def _check_content(data: bytes) -> PdfCheck:
+    """Check the attachments against their manifest, and the text against the attachments."""
     kind = kind_of(data) or "certificate"
     try:
         reader = open_pdf(data)
@@ -147,9 +143,7 @@ def _check_content(data: bytes) -> PdfCheck:
 
 
 def _attachment_differences(attached: Mapping[str, bytes], manifest: Manifest) -> Iterator[str]:
-    listed = {
-        PurePosixPath(n).name: manifest.outputs[n] for n in _ATTACHED if n in manifest.outputs
-    }
+    listed = {PurePosixPath(n).name: manifest.outputs[n] for n in ATTACHED if n in manifest.outputs}
     for name in sorted({*listed, *attached} - {MANIFEST}):
         if name not in attached:
             yield f"the attachment {name} is missing."
@@ -157,5 +151,5 @@ def _attachment_differences(attached: Mapping[str, bytes], manifest: Manifest) -
             yield f"the attachment {name[:100]} is not in the manifest."
         elif sha256(attached[name]) != listed[name]:
             yield f"the attachment {name} has changed."
-    if fingerprint_of(manifest.outputs.get(RESULTS, ""), manifest.inputs) != manifest.fingerprint:
+    if not manifest.fingerprint_fits:
         yield f"the fingerprint in the attached {MANIFEST} does not follow from its hashes."

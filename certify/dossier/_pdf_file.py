@@ -1,4 +1,4 @@
-"""Reading a stranger's PDF, within limits and in silence."""
+"""Reading an untrusted PDF, within limits on size and time."""
 
 import io
 import logging
@@ -24,7 +24,7 @@ _MAX_CHARACTERS = 2_000_000
 
 
 def is_pdf(path: Path) -> bool:
-    """By its start, or by its name: the start may be what was damaged."""
+    """Whether the file starts like a PDF, or is named like one: its start may be damaged."""
     try:
         if not path.is_file():
             return False
@@ -35,6 +35,7 @@ def is_pdf(path: Path) -> bool:
 
 
 def read_file(path: Path, limit: int = _MAX_FILE_BYTES) -> bytes:
+    """A file's bytes. Raises InputError if it is unreadable or has more than `limit` of them."""
     try:
         if not path.is_file():
             raise InputError(f"{path}: there is no such file. Check the path.")
@@ -46,6 +47,7 @@ def read_file(path: Path, limit: int = _MAX_FILE_BYTES) -> bytes:
 
 
 def attachments_of(path: Path) -> dict[str, bytes]:
+    """The files attached to a PDF, by name. Raises InputError if it cannot be read."""
     data = read_file(path)
     try:
         with quietly():
@@ -58,7 +60,7 @@ def attachments_of(path: Path) -> dict[str, bytes]:
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """The libraries log what they stumble over; the findings say it better."""
+    """Set pypdf's limits, and silence the PDF libraries, whose complaints our messages replace."""
     from pypdf import apply_configuration
 
     loggers = [logging.getLogger(name) for name in ("pypdf", "pyhanko", "pyhanko_certvalidator")]
@@ -82,6 +84,7 @@ def quietly() -> Iterator[None]:
 
 
 def cause_of(error: BaseException) -> str:
+    """A library's error as a short phrase for a message."""
     return " ".join(str(error).split())[:150].rstrip(".") or type(error).__name__
 
 
@@ -99,19 +102,20 @@ def open_pdf(data: bytes) -> "PdfReader":
 def attachments_in(reader: "PdfReader") -> dict[str, bytes]:
     from pypdf import apply_configuration
 
-    found: dict[str, bytes] = {}
+    attached: dict[str, bytes] = {}
     for attachment in reader.attachment_list:
-        room = _MAX_ATTACHED_BYTES - sum(map(len, found.values()))
-        if len(found) == _MAX_ATTACHMENTS or room <= 0:
+        room = _MAX_ATTACHED_BYTES - sum(map(len, attached.values()))
+        if len(attached) == _MAX_ATTACHMENTS or room <= 0:
             raise ValueError("its attachments are too many or too large")
-        if attachment.name in found:
+        if attachment.name in attached:
             raise ValueError(f"{attachment.name} is attached twice")
         with apply_configuration(zlib_maximum_output_length=room):
-            found[attachment.name] = attachment.content
-    return found
+            attached[attachment.name] = attachment.content
+    return attached
 
 
 def texts_in(reader: "PdfReader", most_pages: int) -> list[str]:
+    """The text of each of the first pages. Raises ValueError beyond the limits."""
     deadline = time.process_time() + _MAX_TEXT_SECONDS
     texts: list[str] = []
 
@@ -129,7 +133,10 @@ def texts_in(reader: "PdfReader", most_pages: int) -> list[str]:
 
 
 def _read_codes_as_pairs(page: Any) -> None:
-    """A font that lacks a glyph gets an encoding of its own, which pypdf takes byte by byte."""
+    """Make pypdf read the page's composite fonts with two bytes a character.
+
+    A font that lacks a glyph gets a custom encoding, which pypdf would take byte by byte.
+    """
     from pypdf.generic import NameObject
 
     resources = page["/Resources"]

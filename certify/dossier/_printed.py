@@ -1,4 +1,4 @@
-"""Whether a document's text states what its attachments hold.
+"""Whether a PDF's text states what its attachments hold.
 
 The phrases and rows are those of format 1. New templates may add to them, never replace them.
 """
@@ -34,8 +34,13 @@ def is_draft(results: Json) -> bool:
 def check_printed(
     pages: Sequence[str], kind: str, results: Json, manifest: Manifest
 ) -> Verification:
+    """Compare the text of each page with the results. `kind` is "certificate" or "report".
+
+    With a laboratory's templates the layout is unknown. Figures are then sought more loosely, and a
+    mark or date that is not there gives a note, not a difference.
+    """
     pages, settings = [_plain(page) for page in pages], manifest.settings
-    text, own_layout = " ".join(pages), bool(manifest.own_templates)
+    text, custom_layout = " ".join(pages), bool(manifest.own_templates)
     is_certificate = kind == "certificate"
     values = list((property_rows if is_certificate else report_rows)(results, settings))
     oligomers = list(oligomer_rows(results, settings)) if is_certificate else []
@@ -43,28 +48,28 @@ def check_printed(
         return Verification([f"it has more than {_MOST_ROWS} values, which were not compared."])
     oligomers = _in_table(text, oligomers)
 
-    unfound = list(_unfound_marks(pages, results, manifest))
-    unfound += _unfound_identity(pages, is_certificate, settings, own_layout)
+    missing = list(_missing_marks(pages, results, manifest))
+    missing += _missing_identity(pages, is_certificate, settings, custom_layout)
     differences: list[str] = []
     for row in values:
-        differences += _value_differences(text, row, values, is_certificate, own_layout)
-    absent = [row for row in oligomers if own_layout and not _rows_of(text, row)]
+        differences += _value_differences(text, row, values, is_certificate, custom_layout)
+    absent = [row for row in oligomers if custom_layout and not _printed_rows(text, row)]
     for oligomer in oligomers:
         if oligomer not in absent:
-            differences += _oligomer_differences(text, oligomer, own_layout)
+            differences += _oligomer_differences(text, oligomer, custom_layout)
     if absent:
-        unfound.append(f"the fractions of {len(absent)} of the {len(oligomers)} oligomers")
+        missing.append(f"the fractions of {len(absent)} of the {len(oligomers)} oligomers")
     if len(differences) > _MOST_NAMED:
         differences[_MOST_NAMED:] = [f"{len(differences) - _MOST_NAMED} more printed rows differ."]
 
     notes = ["it is a draft, since a check failed."] if is_draft(results) else []
     if not differences:
-        notes.append(_summary(len(values), len(oligomers) - len(absent), own_layout))
-    if not own_layout:
-        differences += [f"it does not print {what}." for what in unfound]
-    elif unfound:
+        notes.append(_summary(len(values), len(oligomers) - len(absent), custom_layout))
+    if not custom_layout:
+        differences += [f"it does not print {what}." for what in missing]
+    elif missing:
         notes.append(
-            f"not found in the laboratory's layout, so check by eye: {'; '.join(unfound)}."
+            f"not found in the laboratory's layout, so check by eye: {'; '.join(missing)}."
         )
     for other in sorted(set(re.findall(r"\b(?:[0-9a-f]{4}-){5}[0-9a-f]{4}\b", text))):
         if other != manifest.fingerprint and other not in str(settings):
@@ -78,92 +83,100 @@ def check_printed(
 
 
 def _identity(results: Json, settings: Json) -> Json:
-    own = settings["certificate"]
-    return {key: own[key] for key in ("number", "version", "specimen")} | {
-        "draft": is_draft(results)
-    }
+    """What the manifest's key `certificate` must say."""
+    stated = {key: settings["certificate"][key] for key in ("number", "version", "specimen")}
+    return stated | {"draft": is_draft(results)}
 
 
-def _summary(values: int, oligomers: int, own_layout: bool) -> str:
+def _summary(values: int, oligomers: int, custom_layout: bool) -> str:
     if not values and not oligomers:
         return "it has no table of assigned values, so no printed figure was compared."
     what = f"values ({values})" + (f" and oligomers ({oligomers})" if oligomers else "")
     caveat = " The layout is the laboratory's own: check labels and units by eye."
-    return f"the printed {what} are those of the attached {RESULTS}." + caveat * own_layout
+    return f"the printed {what} are those of the attached {RESULTS}." + caveat * custom_layout
 
 
 def _plain(text: str) -> str:
-    """Without ligatures, invisible characters and line breaks."""
+    """The text without ligatures, invisible characters and line breaks."""
     text = unicodedata.normalize("NFKC", text)
     return " ".join("".join(c for c in text if unicodedata.category(c) != "Cf").split())
 
 
-def _words(text: str) -> str:
-    """A pattern for text that may be broken anywhere."""
+def _text_pattern(text: str) -> str:
+    """A regular expression for text that a line may break anywhere."""
     letters = _plain(text).replace(" ", "")[:1000]
     if any(unicodedata.bidirectional(c) in ("R", "AL") for c in letters):
         return f".{{0,{2 * len(letters)}}}?"  # the PDF does not keep its order
     return " ?".join(map(re.escape, letters))
 
 
-def _unfound_marks(pages: Sequence[str], results: Json, manifest: Manifest) -> Iterator[str]:
+def _missing_marks(pages: Sequence[str], results: Json, manifest: Manifest) -> Iterator[str]:
+    """The fingerprint and the marks, such as Draft, that any page lacks."""
     settings = manifest.settings
-    due = {
+    expected = {
         f"the fingerprint {manifest.fingerprint}": manifest.fingerprint,
         "the mark Draft": is_draft(results) and "DRAFT",
         "the mark Specimen": (settings.get("certificate") or {}).get("specimen") and "SPECIMEN",
         "the mark Simulated data": (settings.get("material") or {}).get("simulated")
         and "SIMULATED DATA",
     }
-    for what, words in due.items():
+    for what, words in expected.items():
         if words:
-            yield from _unfound_on(pages, what, _words(words))
+            yield from _missing_on_pages(pages, what, _text_pattern(words))
 
 
-def _unfound_on(pages: Sequence[str], what: str, pattern: str) -> Iterator[str]:
+def _missing_on_pages(pages: Sequence[str], what: str, pattern: str) -> Iterator[str]:
+    """`what`, with the numbers of the pages on which `pattern` does not match, if there are any."""
     if lacking := [str(n) for n, page in enumerate(pages, 1) if not re.search(pattern, page)]:
         yield what if len(lacking) == len(pages) else f"{what} on page {listing(lacking)}"
 
 
-def _unfound_identity(
-    pages: Sequence[str], is_certificate: bool, settings: Json, own_layout: bool
+def _missing_identity(
+    pages: Sequence[str], is_certificate: bool, settings: Json, custom_layout: bool
 ) -> Iterator[str]:
-    if not (own := settings.get("certificate")):
+    """Those of the certificate's number, dates and material that are not printed."""
+    if not (certificate := settings.get("certificate")):
         return
     text, material = " ".join(pages), settings["material"]
-    identity = f"the number {own['number']} and version {own['version']}"
-    issued, expiry = f"the date of issue {own['issued']}", f"the expiry date {own['valid_until']}"
-    number = f"{_words(own['number'])} ?, version {_words(own['version'])} ?"
-    start, end = _words(own["issued"]), _words(own["valid_until"])
-    if own_layout:
-        due = {
-            identity: [rf"{_words(own['number'])}\D{{1,30}}{_words(own['version'])}(?!\d)"],
-            issued: [_any_date(own["issued"])],
-            expiry: [_any_date(own["valid_until"])] if is_certificate else [],
+    keys = ("number", "version", "issued", "valid_until")
+    number, version, start, end = (_text_pattern(certificate[key]) for key in keys)
+    identity = f"the number {certificate['number']} and version {certificate['version']}"
+    issued = f"the date of issue {certificate['issued']}"
+    expiry = f"the expiry date {certificate['valid_until']}"
+    title = f"{number} ?, version {version} ?"
+    if custom_layout:
+        expected = {
+            identity: [rf"{number}\D{{1,30}}{version}(?!\d)"],
+            issued: [_date_pattern(certificate["issued"])],
+            expiry: [_date_pattern(certificate["valid_until"])] if is_certificate else [],
         }
     elif is_certificate:
-        due = {
-            identity: [f"Certificate {number}· issued"],
+        subject = f"{_text_pattern(material['id'])} ?{_text_pattern(material['name'])}"
+        expected = {
+            identity: [f"Certificate {title}· issued"],
             issued: [f"· issued {start} ·", f"Date of issue: {start}"],
             expiry: [f"· valid until {end}", f"Validity Until {end},"],
             f"the material {material['id']}, {material['name']}": [
-                f"Certificate {_words(material['id'])} ?{_words(material['name'])} ?Certificate"
+                f"Certificate {subject} ?Certificate"
             ],
         }
     else:
-        due = {identity: [f"To certificate {number}, issued"], issued: [f", issued {start}"]}
-    yield from (what for what, all_of in due.items() if not all(re.search(p, text) for p in all_of))
-    if not own_layout:
-        yield from _unfound_on(pages, f"{identity} in its foot", f"ertificate {number}:")
+        expected = {identity: [f"To certificate {title}, issued"], issued: [f", issued {start}"]}
+    for what, patterns in expected.items():
+        if not all(re.search(pattern, text) for pattern in patterns):
+            yield what
+    if not custom_layout:
+        yield from _missing_on_pages(pages, f"{identity} in its foot", f"ertificate {title}:")
 
 
-def _any_date(iso: str) -> str:
+def _date_pattern(iso: str) -> str:
+    """A regular expression for a date as in ISO 8601, or as day, month and year."""
     day = date.fromisoformat(iso)
-    return rf"{_words(iso)}|(?<!\d)0?{day.day}[./] ?0?{day.month}[./] ?{day.year}"
+    return rf"{_text_pattern(iso)}|(?<!\d)0?{day.day}[./] ?0?{day.month}[./] ?{day.year}"
 
 
-def _loosely(figure: str) -> str:
-    """Also with a decimal comma or a hyphen for the minus, but not as part of another number."""
+def _figure_pattern(figure: str) -> str:
+    """A pattern for the figure, also with a decimal comma or a hyphen, but not within a number."""
     pattern = figure.replace(".", "[.,]").replace("−", "[−-]")
     return rf"(?<![\d−])(?<!\d[.,]){pattern}(?![.,]?\d)"
 
@@ -173,24 +186,25 @@ def _figures(row: ValueRow) -> tuple[str, ...]:
 
 
 def _value_differences(
-    text: str, row: ValueRow, rows: Sequence[ValueRow], is_certificate: bool, own_layout: bool
+    text: str, row: ValueRow, rows: Sequence[ValueRow], is_certificate: bool, custom_layout: bool
 ) -> Iterator[str]:
-    label = rf"(?<![\w/])(?:{'|'.join(map(_words, row.labels))})"
-    unit = f" {_words(row.unit)}" if row.unit else ""
+    """A line if `row` is not printed as the results give it. `rows` are all of the document's."""
+    label = rf"(?<![\w/])(?:{'|'.join(map(_text_pattern, row.labels))})"
+    unit = f" {_text_pattern(row.unit)}" if row.unit else ""
     shape = rf"{label} ({_FIGURE}) ({_FIGURE}){unit} ({_FIGURE}) ({_FIGURE})(?!\S)"
-    found = re.findall(shape, text)
+    matches = re.findall(shape, text)
     # One label can end in another, and a report has further tables of this shape.
-    strays = [own for own in found if own not in map(_figures, rows)]
-    if _figures(row) in found and not (strays and is_certificate):
+    strays = [figures for figures in matches if figures not in map(_figures, rows)]
+    if _figures(row) in matches and not (strays and is_certificate):
         return
     name = row.labels[0]
     attached = f"the attached {RESULTS} gives {_stated(_figures(row), row.unit)}"
-    if printed := strays or found:
+    if printed := strays or matches:
         yield f"{name} is printed as {_stated(printed[0], row.unit)}, but {attached}."
-    elif not own_layout:
+    elif not custom_layout:
         yield f"{name} is not printed with its value and unit: {attached}."
     else:
-        pair = [_loosely(figure) for figure in (row.value, row.expanded) if figure != NO_FIGURE]
+        pair = [_figure_pattern(part) for part in (row.value, row.expanded) if part != NO_FIGURE]
         if not re.search(".{1,60}?".join(pair), text):
             yield (
                 f"{name} cannot be confirmed: {attached}, and this value followed by its U was not "
@@ -207,30 +221,32 @@ def _stated(figures: Sequence[str], unit: str) -> str:
 
 
 def _in_table(text: str, rows: list[OligomerRow]) -> list[OligomerRow]:
-    """The caption says which are left out; any that is printed nevertheless counts too."""
+    """The oligomers that the table must show: its caption's range, and any others printed."""
     if not (stated := re.search(r"Oligomers outside n ?= (\d{1,9}) to (\d{1,9}) ", text)):
         return rows
     first, last = map(int, stated.groups())
-    return [row for row in rows if first <= row.n <= last or _rows_of(text, row)]
+    return [row for row in rows if first <= row.n <= last or _printed_rows(text, row)]
 
 
-def _rows_of(text: str, row: OligomerRow) -> list[list[str]]:
+def _printed_rows(text: str, row: OligomerRow) -> list[list[str]]:
     """The figures after each mention of the oligomer's n and mass."""
     shape = rf"(?<!\S){row.n} {re.escape(row.mass)}(?=((?: {_FIGURE}(?!\S)){{2,4}}))"
-    return [found.split() for found in re.findall(shape, text)]
+    return [figures.split() for figures in re.findall(shape, text)]
 
 
-def _oligomer_differences(text: str, row: OligomerRow, own_layout: bool) -> Iterator[str]:
-    found = _rows_of(text, row)
-    due = [row.fractions, *([row.interval] if row.interval else [])]
-    wrong, lacking = [o for o in found if o not in due], [o for o in due if o not in found]
-    if own_layout:  # it may print one fraction only; then the next oligomer's n follows, or nothing
-        pairs = [own[start : start + 2] for own in due for start in (0, 2)]
-        wrong = [own for own in wrong if own[:2] not in pairs or "." in "".join(own[2:3])]
+def _oligomer_differences(text: str, row: OligomerRow, custom_layout: bool) -> Iterator[str]:
+    """A line if the oligomer's fractions or intervals are printed wrongly, or not at all."""
+    rows = _printed_rows(text, row)
+    expected = [row.fractions, *([row.interval] if row.interval else [])]
+    wrong = [cells for cells in rows if cells not in expected]
+    lacking = [cells for cells in expected if cells not in rows]
+    if custom_layout:  # it may print one fraction only, followed by the next n or by nothing
+        pairs = [cells[start : start + 2] for cells in expected for start in (0, 2)]
+        wrong = [cells for cells in wrong if cells[:2] not in pairs or "." in "".join(cells[2:3])]
         lacking = []
     if wrong or lacking:
         printed = f"is printed with {' '.join(wrong[0])}" if wrong else "is not printed"
         yield (
             f"the oligomer n = {row.n} ({row.mass} g/mol) {printed}, but the attached {RESULTS} "
-            f"gives {' '.join((lacking or due)[0])} (%)."
+            f"gives {' '.join((lacking or expected)[0])} (%)."
         )

@@ -1,4 +1,4 @@
-"""A PAdES signature, appended to a document that verifies."""
+"""Appending a PAdES signature to a PDF that verifies."""
 
 import io
 import os
@@ -10,11 +10,12 @@ from typing import Any
 from certify._errors import InputError
 from certify.study import PathLike
 
+from ._filesystem import write_flushed
 from ._pdf_check import check_pdf_bytes
 from ._pdf_file import cause_of, quietly, read_file
 from ._signature import INSTALL, MAX_KEY_BYTES, has_pyhanko, may_sign
 
-_LEAST_BITS = {"rsa": 2048, "ec": 256, "ed25519": 0, "ed448": 0}
+_LEAST_BITS = {"rsa": 2048, "ec": 256, "ed25519": 0, "ed448": 0}  # EdDSA keys have one size
 
 
 def sign(pdf: PathLike, key: PathLike, password: str | None, out: PathLike | None = None) -> Path:
@@ -29,17 +30,17 @@ def sign(pdf: PathLike, key: PathLike, password: str | None, out: PathLike | Non
     target = Path(out) if out else pdf.with_name(f"{pdf.stem}-signed.pdf")
     if os.path.lexists(target):
         raise _taken(target)
-    found = check_pdf_bytes(data, pdf.name, ())
-    if found.differences:
+    checked = check_pdf_bytes(data, pdf.name, ())
+    if checked.differences:
         raise InputError(
             f"{pdf}: it does not verify, so it cannot be signed. Sign the file that the run wrote.",
-            *found.differences,
+            *checked.differences,
         )
-    if found.draft:
+    if checked.draft:
         raise InputError(
             f"{pdf}: a draft cannot be signed. Remove the cause of the failed check, and run again."
         )
-    if found.manifest is None:
+    if checked.manifest is None:
         raise InputError(f"{pdf}: it carries no data. Sign the certificate or the report.")
     with quietly():
         signed = _signed(data, _signer(key, password))
@@ -50,6 +51,7 @@ def sign(pdf: PathLike, key: PathLike, password: str | None, out: PathLike | Non
 
 
 def _signer(key: Path, password: str | None) -> Any:
+    """pyHanko's signer for a PKCS#12 file. Raises InputError if the key is unfit."""
     from cryptography.hazmat.primitives.serialization import pkcs12
     from pyhanko.sign import SimpleSigner
 
@@ -70,6 +72,7 @@ def _signer(key: Path, password: str | None) -> Any:
 
 
 def _why_unopened(data: bytes, password: str | None, error: Exception) -> str:
+    """Cause and remedy for a key file that could not be loaded."""
     from asn1crypto.pkcs12 import Pfx
 
     try:
@@ -83,6 +86,7 @@ def _why_unopened(data: bytes, password: str | None, error: Exception) -> str:
 
 
 def _why_unfit(certificate: Any) -> str | None:
+    """Why an X.509 certificate cannot sign today, or None if it can."""
     now, key = datetime.now(UTC), certificate.public_key
     if now > certificate.not_valid_after:
         return f"its certificate expired on {certificate.not_valid_after:%Y-%m-%d}"
@@ -97,6 +101,7 @@ def _why_unfit(certificate: Any) -> str | None:
 
 
 def _signed(data: bytes, signer: Any) -> bytes:
+    """The PDF with a signature appended as an incremental update."""
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import PdfSignatureMetadata, sign_pdf
     from pyhanko.sign.fields import SigSeedSubFilter, enumerate_sig_fields
@@ -122,13 +127,10 @@ def _taken(target: Path) -> InputError:
 
 
 def _write_new(target: Path, data: bytes) -> None:
-    """All at once, and over nothing."""
+    """Write a file that appears whole or not at all, and replaces nothing."""
     aside = target.with_name(f".certify-{secrets.token_hex(8)}")
     try:
-        with aside.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+        write_flushed(aside, data)
         try:
             target.hardlink_to(aside)
         except OSError:  # the name is taken, or the file system has no links

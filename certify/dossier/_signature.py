@@ -23,13 +23,13 @@ def has_pyhanko() -> bool:
 
 
 def may_sign(certificate: Any) -> bool:
-    """A certificate that states no key usage restricts none."""
+    """Whether an X.509 certificate's key usage allows signatures. None stated allows all."""
     usage = certificate.key_usage_value
     return usage is None or bool({"digital_signature", "non_repudiation"} & usage.native)
 
 
 def check_signatures(data: bytes, roots: Sequence[Path]) -> tuple[Verification, bool]:
-    """What was found, and whether the signatures are intact and cover the file."""
+    """Check every signature. Also tells whether they are intact and cover the whole file."""
     if not has_pyhanko():
         message = f"it has a signature, which cannot be checked without pyHanko. {INSTALL}"
         return Verification([message]), False
@@ -45,8 +45,8 @@ def _certificates_in(path: Path) -> list[Any]:
 
     data = read_file(path, MAX_KEY_BYTES)
     try:
-        if found := [own for own in load_certs_from_pemder_data(data) if own.subject.native]:
-            return found
+        if roots := [root for root in load_certs_from_pemder_data(data) if root.subject.native]:
+            return roots
     except (ValueError, TypeError):
         pass
     raise InputError(f"{path}: it holds no X.509 certificate. Name a PEM or DER file.")
@@ -74,14 +74,17 @@ def _check(data: bytes, anchors: list[Any]) -> tuple[Verification, bool]:
     if differences:
         return Verification(differences), False
 
-    found = Verification()
+    verification = Verification()
     for signature, status in zip(signatures, statuses, strict=True):
-        _judge(signature, status, bool(anchors), found)
-    return found, True
+        _judge(signature, status, bool(anchors), verification)
+    return verification, True
 
 
 def _adds_only_signatures(reader: Any) -> bool:
-    """From the sealed revision on: a change made before signing has a valid signature."""
+    """Whether all revisions after the sealed one add nothing but signatures.
+
+    The signatures alone do not show that: a change made before signing is validly signed.
+    """
     from pyhanko.sign.diff_analysis import DEFAULT_DIFF_POLICY, DiffResult
 
     policy: Any = copy.deepcopy(DEFAULT_DIFF_POLICY)
@@ -90,7 +93,7 @@ def _adds_only_signatures(reader: Any) -> bool:
 
 
 def _unpack_within_limits(data: bytes) -> None:
-    """pyHanko unpacks without a limit, so pypdf tries first what it will need."""
+    """Let pypdf, which has limits, unpack first what pyHanko will unpack without any."""
     reader = open_pdf(data)
     for number in reader.xref_objStm:
         reader.get_object(number)
@@ -99,7 +102,7 @@ def _unpack_within_limits(data: bytes) -> None:
 
 
 def _validate(signature: Any, anchors: list[Any]) -> Any:
-    """As of the time of signing: a certificate outlives the key that signed it."""
+    """pyHanko's verdict as of the time of signing, since a document outlives its signer's key."""
     from pyhanko.sign.validation import validate_pdf_signature
     from pyhanko.sign.validation.settings import KeyUsageConstraints
     from pyhanko_certvalidator import ValidationContext
@@ -116,7 +119,7 @@ def _validate(signature: Any, anchors: list[Any]) -> Any:
 
 
 def _is_padded_with_zeros(signature: Any) -> bool:
-    """The room left over beside the signature is the one part that it cannot cover."""
+    """Whether the room left beside the signature, which it cannot cover, is empty."""
     from asn1crypto.parser import peek
 
     content = bytes(signature.pkcs7_content)
@@ -127,31 +130,32 @@ def _signer(status: Any) -> str:
     return f'"{status.signing_cert.subject.human_friendly[:300]}"'
 
 
-def _judge(signature: Any, status: Any, has_roots: bool, found: Verification) -> None:
+def _judge(signature: Any, status: Any, has_roots: bool, verification: Verification) -> None:
+    """Add to `verification` who made an intact signature, when, and whether it is trusted."""
     time, certificate = signature.self_reported_timestamp, status.signing_cert
     when = f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC by the signer's clock" if time else "undated"
-    found.notes.append(f"signed by {_signer(status)}, {when}. The signature is intact.")
+    verification.notes.append(f"signed by {_signer(status)}, {when}. The signature is intact.")
     left, bottom, right, top = signature.sig_field.get("/Rect", (0, 0, 0, 0))
     if left != right and bottom != top:
-        found.notes.append("the signature is drawn on a page: see that it hides nothing.")
+        verification.notes.append("the signature is drawn on a page: see that it hides nothing.")
     if not has_roots:
-        found.notes.append(
+        verification.notes.append(
             "anyone can make a key in that name, so this does not show origin. Name the "
             "producer's root certificate with --trust."
         )
     elif not (status.trusted and may_sign(certificate)):
-        found.differences.append(
+        verification.differences.append(
             f"the signature of {_signer(status)} is not trusted: its certificate leads to none of "
             "the given roots, or was not valid for signing at that time."
         )
     else:
-        found.notes.append(
+        verification.notes.append(
             "the signer's certificate leads to a trusted root. Revocation was not checked, as "
             "nothing is fetched."
         )
-        expiry = min(own.not_valid_after for own in (certificate, *status.validation_path))
+        expiry = min(link.not_valid_after for link in (certificate, *status.validation_path))
         if expiry < datetime.now(UTC):
-            found.notes.append(
+            verification.notes.append(
                 f"the signer's certificate or its issuer's expired on {expiry:%Y-%m-%d}. It was "
                 "valid at the time of signing, for which there is only the signer's word."
             )

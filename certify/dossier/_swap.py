@@ -1,4 +1,8 @@
-"""Two ways to carry out a plan: the whole folder at once, or file by file with a journal."""
+"""Replacing an output folder's files, all or none.
+
+Where the system can, a new folder is exchanged for the old one in one step. Otherwise the files are
+renamed one by one, with a journal to undo that.
+"""
 
 import errno
 import os
@@ -9,16 +13,26 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
+from ._filesystem import entries, exchange, flush_folder, folders_of, kind_in, kind_of, remove_empty
 from ._manifest import MANIFEST
-from ._system import exchange, flush_folder
-from ._tree import entries, folders_of, kind_in, kind_of, remove_empty
-from ._work import NEW, OLD, Journal, Plan, move, sealed, stamp_of, work_folder, write_files
+from ._work import (
+    NEW,
+    OLD,
+    Journal,
+    Plan,
+    flush_and_stamp,
+    move,
+    stamp_of,
+    work_folder,
+    write_files,
+)
 
 # A folder with more of other people's files is somebody's working place, not an output.
 _MOST_CARRIED = 10_000
 
 
 def carry_out(plan: Plan, out: Path, stop_if_asked: Callable[[], None], *, in_use: bool) -> None:
+    """Apply the plan to `out`. A folder that is `in_use` is never exchanged."""
     if not out.exists():
         _create(plan, out, stop_if_asked)
         return
@@ -36,7 +50,7 @@ def carry_out(plan: Plan, out: Path, stop_if_asked: Callable[[], None], *, in_us
 def _create(plan: Plan, out: Path, stop_if_asked: Callable[[], None]) -> None:
     with work_folder(out.parent, out) as work:
         write_files(plan, work / NEW, stop_if_asked)
-        sealed(work / NEW)
+        flush_and_stamp(work / NEW)
         stop_if_asked()
         move(work / NEW, out)
         with suppress(OSError):  # too late to refuse
@@ -52,6 +66,10 @@ def _is_exchangeable(out: Path) -> bool:
 
 
 def _exchange(plan: Plan, out: Path, stop_if_asked: Callable[[], None]) -> bool:
+    """Build the new folder beside `out`, with hard links to all that stays, and exchange the two.
+
+    Returns False, with nothing changed, if `out` holds too many files or a mount point.
+    """
     most = _MOST_CARRIED + len(plan.removed) + len(plan.moved)
     present = dict(islice(entries(out), most))
     folders = [name for name, kind in present.items() if kind == "folder"]
@@ -74,7 +92,7 @@ def _exchange(plan: Plan, out: Path, stop_if_asked: Callable[[], None]) -> bool:
         for name in reversed(folders):
             if kind_of(new / name):
                 _copy_attributes(out / name, new / name)
-        Journal(new=sealed(new), old=old).save(work)
+        Journal(new=flush_and_stamp(new), old=old).save(work)
         stop_if_asked()
         exchange(new, out)
         with suppress(OSError):  # too late to refuse
@@ -83,20 +101,24 @@ def _exchange(plan: Plan, out: Path, stop_if_asked: Callable[[], None]) -> bool:
 
 
 def _copy_attributes(source: Path, target: Path) -> None:
-    wanted, found = source.stat(), target.stat()
-    if sys.platform != "win32" and (wanted.st_uid, wanted.st_gid) != (found.st_uid, found.st_gid):
+    wanted, actual = source.stat(), target.stat()
+    if sys.platform != "win32" and (wanted.st_uid, wanted.st_gid) != (actual.st_uid, actual.st_gid):
         os.chown(target, wanted.st_uid, wanted.st_gid)
     shutil.copystat(source, target)
 
 
 def _rename_each(plan: Plan, out: Path, stop_if_asked: Callable[[], None]) -> None:
-    """The old manifest leaves first and the new one comes last: a mixture never has one."""
+    """Replace the files one by one.
+
+    The old manifest leaves first and the new one comes last, so a mixture of two runs never has
+    one.
+    """
     needed = {step for name in (*plan.written, *plan.moved.values()) for step in folders_of(name)}
     leaving = sorted((*plan.removed, *plan.moved), key=lambda name: name != MANIFEST)
     with work_folder(out, out) as work:
         write_files(plan, work / NEW, stop_if_asked)
         Journal(
-            new=sealed(work / NEW),
+            new=flush_and_stamp(work / NEW),
             old=dict(plan.removed),
             written=list(plan.written),
             moved=dict(plan.moved),

@@ -1,15 +1,16 @@
-"""What a verification found."""
+"""The outcome of a verification."""
 
 from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class Verification:
-    """`differences` name each file or value that differs; `notes` say what was shown."""
+    """The outcome of `verify`. `differences` name what differs; `notes` say what was shown."""
 
     differences: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
+        """Whether nothing differs."""
         return not self.differences

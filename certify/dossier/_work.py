@@ -1,10 +1,9 @@
-"""The work folder in which an output is built, and clearing one away.
+"""The work folder in which a run's files are built, its journal, and clearing it away.
 
-A run that fails and the run after a killed one clear it in the same way, from what is on disk.
+A run that fails, and the run after a killed one, clear it in the same way, from what is on disk.
 """
 
 import hashlib
-import io
 import json
 import os
 import re
@@ -21,14 +20,23 @@ from pydantic import BaseModel, ConfigDict
 
 from certify._errors import InputError
 
-from ._manifest import MANIFEST, Content, Inside
-from ._system import flush_folder, tag_of
-from ._tree import entries, folders_of, kind_in, kind_of, remove_empty
+from ._filesystem import (
+    entries,
+    flush_folder,
+    folders_of,
+    kind_in,
+    kind_of,
+    remove_empty,
+    tag_of,
+    write_flushed,
+)
+from ._manifest import MANIFEST, Content, SafePath, open_content
 
 NEW, OLD = "new", "old"
 _MARK, _JOURNAL = "made-by-certify", "journal.json"
 
 Stamp = tuple[int, int]
+"""A file's size in bytes and its time of change in ns, which show whether it was touched."""
 
 
 def stamp_of(path: Path) -> Stamp:
@@ -38,34 +46,40 @@ def stamp_of(path: Path) -> Stamp:
 
 @dataclass(frozen=True)
 class Plan:
+    """The changes to an output folder, by paths relative to it."""
+
     written: Mapping[str, Content]
     hashes: Mapping[str, str]
-    removed: Mapping[str, Stamp]  # those that are replaced too
+    """What a copied file must hash to."""
+    removed: Mapping[str, Stamp]
+    """The earlier run's files that go, including those that are replaced."""
     moved: Mapping[str, str]
+    """The new path of each file of a superseded certificate."""
 
     @property
     def vacated(self) -> set[str]:
+        """The folders that the changes may leave empty."""
         return {step for name in (*self.removed, *self.moved) for step in folders_of(name)}
 
 
 class Journal(BaseModel):
-    """Written before the output folder is touched. Only files with a stamp here are deleted."""
+    """A plan as it is saved before the output folder is touched, so that it can be undone.
+
+    `new` and `old` have the stamps of the files on either side. No other file is ever deleted.
+    """
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 
     new: dict[str, Stamp]
     old: dict[str, Stamp]
     # Only for renaming file by file:
-    written: list[Inside] = []
-    moved: dict[Inside, Inside] = {}
-    made: list[Inside] = []
-    vacated: list[Inside] = []
+    written: list[SafePath] = []
+    moved: dict[SafePath, SafePath] = {}
+    made: list[SafePath] = []
+    vacated: list[SafePath] = []
 
     def save(self, work: Path) -> None:
-        with (work / "draft").open("xb") as file:
-            file.write(json.dumps(self.model_dump()).encode())
-            file.flush()
-            os.fsync(file.fileno())
+        write_flushed(work / "draft", json.dumps(self.model_dump()).encode())
         (work / "draft").rename(work / _JOURNAL)
         flush_folder(work)
         flush_folder(work.parent)
@@ -73,6 +87,7 @@ class Journal(BaseModel):
 
 @contextmanager
 def work_folder(place: Path, out: Path) -> Iterator[Path]:
+    """A new work folder in `place`, which is `out` or its parent. It is cleared on exit."""
     work = place / f"{_prefix(place, out)}{secrets.token_hex(4)}"
     work.mkdir()
     try:
@@ -85,13 +100,11 @@ def work_folder(place: Path, out: Path) -> Iterator[Path]:
 
 
 def write_files(plan: Plan, folder: Path, stop_if_asked: Callable[[], None]) -> None:
+    """Write the plan's files to the disk under `folder`, checking each copy against its hash."""
     for name, content in plan.written.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         digest = hashlib.sha256()
-        with (
-            io.BytesIO(content) if isinstance(content, bytes) else content.open("rb") as source,
-            (folder / name).open("xb") as file,
-        ):
+        with open_content(content) as source, (folder / name).open("xb") as file:
             while chunk := source.read(1 << 20):
                 stop_if_asked()
                 digest.update(chunk)
@@ -102,20 +115,20 @@ def write_files(plan: Plan, folder: Path, stop_if_asked: Callable[[], None]) -> 
             raise InputError(f"{content}: the file has changed during the run. Run again.")
 
 
-def sealed(folder: Path) -> dict[str, Stamp]:
-    """Flush the folders; return the stamps of all else."""
-    found = dict(entries(folder))
-    for name in (*(name for name, kind in found.items() if kind == "folder"), ""):
+def flush_and_stamp(folder: Path) -> dict[str, Stamp]:
+    """Flush `folder` and all folders in it, and return the stamps of the files."""
+    kinds = dict(entries(folder))
+    for name in (*(name for name, kind in kinds.items() if kind == "folder"), ""):
         flush_folder(folder / name)
-    return {name: stamp_of(folder / name) for name, kind in found.items() if kind != "folder"}
+    return {name: stamp_of(folder / name) for name, kind in kinds.items() if kind != "folder"}
 
 
 def recover(out: Path) -> None:
     """Clear what killed runs left. The caller holds the lock, so none of them is alive."""
-    for work in _left_in(out, out):
+    for work in _work_folders_in(out, out):
         _clear(work, out)
     with suppress(OSError):  # litter beside the output harms nothing
-        for work in _left_in(out.parent, out):
+        for work in _work_folders_in(out.parent, out):
             _clear(work, out)
 
 
@@ -128,23 +141,25 @@ def move(source: Path, target: Path) -> None:
 
 
 def _prefix(place: Path, out: Path) -> str:
+    """The start of a work folder's name. Beside the output, it tells whose it is."""
     return ".certify-work-" if place == out else f".certify-{tag_of(out.name)}-"
 
 
-def _left_in(place: Path, out: Path) -> list[Path]:
+def _work_folders_in(place: Path, out: Path) -> list[Path]:
     pattern = re.compile(re.escape(_prefix(place, out)) + "[0-9a-f]{8}")
-    found = sorted(place.iterdir()) if place.is_dir() else []
-    return [path for path in found if pattern.fullmatch(path.name) and kind_of(path) == "folder"]
+    paths = sorted(place.iterdir()) if place.is_dir() else []
+    return [path for path in paths if pattern.fullmatch(path.name) and kind_of(path) == "folder"]
 
 
 def _clear(work: Path, out: Path) -> None:
-    kinds = {_MARK: "file", _JOURNAL: "file", "draft": "file", NEW: "folder", OLD: "folder"}
-    found = {path.name: kind_of(path) for path in work.iterdir()}
-    if found and not (_MARK in found and found.items() <= kinds.items()):
+    """Undo an unfinished replacement, and remove the work folder if all in it is certify's."""
+    expected = {_MARK: "file", _JOURNAL: "file", "draft": "file", NEW: "folder", OLD: "folder"}
+    present = {path.name: kind_of(path) for path in work.iterdir()}
+    if present and not (_MARK in present and present.items() <= expected.items()):
         return
-    for side in found.keys() & {NEW, OLD}:
+    for side in present.keys() & {NEW, OLD}:
         _make_writable(work / side)
-    if _JOURNAL in found:
+    if _JOURNAL in present:
         try:
             journal = Journal.model_validate(json.loads((work / _JOURNAL).read_bytes()))
         except (ValueError, RecursionError):
@@ -154,10 +169,10 @@ def _clear(work: Path, out: Path) -> None:
                 _undo(journal, work, out)
             else:
                 remove_empty(out, journal.vacated)
-        for side in found.keys() & {NEW, OLD}:
+        for side in present.keys() & {NEW, OLD}:
             _rescue(work / side, journal, out)
         (work / _JOURNAL).unlink()
-    for side in found.keys() & {NEW, OLD}:
+    for side in present.keys() & {NEW, OLD}:
         shutil.rmtree(work / side)
     for name in ("draft", _MARK):
         (work / name).unlink(missing_ok=True)
@@ -165,14 +180,17 @@ def _clear(work: Path, out: Path) -> None:
 
 
 def _make_writable(folder: Path) -> None:
-    """A folder that the user has made read-only could not be emptied."""
+    """Make the folders below `folder` writable: a read-only one could not be emptied."""
     for name, kind in entries(folder):
         if kind == "folder" and not os.access(folder / name, os.W_OK):
             (folder / name).chmod(stat.S_IRWXU)
 
 
 def _undo(journal: Journal, work: Path, out: Path) -> None:
-    """Each step looks at what is there, so this may itself be killed and done again."""
+    """Reverse a replacement file by file.
+
+    Each step looks at what is there, so this may itself be killed and done again.
+    """
 
     def move_back(folder: Path, name: str, home: Path, home_name: str) -> None:
         if kind_in(folder, name) == "file" and not kind_in(home, home_name):
@@ -192,7 +210,7 @@ def _undo(journal: Journal, work: Path, out: Path) -> None:
 
 
 def _rescue(folder: Path, journal: Journal, out: Path) -> None:
-    """Put back whatever someone saved between our look at the output and its replacement."""
+    """Put back whatever someone saved in the output between the plan and the replacement."""
     for name, kind in list(entries(folder)):
         path = folder / name
         if kind == "folder" or stamp_of(path) in (journal.new.get(name), journal.old.get(name)):

@@ -1,4 +1,4 @@
-"""One look for all figures, and their way to SVG."""
+"""The style of all plots, their labels, and their conversion to SVG."""
 
 import base64
 import io
@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 else:  # matplotlib takes half a second to load, which a run without documents is spared
     Axes = Figure = Any
 
-# Told apart with any colour vision, and in grey.
+# These can be told apart with any colour vision, and in greyscale.
 BLUE, ORANGE, GREY, INK = "#14508c", "#d9730d", "#9a9a9a", "#1a1a1a"
-WIDTH = 6.7  # inches, that of the text
-CROWD = 300  # markers, beyond which they are drawn as a picture
-_LONGEST_TICK = 16
-_CLOSEST = 1.4  # times as many names fit in the smallest type; of more, only some are shown
+WIDTH = 6.7  # inches; the width of the documents' text
+CROWD = 300  # more markers than this are rasterised, or typesetting takes too long
+_LONGEST_TICK = 16  # characters
+_DENSEST = 1.4  # how many times more tick labels fit in the smallest type than in the usual one
 
 _STYLE: dict[str, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
@@ -38,7 +38,7 @@ _STYLE: dict[str, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 8.5,
     "savefig.transparent": True,
-    "savefig.dpi": 200,  # of the parts that are drawn as pictures
+    "savefig.dpi": 200,  # of the rasterised parts
     "svg.hashsalt": "certify",
 }
 
@@ -46,7 +46,10 @@ Arguments = ParamSpec("Arguments")
 
 
 def as_image(draw: Callable[Arguments, Figure]) -> Callable[Arguments, str]:
-    """Draw under the project's style, whatever the user's own matplotlib settings are."""
+    """Make a function that draws a figure return it as an SVG `data:` URL.
+
+    It draws in the project's style, whatever the user's matplotlib settings are.
+    """
 
     @wraps(draw)
     def image(*args: Arguments.args, **kwargs: Arguments.kwargs) -> str:
@@ -63,7 +66,10 @@ def as_image(draw: Callable[Arguments, Figure]) -> Callable[Arguments, str]:
 
 
 def canvas(height: float, *, left: float = 0.68, right: float = 0.12, top: float = 0.08) -> Figure:
-    """Margins are fixed, in inches, since matplotlib's layout engines draw every figure twice."""
+    """An empty figure as wide as the text. Height and margins are in inches.
+
+    The margins are fixed, since matplotlib's layout engines draw every figure twice.
+    """
     from matplotlib.figure import Figure
 
     figure = Figure((WIDTH, height))
@@ -72,35 +78,40 @@ def canvas(height: float, *, left: float = 0.68, right: float = 0.12, top: float
 
 
 def literal(text: str, longest: int = 40) -> str:
-    """A user's text, cut to fit, and kept from being read as mathematics."""
+    """A user's text for a plot: cut to `longest` characters, and never read as mathtext."""
     text = " ".join(text.split())
     return (text if len(text) <= longest else f"{text[: longest - 1]}…").replace("$", r"\$")
 
 
 def axis_label(name: str, unit: str) -> str:
+    """An axis's label as quantity over unit, such as "Mn / (g/mol)"."""
     if unit in ("", "1"):
         return literal(name)
     return f"{literal(name, 28)} / " + (f"({literal(unit)})" if "/" in unit else literal(unit))
 
 
 def short_names(names: Sequence[str], longest: int = _LONGEST_TICK) -> list[str]:
-    """Cut to fit, but so that no two look alike."""
+    """The names cut to about `longest` characters, in such a way that no two look alike."""
     short = [literal(name, longest) for name in names]
     alike = defaultdict(list)
     for index, name in enumerate(short):
         alike[name].append(index)
-    for own in (own for own in alike.values() if len(own) > 1):
-        shared = commonprefix([names[i] for i in own])  # noqa: RUF071 - of text, not of paths
+    for indices in (indices for indices in alike.values() if len(indices) > 1):
+        shared = commonprefix([names[i] for i in indices])  # noqa: RUF071 - of text, not of paths
         start = len(re.sub(r"[^\W_]{1,5}$", "", shared))
-        for i in own:
+        for i in indices:
             short[i] = literal(f"{names[i][:5]}…{names[i][start:]}", longest)
     counts = Counter(short)
     return [name if counts[name] == 1 else f"{name} [{i + 1}]" for i, name in enumerate(short)]
 
 
 def name_ticks(axes: Axes, names: Sequence[str], room: int = 50) -> None:
-    """`short_names` along x, turned where they would touch, and smaller past `room` of them."""
-    step = -(-len(names) // int(_CLOSEST * room))
+    """Label the x axis with laboratories' `short_names`.
+
+    Labels that would touch are turned. Beyond `room` of them the type shrinks, and then only some
+    are shown.
+    """
+    step = -(-len(names) // int(_DENSEST * room))
     labels, longest = names[::step], max(map(len, names))
     upright = len(labels) * (longest + 1.5) <= 1.7 * room
     size = min(8, 8 * room / len(labels))

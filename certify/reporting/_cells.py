@@ -11,13 +11,15 @@ _WIDTHS = {".": 0.25, "−": 0.685, "<": 0.685, "∞": 0.926, "\N{NO-BREAK SPACE
 
 @dataclass(frozen=True)
 class Cell:
-    """A number has the padding, in em, that centres its column and aligns the decimal points."""
+    """A cell of a printed table."""
 
     text: str
     padding: tuple[float, float] | None = None
+    """In em, left and right, to align a column's decimal points. None in a column of text."""
 
 
 def table(rows: Iterable[Sequence[Entry]]) -> list[list[Cell]]:
+    """Rows of entries as rows of cells, for the macro `table`. None prints as a dash."""
     columns = [_aligned(column) for column in zip(*rows, strict=True)]
     return [list(row) for row in zip(*columns, strict=True)]
 
@@ -41,6 +43,7 @@ def _text(entry: Entry) -> str:
 
 
 def _numeral(entry: Entry) -> str | None:
+    """The entry as printed if it lines up as a number, or None for other text."""
     if entry is None:
         return "–"
     if isinstance(entry, str):
@@ -49,6 +52,7 @@ def _numeral(entry: Entry) -> str | None:
 
 
 def _sides(text: str) -> tuple[float, float]:
+    """A number's widths in em: before its decimal point, and from there on."""
     whole, point, fraction = text.partition(".")
     before, after = (sum(_WIDTHS.get(c, 0.5) for c in part) for part in (whole, point + fraction))
     return before, after

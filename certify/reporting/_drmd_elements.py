@@ -1,4 +1,4 @@
-"""The elements that a Digital Reference Material Document is built from."""
+"""The XML elements that a Digital Reference Material Document (DRMD) is built from."""
 
 import re
 from collections.abc import Sequence
@@ -14,12 +14,14 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def node(tag: str, *children: Element | None, **attributes: str) -> Element:
+    """An element with those of `children` that are not None."""
     element = Element(tag, attributes)
     element.extend(child for child in children if child is not None)
     return element
 
 
 def leaf(tag: str, content: str | Decimal) -> Element:
+    """An element with text. Characters that XML cannot hold are replaced."""
     element = Element(tag)
     text = f"{content:f}" if isinstance(content, Decimal) else content
     element.text = _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text)
@@ -27,12 +29,16 @@ def leaf(tag: str, content: str | Decimal) -> Element:
 
 
 def words(tag: str, *paragraphs: str | None) -> Element | None:
-    """No language is named, since a study does not say which one its text is in."""
+    """An element with paragraphs of text, or None if all are empty.
+
+    No language is named, since a study does not say which one its text is in.
+    """
     given = [leaf("dcc:content", text) for text in paragraphs if text]
     return node(tag, *given) if given else None
 
 
 def identifiers(kind: str, *pairs: tuple[str, str | Decimal]) -> Element:
+    """The identifiers of a "document", "material" or "property", each as (scheme, value)."""
     return node(
         f"drmd:{kind}Identifiers",
         *(
@@ -43,6 +49,7 @@ def identifiers(kind: str, *pairs: tuple[str, str | Decimal]) -> Element:
 
 
 def real(value: Decimal, unit: str, uncertainty: Element | None = None) -> Element:
+    """A D-SI real quantity, with an `expanded_uncertainty` or a `coverage_interval` if given."""
     return node(
         "si:real",
         leaf("si:value", value),
@@ -52,6 +59,7 @@ def real(value: Decimal, unit: str, uncertainty: Element | None = None) -> Eleme
 
 
 def expanded_uncertainty(expanded: Decimal, k: float) -> Element:
+    """U and its coverage factor, for a coverage probability of 95 %."""
     return node(
         "si:expandedMU",
         leaf("si:valueExpandedMU", expanded),
@@ -61,6 +69,7 @@ def expanded_uncertainty(expanded: Decimal, k: float) -> Element:
 
 
 def coverage_interval(u: Decimal, low: Decimal, high: Decimal) -> Element:
+    """A standard uncertainty and the ends of a 95 % coverage interval."""
     return node(
         "si:coverageIntervalMU",
         leaf("si:valueStandardMU", u),
@@ -77,6 +86,7 @@ COVERAGE_NOTE = (
 
 
 def procedure(name: str, description: str, measurands: Sequence[str] = ()) -> Element:
+    """A method of measurement, and the measurands that it was used for."""
     scope = f"For {', '.join(measurands)}." if measurands else None
     return node(
         "dcc:usedMethod", words("dcc:name", name), words("dcc:description", scope, description)
@@ -84,5 +94,6 @@ def procedure(name: str, description: str, measurands: Sequence[str] = ()) -> El
 
 
 def result_element(name: str, quantities: Sequence[Element]) -> Element:
+    """A named list of quantities."""
     data = node("drmd:data", node("drmd:list", *quantities))
     return node("drmd:result", words("drmd:name", name), data)

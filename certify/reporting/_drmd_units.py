@@ -40,23 +40,28 @@ _TIMES = re.compile(r" ?[·⋅*] ?| (?=[^\W\d]+\^?-\d)|(?<=Pa) (?=s$)")
 
 
 def dsi_unit(text: str) -> str:
-    """What is not surely understood stays as written, behind the bar that marks a foreign unit."""
+    """A unit in D-SI notation.
+
+    One that is not surely understood stays as written, behind the bar that marks a unit outside
+    D-SI.
+    """
     plain = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
     return _ALONE.get(plain) or _product(plain) or f"|{text or 'not stated'}"
 
 
 def _product(text: str) -> str | None:
+    """D-SI for a product or quotient of known units with powers, or None for anything else."""
     above, slash, below = (part.strip() for part in text.partition("/"))
-    factors = [] if slash and above == "1" else [(own, 1) for own in _TIMES.split(above)]
+    factors = [] if slash and above == "1" else [(factor, 1) for factor in _TIMES.split(above)]
     if below.startswith("(") and below.endswith(")"):
-        factors += [(own, -1) for own in _TIMES.split(below[1:-1])]
+        factors += [(factor, -1) for factor in _TIMES.split(below[1:-1])]
     elif slash:
         factors.append((below, -1))
     written = ""
     for factor, sign in factors:
-        found = _FACTOR.fullmatch(factor)
-        if not found or found[1] not in _SYMBOLS:
+        match = _FACTOR.fullmatch(factor)
+        if not match or match[1] not in _SYMBOLS:
             return None
-        power = sign * int(found[2] or 1)
-        written += _SYMBOLS[found[1]] + ("" if power == 1 else f"\\tothe{{{power}}}")
+        power = sign * int(match[2] or 1)
+        written += _SYMBOLS[match[1]] + ("" if power == 1 else f"\\tothe{{{power}}}")
     return written

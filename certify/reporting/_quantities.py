@@ -11,7 +11,7 @@ from certify.uncertainty import Quantity, Rounding, round_like, round_significan
 from ._cells import Cell, table
 from ._numbers import Entry, degrees, fixed, power_of_ten, stated, unit
 
-_NAMES = {
+_LABELS = {
     "mn": ("Number-average molar mass", "<i>M</i><sub>n</sub>"),
     "mw": ("Mass-average molar mass", "<i>M</i><sub>w</sub>"),
     "mz": ("z-average molar mass", "<i>M</i><sub>z</sub>"),
@@ -27,8 +27,10 @@ _NAMES = {
 }
 
 
-Label = tuple[str, str]  # a name, which is text, and a symbol, which is HTML
-Key = TypeVar("Key", bound=str | Label)  # one of the usual names, or a label of one's own
+Label = tuple[str, str]
+"""A quantity's name, as text, and its symbol, as HTML."""
+Key = TypeVar("Key", bound=str | Label)
+"""The key of a common quantity, such as "mn", or the label of any other."""
 
 
 def full_name(key: str | Label) -> str:
@@ -40,11 +42,11 @@ def symbol(key: str | Label) -> Markup:
 
 
 def _label(key: str | Label) -> Label:
-    return _NAMES[key] if isinstance(key, str) else key
+    return _LABELS[key] if isinstance(key, str) else key
 
 
 def values_table(quantities: Mapping[Key, Quantity], policy: Rounding) -> list[list[Cell]]:
-    """Name, symbol, value, U, unit, k and the degrees of freedom."""
+    """Rows for the macro `values`: name, symbol, value, U, unit, k and degrees of freedom."""
     return table(
         [
             full_name(name),
@@ -59,7 +61,10 @@ def values_table(quantities: Mapping[Key, Quantity], policy: Rounding) -> list[l
 
 
 def budget_table(quantities: Mapping[Key, Quantity], policy: Rounding) -> dict[str, Any]:
-    """A column for each of the quantities, which come from one model and share its sources."""
+    """The argument of the macro `budget`: a row for each source, a column for each quantity.
+
+    The quantities must come from one model, so that their budgets list the same sources.
+    """
     columns = [_budget_column(quantity, policy) for quantity in quantities.values()]
     heads: list[Sequence[Entry]] = [
         (line.source, line.kind, degrees(line.dof))
@@ -86,10 +91,12 @@ def budget_table(quantities: Mapping[Key, Quantity], policy: Rounding) -> dict[s
 
 
 def _budget_power(quantity: Quantity) -> int:
+    """The power of ten to factor out of a quantity's column of a budget."""
     return power_of_ten(quantity) or (-3 if 0 < quantity.u < 0.01 else 0)
 
 
 def _budget_column(quantity: Quantity, policy: Rounding) -> list[Entry]:
+    """The terms and their totals, rounded to the third significant digit of u."""
     power = _budget_power(quantity)
     place = round_significant(quantity.u, 3)
 

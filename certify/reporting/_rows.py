@@ -21,7 +21,7 @@ class Table:
 
 
 def flat_table(rows: Rows, label: Mapping[str, str]) -> Table:
-    """`label` holds further columns that have the same cell in every row."""
+    """The rows as columns of plain cells. `label` adds columns with one cell for all rows."""
     flat = [dict(_flattened(row)) if dict in map(type, row.values()) else row for row in rows]
     heads = list(dict.fromkeys(chain.from_iterable(flat)))
     columns = [[row.get(head) for row in flat] for head in heads]
@@ -29,7 +29,7 @@ def flat_table(rows: Rows, label: Mapping[str, str]) -> Table:
 
 
 def _flattened(row: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """A quantity `x` becomes the columns x, x_u, x_U and so on."""
+    """A row's columns and cells. A quantity `x` becomes the columns x, x_u, x_U and so on."""
     for key, value in row.items():
         name = prefix if key == "value" and prefix else f"{prefix}_{key}" if prefix else key
         if isinstance(value, dict):

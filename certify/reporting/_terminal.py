@@ -1,10 +1,10 @@
-"""What the parts of the summary for the terminal share."""
+"""Quantities and limits for the summary in the terminal."""
 
 from certify.uncertainty import Quantity, Rounding
 
 from ._numbers import power_of_ten, stated
 
-MOST_LINES = 40  # of one part
+MOST_LINES = 40  # that one part of the summary may list
 SYMBOLS = {
     "mn": "Mn",
     "mw": "Mw",
@@ -21,6 +21,7 @@ SYMBOLS = {
 
 
 def stated_text(quantity: Quantity, policy: Rounding) -> str:
+    """A quantity as plain text, such as "8210 ± 35 g/mol  (k = 2.03)"."""
     unit = "" if quantity.unit in ("", "1") else f" {quantity.unit}"
     if not quantity.budget:
         return f"{quantity.value:.12g}{unit}"
@@ -31,5 +32,5 @@ def stated_text(quantity: Quantity, policy: Rounding) -> str:
 
 
 def rest_line(count: int) -> list[str]:
-    """Where to find those of `count` entries that are past the limit."""
+    """A line on those of `count` entries that are beyond `MOST_LINES`, if any are."""
     return [f"results.json has {count - MOST_LINES} more."] if count > MOST_LINES else []

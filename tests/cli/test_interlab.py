@@ -86,8 +86,10 @@ def test_little_to_compute(table, tmp_path, case):
     assert content == json.loads((tmp_path / "out/results.json").read_text())
     assert types_in(content) <= {dict, list, str, int, float, bool, type(None)}
     group = content["interlab"]["groups"][0]
-    for key, own in expected.items():
-        assert group[key] == (approx(own, rel=1e-12, abs=0) if isinstance(own, float) else own)
+    for key, value in expected.items():
+        assert group[key] == (
+            approx(value, rel=1e-12, abs=0) if isinstance(value, float) else value
+        )
     assert any(message in check["message"] for check in content["checks"])
     for page in (tmp_path / "out").rglob("*.html"):
         words = re.sub(r"<[^>]*>", " ", page.read_text("utf-8").partition("<body")[2])

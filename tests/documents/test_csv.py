@@ -13,12 +13,12 @@ def test_tables_are_unrounded_labelled_and_hold_no_formula(simulate, edit):
     study = simulate()
     edit(study, 'name = "light"', 'name = "=1+1"')
     results = certify.evaluate(certify.load_study(study))
-    tables, found = data_files(results), results.to_dict()["gravimetric"]
+    tables, section = data_files(results), results.to_dict()["gravimetric"]
 
     assert rows(tables["tables/series.csv"])[0]["series"] == "'=1+1"
-    assert float(rows(tables["tables/values.csv"])[0]["value"]) == found["q_over_k0"]["value"] < 0
+    assert float(rows(tables["tables/values.csv"])[0]["value"]) == section["q_over_k0"]["value"] < 0
     for row, oligomer in zip(
-        rows(tables["tables/distribution.csv"]), found["oligomers"], strict=True
+        rows(tables["tables/distribution.csv"]), section["oligomers"], strict=True
     ):
         assert float(row["mass_fraction"]) == oligomer["mass_fraction"]["value"]
         assert float(row["mass_fraction_U"]) == oligomer["mass_fraction"]["U"]

@@ -74,11 +74,16 @@ def quantities(root, certified):
 def test_values_are_rounded_with_their_uncertainty_and_unit(document):
     root = document(STATED)
     # t(4) = 2.776 gives U = 0.2776, and 1.960 gives U = 3.92e-7; both are rounded up.
-    assert [texts(own, "dcc:name") + texts(own, "si:real") for own in quantities(root, "true")] == [
+    assert [
+        texts(element, "dcc:name") + texts(element, "si:real")
+        for element in quantities(root, "true")
+    ] == [
         ["Copper", "12.35", r"\milli\gram\kilogram\tothe{-1}", "0.28", "2.78", "0.95"],
         ["Au", "0.00001235", r"\percent", "0.00000040", "1.96", "0.95"],
     ]
-    assert [texts(own, "si:real") for own in quantities(root, "false")] == [["61.5", "|HRC"]]
+    assert [texts(element, "si:real") for element in quantities(root, "false")] == [
+        ["61.5", "|HRC"]
+    ]
     assert "no term for homogeneity or stability" in texts(root, "drmd:quantity/dcc:description")[0]
     assert texts(root, "dcc:usedMethod/dcc:description")[:2] == ["For Cu.", "IDMS"]
 
@@ -153,29 +158,31 @@ def test_a_polymer_has_the_figures_of_the_printed_certificate(polymer, no_plots)
         ["".join(cell.itertext()).strip().replace("−", "-") for cell in row.iter("td")]
         for row in etree.HTML(page).iter("tr")
     ]
-    found = quantities(root, "true")
-    for own in found[:4]:
-        value, _, expanded, k, _ = texts(own, "si:real")
-        row = next(row for row in rows if row[:1] == texts(own, "dcc:name"))
+    certified = quantities(root, "true")
+    for element in certified[:4]:
+        value, _, expanded, k, _ = texts(element, "si:real")
+        row = next(row for row in rows if row[:1] == texts(element, "dcc:name"))
         assert [row[2], row[3], row[5]] == [value, expanded, k]
 
     printed = {r[i]: r[i + 1 : i + 6] for r in rows if len(r) in (7, 13) for i in (0, 7) if r[i:]}
     printed = {n: cells for n, cells in printed.items() if n.isdigit()}
     intervals = {row[0]: row[2:] for row in rows if len(row) == 6}
-    assert len(found) == 4 + 2 * len(printed) > 40
+    assert len(certified) == 4 + 2 * len(printed) > 40
     assert texts(root, "si:intervalMin")
-    for own in found[4:]:
-        n, mass = texts(own, "drmd:propertyIdentifier/drmd:value")
-        at = 2 * texts(own, "dcc:name")[0].startswith("Mass")
-        (expanded,) = texts(own, "si:valueExpandedMU") or ["†"]
+    for element in certified[4:]:
+        n, mass = texts(element, "drmd:propertyIdentifier/drmd:value")
+        at = 2 * texts(element, "dcc:name")[0].startswith("Mass")
+        (expanded,) = texts(element, "si:valueExpandedMU") or ["†"]
         assert [printed[n][0], *printed[n][1 + at : 3 + at]] == [
             mass,
-            *texts(own, "si:value"),
+            *texts(element, "si:value"),
             expanded,
         ]
         if expanded == "†":
-            assert intervals[n][at : at + 2] == texts(own, "si:coverageIntervalMU")[1:3]
-    total = sum(Decimal(texts(own, "si:value")[0]) for own in found[4 : 4 + len(printed)])
+            assert intervals[n][at : at + 2] == texts(element, "si:coverageIntervalMU")[1:3]
+    total = sum(
+        Decimal(texts(element, "si:value")[0]) for element in certified[4 : 4 + len(printed)]
+    )
     assert 99 < total < 101
 
 

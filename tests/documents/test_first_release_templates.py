@@ -79,11 +79,11 @@ def test_released_templates_print_the_same_numbers(example, tmp_path, no_plots):
     least, most = printed_numbers(released), printed_numbers(current)
     assert len(least) > 10
     assert not least - most
-    for name in sorted(released.own_templates):
+    for name in sorted(released.custom_templates):
         shipped_file = shipped("templates") / name
         if shipped_file.read_bytes() != RELEASED[name]:
             pages = pages_with(name)
-            assert name in pages.own_templates
+            assert name in pages.custom_templates
             numbers = printed_numbers(pages)
             assert not least - numbers, name
             assert not numbers - most, name

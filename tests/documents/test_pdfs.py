@@ -59,12 +59,12 @@ def test_every_page_is_numbered_and_marked(issued, pdf_pages, name):
 
 @pytest.mark.parametrize("name", ["certificate.pdf", "report.pdf"])
 def test_what_a_run_writes_verifies(issued, name):
-    found = check_pdf(issued[0] / name, [])
-    assert found.differences == []
-    assert not found.signed
-    assert found.manifest.fingerprint in (issued[0] / "certificate.html").read_text("utf-8")
-    assert all(note.startswith(name) for note in found.notes)
-    assert "the printed values (4)" in " ".join(found.notes)
+    checked = check_pdf(issued[0] / name, [])
+    assert checked.differences == []
+    assert not checked.signed
+    assert checked.manifest.fingerprint in (issued[0] / "certificate.html").read_text("utf-8")
+    assert all(note.startswith(name) for note in checked.notes)
+    assert "the printed values (4)" in " ".join(checked.notes)
 
 
 def test_the_printed_values_are_the_results_rounded(issued, pdf_pages):
@@ -142,11 +142,14 @@ def test_metadata_and_attachments_are_as_pdf_a_3_asks(issued, name):
     assert str(xmp.xmp_create_date) == str(xmp.xmp_modify_date) == "2026-01-15 00:00:00"
     assert len(reader.outline[1]) > 3
 
-    files = {own.name: own for own in reader.attachment_list}
+    files = {attachment.name: attachment for attachment in reader.attachment_list}
     assert list(files) == sorted(files)
     assert len(root["/AF"]) == len(files)
     assert files["results.json"].content == (issued[0] / "results.json").read_bytes()
-    roles = {n: (own.subtype, own.associated_file_relationship) for n, own in files.items()}
+    roles = {
+        n: (attachment.subtype, attachment.associated_file_relationship)
+        for n, attachment in files.items()
+    }
     assert roles["results.json"] == ("/application/json", "/Data")
     assert roles["covariance.csv"] == ("/text/csv", "/Data")
     assert roles["manifest.json"] == ("/application/json", "/Supplement")

@@ -9,10 +9,10 @@ from certify.documents._templates import Templates
 def test_a_study_overrides_one_block_and_adds_a_style(small_study, write_documents):
     study = small_study()
     study.write_text(study.read_text() + '[documents]\ntemplates = "own"\n')
-    own = study.with_name("own")
-    own.mkdir()
-    (own / "custom.css").write_text("h1 { color: teal }")
-    (own / "certificate.html").write_text(
+    folder = study.with_name("own")
+    folder.mkdir()
+    (folder / "custom.css").write_text("h1 { color: teal }")
+    (folder / "certificate.html").write_text(
         '{% extends "default/certificate.html" %}{% block approval %}Freigabe '
         "{{ material.id }}{% endblock %}"
     )

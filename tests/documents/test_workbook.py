@@ -42,12 +42,14 @@ def lines(data):
 
 
 def test_each_table_is_a_sheet_with_the_same_cells(files, simulate):
-    for own in (files, data_files(evaluated(simulate(spots=2)))):
-        book = opened(own["results.xlsx"])
-        names = [path[len("tables/") : -len(".csv")] for path in own if path.startswith("tables/")]
+    for outputs in (files, data_files(evaluated(simulate(spots=2)))):
+        book = opened(outputs["results.xlsx"])
+        names = [
+            path[len("tables/") : -len(".csv")] for path in outputs if path.startswith("tables/")
+        ]
         assert book.sheetnames == ["overview", *names]
         for name in names:
-            heads, *rows = csv.reader(lines(own[f"tables/{name}.csv"]))
+            heads, *rows = csv.reader(lines(outputs[f"tables/{name}.csv"]))
             cells = [["" if c is None else str(c) for c in row] for row in book[name].values]
             assert cells == [heads, *rows]
             assert len(set(heads)) == len(heads)
@@ -62,9 +64,9 @@ def test_the_tables_of_the_assigned_values(files):
         for name in ("properties", "property-budgets", "comparisons")
     )
     assert [row["value_from"] for row in values] == ["interlab"] * 3 + ["stated"]
-    for row, own in zip(values, content["properties"], strict=True):
+    for row, entry in zip(values, content["properties"], strict=True):
         assert [float(row[key]) for key in ("value", "U")] == [
-            own["assigned"][k] for k in ("value", "U")
+            entry["assigned"][k] for k in ("value", "U")
         ]
         terms = [float(line["u"]) for line in budgets if line["measurand"] == row["measurand"]]
         assert np.linalg.norm(terms) == pytest.approx(float(row["u"]))

@@ -31,11 +31,11 @@ def test_a_folder_equals_its_dossier(run, cli):
 
 def test_a_shift_is_set_against_the_earlier_uncertainty(run, cli):
     first, second = run("a"), run("b", results=RESULTS.replace("12", "27"))
-    found = json.loads(cli("diff", first, second, "--json")[1])
-    assert found["inputs"] == [{"path": "results.csv", "change": "changed"}]
-    assert found["settings"] == []
+    difference = json.loads(cli("diff", first, second, "--json")[1])
+    assert difference["inputs"] == [{"path": "results.csv", "change": "changed"}]
+    assert difference["settings"] == []
     # The mean goes from 10 to 13; U was t(4) = 2.776 times sqrt(2.5 / 5).
-    assert found["values"][0]["over_U"] == pytest.approx(3 / (2.7764 * 0.5**0.5), rel=1e-4)
+    assert difference["values"][0]["over_U"] == pytest.approx(3 / (2.7764 * 0.5**0.5), rel=1e-4)
     assert (
         "10.0 ± 2.0 g → 13.0 ± 9.9 g, moved by 1.5 of the earlier U: BEYOND it"
         in cli("diff", first, second)[1]

@@ -11,7 +11,7 @@ from contextlib import suppress
 import pytest
 
 from certify import InputError
-from certify.dossier import _swap, _system
+from certify.dossier import _filesystem, _swap
 from certify.dossier._folder import store
 from certify.dossier._manifest import Manifest, hashes_of
 from certify.dossier._work import recover
@@ -323,6 +323,6 @@ def test_runs_at_once_take_turns(tmp_path, way, no_flush):
 
 
 def test_waiting_for_another_run_ends(out, monkeypatch):
-    monkeypatch.setattr(_system, "_PATIENCE_SECONDS", 0.2)
-    with _system.locked(out), pytest.raises(InputError, match="another run is writing"):
+    monkeypatch.setattr(_filesystem, "_PATIENCE_SECONDS", 0.2)
+    with _filesystem.locked(out), pytest.raises(InputError, match="another run is writing"):
         run(SECOND, out)

@@ -18,9 +18,9 @@ DOSSIER = Path(__file__).with_name("format-1.zip")
 
 
 def test_it_verifies_and_is_recomputed():
-    found = certify.verify(DOSSIER)
-    assert found.differences == []
-    assert "Every result was recomputed from the raw data, and agrees." in found.notes
+    verification = certify.verify(DOSSIER)
+    assert verification.differences == []
+    assert "Every result was recomputed from the raw data, and agrees." in verification.notes
 
 
 def test_its_parts_open_by_themselves(tmp_path):

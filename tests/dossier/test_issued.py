@@ -8,12 +8,12 @@ from certify.dossier._manifest import Manifest, hashes_of, read_manifest
 def run(out, *, data="a", text=b"a", pdf=True, certificate=True, **keys):
     files = {"certificate.html": text, "inputs/a.txt": data.encode()}
     files |= {"certificate.pdf": b"pdf" + text, "dossier.zip": b"zip"} if pdf else {}
-    own = {"number": "RM 1", "version": "1", "draft": False, "specimen": False} | keys
+    identity = {"number": "RM 1", "version": "1", "draft": False, "specimen": False} | keys
     empty = ("software", "inputs", "redirects", "templates", "own_templates", "settings")
     manifest = Manifest(
         format=1,
         fingerprint=data,
-        certificate=own if certificate else None,
+        certificate=identity if certificate else None,
         seed=None,
         study="inputs/study.toml",
         outputs=hashes_of(files),

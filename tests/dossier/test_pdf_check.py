@@ -40,12 +40,12 @@ def printed(folder, attached, pdf_pages):
     """Checks the certificate's text after replacements in it, or other text."""
     original = pdf_pages(folder / "certificate.pdf")
 
-    def check(*swaps, pages=original, own=False, change=lambda results: None):
+    def check(*swaps, pages=original, custom_layout=False, change=lambda results: None):
         for old, new in swaps:
             assert any(re.search(old, page) for page in pages)
             pages = [re.sub(old, new, page) for page in pages]
         manifest = parse_manifest(attached["manifest.json"], "")
-        if own:
+        if custom_layout:
             manifest = manifest.model_copy(update={"own_templates": {"certificate.html": ""}})
         results = json.loads(attached["results.json"])
         change(results)
@@ -179,23 +179,23 @@ def test_an_interval_is_compared(printed):
 
 
 def test_a_draft_must_say_so(printed):
-    found = printed(change=lambda results: results["checks"][0].update(status="fail"))
-    assert "it does not print the mark Draft." in found.differences
+    verification = printed(change=lambda results: results["checks"][0].update(status="fail"))
+    assert "it does not print the mark Draft." in verification.differences
 
 
 def test_a_laboratorys_layout_passes_only_where_the_values_are_found(printed, folder, pdf_pages):
     rows = re.findall(r" (M\S+) (\d\S+) (\d\S+) ", pdf_pages(folder / "certificate.pdf")[0])
     lines = [f"{name} = ({value} ± {u})".replace(".", ",") for name, value, u in rows]
     heading = "Zertifikat T-1, Fassung 2 vom 15.01.2026"
-    found = printed(pages=[" ".join([heading, *lines])], own=True)
-    assert found.differences == []
-    unfound = found.notes[-1]
-    assert all(what in unfound for what in ("expiry date", "oligomers", "Specimen", "fingerprint"))
-    assert "date of issue" not in unfound
-    (line,) = printed(pages=[" ".join(lines[1:])], own=True).differences
+    verification = printed(pages=[" ".join([heading, *lines])], custom_layout=True)
+    assert verification.differences == []
+    missing = verification.notes[-1]
+    assert all(what in missing for what in ("expiry date", "oligomers", "Specimen", "fingerprint"))
+    assert "date of issue" not in missing
+    (line,) = printed(pages=[" ".join(lines[1:])], custom_layout=True).differences
     assert line.startswith("Mn cannot be confirmed")
-    assert printed(own=True).differences == []
-    assert printed((r"( 77 \d+\.\d \S+ \S+) \d", r"\1 9"), own=True).differences
+    assert printed(custom_layout=True).differences == []
+    assert printed((r"( 77 \d+\.\d \S+ \S+) \d", r"\1 9"), custom_layout=True).differences
 
 
 def test_unpacking_is_bounded(issued, monkeypatch):

@@ -117,23 +117,23 @@ def test_a_signature_is_appended_and_verifies(pdf, signed, root):
     assert "/Version" not in reader.root_object
     assert reader.metadata == PdfReader(pdf).metadata
     assert reader.xmp_metadata.pdf_producer == reader.metadata.producer
-    found = check_pdf(signed, [root])
-    assert (found.differences, found.signed) == ([], True)
-    notes = " ".join(found.notes)
+    checked = check_pdf(signed, [root])
+    assert (checked.differences, checked.signed) == ([], True)
+    notes = " ".join(checked.notes)
     assert all(words in notes for words in ("Test signer", "UTC", "trusted root", "Revocation"))
 
 
 def test_stated_values_of_every_form_are_found_in_print(pdf):
     for name in ("certificate.pdf", "report.pdf"):
-        found = check_pdf(pdf.with_name(name), [])
-        assert found.differences == []
-        assert "the printed values (4)" in " ".join(found.notes)
+        checked = check_pdf(pdf.with_name(name), [])
+        assert checked.differences == []
+        assert "the printed values (4)" in " ".join(checked.notes)
 
 
 def test_trust_comes_from_the_given_roots_alone(pdf, signed, root, tmp_path):
-    found = check_pdf(signed, [])
-    assert found.differences == []
-    assert "does not show origin" in found.notes[-1]
+    checked = check_pdf(signed, [])
+    assert checked.differences == []
+    assert "does not show origin" in checked.notes[-1]
     namesake = root_file(tmp_path / "other.pem", issue("Test root", usage="key_cert_sign"))
     assert "is not trusted" in differences(signed.read_bytes(), [namesake])
     assert "no intact signature" in differences(pdf.read_bytes(), [root])
@@ -175,9 +175,9 @@ def test_a_signature_outlives_its_certificate(pdf, root, authority, tmp_path, mo
     monkeypatch.setattr(_sign, "datetime", LastYear)
     too_late = signed_anyway(pdf.read_bytes(), old)
     monkeypatch.setattr(pdf_signer, "datetime", LastYear)
-    found = check_pdf(sign(pdf, old, PASSWORD, tmp_path / "old.pdf"), [root])
-    assert found.differences == []
-    assert f"expired on {NOW - timedelta(300):%Y-%m-%d}" in found.notes[-1]
+    checked = check_pdf(sign(pdf, old, PASSWORD, tmp_path / "old.pdf"), [root])
+    assert checked.differences == []
+    assert f"expired on {NOW - timedelta(300):%Y-%m-%d}" in checked.notes[-1]
     assert "not trusted" in differences(too_late, [root])
 
 
@@ -217,9 +217,9 @@ def test_other_refusals_write_nothing(pdf, signed, key, root, tmp_path):
 
 def test_without_pyhanko_nothing_passes(pdf, signed, key, monkeypatch):
     monkeypatch.setattr(_signature, "find_spec", lambda name: None)
-    found = check_pdf(signed, [])
-    assert "pip install" in found.differences[0]
-    assert not found.signed
+    checked = check_pdf(signed, [])
+    assert "pip install" in checked.differences[0]
+    assert not checked.signed
     with pytest.raises(certify.InputError, match="pip install"):
         sign(pdf, key, PASSWORD)
 

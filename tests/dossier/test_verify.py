@@ -98,10 +98,10 @@ def test_changed_software_is_told_from_changed_data(run, no_plots):
     rehash(run)
     assert "files and manifest were changed together" in " ".join(certify.verify(run).notes)
     rehash(run, scipy="0.1")
-    found = certify.verify(run)
-    assert not found.ok
-    assert "Likely cause: changed software" in " ".join(found.notes)
-    assert "scipy 0.1" in " ".join(found.notes)
+    verification = certify.verify(run)
+    assert not verification.ok
+    assert "Likely cause: changed software" in " ".join(verification.notes)
+    assert "scipy 0.1" in " ".join(verification.notes)
 
 
 @pytest.mark.parametrize(

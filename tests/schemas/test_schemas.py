@@ -9,7 +9,7 @@ import tomli_w
 from jsonschema import Draft202012Validator as Validator
 
 import certify
-from certify.cli._schema import Subject, schema
+from certify.cli._studies import Subject, schema
 from certify.schemas import results_schema, study_schema
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "studies").glob("*/study.toml"))
