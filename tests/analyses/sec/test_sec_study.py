@@ -305,6 +305,7 @@ def test_among_several_samples_a_plain_name_means_the_compared_one(certifying, r
 
 def test_a_sample_without_a_usable_baseline_certifies_nothing(certifying, results_of, check_of):
     content = results_of(certifying(["Mw"], baseline=[15, 20], limits=[15, 26]))
+    jsonschema.validate(content, results_schema())
     assert content["properties"][0]["assigned"] is None
     assert check_of(content, "certified-values")["status"] == "fail"
 

@@ -128,7 +128,7 @@ def test_series_are_compared_only_at_equal_charge():
     ]
     series = [ChainSeries("A", PMMA), ChainSeries("B", PMMA)]
     assert end_group_shares(fits, series, n).values[1] == pytest.approx(0.25, abs=1e-6)
-    apart = [f for f in fits if (f.profile.series, f.profile.charge) in (("A", 3), ("B", 2))]
+    apart = [f for f in fits if (f.series, f.charge) in (("A", 3), ("B", 2))]
     with pytest.raises(InputError, match="no charge state in common"):
         end_group_shares(apart, series, n)
 

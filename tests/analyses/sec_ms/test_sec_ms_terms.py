@@ -123,7 +123,7 @@ def test_the_calibration_is_as_uncertain_as_refits_to_simulated_profiles(run, fi
     rng, smooth = np.random.default_rng(2), fit_spreading(fits, 0.0, (2, 1, 1))
 
     def drawn(scatter):
-        shapes = np.transpose(smooth.at(np.array([fit.profile.n for fit in fits])))
+        shapes = np.transpose(smooth.at(np.array([fit.n for fit in fits])))
         errors = rng.normal(0, scatter, shapes.shape)
         return [
             replace(
@@ -192,10 +192,10 @@ LAST_OF_B = 84
 def two_series(run, fits):
     """B has a quarter of each chain length up to LAST_OF_B. Every area is known to 1 %."""
     profiles = [
-        replace(fit, profile=replace(fit.profile, series=name), area=area, area_u=area / 100)
+        replace(fit, series=name, area=area, area_u=area / 100)
         for fit in fits
         for name, area in (("A", 3.0), ("B", 1.0))
-        if name == "A" or fit.profile.n <= LAST_OF_B
+        if name == "A" or fit.n <= LAST_OF_B
     ]
     series = [ChainSeries("A", PMMA), ChainSeries("B", PMMA, ionisation_u=0.1)]
     result = deconvolve(profiles, series, run.time, run.signal, SETTINGS)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from certify._records import Internal
-from certify.interface import Characterisation, Result
+from certify.interface import Characterisation, Result, joined_gaps
 from certify.readers.chromatograms import AxisUnit
 from certify.uncertainty import Contribution, Quantity
 
@@ -113,11 +113,11 @@ class SecResult(Result):
 
 
 def _missing_terms(sample: SampleAverages) -> str:
-    """The known errors that the budget has no term for, worded to follow "no term for"."""
+    """The known errors that the budget has no term for."""
     missing = ["band broadening", *sample.u_lacks]
     if any(sum(i.extrapolated or ()) > EXTRAPOLATED_WARNS for i in sample.injections):
         missing.append("the curve's course beyond the calibrated range")
-    return " and for ".join(missing)
+    return joined_gaps(missing)
 
 
 def _description(sample: SampleAverages, apparatus: SecApparatus) -> str:

@@ -57,7 +57,7 @@ def evaluate(section: SecMs, inputs: Inputs) -> SecMsResult:
         uncorrected=result.uncorrected,
         oligomers=_chain_lengths(result, section.delay)[listed],
         series=_series_averages(result, list(section.series), listed),
-        profiles=[_fitted_profile(fit) for fit in fits],
+        profiles=fits,
         excluded=unused,
         section=section,
         deconvolution=result,
@@ -83,10 +83,9 @@ def _fit_profiles(
         if isinstance(fit := stated or method.fit_profile(profile), ProfileFit):
             fits.append(fit)
         else:
-            key = (profile.series, profile.n, profile.charge)
-            unused.append(UnusedProfile(*key, reason=fit, is_stated=bool(stated)))
+            unused.append(UnusedProfile(*profile.key, reason=fit, is_stated=bool(stated)))
     for name in section.series:
-        if len({fit.profile.n for fit in fits if fit.profile.series == name}) < 3:
+        if len({fit.n for fit in fits if fit.series == name}) < 3:
             unfitted = [p for p in unused if p.series == name and not p.is_stated]
             why = f" For n = {unfitted[0].n}, {unfitted[0].reason}." if unfitted else ""
             raise InputError(
@@ -125,9 +124,3 @@ def _series_averages(
         share = part.share if result.series else None
         averages[name] = records.SeriesAverages.of(part, share, list(oligomers)[listed])
     return averages
-
-
-def _fitted_profile(fit: ProfileFit) -> records.FittedProfile:
-    key = (fit.profile.series, fit.profile.n, fit.profile.charge)
-    peak = (fit.area, fit.centroid, fit.width, fit.skewness)
-    return records.FittedProfile(*key, *peak, fit.misfit, ", ".join(fit.flags))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Self
 
 from certify._records import Internal
-from certify.interface import AVERAGE_KEYS, Characterisation, Result
+from certify.interface import AVERAGE_KEYS, Characterisation, Result, joined_gaps
 from certify.readers.chromatograms import AxisUnit
 from certify.uncertainty import Contribution, Quantity
 
-from ..method import UNCALIBRATED_WARNS, Deconvolution, Deconvolved, ProfileKey, Zones
+from ..method import UNCALIBRATED_WARNS, Deconvolution, Deconvolved, ProfileFit, ProfileKey, Zones
 from ..section import SHARE, SecMs
 from ._reading import CertifiedFractions
 
@@ -95,21 +95,6 @@ class SeriesAverages(_Averages):
 
 
 @dataclass(frozen=True)
-class FittedProfile(ProfileKey):
-    """The peak that was fitted to an elution profile, at the mass spectrometer."""
-
-    area: float
-    centroid: float
-    width: float
-    """The peak's standard deviation."""
-    skewness: float
-    misfit: float
-    """The root mean square of the residuals, over the peak's height."""
-    flags: str
-    """What is poor about the fit, with commas between."""
-
-
-@dataclass(frozen=True)
 class UnusedProfile(ProfileKey):
     """A profile that the study excludes, or to which no peak could be fitted."""
 
@@ -137,7 +122,7 @@ class SecMsResult(Result):
     oligomers: Sequence[ChainLength]
     """Negligible ends of the distribution are left out here, but count in the averages."""
     series: Mapping[str, SeriesAverages]
-    profiles: Sequence[FittedProfile]
+    profiles: Sequence[ProfileFit]
     excluded: Sequence[UnusedProfile]
     section: Internal[SecMs]
     deconvolution: Internal[Deconvolution]
@@ -171,7 +156,7 @@ class SecMsResult(Result):
         }
 
     def _missing_terms(self) -> str:
-        """The known errors that the budget has no term for, worded to follow "no term for"."""
+        """The known errors that the budget has no term for."""
         section, series = self.section, self.section.series.values()
         has_ionisation_u = any(s.ionisation_u_percent for s in series)
         has_other_shape = any("other shape" in profile.flags for profile in self.profiles)
@@ -184,4 +169,4 @@ class SecMsResult(Result):
             "peaks of another shape than the fitted one": has_other_shape,
             "the chains beyond the calibrated ones": uncalibrated > UNCALIBRATED_WARNS,
         }
-        return " and for ".join(term for term, missing in is_missing.items() if missing)
+        return joined_gaps(term for term, missing in is_missing.items() if missing)

@@ -30,7 +30,7 @@ def _graded(size: float, warn: float, fail: float, text: str) -> list[Finding]:
 
 
 def _check_profiles(result: Deconvolution, unfitted: Sequence[str]) -> Check:
-    poor = [f"{fit.profile.name} ({', '.join(fit.flags)})" for fit in result.fits if fit.flags]
+    poor = [f"{fit.name} ({fit.flags})" for fit in result.fits if fit.flags]
     most_are_poor = 2 * len(poor) > len(result.fits)
     return verdict(
         "sec-ms-profiles",
@@ -47,10 +47,10 @@ def _check_calibration(result: Deconvolution) -> Check:
     fits, standardised = result.fits, result.spreading.standardised_residuals
     in_widths = result.spreading.residuals / np.array([fit.width for fit in fits])
     is_stray = (np.abs(standardised) > 4) & (np.abs(in_widths) > 0.1)
-    strays = [fits[i].profile.name for i in np.flatnonzero(is_stray)]
+    strays = [fits[i].name for i in np.flatnonzero(is_stray)]
     apart = []
     for name in result.series:
-        members = np.array([fit.profile.series == name for fit in fits])
+        members = np.array([fit.series == name for fit in fits])
         significant = abs(standardised[members].sum()) > 3 * np.sqrt(members.sum())
         if significant and abs(in_widths[members].mean()) > 0.05:
             apart.append(name)

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import erfc, erfcx
 
 from certify._arrays import Floats
+from certify._records import Internal
 
 _MOST_SKEWED = 1.95  # a pure exponential has 2
 _FEWEST_POINTS = 10
@@ -30,6 +31,10 @@ class ProfileKey:
     charge: int | None
 
     @property
+    def key(self) -> tuple[str, int, int | None]:
+        return self.series, self.n, self.charge
+
+    @property
     def name(self) -> str:
         return f"{self.series} n = {self.n}" + (f" z = {self.charge}" if self.charge else "")
 
@@ -43,23 +48,24 @@ class Profile(ProfileKey):
 
 
 @dataclass(frozen=True)
-class ProfileFit:
-    """An EMG on a constant background, fitted to a profile.
+class ProfileFit(ProfileKey):
+    """The peak that was fitted to an elution profile, at the mass spectrometer."""
 
-    `covariance` is that of centroid, ln width and skewness. `misfit` is the rms residual over the
-    peak's height. `flags` name what is poor about the fit.
-    """
-
-    profile: Profile
     area: float
-    area_u: float
     centroid: float
     width: float
+    """The peak's standard deviation."""
     skewness: float
-    background: float
-    covariance: Floats
     misfit: float
-    flags: tuple[str, ...]
+    """The root mean square of the residuals, over the peak's height."""
+    flags: str
+    """What is poor about the fit, with commas between."""
+    profile: Internal[Profile]
+    area_u: Internal[float]
+    background: Internal[float]
+    """The constant intensity under the peak."""
+    covariance: Internal[Floats]
+    """That of centroid, ln width and skewness; shape (3, 3)."""
 
     def curve(self, elution: Floats) -> Floats:
         return self.background + self.area * emg(elution, self.centroid, self.width, self.skewness)
@@ -134,7 +140,8 @@ def fit_profile(profile: Profile) -> ProfileFit | str:
         "few points": np.sum(np.abs(t - centroid) < 2 * math.exp(log_width)) < 6,
     }
     return ProfileFit(
-        profile,
+        *profile.key,
+        profile=profile,
         area=area * height * scale,
         area_u=area_u * height * scale,
         centroid=origin + centroid * scale,
@@ -143,7 +150,7 @@ def fit_profile(profile: Profile) -> ProfileFit | str:
         background=floor + background * height,
         covariance=covariance[:3, :3] * np.outer([scale, 1, 1], [scale, 1, 1]),
         misfit=misfit,
-        flags=tuple(flag for flag, raised in flags.items() if raised),
+        flags=", ".join(flag for flag, raised in flags.items() if raised),
     )
 
 

@@ -119,13 +119,13 @@ def end_group_shares(fits: Sequence[ProfileFit], series: Sequence[ChainSeries], 
     """The series' shares at the chain lengths `n`, from their profiles' areas at equal charge."""
     if len(series) == 1:
         return Shares(np.ones((1, len(n))), np.zeros((1, 1, len(n))), np.ones((1, len(n))))
-    fits = sorted(fits, key=lambda fit: fit.profile.n)
-    charges = sorted({fit.profile.charge or 0 for fit in fits})
-    lengths = np.arange(fits[0].profile.n, fits[-1].profile.n + 1)
+    fits = sorted(fits, key=lambda fit: fit.n)
+    charges = sorted({fit.charge or 0 for fit in fits})
+    lengths = np.arange(fits[0].n, fits[-1].n + 1)
     areas, u_relative, continued = np.zeros((3, len(charges), len(series), len(lengths)))
     for z, i in np.ndindex(areas.shape[:2]):
         ion = (series[i].name, charges[z])
-        if ion_fits := [f for f in fits if (f.profile.series, f.profile.charge or 0) == ion]:
+        if ion_fits := [f for f in fits if (f.series, f.charge or 0) == ion]:
             areas[z, i], u_relative[z, i], continued[z, i] = _areas_by_length(ion_fits, lengths)
 
     # Ions are compared only in a charge state that shows every series seen at that length.
@@ -155,7 +155,7 @@ def _areas_by_length(fits: Sequence[ProfileFit], lengths: Ints) -> tuple[Floats,
     Returns the areas with gaps interpolated, their relative uncertainties, and the areas with the
     flanks extrapolated as well. `fits` are in ascending order of n.
     """
-    n, log_area = np.array([fit.profile.n for fit in fits]), np.log([fit.area for fit in fits])
+    n, log_area = np.array([fit.n for fit in fits]), np.log([fit.area for fit in fits])
     u_relative = np.array([fit.area_u / fit.area for fit in fits])
     filled = np.interp(lengths, n, log_area)
     continued = filled.copy()

@@ -58,7 +58,7 @@ def fit_spreading(
     fits: Sequence[ProfileFit], ends: float, degrees: tuple[int, int, int]
 ) -> Spreading:
     """Fit centroid, ln width and skewness, each with its own degree, by weighted least squares."""
-    n = np.array([fit.profile.n for fit in fits])
+    n = np.array([fit.n for fit in fits])
     if (count := len(set(n.tolist()))) < (needed := max(degrees) + 3):
         raise InputError(
             f"sec_ms.profiles: {count} chain lengths have a profile that can be fitted, too few "

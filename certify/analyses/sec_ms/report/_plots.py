@@ -17,7 +17,7 @@ from certify.reporting import (
     canvas,
     literal,
 )
-from certify.spectra.report._distribution_plots import MASS_AXIS
+from certify.spectra.report import MASS_AXIS
 from certify.uncertainty import Quantity
 
 from ..evaluate import CertifiedFractions, SecMsResult
@@ -31,7 +31,7 @@ _COLOURS = (BLUE, ORANGE, INK, GREY, "#2a9d8f", "#9b4f96")
 def plot_profiles(result: SecMsResult) -> Figure:
     """The profiles with the best, the median and the worst fit."""
     figure = canvas(1.9, top=0.25)
-    ranked = sorted(result.deconvolution.fits, key=lambda fit: fit.misfit)
+    ranked = sorted(result.profiles, key=lambda fit: fit.misfit)
     shown = {"Best": ranked[0], "Median": ranked[len(ranked) // 2], "Worst": ranked[-1]}
     for axes, (rank, fit) in zip(figure.subplots(1, 3, sharey=True), shown.items(), strict=True):
         t = fit.profile.elution
@@ -39,7 +39,7 @@ def plot_profiles(result: SecMsResult) -> Figure:
         height = fit.curve(fine).max()
         axes.plot(t, fit.profile.intensity / height, "o", color=GREY, markersize=2)
         axes.plot(fine, fit.curve(fine) / height, color=BLUE)
-        axes.set_title(f"{rank}: {literal(fit.profile.name, 28)}", size=9)
+        axes.set_title(f"{rank}: {literal(fit.name, 28)}", size=9)
         axes.set(xlabel=axis_label("Elution", result.unit or ""))
     figure.axes[0].set(ylabel="Relative intensity")
     return figure
