@@ -8,6 +8,7 @@ from ._propagation import DIVISORS, Arrays, Influence, Propagation, Shape, propa
 from ._quantity import (
     BudgetLine,
     Contribution,
+    DegreesOfFreedom,
     Json,
     Quantity,
     budget_json,

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from certify._arrays import Floats
 from certify._errors import InputError
 
-from ._polynomials import Basis, Fit, checked_points, fit_polynomial, least_squares, per_point
+from ._polynomials import Fit, PowerBasis, checked_points, fit_polynomial, least_squares, per_point
 
 _DIRECTIONS = 180  # of the line, tried in the search for a starting slope
 _ZOOMS = 4  # refinements of that search
@@ -71,7 +71,7 @@ def fit_line(
     if u_x is None and u_y is None and covariance is None:
         return fit_polynomial(x, y, 1, through_origin=through_origin)
     x, y = checked_points(x, y)
-    basis = Basis.over(x, 1, through_origin)
+    basis = PowerBasis.over(x, 1, through_origin)
     n = len(x)
     if covariance is None:
         errors = _independent_points(n, u_x, u_y)

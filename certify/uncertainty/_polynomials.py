@@ -16,7 +16,7 @@ _Abscissa = TypeVar("_Abscissa", float, Floats)
 
 
 @dataclass(frozen=True)
-class Basis:
+class PowerBasis:
     """The terms of a polynomial: powers of x after its range is mapped onto [-1, 1].
 
     Plain powers of x would lose digits by cancellation. For a fit through the origin, every term
@@ -29,7 +29,7 @@ class Basis:
     through_origin: bool
 
     @classmethod
-    def over(cls, x: Floats, degree: int, through_origin: bool) -> "Basis":
+    def over(cls, x: Floats, degree: int, through_origin: bool) -> "PowerBasis":
         """The basis for these x values. Too few different ones are refused."""
         size = degree + 1 - through_origin
         if size < 1:
@@ -69,7 +69,7 @@ class Basis:
 class Fit:
     """A polynomial fitted by least squares, with the covariance of its coefficients."""
 
-    basis: Basis
+    basis: PowerBasis
     solution: Floats
     """The coefficients in `basis`."""
     factor: Floats
@@ -161,7 +161,7 @@ def fit_polynomial(
     points weigh alike, and their scatter gives the covariance.
     """
     x, y = checked_points(x, y)
-    basis = Basis.over(x, degree, through_origin)
+    basis = PowerBasis.over(x, degree, through_origin)
     sd = per_point(1.0 if u is None else u, len(x), "uncertainties of y")
     if not np.all(sd > 0):
         raise InputError("A point of a fit has no uncertainty above zero. State one for each.")

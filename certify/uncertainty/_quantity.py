@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import GetCoreSchemaHandler
+from pydantic import GetCoreSchemaHandler, WithJsonSchema
 from pydantic_core import CoreSchema
 from scipy.special import stdtrit
 from typing_extensions import TypedDict
 
 from certify._records import serialised_as
 
-Kind = Literal["A", "B"]
+Kind = Literal["A", "B"]  # the type of evaluation (JCGM 100, 4.2 and 4.3)
+DegreesOfFreedom = Annotated[float, WithJsonSchema({"type": ["number", "null"]})]
+"""For the field of a record that may be infinite, which results.json gives as null."""
 Json = dict[str, Any]
 COVERAGE = 0.95
 
@@ -74,6 +76,7 @@ class Quantity:
 
     @property
     def u(self) -> float:
+        """The combined standard uncertainty."""
         return math.hypot(*(line.u for line in self.budget))
 
     @property
@@ -86,7 +89,7 @@ class Quantity:
 
     @property
     def dof(self) -> float:
-        """Welch-Satterthwaite, equation G.2b."""
+        """The effective degrees of freedom, after Welch and Satterthwaite (equation G.2b)."""
         u = self.u
         inverse = sum((line.u / u) ** 4 / line.dof for line in self.budget) if u else 0.0
         return 1 / inverse if inverse > 1e-12 else math.inf
@@ -97,6 +100,7 @@ class Quantity:
 
     @property
     def expanded(self) -> float:
+        """The expanded uncertainty U, for a coverage probability of 95 %."""
         return self.k * self.u
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Weighed mixtures of two polymers: stock solutions, portions and their mass ratios."""

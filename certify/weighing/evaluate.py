@@ -1,4 +1,4 @@
-"""A study's stocks and portions as uncertain amounts."""
+"""From a section's stocks and portions to amounts with uncertainty, and their checks."""
 
 import math
 from collections import defaultdict
@@ -13,6 +13,7 @@ from .section import ROLES, Portions, Stock, Weighed, WeighedPair
 
 
 def stock_content(bench: Bench, name: str, stock: Stock) -> Uncertain:
+    """Milligrams of polymer in a milligram or a millilitre of the stock solution."""
     if stock.solution_mg is not None:
         return bench.stock_by_mass(name, stock.polymer_mg, stock.solution_mg)
     assert stock.volume_ml is not None
@@ -20,7 +21,7 @@ def stock_content(bench: Bench, name: str, stock: Stock) -> Uncertain:
 
 
 def portion(bench: Bench, mixture: Portions, role: str, pipette_u_ml: float | None) -> Uncertain:
-    """What was weighed or dosed, in mg or mL."""
+    """The amount of candidate or partner that was taken for a mixture, in mg or mL."""
     way, reading = mixture.portion(role)
     what = f"{role} in {mixture.name}"
     if way == "ml":
@@ -29,10 +30,13 @@ def portion(bench: Bench, mixture: Portions, role: str, pipette_u_ml: float | No
 
 
 def stock_checks(
-    section: Weighed,
-    series: Iterable[tuple[object, Sequence[Portions]]],
+    section: Weighed, series: Iterable[tuple[object, Sequence[Portions]]]
 ) -> list[Check]:
-    """`series` pairs what names the stocks with the mixtures made of them. None without stocks."""
+    """The check that no stock is overdrawn; an empty list if no stock is used.
+
+    Each of `series` is a section with the keys `candidate_stock` and `partner_stock`, and the
+    mixtures that were made from those stocks.
+    """
     portions: dict[str, list[float]] = defaultdict(list)
     for stocks, mixtures in series:
         for role in ROLES:
@@ -64,8 +68,11 @@ def unstated_purities(polymers: Mapping[str, Polymer], names: Iterable[str]) -> 
 def weigh_pair(
     polymers: Mapping[str, Polymer], section: WeighedPair, mixtures: Sequence[Portions], prefix: str
 ) -> tuple[list[Uncertain], list[Check]]:
-    """Each mixture's mass ratio (ISO 19929, formula (4), with the purities), and the checks of
-    how it was made up, whose ids begin with `prefix`."""
+    """Each mixture's mass ratio of candidate to partner, and the checks of the weighings.
+
+    The ratios are those of ISO 19929, formula (4), with the purities applied. The checks' ids
+    begin with `prefix`.
+    """
     bench, content = Bench(section.balance_u_mg), {}
     for role, name in zip(ROLES, section.pair, strict=True):
         polymer = polymers.get(name)

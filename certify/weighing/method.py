@@ -24,7 +24,7 @@ PORTIONS = "Weighing and dosing"  # the budget source of the readings for a sing
 
 
 @dataclass(frozen=True)
-class Reading:
+class BenchReading:
     """One reading of a balance, pipette or flask. `label` names it in a message."""
 
     label: str
@@ -49,7 +49,7 @@ class Bench:
     """Makes up portions of polymer, and keeps every reading that went into them."""
 
     balance_u_mg: float
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[BenchReading] = field(default_factory=list)
 
     def purity(self, polymer: str, value: float, u: float) -> Uncertain:
         """A polymer's mass fraction in the material that was weighed."""
@@ -69,12 +69,12 @@ class Bench:
 
     def weigh(self, label: str, mg: float, source: str = PORTIONS) -> Uncertain:
         """Record a weighing, and return it with its uncertainty under the budget's `source`."""
-        self.readings.append(Reading(label, mg, self.balance_u_mg, "mg"))
+        self.readings.append(BenchReading(label, mg, self.balance_u_mg, "mg"))
         return _uncertain(mg, self.balance_u_mg, source)
 
     def dose(self, label: str, ml: float, u_ml: float, source: str = PORTIONS) -> Uncertain:
         """Record a volume, and return it with its uncertainty under the budget's `source`."""
-        self.readings.append(Reading(label, ml, u_ml, "mL"))
+        self.readings.append(BenchReading(label, ml, u_ml, "mL"))
         return _uncertain(ml, u_ml, source)
 
 
@@ -94,7 +94,7 @@ def relative_shifts(ratios: Sequence[Uncertain]) -> dict[str, Floats]:
     }
 
 
-def check_weighings(readings: Sequence[Reading]) -> Check:
+def check_weighings(readings: Sequence[BenchReading]) -> Check:
     """Warn of weighings under 25 mg, and of readings less certain than 0.1 %."""
     small = [
         f"{r.label} ({r.value:g} mg)" for r in readings if r.unit == "mg" and r.value < _LEAST_MG

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from pydantic import Field, model_validator
 
-from certify._errors import suggest
+from certify.fields import unknown_name
 from certify.fields._excludable import Excludable
 from certify.fields._fields import Name, NonNegative, Positive, Section, Spectra
 from certify.interface import AnalysisSection
@@ -15,11 +15,18 @@ ROLES = ("candidate", "partner")
 
 
 class Stock(Section):
+    """A stock solution of one polymer, made up either by mass or by volume."""
+
     polymer: Name
+    """The name of the polymer that was dissolved."""
     polymer_mg: Positive
+    """The mass of polymer that was dissolved, in mg."""
     solution_mg: Positive | None = None
+    """For a stock by mass: the mass of polymer and solvent together, in mg."""
     volume_ml: Positive | None = None
+    """For a stock by volume: the volume of the solution, in mL."""
     volume_u_ml: NonNegative | None = None
+    """The standard uncertainty of `volume_ml`, in mL. It is required with that key."""
 
     @model_validator(mode="after")
     def _is_by_mass_or_volume(self) -> "Stock":
@@ -35,17 +42,26 @@ class Stock(Section):
 
 
 class Portions(Excludable):
-    """What went into a mixture."""
+    """What went into a mixture. Give one amount of the candidate and one of the partner."""
 
     candidate_mg: Positive | None = None
+    """The mass of the dry candidate, in mg."""
     partner_mg: Positive | None = None
+    """The mass of the dry partner, in mg."""
     candidate_solution_mg: Positive | None = None
+    """The mass taken from the candidate's stock by mass, in mg."""
     partner_solution_mg: Positive | None = None
+    """The mass taken from the partner's stock by mass, in mg."""
     candidate_ml: Positive | None = None
+    """The volume taken from the candidate's stock by volume, in mL."""
     partner_ml: Positive | None = None
+    """The volume taken from the partner's stock by volume, in mL."""
 
     def portion(self, role: str) -> tuple[str, float]:
-        """How the candidate or partner was measured out: its column's ending, and the reading."""
+        """How much of the candidate or the partner was taken.
+
+        Returns the ending of its column ("mg", "solution_mg" or "ml") and the reading.
+        """
         given = {way: getattr(self, f"{role}_{way}") for way in ("mg", "solution_mg", "ml")}
         filled = [(way, value) for way, value in given.items() if value is not None]
         if len(filled) != 1:
@@ -68,11 +84,16 @@ class Portions(Excludable):
 
 
 class Mixture(Portions):
+    """A mixture and its spectra. Give one amount of the candidate and one of the partner."""
+
     spectra: Spectra
+    """The mixture's spectra: a path, a glob or a list of them. Each file is one spot, unless it
+    holds [several](files.md#several-spectra-in-a-file). In a file's cell, paths are separated by
+    semicolons."""
 
 
 class Weighed(Protocol):
-    """A section whose mixtures are made up from stocks."""
+    """The keys that every section with weighed mixtures has."""
 
     @property
     def balance_u_mg(self) -> float: ...
@@ -86,12 +107,20 @@ class WeighedPair(AnalysisSection):
     """A section whose mixtures are all made of the same two polymers, dry or from stocks."""
 
     candidate: Name
+    """The name of the polymer whose mass is the numerator of the mass ratios."""
     partner: Name
+    """The name of the polymer that the candidate is mixed with."""
     balance_u_mg: NonNegative
+    """The standard uncertainty of one weighing, in mg."""
     pipette_u_ml: NonNegative | None = None
+    """The standard uncertainty of one dose by volume, in mL. It is required where volumes are
+    used."""
     stocks: dict[Name, Stock] = Field(default_factory=dict)
+    """The stock solutions by name, for mixtures that are not weighed from the dry polymers."""
     candidate_stock: Name | None = None
+    """The name of the candidate's stock solution. By default the dry polymer is weighed."""
     partner_stock: Name | None = None
+    """The name of the partner's stock solution. By default the dry polymer is weighed."""
 
     polymer_keys = ROLES
     mixes_polymers = True
@@ -100,37 +129,29 @@ class WeighedPair(AnalysisSection):
     def pair(self) -> tuple[str, str]:
         return self.candidate, self.partner
 
-    def stock_problems(self, section: str, mixtures: Sequence[Portions]) -> Iterator[str]:
+    def stock_problems(self, key: str, mixtures: Sequence[Portions]) -> Iterator[str]:
+        """Unknown stocks, and amounts that do not suit a stock. `key` names this section."""
         for role, polymer in zip(ROLES, self.pair, strict=True):
             name = getattr(self, f"{role}_stock")
-            if name and name not in self.stocks:
-                hint = suggest(name, self.stocks)
-                yield f'{section}.{role}_stock: there is no stock "{name}". {hint}'
-            yield from dosing_problems(
-                mixtures,
-                role,
-                polymer,
-                name,
-                stocks=self.stocks,
-                pipette_u_ml=self.pipette_u_ml,
-                section=section,
-                place=section,
-            )
+            yield from unknown_name(f"{key}.{role}_stock", name, self.stocks, "stock")
+            yield from dosing_problems(self, key, key, mixtures, role, polymer, name)
 
 
 def dosing_problems(
+    section: Weighed,
+    key: str,
+    place: str,
     mixtures: Sequence[Portions],
     role: str,
     polymer: str,
     stock_name: str | None,
-    *,
-    stocks: Mapping[str, Stock],
-    pipette_u_ml: float | None,
-    section: str,
-    place: str,
 ) -> Iterator[str]:
-    """Where the amounts of one role do not fit its stock. An unknown stock is not reported."""
-    stock = stocks.get(stock_name) if stock_name else None
+    """Problems where the candidate's or the partner's amounts do not suit its stock.
+
+    For the messages, `key` names the section and `place` the mixtures' table. An unknown stock is
+    left for the caller to report.
+    """
+    stock = section.stocks.get(stock_name) if stock_name else None
     if stock_name and stock is None:
         return
     way = "mg" if stock is None else "ml" if stock.volume_ml else "solution_mg"
@@ -145,7 +166,5 @@ def dosing_problems(
             f'{place}, mixture "{wrong[0]}": {why} calls for the column {role}_{way}. Use it, '
             f"or change {role}_stock."
         )
-    elif way == "ml" and pipette_u_ml is None:
-        yield (
-            f"{section}.pipette_u_ml: volumes are used. State the standard uncertainty of one dose."
-        )
+    elif way == "ml" and section.pipette_u_ml is None:
+        yield f"{key}.pipette_u_ml: volumes are used. State the standard uncertainty of one dose."

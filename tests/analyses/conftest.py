@@ -7,8 +7,8 @@ import pytest
 
 from certify.analyses.gravimetric.method import (
     Design,
-    Mixture,
-    Series,
+    MeasuredMixture,
+    MeasuredSeries,
     calibrate,
     check_calibration,
 )
@@ -23,7 +23,7 @@ POLYMERS = {
     "heavy": (BUTYL, 88, 7),
     "heaviest": (BUTYL, 110, 7),
     "hexyl": (HEXYL, 88, 7),
-    "own": (OCTYL, 20, 2),
+    "octyl": (OCTYL, 20, 2),
 }
 
 
@@ -68,10 +68,12 @@ class Truth:
         """`errors` and `bias` are logarithmic; `weighed` turns a ratio into an uncertain one."""
         slope = self.slope(partner) * np.exp(bias)
         mixtures = tuple(
-            Mixture(f"{partner} {r}", weighed(r) if weighed else r, (slope * r * np.exp(error),))
+            MeasuredMixture(
+                f"{partner} {r}", weighed(r) if weighed else r, (slope * r * np.exp(error),)
+            )
             for r, error in zip(ratios, errors, strict=False)
         )
-        return Series(partner, partner, mixtures)
+        return MeasuredSeries(partner, partner, mixtures)
 
     def design(self, *series, errors=(0, 0, 0), scale=1.0, **options):
         """A series may be given as the name of its partner."""

@@ -11,21 +11,22 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
-from certify.spectra.evaluate._samples import samples_of
 
 import certify
-from certify.analyses.gravimetric.evaluate import evaluate_gravimetric
-from certify.polymer import Formula, Signal
-from certify.polymer._formula import atomic_weight_u
+from certify._progress import silent
+from certify.analyses.gravimetric.evaluate import evaluate
+from certify.interface import Inputs
+from certify.polymer import Formula, Signal, atomic_weight_u
 from certify.simulation import (
     EXAMPLE_EXPERIMENT,
     EXAMPLE_INSTRUMENT,
     write_study,
 )
-from certify.spectra.evaluate._spectra import Spectra
+from certify.spectra.evaluate import Spectra
 from certify.spectra.method import Assignment, Integration, isotope_comb
 from certify.spectra.method._areas import Areas
 from certify.spectra.method._range import choose_range
+from certify.uncertainty import Terms
 
 USUAL, INSTRUMENT = EXAMPLE_EXPERIMENT, EXAMPLE_INSTRUMENT
 AREA_NOISE = 50.0  # in counts; about what that instrument's baseline leaves in a window
@@ -91,7 +92,7 @@ def from_areas(scenario, studies, rng):
             run, INSTRUMENT, rng, Path(folder), profiles=False, gravimetric_keys=keys
         )
         template = certify.load_study(file)
-    samples, polymers = samples_of(template), {p.name: p for p in run.experiment.polymers}
+    samples, polymers = template.spectra_plan.samples, {p.name: p for p in run.experiment.polymers}
     cation, highest = Formula.parse(INSTRUMENT.cation), INSTRUMENT.mz_range[1]
     combs = {name: isotope_comb(p.chemistry, cation, highest) for name, p in polymers.items()}
 
@@ -106,10 +107,10 @@ def from_areas(scenario, studies, rng):
 
     def assigned(name, integrations):
         pure = [integrations[file] for file in template.polymers[name].spectra]
-        own, comb = [spot.polymers[name] for spot in pure], combs[name]
-        no_blank, recorded = np.zeros(len(comb.n)), own[0].recorded
-        inside = choose_range(own, no_blank, recorded)
-        spots = np.array([spot.area[inside] for spot in own])
+        pure_areas, comb = [spot.polymers[name] for spot in pure], combs[name]
+        no_blank, recorded = np.zeros(len(comb.n)), pure_areas[0].recorded
+        inside = choose_range(pure_areas, no_blank, recorded)
+        spots = np.array([spot.area[inside] for spot in pure_areas])
         signal = Signal(name, comb.chemistry, comb.n[inside], spots)
         return Assignment(name, comb, pure, (), inside, recorded, no_blank, False, signal)
 
@@ -122,16 +123,18 @@ def from_areas(scenario, studies, rng):
             for sample in samples
             for file, ions in zip(sample.files, spots[sample.name], strict=True)
         }
-        study = with_readings(template, run)
-        found = {name: assigned(name, integrations) for name in polymers}
-        yield run, evaluate_gravimetric(study, Spectra(samples, found, integrations, {}, [], None))
+        assignments = {name: assigned(name, integrations) for name in polymers}
+        spectra = Spectra(template.spectra_plan, samples, assignments, integrations, {}, [], None)
+        yield run, evaluate_run(template, run, spectra)
 
 
-def with_readings(study, run):
+def evaluate_run(study, run, spectra):
+    """The result of the study's [gravimetric], with this run's weighings and spectra."""
+
     def changed(section, **values):
         return section.model_copy(update=values)
 
-    way = "solution_mg" if run.stocks else "mg"
+    section, way = study.analyses["gravimetric"], "solution_mg" if run.stocks else "mg"
     columns = (f"candidate_{way}", f"partner_{way}")
     series = [
         changed(
@@ -141,23 +144,36 @@ def with_readings(study, run):
                 for row, mixture in zip(one.mixtures, run.series[one.name], strict=True)
             ],
         )
-        for one in study.gravimetric.series
+        for one in section.series
     ]
     stocks = {
-        name: changed(study.gravimetric.stocks[name], polymer_mg=polymer, solution_mg=solution)
+        name: changed(section.stocks[name], polymer_mg=polymer, solution_mg=solution)
         for name, (polymer, solution) in run.stocks.items()
     }
-    return changed(study, gravimetric=changed(study.gravimetric, series=series, stocks=stocks))
+    inputs = Inputs(
+        references=study.references,
+        loader=None,
+        spectra=spectra,
+        earlier={},
+        stated_terms=lambda _: Terms(),
+        material_terms=lambda *_: [],
+        certified=frozenset(),
+        progress=silent,
+    )
+    return evaluate(changed(section, series=series, stocks=stocks), inputs)
 
 
 def compared(run, result, rng):
     """Rows of error and U: Q/k0, Mn, Mw, and the number and mass fractions above 1 %."""
-    polymer, found = run.experiment.candidate, result.distribution
+    polymer, distribution = run.experiment.candidate, result.calibration.distribution
     chemistry, masses, x = polymer.chemistry, polymer.masses, polymer.fractions
     w = x * masses / (x @ masses)
     pairs = [
-        (fractions[n - found.n[0]], true)
-        for fractions, truth in ((found.number_fractions, x), (found.mass_fractions, w))
+        (fractions[n - distribution.n[0]], true)
+        for fractions, truth in (
+            (distribution.number_fractions, x),
+            (distribution.mass_fractions, w),
+        )
         for n, true in zip(polymer.n[truth > 0.01], truth[truth > 0.01], strict=True)
     ]
     # The material's atomic weights lie anywhere within the table's bounds.
@@ -165,9 +181,9 @@ def compared(run, result, rng):
         atoms = polymer.n * chemistry.repeat_unit.count(symbol) + chemistry.end_groups.count(symbol)
         masses = masses + atoms * atomic_weight_u(symbol) * 3**0.5 * rng.uniform(-1, 1)
     pairs[:0] = [
-        (result.calibration.response.coefficients[0], run.experiment.q_over_k0),
-        (found.averages["mn"], x @ masses),
-        (found.averages["mw"], x @ masses**2 / (x @ masses)),
+        (result.q_over_k0, run.experiment.q_over_k0),
+        (distribution.averages["mn"], x @ masses),
+        (distribution.averages["mw"], x @ masses**2 / (x @ masses)),
     ]
     return [(quantity.value - true, quantity.expanded) for quantity, true in pairs]
 

@@ -12,13 +12,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
-from certify.spectra.evaluate._samples import samples_of
-from coverage import compared, with_readings
+from coverage import compared, evaluate_run
 
 import certify
 from certify._progress import silent
 from certify._threads import serial_blas
-from certify.analyses.gravimetric.evaluate import evaluate_gravimetric
 from certify.simulation import (
     EXAMPLE_EXPERIMENT,
     Instrument,
@@ -27,7 +25,7 @@ from certify.simulation import (
     TruePolymer,
     write_study,
 )
-from certify.spectra.evaluate._spectra import measure_spectra
+from certify.spectra.evaluate import measure_spectra
 from certify.spectra.method import Spectrum
 
 EXPERIMENT = replace(
@@ -98,12 +96,12 @@ CONDITIONS = {
 class Simulated:
     """Stands in for the loader, so that no time goes on writing and reading files."""
 
-    def __init__(self, study, run, instrument, rng):
+    def __init__(self, plan, run, instrument, rng):
         spots = {polymer.name: ions for polymer, ions in run.pure.items()} | {"blank": [{}]}
         spots |= {m.name: m.spots for mixtures in run.series.values() for m in mixtures}
         self.profiles = {
             file: instrument.profile(ions, rng)
-            for sample in samples_of(study)
+            for sample in plan.samples
             for file, ions in zip(sample.files, spots[sample.name], strict=True)
         }
 
@@ -129,12 +127,12 @@ def studies_of(name, count, integration="auto", trials=0):
             file.read_text().replace("[maldi]", f'[maldi]\nintegration = "{integration}"')
         )
         template = certify.load_study(file)
+    plan = template.spectra_plan
     for _ in range(count):
         run = experiment.perform(rng)
-        study = with_readings(template, run)
         with serial_blas():
-            spectra = measure_spectra(study, Simulated(study, run, instrument, rng), silent)
-            result = evaluate_gravimetric(study, spectra)
+            spectra = measure_spectra(plan, Simulated(plan, run, instrument, rng), silent)
+            result = evaluate_run(template, run, spectra)
         yield run, spectra, result, rng
 
 
@@ -147,7 +145,7 @@ def row(name, count, integration):
         warned.update(c.id for c in checks if c.status == "warn" and c.id in FAULTS)
         if all(check.status != "fail" for check in checks):
             rows.append(compared(run, result, rng))
-            issued.append(result.distribution.averages["mn"].expanded)
+            issued.append(result.mn.expanded)
     cells = ["–"] * 5
     if rows:
         errors, expanded = np.abs(rows).transpose(2, 0, 1)

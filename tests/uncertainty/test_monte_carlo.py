@@ -52,15 +52,15 @@ def same(x):
     ],
 )
 def test_shapes(term, truth):
-    found = run(same, term).outputs["y"][0]
-    assert (found.mean, found.median) == approx((0, 0), abs=0.01 * truth.std())
-    assert found.u == approx(truth.std(), rel=0.01)
-    assert found.symmetric == approx(truth.interval(0.95), abs=4 * max(found.standard_error))
+    summary = run(same, term).outputs["y"][0]
+    assert (summary.mean, summary.median) == approx((0, 0), abs=0.01 * truth.std())
+    assert summary.u == approx(truth.std(), rel=0.01)
+    assert summary.symmetric == approx(truth.interval(0.95), abs=4 * max(summary.standard_error))
 
 
 def test_batches_pool_to_a_lognormal_distribution():
-    found = run(lambda x: np.exp(x), Term("a", 0.5), value=np.zeros(30), trials=10**6)
-    summary, truth = found.outputs["y"][-1], stats.lognorm(0.5)
+    outcome = run(lambda x: np.exp(x), Term("a", 0.5), value=np.zeros(30), trials=10**6)
+    summary, truth = outcome.outputs["y"][-1], stats.lognorm(0.5)
     below = np.linspace(0, 0.05, 5001)
     best = below[np.argmin(truth.ppf(below + 0.95) - truth.ppf(below))]
     assert (summary.mean, summary.u) == approx((truth.mean(), truth.std()), rel=0.004)
@@ -73,18 +73,18 @@ def test_batches_pool_to_a_lognormal_distribution():
 
 def test_rows_share_their_estimate_of_the_uncertainty():
     rows = Influence("a", "A", {"x": np.full(16, 0.25)}, 3)
-    found = monte_carlo(same, {"x": 0.0}, [rows], trials=200_000, seed=1, outputs=["x"])
-    assert found.outputs["x"][0].symmetric == approx(stats.t(3).interval(0.95), rel=0.02)
+    outcome = monte_carlo(same, {"x": 0.0}, [rows], trials=200_000, seed=1, outputs=["x"])
+    assert outcome.outputs["x"][0].symmetric == approx(stats.t(3).interval(0.95), rel=0.02)
 
 
 def test_moments_that_do_not_exist_are_none_only_where_the_tails_act():
     influences = [Influence(str(dof), "A", {"x": np.eye(4)[[dof - 1]]}, dof) for dof in (3, 2, 1)]
-    found = monte_carlo(
+    outcome = monte_carlo(
         same, {"x": np.full(4, 0.1)}, influences, trials=1000, seed=1, outputs=["x"]
     )
-    assert [s.mean is None for s in found.outputs["x"]] == [True, False, False, False]
-    assert [s.u is None for s in found.outputs["x"]] == [True, True, False, False]
-    assert found.outputs["x"][3] == Summary(0.1, 0, 0.1, (0.1, 0.1), (0.1, 0.1), (0, 0))
+    assert [s.mean is None for s in outcome.outputs["x"]] == [True, False, False, False]
+    assert [s.u is None for s in outcome.outputs["x"]] == [True, True, False, False]
+    assert outcome.outputs["x"][3] == Summary(0.1, 0, 0.1, (0.1, 0.1), (0.1, 0.1), (0, 0))
 
 
 def test_positive_inputs():
@@ -98,9 +98,9 @@ def test_positive_inputs():
 
 
 def test_failed_trials_are_counted():
-    found = run(np.sqrt, Term("a", 1), value=2.0)
-    assert found.failed / found.trials == approx(stats.norm.cdf(-2), rel=0.05)
-    assert found.outputs["y"][0].failed_share == approx(found.failed / found.trials)
+    outcome = run(np.sqrt, Term("a", 1), value=2.0)
+    assert outcome.failed / outcome.trials == approx(stats.norm.cdf(-2), rel=0.05)
+    assert outcome.outputs["y"][0].failed_share == approx(outcome.failed / outcome.trials)
     nothing = run(lambda x: x * np.nan, Term("a", 1))
     assert nothing.failed == nothing.trials
     assert not agrees(Quantity(0), nothing.outputs["y"][0])
@@ -110,14 +110,14 @@ def test_a_singular_trial_fails_alone():
     def solved(x):
         return np.linalg.inv(np.maximum(x, 0)[:, None, None])
 
-    found = run(solved, Term("a", 1), value=3.0, trials=20_000)
-    assert found.failed == run(np.sqrt, Term("a", 1), value=3.0, trials=20_000).failed > 0
+    outcome = run(solved, Term("a", 1), value=3.0, trials=20_000)
+    assert outcome.failed == run(np.sqrt, Term("a", 1), value=3.0, trials=20_000).failed > 0
 
 
 def test_without_influences_the_result_is_exact():
-    found = run(same, value=0.3, trials=1001)
-    assert (found.failed, found.outputs["y"][0].symmetric) == (0, (0.3, 0.3))
-    assert agrees(Quantity(0.3), found.outputs["y"][0])
+    outcome = run(same, value=0.3, trials=1001)
+    assert (outcome.failed, outcome.outputs["y"][0].symmetric) == (0, (0.3, 0.3))
+    assert agrees(Quantity(0.3), outcome.outputs["y"][0])
 
 
 @pytest.mark.parametrize("options", [{"trials": 999}, {"trials": MAX_TRIALS + 1}, {"seed": -1}])

@@ -3,7 +3,7 @@
 import GTC
 import pytest
 
-from certify.weighing.method import Bench, Reading, check_weighings
+from certify.weighing.method import Bench, BenchReading, check_weighings
 
 
 def test_a_portion_of_a_weighed_stock_agrees_with_gtc():
@@ -33,14 +33,14 @@ def test_exact_readings_are_plain_numbers():
 @pytest.mark.parametrize(
     ("reading", "status", "words"),
     [
-        (Reading("x", 25, 0.025, "mg"), "pass", "smallest weighing is 25 mg"),
-        (Reading("x", 1, 0.001, "mL"), "pass", "smallest weighing is 100 mg"),
-        (Reading("x", 24.9, 0.001, "mg"), "warn", "under 25 mg: x (24.9 mg)"),
-        (Reading("x", 50, 0.06, "mg"), "warn", "x (0.12"),
-        (Reading("x", 1, 0.005, "mL"), "warn", "x (0.50"),
+        (BenchReading("x", 25, 0.025, "mg"), "pass", "smallest weighing is 25 mg"),
+        (BenchReading("x", 1, 0.001, "mL"), "pass", "smallest weighing is 100 mg"),
+        (BenchReading("x", 24.9, 0.001, "mg"), "warn", "under 25 mg: x (24.9 mg)"),
+        (BenchReading("x", 50, 0.06, "mg"), "warn", "x (0.12"),
+        (BenchReading("x", 1, 0.005, "mL"), "warn", "x (0.50"),
     ],
 )
 def test_weighings_check(reading, status, words):
-    check = check_weighings([Reading("good", 100, 0.01, "mg"), reading])
+    check = check_weighings([BenchReading("good", 100, 0.01, "mg"), reading])
     assert (check.id, check.status) == ("weighings", status)
     assert words in check.message

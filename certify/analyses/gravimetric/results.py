@@ -1,152 +1,162 @@
-"""The sections `gravimetric` and `spectrum` of results.json. What was not found is null."""
+"""The result of [gravimetric], whose fields are the keys of `gravimetric` in results.json."""
 
-from uncertainties import nominal_value
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
 
-from certify.polymer import AVERAGES, FRACTIONS, Distribution
-from certify.spectra.results import distribution_json
-from certify.uncertainty import Json, Quantity, budget_json, finite, quantity_json
+from certify._records import Internal, Json
+from certify.interface import AVERAGE_KEYS, Characterisation, Result
+from certify.polymer import Distribution
+from certify.spectra.results import DistributionRecord, Interval, Oligomer
+from certify.spectra.section import Polymer
+from certify.uncertainty import Quantity
 
-from .evaluate import GravimetricResult
-from .method import CERTIFIED, Calibration, Comparison, Line, Setting, TermTest
-from .section import Gravimetric, Series
-
-
-def gravimetric_json(section: Gravimetric, result: GravimetricResult) -> Json:
-    calibration = result.calibration
-    response = calibration.response if calibration else None
-    lines = {line.series.name: line for line in calibration.lines} if calibration else {}
-    fitted = response.named if response else {}
-
-    content: Json = {
-        "m0": calibration.design.reference_mass if calibration else section.m0,
-        **{n: quantity_json(fitted.get(n)) for n in ("q_over_k0", "quadratic", "end_group_factor")},
-        "mass_range": calibration and _mass_range(calibration),
-        "series": {s.name: _series(s, lines.get(s.name), result) for s in section.series},
-        "uncorrected": result.uncorrected
-        and {name: q.to_dict() for name, q in result.uncorrected.averages.items()},
-        **distribution_json(result.distribution),
-        "certified_oligomers": _oligomers(result.certified) if result.certified else [],
-        "certified_intervals": _intervals(result.certified) if result.certified else {},
-        "weighting": calibration
-        and ("generalised" if calibration.weights.generalised else "equal"),
-        "curvature": calibration and _term(calibration.curvature),
-        "settings": [_setting(s) for s in calibration.settings] if calibration else [],
-        "monte_carlo": calibration and _monte_carlo(calibration),
-    }
-    return content | {"budgets": _budgets(fitted) | content["budgets"]}
+from .method import ResponseCalibration, Sensitivity, TermTest
+from .section import Gravimetric
 
 
-def _mass_range(calibration: Calibration) -> list[float]:
-    masses = [mass for signal in calibration.design.signals for mass in signal.masses.tolist()]
-    return [min(masses), max(masses)]
+@dataclass(frozen=True)
+class MixtureRatios:
+    """A mixture's mass ratio of candidate to partner, as weighed and as detected."""
+
+    name: str
+    weighed_ratio: float
+    """With the purities applied."""
+    detected_ratio: float | None
+    """The geometric mean over the spots; null if a polymer has no peaks."""
+    weighed_u: Internal[float]
 
 
-def _oligomers(distribution: Distribution) -> list[Json]:
-    rows = zip(
-        distribution.n.tolist(),
-        distribution.masses.tolist(),
-        distribution.number_fractions,
-        distribution.mass_fractions,
-        strict=True,
-    )
-    return [
-        {"n": n, "mass": mass, "number_fraction": x.to_dict(), "mass_fraction": w.to_dict()}
-        for n, mass, x, w in rows
-    ]
+@dataclass(frozen=True)
+class ExcludedMixture:
+    """A mixture that the study leaves out."""
+
+    name: str
+    reason: str | None
 
 
-def _elements(distribution: Distribution) -> list[tuple[str, str, int]]:
-    """For each average and fraction: its label, its output's name and its index in that."""
-    return [(name, name, 0) for name in AVERAGES] + [
-        (f"{name}[{n}]", name, index)
-        for name in FRACTIONS
-        for index, n in enumerate(distribution.n.tolist())
-    ]
+@dataclass(frozen=True)
+class SeriesSlope:
+    """A series' line of detected ratio D against weighed ratio G. Its tests need three ratios."""
+
+    partner: str
+    slope: Quantity | None
+    """The slope b of D = b G."""
+    intercept: TermTest | None
+    """The term a of D = b G + a."""
+    lack_of_fit: TermTest | None
+    """The term c of D = b G + c G²."""
+    mixtures: Sequence[MixtureRatios]
+    excluded: Sequence[ExcludedMixture]
 
 
-def _intervals(distribution: Distribution) -> Json:
-    return {
-        label: _ends(interval)
-        for label, name, index in _elements(distribution)
-        if (interval := distribution.interval(name, index))
-    }
+@dataclass(frozen=True)
+class SettingEffect:
+    """An instrument setting's effect on Q/k0."""
+
+    name: str
+    u: float
+    """The standard uncertainty of the setting, in its unit."""
+    sensitivity: Sensitivity
+    """The change of Q/k0, in mol/g, for one unit of the setting."""
+    u_q_over_k0: float
+    """The standard uncertainty that the setting gives Q/k0, in mol/g."""
 
 
-def _ends(interval: tuple[float, float]) -> Json:
-    return {"low": finite(interval[0]), "high": finite(interval[1])}
+@dataclass(frozen=True)
+class MonteCarloOutput:
+    """One result's distribution over the Monte Carlo trials (JCGM 101, 7.6 and 7.7)."""
+
+    mean: float | None
+    """Null if a source of uncertainty has only one degree of freedom."""
+    u: float | None
+    """Null if a source of uncertainty has at most two degrees of freedom."""
+    median: float | None
+    symmetric: Interval
+    shortest: Interval
+    agrees: bool
+    """Whether the symmetric interval bears out the first-order value ± U."""
 
 
-def _setting(setting: Setting) -> Json:
-    found, term = setting.sensitivity, setting.term
-    return {
-        "name": setting.name,
-        "u": setting.u,
-        "sensitivity": {"value": found.value, "u": found.u, "dof": finite(found.dof)},
-        "u_q_over_k0": term.u * term.sensitivity,
-    }
+@dataclass(frozen=True)
+class MonteCarloValidation:
+    """The Monte Carlo run that tests the first-order uncertainties."""
+
+    seed: int
+    trials: int
+    failed: int
+    """The number of trials that no positive response fits."""
+    outputs: Mapping[str, MonteCarloOutput]
+    """By names such as q_over_k0, mn and number_fraction[46]."""
+    certified_outputs: Mapping[str, MonteCarloOutput] | None
+    """With the terms of homogeneity and stability; null if there are none."""
 
 
-def _monte_carlo(calibration: Calibration) -> Json | None:
-    if calibration.validation is None:
-        return None
-    assert calibration.response and calibration.distribution
-    run, compared = calibration.validation.run, calibration.validation.compared
-    elements = _elements(calibration.distribution)
+@dataclass(frozen=True, kw_only=True)
+class _ResponseKeys(Result):
+    """The keys that stand before those of the distribution."""
 
-    def summaries(prefix: str) -> Json:
-        return {label: _summary(compared[prefix + name][i]) for label, name, i in elements}
-
-    response = {name: _summary(compared[name][0]) for name in calibration.response.named}
-    return {
-        "seed": run.seed,
-        "trials": run.trials,
-        "failed": run.failed,
-        "outputs": response | summaries(""),
-        "certified_outputs": summaries(CERTIFIED) if calibration.design.material_terms else None,
-    }
-
-
-def _summary(comparison: Comparison) -> Json:
-    summary = comparison.summary
-    return {
-        "mean": finite(summary.mean),
-        "u": finite(summary.u),
-        "median": finite(summary.median),
-        "symmetric": _ends(summary.symmetric),
-        "shortest": _ends(summary.shortest),
-        "agrees": comparison.agrees,
-    }
+    m0: float | None
+    """The molar mass in g/mol at which the response is 1."""
+    q_over_k0: Quantity | None = None
+    """The relative slope of the response at m0."""
+    quadratic: Quantity | None = None
+    """The quadratic term of the response, with order = 2."""
+    end_group_factor: Quantity | None = None
+    """The response to the candidate's end groups over that to the partners'."""
+    mass_range: tuple[float, float] | None = None
+    """The lowest and the highest oligomer mass of all polymers, in g/mol."""
+    series: Mapping[str, SeriesSlope]
+    """By name."""
+    uncorrected: Mapping[str, Quantity] | None = None
+    """The candidate's mn, mw, mz and dispersity before the correction."""
 
 
-def _series(series: Series, line: Line | None, result: GravimetricResult) -> Json:
-    measured = {mixture.name: mixture for mixture in line.series.mixtures} if line else {}
-    return {
-        "partner": series.partner,
-        "slope": line.slope.to_dict() if line else None,
-        "intercept": _term(line.intercept) if line else None,
-        "lack_of_fit": _term(line.lack_of_fit) if line else None,
-        "mixtures": [
-            {
-                "name": mixture.name,
-                "weighed_ratio": float(nominal_value(result.weighed[series.name, mixture.name])),
-                "detected_ratio": measured[mixture.name].detected_ratio if line else None,
-            }
-            for mixture in series.used
-        ],
-        "excluded": [{"name": m.name, "reason": m.reason} for m in series.mixtures if m.excluded],
-    }
+@dataclass(frozen=True, kw_only=True)
+class GravimetricResult(DistributionRecord, _ResponseKeys):
+    """The candidate's distribution, corrected for the response that weighed mixtures show."""
 
+    certified_oligomers: Sequence[Oligomer] = ()
+    """As `oligomers`, with the terms of homogeneity and stability."""
+    certified_intervals: Mapping[str, Interval] = field(default_factory=dict)
+    """As `intervals`, with the terms of homogeneity and stability."""
+    weighting: Literal["equal", "generalised"] | None = None
+    """Whether the mixtures count alike, or by the uncertainties of their weighings."""
+    curvature: TermTest | None = None
+    """The term q2 of a quadratic fit, in (mol/g)², where the series determine one."""
+    settings: Sequence[SettingEffect] = ()
+    monte_carlo: MonteCarloValidation | None = None
 
-def _term(test: TermTest | None) -> Json | None:
-    if test is None:
-        return None
-    return {
-        "value": test.estimate,
-        "u": finite(test.u),
-        "dof": finite(test.dof),
-        "p": finite(test.p),
-    }
+    section: Internal[Gravimetric]
+    candidate: Internal[Polymer]
+    calibration: Internal[ResponseCalibration | None] = None
+    """None if a polymer has no peaks."""
+    before_correction: Internal[Distribution | None] = None
 
+    def certified_distribution(self) -> Distribution | None:
+        return self.calibration.certified if self.calibration else None
 
-def _budgets(quantities: dict[str, Quantity]) -> Json:
-    return {name: budget_json(quantity) for name, quantity in quantities.items()}
+    def quantities(self) -> dict[str, Characterisation]:
+        if not (self.calibration and (distribution := self.calibration.distribution)):
+            return {}
+        n, ends = distribution.n, " and ".join(self.candidate.end_groups)
+        description = (
+            f"The values hold for the neutral molecules with {n[0]} to {n[-1]} repeat units "
+            f"{self.candidate.repeat_unit} and "
+            f"{f'the end groups {ends}' if ends else 'no end groups'}; other molecules are not "
+            "counted. The instrument's bias with mass was measured on weighed mixtures and "
+            f"corrected with a {'linear' if self.section.order == 1 else 'quadratic'} response, "
+            "after NIST SP 960-21, appendix A."
+        )
+        return {
+            name: Characterisation(
+                distribution.averages[key],
+                "MALDI-TOF mass spectrometry with gravimetric calibration",
+                description,
+                interval=distribution.shortest.get((key, 0)),
+            )
+            for name, key in AVERAGE_KEYS.items()
+        }
+
+    def settled(self) -> Json:
+        return {"gravimetric": {"m0": self.m0}} if self.calibration else {}

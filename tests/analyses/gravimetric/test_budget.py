@@ -92,7 +92,7 @@ def test_a_fitted_factor_takes_up_the_purity_of_the_candidate(truth, budget):
     assert budget(result.distribution.averages["mn"])["Purity of A"].u < 1e-6
 
 
-@pytest.mark.parametrize("partners", [("own", "light", "hexyl"), ("light", "hexyl", "own")])
+@pytest.mark.parametrize("partners", [("octyl", "light", "hexyl"), ("light", "hexyl", "octyl")])
 def test_a_stated_factor_keeps_its_uncertainty_in_any_order(truth, partners):
     response = calibrate(truth().design(*partners, end_group_factor_u=0.02)).response
     assert (response.end_group_factor.value, response.end_group_factor.u) == pytest.approx(

@@ -26,7 +26,7 @@ def test_the_term_is_the_error_of_the_linear_solution_and_counts_once(truth, bud
     true = truth(quadratic=2e-9)
     design = true.design(*THREE, errors=ERRORS)
     result = calibrate(design)
-    assert result.curvature.estimate == pytest.approx(2e-9)
+    assert result.curvature.value == pytest.approx(2e-9)
     for quantity, expected in results_and_truth(true, result):
         assert budget(quantity)[TERM].u == pytest.approx(abs(quantity.value - expected), rel=0.03)
         assert DISAGREEMENT not in budget(quantity)
@@ -60,7 +60,7 @@ def test_what_a_parabola_does_not_explain_remains_disagreement(truth, budget):
     twins = [true.series("equal", ERRORS, bias) for bias in (-0.02, 0.02)]
     result = calibrate(true.design("light", *twins, "heavy", errors=ERRORS))
     lines = budget(result.response.coefficients[0])
-    assert result.curvature.estimate == pytest.approx(2e-9)
+    assert result.curvature.value == pytest.approx(2e-9)
     assert lines[DISAGREEMENT].dof == 1
     assert TERM in lines
 

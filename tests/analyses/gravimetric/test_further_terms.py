@@ -31,8 +31,8 @@ def test_an_error_of_q_moves_the_distribution_with_it(truth, budget):
         np.average(signal.masses, weights=signal.mean / replace(true, q=q).response(signal.masses))
         for q in (true.q + 2e-6, true.q - 2e-6)
     )
-    found = budget(result.distribution.averages["mn"])["Matrix"].u
-    assert found == pytest.approx((high - low) / 2, rel=1e-4)
+    term_u = budget(result.distribution.averages["mn"])["Matrix"].u
+    assert term_u == pytest.approx((high - low) / 2, rel=1e-4)
 
 
 def test_a_term_that_leaves_the_response_unknown_is_refused(truth):
@@ -60,8 +60,8 @@ def test_a_setting_has_the_spread_of_the_product_of_its_two_errors():
 @pytest.mark.parametrize(("observed", "power"), [("mn", 1), ("mw", 2)])
 def test_a_measured_average_gives_back_the_change_of_q(truth, observed, power):
     true, levels = truth(), np.array([[-1.0], [0], [1]])
-    found = np.array([measured_average(true, true.q + 3e-6 * z, power) for z in levels[:, 0]])
-    (sensitivity,) = fit_sensitivities(levels, found, observed)
+    averages = np.array([measured_average(true, true.q + 3e-6 * z, power) for z in levels[:, 0]])
+    (sensitivity,) = fit_sensitivities(levels, averages, observed)
     result = calibrate(true.design(*THREE, settings=[Setting("Laser", 0.5, sensitivity)]))
     assert result.settings[0].sensitivity.value == pytest.approx(3e-6, rel=1e-4)
 
@@ -79,5 +79,5 @@ def test_the_material_tilts_the_certified_distribution_alone(truth, budget):
     line = budget(mn)["Homogeneity"]
     assert (line.u, line.kind, line.dof) == (pytest.approx(0.001 * mn.value), "A", 9)
     tilt = 0.001 * mn.value / np.cov(masses, aweights=amounts, bias=True)
-    found = [budget(x)["Homogeneity"].u for x in certified.number_fractions]
-    assert found == pytest.approx(amounts * tilt * abs(masses - mn.value), rel=1e-4, abs=1e-9)
+    terms_u = [budget(x)["Homogeneity"].u for x in certified.number_fractions]
+    assert terms_u == pytest.approx(amounts * tilt * abs(masses - mn.value), rel=1e-4, abs=1e-9)

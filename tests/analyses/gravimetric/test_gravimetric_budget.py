@@ -42,8 +42,8 @@ def test_settings_by_hand(simulate, results_of, form):
         workbook.active.append(row)
     workbook.save(study.with_name("runs.xlsx"))
 
-    found = results_of(study)["gravimetric"]
-    lines = {line["source"]: line for line in found["budgets"]["q_over_k0"]}
+    gravimetric = results_of(study)["gravimetric"]
+    lines = {line["source"]: line for line in gravimetric["budgets"]["q_over_k0"]}
     # The residual sd is 2e-7, and the levels' root sums of squares are 2 and 20.
     expected = {
         "Laser energy": 0.05 * np.hypot(4e-6, 1e-7),
@@ -51,7 +51,7 @@ def test_settings_by_hand(simulate, results_of, form):
         "Lens <b>": 3e-7,
     }
     assert {n: lines[f"Setting: {n}"]["u"] for n in expected} == pytest.approx(expected)
-    assert {s["name"]: s["u_q_over_k0"] for s in found["settings"]} == pytest.approx(expected)
+    assert {s["name"]: s["u_q_over_k0"] for s in gravimetric["settings"]} == pytest.approx(expected)
     assert lines["Setting: Lens <b>"]["dof"] == 8
 
 
@@ -87,22 +87,25 @@ def test_a_quadratic_response_from_spectra_to_documents(simulate, cli, check_of,
     study = simulate(keys=keys, quadratic=3e-9, preparation_sd=0.002, certificate=True)
     assert cli("run", study, "--out", tmp_path, "--no-pdf")[0] == 0
     results = json.loads((tmp_path / "results.json").read_text())
-    found, truth = results["gravimetric"], json.loads(study.with_name("truth.json").read_text())
+    gravimetric, truth = (
+        results["gravimetric"],
+        json.loads(study.with_name("truth.json").read_text()),
+    )
     for name, value in (truth | {"quadratic": 3e-9}).items():
         if name in ("q_over_k0", "quadratic", "mn", "mw"):
-            assert abs(found[name]["value"] - value) < found[name]["U"], name
-    assert found["quadratic"]["U"] < 1e-9
+            assert abs(gravimetric[name]["value"] - value) < gravimetric[name]["U"], name
+    assert gravimetric["quadratic"]["U"] < 1e-9
     assert {check_of(results, name)["status"] for name in ("curvature", "monte-carlo")} == {"pass"}
-    assert (found["monte_carlo"]["seed"], found["monte_carlo"]["trials"]) == (7, 1000)
-    assert found["monte_carlo"]["outputs"]["quadratic"]["agrees"]
-    assert found["certified_oligomers"] == found["oligomers"]
+    assert (gravimetric["monte_carlo"]["seed"], gravimetric["monte_carlo"]["trials"]) == (7, 1000)
+    assert gravimetric["monte_carlo"]["outputs"]["quadratic"]["agrees"]
+    assert gravimetric["certified_oligomers"] == gravimetric["oligomers"]
 
     report = text_of(tmp_path / "report.html")
     for words in ("Quadratic term of the", "Setting: Lens &lt;b&gt;", "(seed 7)", "in 4 runs"):
         assert words in report
     assert "quadratic response" in text_of(tmp_path / "certificate.html")
     with (tmp_path / "tables" / "certified-distribution.csv").open() as table:
-        assert len(list(csv.DictReader(table))) == len(found["oligomers"])
+        assert len(list(csv.DictReader(table))) == len(gravimetric["oligomers"])
 
 
 def test_intervals_stand_in_where_monte_carlo_disagrees(simulate, cli, check_of, tmp_path):
@@ -110,10 +113,10 @@ def test_intervals_stand_in_where_monte_carlo_disagrees(simulate, cli, check_of,
     study = simulate(keys=keys, partners={"heavy": TruePolymer("b", 11200)}, certificate=True)
     cli("run", study, "--out", tmp_path, "--no-pdf")
     results = json.loads((tmp_path / "results.json").read_text())
-    found = results["gravimetric"]
+    gravimetric = results["gravimetric"]
     assert check_of(results, "monte-carlo")["status"] != "pass"
-    assert found["intervals"]["mn"] == found["monte_carlo"]["outputs"]["mn"]["shortest"]
-    assert min(interval["low"] for interval in found["intervals"].values()) >= 0
+    assert gravimetric["intervals"]["mn"] == gravimetric["monte_carlo"]["outputs"]["mn"]["shortest"]
+    assert min(interval["low"] for interval in gravimetric["intervals"].values()) >= 0
     assert "a default term for the bends" in text_of(tmp_path / "report.html")
     for document in ("report.html", "certificate.html"):
         assert "gives an interval in place of ±U" in text_of(tmp_path / document)

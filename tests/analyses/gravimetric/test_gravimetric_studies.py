@@ -16,13 +16,13 @@ def test_results_have_the_promised_keys(simulate, results_of):
     assert json.loads(json.dumps(results, allow_nan=False)) == results
     assert results["format"] == 1
     assert all(set(check) == {"id", "status", "message"} for check in results["checks"])
-    found = results["gravimetric"]
-    oligomer = found["oligomers"][0]
+    gravimetric = results["gravimetric"]
+    oligomer = gravimetric["oligomers"][0]
     quantities = [
-        found[k] for k in ("q_over_k0", "end_group_factor", "mn", "mw", "mz", "dispersity")
+        gravimetric[k] for k in ("q_over_k0", "end_group_factor", "mn", "mw", "mz", "dispersity")
     ]
     quantities += [
-        found["series"]["light"]["slope"],
+        gravimetric["series"]["light"]["slope"],
         oligomer["number_fraction"],
         oligomer["mass_fraction"],
     ]
@@ -31,8 +31,10 @@ def test_results_have_the_promised_keys(simulate, results_of):
         assert quantity["u_a"] ** 2 + quantity["u_b"] ** 2 == pytest.approx(quantity["u"] ** 2)
         assert quantity["U"] == pytest.approx(quantity["k"] * quantity["u"])
     assert oligomer["mass"] == pytest.approx(104.152 * oligomer["n"] + 114.232)
-    index = found["covariance"]["names"].index("mw")
-    assert found["covariance"]["matrix"][index][index] == pytest.approx(found["mw"]["u"] ** 2)
+    index = gravimetric["covariance"]["names"].index("mw")
+    assert gravimetric["covariance"]["matrix"][index][index] == pytest.approx(
+        gravimetric["mw"]["u"] ** 2
+    )
 
 
 def test_an_excluded_mixture_is_left_out_and_listed(simulate, results_of, edit):

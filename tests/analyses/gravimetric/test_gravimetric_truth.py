@@ -12,35 +12,35 @@ def truth_of(study):
     return json.loads(study.with_name("truth.json").read_text())
 
 
-def assert_within_u(found, truth):
+def assert_within_u(gravimetric, truth):
     for name in ("q_over_k0", "mn", "mw"):
-        assert abs(found[name]["value"] - truth[name]) < found[name]["U"], name
+        assert abs(gravimetric[name]["value"] - truth[name]) < gravimetric[name]["U"], name
 
 
 @pytest.mark.parametrize("instrument", [None, Instrument(baseline=50)], ids=["peaks", "profiles"])
 @pytest.mark.parametrize("q", [-9e-5, -4e-5, 0.0, 5e-5])
 def test_counting_noise_alone_leaves_the_truth(simulate, results_of, q, instrument):
     study = simulate(instrument, q_over_k0=q)
-    found, truth = results_of(study)["gravimetric"], truth_of(study)
-    assert found["q_over_k0"]["value"] == pytest.approx(q, abs=2e-6)
+    gravimetric, truth = results_of(study)["gravimetric"], truth_of(study)
+    assert gravimetric["q_over_k0"]["value"] == pytest.approx(q, abs=2e-6)
     for name in ("mn", "mw"):
-        assert found[name]["value"] == pytest.approx(truth[name], rel=1e-3)
+        assert gravimetric[name]["value"] == pytest.approx(truth[name], rel=1e-3)
     for name, slope in truth["slope"].items():
-        assert found["series"][name]["slope"]["value"] == pytest.approx(slope, rel=1e-2)
+        assert gravimetric["series"][name]["slope"]["value"] == pytest.approx(slope, rel=1e-2)
 
 
 def test_the_end_group_factor_is_not_taken_for_mass_bias(simulate, results_of):
-    found = results_of(simulate(end_group_factor=0.93))["gravimetric"]
-    assert found["end_group_factor"]["value"] == pytest.approx(0.93, abs=2e-3)
-    assert found["q_over_k0"]["value"] == pytest.approx(-5e-5, abs=5e-7)
+    gravimetric = results_of(simulate(end_group_factor=0.93))["gravimetric"]
+    assert gravimetric["end_group_factor"]["value"] == pytest.approx(0.93, abs=2e-3)
+    assert gravimetric["q_over_k0"]["value"] == pytest.approx(-5e-5, abs=5e-7)
 
 
 def test_stock_solutions_and_purities(simulate, results_of):
     study = simulate(stock_mg=30, balance_u_mg=0.03, purity=0.99, purity_u=0.002)
-    found = results_of(study)["gravimetric"]
-    assert_within_u(found, truth_of(study))
+    gravimetric = results_of(study)["gravimetric"]
+    assert_within_u(gravimetric, truth_of(study))
     # Two purities of 0.2 % and two stocks of 0.1 %, which five mixtures do not average out.
-    slope = found["series"]["light"]["slope"]
+    slope = gravimetric["series"]["light"]["slope"]
     common = (2 * (0.002 / 0.99) ** 2 + 2 * 0.001**2) ** 0.5
     assert slope["u_b"] / slope["value"] == pytest.approx(common, rel=0.02)
 

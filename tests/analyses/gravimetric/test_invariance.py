@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from certify.analyses.gravimetric.method import calibrate
 
 quick = settings(derandomize=True, database=None, deadline=None, max_examples=6)
-PARTNERS = ("light", "equal", "heavy", "own")
+PARTNERS = ("light", "equal", "heavy", "octyl")
 slopes = st.floats(-6e-5, 6e-5)
 orders = st.sampled_from([1, 2])
 

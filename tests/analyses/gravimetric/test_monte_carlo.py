@@ -19,9 +19,9 @@ def check_of(result):
 @pytest.mark.parametrize("order", [1, 2])
 def test_a_nearly_linear_model_bears_out_the_first_order(truth, order):
     result = calibrate(truth().design(*THREE, errors=ERRORS, order=order, trials=5000))
-    (found,) = result.validation.compared["q_over_k0"]
-    q = found.first_order
-    assert found.summary.symmetric == pytest.approx(
+    (validated,) = result.validation.compared["q_over_k0"]
+    q = validated.first_order
+    assert validated.summary.symmetric == pytest.approx(
         (q.value - q.expanded, q.value + q.expanded), abs=0.08 * q.expanded
     )
     assert check_of(result).status == "pass"
@@ -38,9 +38,9 @@ def test_a_skewed_result_has_the_quantiles_of_its_closed_form(truth):
         calibrate(true.design(true.series("heavy", bias=z * 0.15))).response.coefficients[0].value
         for z in (1.96, -1.96)
     ]
-    (found,) = result.validation.compared["q_over_k0"]
-    assert found.summary.symmetric == pytest.approx(ends, abs=0.02 * np.ptp(ends))
-    assert not found.agrees
+    (validated,) = result.validation.compared["q_over_k0"]
+    assert validated.summary.symmetric == pytest.approx(ends, abs=0.02 * np.ptp(ends))
+    assert not validated.agrees
     assert check_of(result).status == "warn"
     assert result.distribution.interval("mn") == result.validation.run.outputs["mn"][0].shortest
 
@@ -48,8 +48,8 @@ def test_a_skewed_result_has_the_quantiles_of_its_closed_form(truth):
 def test_a_rectangular_term_that_dominates_is_found_out(truth):
     terms = Terms((Term("Drift", 1e-5 / np.sqrt(3), shape="rectangular"),))
     result = calibrate(truth().design(*THREE, response_terms=terms, trials=5000))
-    (found,) = result.validation.compared["q_over_k0"]
-    assert np.ptp(found.summary.shortest) == pytest.approx(0.95 * 2e-5, rel=0.02)
+    (validated,) = result.validation.compared["q_over_k0"]
+    assert np.ptp(validated.summary.shortest) == pytest.approx(0.95 * 2e-5, rel=0.02)
     assert "Q/k0" in check_of(result).message
 
 
@@ -81,11 +81,14 @@ def test_trials_without_a_positive_response_are_counted(truth):
 def test_no_fraction_has_an_interval_below_zero(truth, trials):
     design = truth().design(*THREE, errors=ERRORS, trials=trials)
     spots = np.random.default_rng(2).normal(design.candidate.spots, 1e-4, (3, 61))
-    found = calibrate(
+    distribution = calibrate(
         replace(design, candidate=replace(design.candidate, spots=spots))
     ).distribution
-    assert min(x.value for x in found.number_fractions) < 0
+    assert min(x.value for x in distribution.number_fractions) < 0
     for name in ("number_fraction", "mass_fraction"):
-        for index, x in enumerate(found.outputs[name]):
-            low, high = found.interval(name, index) or (x.value - x.expanded, x.value + x.expanded)
+        for index, x in enumerate(distribution.outputs[name]):
+            low, high = distribution.interval(name, index) or (
+                x.value - x.expanded,
+                x.value + x.expanded,
+            )
             assert 0 <= low < high

@@ -21,10 +21,10 @@ THREE = ("light", "equal", "heavy")
         (THREE, {"quadratic": 4e-9, "kappa": 0.95}, True),
         (THREE, {"quadratic": 4e-9, "m0": 5000.0}, True),
         (("light", "equal"), {"kappa": 1.08}, True),
-        (("own", "equal"), {"kappa": 1.08}, True),
-        (("own", "light", "heavy"), {"quadratic": 4e-9, "kappa": 1.08}, True),
+        (("octyl", "equal"), {"kappa": 1.08}, True),
+        (("octyl", "light", "heavy"), {"quadratic": 4e-9, "kappa": 1.08}, True),
         (("light",), {}, False),
-        (("own",), {}, False),
+        (("octyl",), {}, False),
         (("light", "light"), {}, False),
         (("light", "hexyl"), {}, False),
         (("light", "heavy"), {"quadratic": 4e-9}, False),
@@ -57,7 +57,7 @@ def test_a_series_of_one_mixture_borrows_the_scatter_of_the_others(truth):
     result = calibrate(design)
     slope = result.lines[1].slope
     assert result.response.coefficients[0].value == pytest.approx(true.q)
-    assert (slope.u_a / slope.value, result.scatter.dof) == pytest.approx((0.01, 2))
+    assert (slope.u_a / slope.value, result.weights.scatter.dof) == pytest.approx((0.01, 2))
 
 
 @pytest.mark.parametrize(

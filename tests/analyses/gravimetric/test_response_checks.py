@@ -6,10 +6,10 @@ from certify.analyses.gravimetric.method import calibrate, check_calibration
 
 
 def test_a_sound_design_passes_every_check(truth, checks):
-    found = checks(truth().design("light", "equal", "heavy", errors=(0.002, -0.003, 0.001)))
+    by_id = checks(truth().design("light", "equal", "heavy", errors=(0.002, -0.003, 0.001)))
     names = ["mixtures", "intercept", "lack-of-fit", "response"]
     names += ["series-agreement", "curvature", "end-group-factor", "purity"]
-    assert {name: check.status for name, check in found.items()} == dict.fromkeys(names, "pass")
+    assert {name: check.status for name, check in by_id.items()} == dict.fromkeys(names, "pass")
 
 
 @pytest.mark.parametrize(
@@ -18,8 +18,8 @@ def test_a_sound_design_passes_every_check(truth, checks):
         (["light", "heavy"], 1.1, None, "pass", "fitted as 1.100"),
         (["light", "heavy"], 1.2, None, "warn", "fitted as 1.200"),
         (["light", "heavy"], 0.8, None, "warn", "fitted as 0.800"),
-        (["own"], 1, None, "pass", "same end groups"),
-        (["own"], 1, 0.02, "pass", "same end groups"),
+        (["octyl"], 1, None, "pass", "same end groups"),
+        (["octyl"], 1, 0.02, "pass", "same end groups"),
         (["light"], 1, 0.02, "pass", "uncertainty 0.02"),
         (["light"], 1, None, "fail", "State end_group_factor_u"),
         (["light", "hexyl"], 1, None, "fail", "State end_group_factor_u"),
@@ -36,8 +36,8 @@ def test_end_group_factor(truth, checks, partners, kappa, u, status, words):
     [
         ({}, ["light"], "pass", "from 1.13 to 0.88"),
         ({"q": 1.8e-4}, ["light"], "warn", "large correction"),
-        ({"q": 1.5e-4}, ["own"], "fail", "times as well as its partner"),
-        ({"kappa": 2.5}, ["own", "equal"], "pass", "from 1.13 to 0.88"),
+        ({"q": 1.5e-4}, ["octyl"], "fail", "times as well as its partner"),
+        ({"kappa": 2.5}, ["octyl", "equal"], "pass", "from 1.13 to 0.88"),
     ],
 )
 def test_steepness_of_the_response(truth, checks, given, partners, status, words):

@@ -42,7 +42,7 @@ def with_truth(true, result):
     ]
 
 
-@pytest.mark.parametrize("partners", [["light"], ["heavy"], ["own"], ["light", "equal"]])
+@pytest.mark.parametrize("partners", [["light"], ["heavy"], ["octyl"], ["light", "equal"]])
 def test_the_term_is_the_error_that_a_bend_of_unit_size_makes(curved, budget, partners):
     true = curved(bend=-0.01)
     result = calibrate(true.design(*partners, errors=ERRORS, **ONE))

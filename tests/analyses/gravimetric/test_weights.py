@@ -47,7 +47,7 @@ def test_the_intercept_is_that_of_total_least_squares(truth):
     u_y = further * RATIOS * stats.gmean(series.detected / RATIOS)
     peer = type_a.line_fit_wtls(RATIOS, series.detected, WEIGHING_U * RATIOS, u_y)
     test = calibrate(true.design(series)).lines[0].intercept
-    assert test.estimate == pytest.approx(peer.intercept.x, rel=1e-4)
+    assert test.value == pytest.approx(peer.intercept.x, rel=1e-4)
     # GTC takes the whole Hessian where ISO/TS 28037 takes the Jacobian.
     assert test.u == pytest.approx(peer.intercept.u * np.sqrt(peer.ssr / 3), rel=0.02)
 

@@ -27,20 +27,20 @@ from ._influences import (
 )
 from ._model import CERTIFIED, Model, Response
 from ._monte_carlo import Validation, validate
-from ._series import Series, TermTest, intercept_test, lack_of_fit_test
+from ._series import MeasuredSeries, TermTest, intercept_test, lack_of_fit_test
 from ._settings import Setting, derivatives_by_q_over_k0
 from ._weights import Scatter, Weights, choose_weights
 
 
 @dataclass(frozen=True)
-class Line:
+class SeriesLine:
     """One series' line through the origin: its slope, and the tests of its shape.
 
     `partner_mw` is the partner's corrected Mw, and `misfit` the logarithm of the slope over the
     joint fit's. Both are None where no positive response fits the slopes.
     """
 
-    series: Series
+    series: MeasuredSeries
     slope: Quantity
     intercept: TermTest | None
     lack_of_fit: TermTest | None
@@ -49,11 +49,11 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Calibration:
+class ResponseCalibration:
     """The result of `calibrate`. Where no positive response fits, it ends before `response`."""
 
     design: Design
-    lines: tuple[Line, ...]
+    lines: tuple[SeriesLine, ...]
     weights: Weights
     spot_scatter: Scatter
     """The scatter of the detected ratio between the spots of a mixture."""
@@ -74,11 +74,12 @@ class Calibration:
     """By polymer of unstated purity, how far an impurity of 1 % would move Mn, in g/mol."""
 
     @property
-    def scatter(self) -> Scatter:
-        return self.weights.scatter
+    def parameters(self) -> dict[str, Quantity]:
+        """The response's coefficients and the end-group factor by name; none without a response."""
+        return self.response.named if self.response else {}
 
 
-def calibrate(design: Design) -> Calibration:
+def calibrate(design: Design) -> ResponseCalibration:
     """Fit one response to all series, and correct the candidate's distribution by it."""
     design.require_determined()
     weights = choose_weights(design.series)
@@ -88,7 +89,7 @@ def calibrate(design: Design) -> Calibration:
     lines, parameters = _lines(model, fit), fit.values["parameters"]
     spots = Scatter.pooled([np.log(m.detected) for s in design.series for m in s.mixtures])
     if not fit.values["solved"]:
-        return Calibration(design, lines, weights, spots)
+        return ResponseCalibration(design, lines, weights, spots)
     if fit.values["response_at_m0"] <= LEAST_RESPONSE:
         raise InputError(
             f"gravimetric.m0: the fitted response has fallen to zero at "
@@ -121,7 +122,7 @@ def calibrate(design: Design) -> Calibration:
         validation = validate(model, parameters, of_data + of_response + of_material, first_order)
         for prefix, distribution in distributions.items():
             distributions[prefix] = replace(distribution, shortest=validation.shortest(prefix))
-    return Calibration(
+    return ResponseCalibration(
         design,
         lines,
         weights,
@@ -138,11 +139,11 @@ def calibrate(design: Design) -> Calibration:
     )
 
 
-def _lines(model: Model, result: Propagation) -> tuple[Line, ...]:
+def _lines(model: Model, result: Propagation) -> tuple[SeriesLine, ...]:
     values, slopes, weights = result.values, result.quantities("slope"), model.weights
     partner_mw = model.partner_mw(values["parameters"])
     return tuple(
-        Line(
+        SeriesLine(
             series,
             slopes[index],
             intercept_test(series, weights.ratio_uncertainties(index)),

@@ -9,7 +9,7 @@ from certify._checks import Check, Finding, listing, percent, verdict
 from certify.polymer import FRACTIONS
 from certify.uncertainty import Quantity, coverage_factor
 
-from ._calibration import Calibration
+from ._calibration import ResponseCalibration
 from ._design import Design
 from ._form import SIGNIFICANCE, UNTESTED_FORM
 from ._influences import IMPURITY
@@ -39,7 +39,7 @@ _OUTPUT_NAMES = {
 }
 
 
-def check_calibration(calibration: Calibration) -> list[Check]:
+def check_calibration(calibration: ResponseCalibration) -> list[Check]:
     """All checks of a calibration. Those of the budget are left out where no response fits."""
     checks = [
         _mixtures(calibration),
@@ -70,7 +70,7 @@ def check_calibration(calibration: Calibration) -> list[Check]:
     return checks
 
 
-def _mixtures(calibration: Calibration) -> Check:
+def _mixtures(calibration: ResponseCalibration) -> Check:
     sizes = {line.series.name: len(line.series.mixtures) for line in calibration.lines}
     return verdict(
         "mixtures",
@@ -104,7 +104,7 @@ def _line_term(
     return verdict(check_id, findings, passed=passed, remedy=remedy)
 
 
-def _agreement(calibration: Calibration) -> Check:
+def _agreement(calibration: ResponseCalibration) -> Check:
     """Whether one response explains the slopes of all series."""
     agreement = calibration.agreement
     if agreement is None:
@@ -156,7 +156,7 @@ def _end_group_factor(design: Design, factor: float) -> Check:
     return Check("end-group-factor", "pass", message)
 
 
-def _response(calibration: Calibration) -> Check:
+def _response(calibration: ResponseCalibration) -> Check:
     """Whether the mass bias is small enough to be corrected."""
     remedy = (
         "Check the weighings, retune the instrument for less mass bias, or use partners closer to "
@@ -196,7 +196,7 @@ def _response(calibration: Calibration) -> Check:
     return verdict("response", findings, passed=span, remedy=remedy)
 
 
-def _curvature(calibration: Calibration) -> Check:
+def _curvature(calibration: ResponseCalibration) -> Check:
     """Whether the curvature is tested or bounded, and whether a line will do."""
     design, test = calibration.design, calibration.curvature
     if test is None:

@@ -11,7 +11,7 @@ from certify._errors import InputError
 from certify.polymer import Chemistry, Signal
 from certify.uncertainty import Contribution, Terms
 
-from ._series import Series
+from ._series import MeasuredSeries
 from ._settings import Setting
 
 # The least differences in Mw that tell anything about the response, relative to the candidate's.
@@ -25,7 +25,7 @@ class Design:
 
     candidate: Signal
     partners: Mapping[str, Signal]
-    series: Sequence[Series]
+    series: Sequence[MeasuredSeries]
     m0: float | None = None
     order: int = 1
     """The degree of the response as a polynomial in mass."""
@@ -90,7 +90,7 @@ class Design:
         """Whether the partners span more masses than the response has coefficients."""
         return self._contrasts(with_factor=self.fits_factor) > self.order
 
-    def has_factor(self, series: Series) -> bool:
+    def has_factor(self, series: MeasuredSeries) -> bool:
         """Whether an end-group factor enters this series' slope."""
         return self.partners[series.partner].chemistry != self.candidate.chemistry
 

@@ -25,7 +25,7 @@ _TOLERANCE = 1e-4  # of a fit's last step; what is left after it is a hundred ti
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ValidatedOutput:
     """One result by first-order propagation and by Monte Carlo, and whether the two agree."""
 
     first_order: Quantity
@@ -41,7 +41,7 @@ class Validation:
     """
 
     run: MonteCarlo
-    compared: Mapping[str, tuple[Comparison, ...]]
+    compared: Mapping[str, tuple[ValidatedOutput, ...]]
 
     def shortest(self, prefix: str) -> dict[tuple[str, int], tuple[float, float]]:
         """The shortest 95 % intervals where value ± U does not hold, for `Distribution`."""
@@ -86,12 +86,12 @@ def validate(
 
 def _compare(
     quantities: Sequence[Quantity], summaries: Sequence[Summary]
-) -> tuple[Comparison, ...]:
+) -> tuple[ValidatedOutput, ...]:
     """Compare an output's elements, with Bonferroni's allowance for the number of them."""
     widening = float(ndtri(_CHANCE / len(quantities)) / ndtri(_CHANCE))
     compared = []
     for quantity, summary in zip(quantities, summaries, strict=True):
         low, high = summary.standard_error
         widened = replace(summary, standard_error=(widening * low, widening * high))
-        compared.append(Comparison(quantity, summary, agrees(quantity, widened)))
+        compared.append(ValidatedOutput(quantity, summary, agrees(quantity, widened)))
     return tuple(compared)

@@ -8,14 +8,14 @@ from uncertainties import nominal_value
 
 from certify._arrays import Floats
 from certify._errors import InputError
-from certify.uncertainty import Fit, fit_line, fit_polynomial
+from certify.uncertainty import DegreesOfFreedom, Fit, fit_line, fit_polynomial
 from certify.weighing.method import Uncertain
 
 _LEAST_SPAN = 1.2  # largest over smallest weighed ratio, for a second parameter to be tested
 
 
 @dataclass(frozen=True)
-class Mixture:
+class MeasuredMixture:
     """A mixture's mass ratio, candidate over partner: as weighed (G) and in each spot (D)."""
 
     name: str
@@ -33,12 +33,12 @@ class Mixture:
 
 
 @dataclass(frozen=True)
-class Series:
+class MeasuredSeries:
     """Mixtures of the candidate with one partner, in several ratios."""
 
     name: str
     partner: str
-    mixtures: tuple[Mixture, ...]
+    mixtures: tuple[MeasuredMixture, ...]
 
     @property
     def weighed(self) -> Floats:
@@ -58,9 +58,10 @@ class Series:
 class TermTest:
     """An extra term of a fit, with the two-sided t test of whether it is zero."""
 
-    estimate: float
+    value: float
     u: float
-    dof: float
+    dof: DegreesOfFreedom
+    """Degrees of freedom; null if they are infinite."""
     p: float
 
 
@@ -75,7 +76,7 @@ class RatioUncertainties:
     detected: Floats
 
 
-def intercept_test(series: Series, u: RatioUncertainties | None) -> TermTest | None:
+def intercept_test(series: MeasuredSeries, u: RatioUncertainties | None) -> TermTest | None:
     """Test the intercept a of D = b G + a. None if the series has too few different ratios."""
     x, y = series.weighed, series.detected
     if not _can_be_tested(x):
@@ -87,7 +88,7 @@ def intercept_test(series: Series, u: RatioUncertainties | None) -> TermTest | N
     return _test(fit_polynomial(x, y, 1, u=_effective_u(x, u)), 0, y)
 
 
-def lack_of_fit_test(series: Series, u: RatioUncertainties | None) -> TermTest | None:
+def lack_of_fit_test(series: MeasuredSeries, u: RatioUncertainties | None) -> TermTest | None:
     """Test the curvature c of D = b G + c G². None if the series has too few different ratios.
 
     The usual F test needs true replicates, and spots share their mixture's preparation.
@@ -113,4 +114,4 @@ def _test(fit: Fit, power: int, y: Floats) -> TermTest:
     estimate = float(fit.coefficients[power])
     exact = np.abs(fit.residuals / y).max() < 1e-12  # what scatter is left is rounding error
     p = float(abs(estimate) < 1e-9) if exact else float(fit.p_values[power])
-    return TermTest(estimate, float(fit.u[power]), fit.dof, p)
+    return TermTest(estimate, float(fit.u[power]), float(fit.dof), p)

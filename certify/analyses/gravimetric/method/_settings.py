@@ -8,20 +8,24 @@ from typing import Literal
 import numpy as np
 
 from certify._arrays import Floats
+from certify._records import Internal
 from certify.polymer import Signal
-from certify.uncertainty import Shape, Term
+from certify.uncertainty import DegreesOfFreedom, Shape, Term
 
 Observed = Literal["q_over_k0", "mn", "mw"]
 
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """The change of what was `observed` for one unit of a setting. Only a fitted one has `u`."""
+    """The change of a result for one unit of an instrument setting."""
 
     value: float
     u: float | None = None
-    dof: float = math.inf
-    observed: Observed = "q_over_k0"
+    """Only a fitted sensitivity has an uncertainty."""
+    dof: DegreesOfFreedom = math.inf
+    """Degrees of freedom; null if they are infinite."""
+    observed: Internal[Observed] = "q_over_k0"
+    """The result that changes."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,7 @@ def fit_sensitivities(levels: Floats, results: Floats, observed: Observed) -> li
     fit = OLS(results, np.column_stack([np.ones(len(results)), centred / scale])).fit()
     slopes, uncertainties = fit.params[1:] / scale, fit.bse[1:] / scale
     return [
-        Sensitivity(slope, u, int(fit.df_resid), observed)
+        Sensitivity(slope, u, float(fit.df_resid), observed)
         for slope, u in zip(slopes.tolist(), uncertainties.tolist(), strict=True)
     ]
 

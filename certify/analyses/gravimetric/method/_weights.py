@@ -12,7 +12,7 @@ import numpy as np
 from certify._arrays import Floats, Ints
 from certify.weighing.method import PORTIONS, relative_shifts
 
-from ._series import RatioUncertainties, Series
+from ._series import MeasuredSeries, RatioUncertainties
 
 _LEAST_SCATTER = 1e-9  # keeps noise-free data computable
 _NEGLIGIBLE = 0.3  # of the scatter: a weighing this good has under a tenth of its variance
@@ -69,7 +69,7 @@ class Weights:
         return RatioUncertainties(np.sqrt(dosing), np.sqrt(excess))
 
 
-def choose_weights(all_series: Sequence[Series]) -> Weights:
+def choose_weights(all_series: Sequence[MeasuredSeries]) -> Weights:
     """Weight the mixtures alike, unless the weighings' errors matter beside the scatter."""
     series_of = np.repeat(np.arange(len(all_series)), [len(s.mixtures) for s in all_series])
     member = np.eye(len(all_series))[series_of]

@@ -1,22 +1,20 @@
 """The gravimetric calibration and its distribution in the summary, the tables and the documents."""
 
-from xml.etree.ElementTree import Element
-
 from certify._records import Json
 from certify.interface import Report, ReportContext
 from certify.reporting import Rows
 from certify.spectra.report import distribution_lines, distribution_tables, labelled_rows
 
-from ..evaluate import GravimetricResult
+from ..results import GravimetricResult
 from ._view import gravimetric_view
-from ._xml import distribution_block
+from ._xml import xml_blocks
 
 
 def lines(result: GravimetricResult, context: ReportContext) -> list[str]:
-    further = {}
-    if result.calibration and (response := result.calibration.response):
-        further = {"Q/k0": response.coefficients[0], "End-group factor": response.end_group_factor}
-    return distribution_lines(result.distribution, "Corrected", further, context.rounding)
+    distribution = result.calibration.distribution if result.calibration else None
+    response = {"Q/k0": result.q_over_k0, "End-group factor": result.end_group_factor}
+    fitted = {name: quantity for name, quantity in response.items() if quantity}
+    return distribution_lines(distribution, "Corrected", fitted, context.rounding)
 
 
 def tables(content: Json) -> dict[str, Rows]:
@@ -37,13 +35,6 @@ def tables(content: Json) -> dict[str, Rows]:
             for mixture in series[kind]
         ],
     }
-
-
-def xml_blocks(
-    result: GravimetricResult, context: ReportContext
-) -> dict[str, list[Element | None]]:
-    block = list(distribution_block(result, context.rounding))
-    return {"molecular mass distribution": block} if block else {}
 
 
 REPORT = Report(lines, tables, gravimetric_view, xml_blocks=xml_blocks)

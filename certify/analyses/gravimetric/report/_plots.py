@@ -6,13 +6,14 @@ from certify.reporting import Figure
 from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas
 from certify.spectra.report._distribution_plots import MASS_AXIS
 
-from ..method import Calibration, Line
+from ..method import ResponseCalibration, SeriesLine
 
 _WEIGHED_AXIS = "Weighed mass ratio $G$"
 
 
 @as_image
-def plot_line(line: Line) -> Figure:
+def plot_line(line: SeriesLine) -> Figure:
+    """The detected against the weighed ratios, and beside them their residuals in per cent."""
     figure = canvas(2.05)
     main, residuals = figure.subplots(1, 2, gridspec_kw={"wspace": 0.25})
     series, slope = line.series, line.slope
@@ -35,17 +36,16 @@ def plot_line(line: Line) -> Figure:
 
 
 @as_image
-def plot_response(calibration: Calibration) -> Figure:
-    """A slope shows how well its partner is counted, given the candidate's own response."""
+def plot_response(calibration: ResponseCalibration) -> Figure:
+    """The response against mass, with each series at its partner's Mw, offset by its misfit."""
     response, design = calibration.response, calibration.design
     assert response is not None and calibration.distribution is not None
     figure = canvas(2.5)
     axes = figure.subplots()
-    everywhere = np.concatenate([signal.masses for signal in design.signals])
-    masses = np.linspace(everywhere.min(), everywhere.max(), 60)
+    masses = np.linspace(design.all_masses.min(), design.all_masses.max(), 60)
     level, band = response.at(masses), response.expanded_at(masses)
-    own = design.candidate.masses
-    axes.axvspan(own[0], own[-1], color=GREY, alpha=0.15, linewidth=0, label="Candidate's range")
+    first, last = design.candidate.masses[[0, -1]]
+    axes.axvspan(first, last, color=GREY, alpha=0.15, linewidth=0, label="Candidate's range")
     axes.axhline(1, color=INK, linewidth=0.4)
     axes.plot(masses, level, color=BLUE, label="Fit")
     axes.fill_between(

@@ -1,16 +1,10 @@
-"""The weighings, the lines and the response."""
+"""The templates' variables: the weighings, the lines, the response and the distribution."""
 
 import math
-from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
 
-from uncertainties import nominal_value, std_dev
-
-from certify.interface import (
-    ReportContext,
-    View,
-)
+from certify.interface import ReportContext, View
+from certify.polymer import AVERAGES, FRACTIONS
 from certify.reporting._cells import table
 from certify.reporting._numbers import (
     Entry,
@@ -26,13 +20,19 @@ from certify.reporting._numbers import (
 )
 from certify.reporting._quantities import budget_table, symbol, values_table
 from certify.spectra.report import certified_table, main_distribution_view, plot_distribution
-from certify.uncertainty import Contribution, Quantity, Rounding, round_result
+from certify.uncertainty import (
+    Contribution,
+    Quantity,
+    Rounding,
+    round_like,
+    round_result,
+    round_significant,
+)
 from certify.weighing.section import ROLES
 
-from ..evaluate import GravimetricResult
-from ..method import Calibration, Line, TermTest
-from ..section import Gravimetric, Series
-from ._monte_carlo import monte_carlo_view
+from ..method import ResponseCalibration, SeriesLine, TermTest, ValidatedOutput
+from ..results import GravimetricResult
+from ..section import Gravimetric, MixtureSeries
 from ._plots import plot_line, plot_response
 
 _PORTIONS = {"mg": "mg", "solution_mg": "mg of solution", "ml": "mL of solution"}
@@ -45,6 +45,7 @@ def gravimetric_view(result: GravimetricResult, context: ReportContext) -> View:
         "distribution": _distribution(result, policy),
         "certifies_averages": "gravimetric" in origins,
         "certifies_further": bool(origins - {"gravimetric"}),
+        "budgets_processing": True,
         "candidate": section.candidate,
         "order": section.order,
         "balance_u_mg": as_given(section.balance_u_mg),
@@ -70,10 +71,10 @@ def gravimetric_view(result: GravimetricResult, context: ReportContext) -> View:
     }
 
 
-def _series(series: Series, result: GravimetricResult) -> dict[str, Any]:
+def _series(series: MixtureSeries, result: GravimetricResult) -> View:
     lines = result.calibration.lines if result.calibration else ()
     line = next((line for line in lines if line.series.name == series.name), None)
-    detected = {m.name: m.detected_ratio for m in line.series.mixtures} if line else {}
+    used = {mixture.name: mixture for mixture in result.series[series.name].mixtures}
     rows: list[list[Entry]] = []
     readings = [as_read([m.portion(role)[1] for m in series.mixtures]) for role in ROLES]
     for mixture, *portions in zip(series.mixtures, *readings, strict=True):
@@ -81,15 +82,11 @@ def _series(series: Series, result: GravimetricResult) -> dict[str, Any]:
         if mixture.excluded:
             rows.append([*row, None, None, "excluded", None, None])
             continue
-        weighed, found = result.weighed[series.name, mixture.name], detected.get(mixture.name)
-        ratio = nominal_value(weighed)
-        residual = 100 * (found / ratio / line.slope.value - 1) if line and found else None
-        row += [
-            significant(ratio, 5),
-            fixed(100 * std_dev(weighed) / ratio, 3),
-            len(mixture.spectra),
-        ]
-        rows.append([*row, significant(found, 4), fixed(residual, 2)])
+        ratios = used[mixture.name]
+        weighed, detected = ratios.weighed_ratio, ratios.detected_ratio
+        residual = 100 * (detected / weighed / line.slope.value - 1) if line and detected else None
+        row += [significant(weighed, 5), fixed(100 * ratios.weighed_u / weighed, 3)]
+        rows.append([*row, len(mixture.spectra), significant(detected, 4), fixed(residual, 2)])
     return {
         "name": series.name,
         "partner": series.partner,
@@ -101,8 +98,8 @@ def _series(series: Series, result: GravimetricResult) -> dict[str, Any]:
     }
 
 
-def _lines(calibration: Calibration, policy: Rounding) -> dict[str, Any]:
-    scatter, spots = calibration.scatter, calibration.spot_scatter
+def _lines(calibration: ResponseCalibration, policy: Rounding) -> View:
+    scatter, spots = calibration.weights.scatter, calibration.spot_scatter
     return {
         "slopes": table(_slope(line, policy) for line in calibration.lines),
         "tests": table(
@@ -117,7 +114,7 @@ def _lines(calibration: Calibration, policy: Rounding) -> dict[str, Any]:
     }
 
 
-def _slope(line: Line, policy: Rounding) -> list[Entry]:
+def _slope(line: SeriesLine, policy: Rounding) -> list[Entry]:
     return [
         line.series.name,
         line.series.partner,
@@ -130,14 +127,13 @@ def _slope(line: Line, policy: Rounding) -> list[Entry]:
 
 
 def _term(test: TermTest | None) -> list[Entry]:
-    if test is None:
-        return [None, None, None]
-    return [*round_result(test.estimate, test.u), probability(test.p)]
+    """The cells for a tested term's value, its u and its p."""
+    return [*round_result(test.value, test.u), probability(test.p)] if test else [None] * 3
 
 
 def _response(
-    section: Gravimetric, calibration: Calibration, policy: Rounding
-) -> dict[str, Any] | None:
+    section: Gravimetric, calibration: ResponseCalibration, policy: Rounding
+) -> View | None:
     if (response := calibration.response) is None:
         return None
     quantities = response.named
@@ -156,31 +152,30 @@ def _response(
         "curvature": calibration.curvature and _curvature(calibration.curvature),
         "quadratic_bound": None if bound is None else _scientific(bound, "(mol/g)²"),
         "has_form_term": calibration.has_form_term,
+        "is_form_untested": calibration.has_form_term or not calibration.curvature,
         "unstated_purities": list(calibration.impurity_shifts),
         "settings": _settings(section, calibration) if section.settings else None,
         "plot": plot_response(calibration),
     }
 
 
-def _curvature(test: TermTest) -> dict[str, Any]:
-    power = power_of_ten(Quantity(test.estimate, (Contribution("", "B", test.u),)))
-    value, u = (number.scaleb(-power) for number in round_result(test.estimate, test.u))
+def _curvature(test: TermTest) -> View:
+    power = power_of_ten(Quantity(test.value, (Contribution("", "B", test.u),)))
+    value, u = (number.scaleb(-power) for number in round_result(test.value, test.u))
     return {"value": value, "u": u, "unit": unit("(mol/g)²", power), "p": probability(test.p)}
 
 
-def _scientific(value: float, text: str) -> dict[str, Any]:
+def _scientific(value: float, text: str) -> View:
     power = power_of_ten(Quantity(value))
     return {"value": Decimal(repr(value)).scaleb(-power), "unit": unit(text, power)}
 
 
-def _settings(section: Gravimetric, calibration: Calibration) -> dict[str, Any]:
-    """Sensitivities and effects are in millionths of a mol/g."""
+def _settings(section: Gravimetric, calibration: ResponseCalibration) -> View:
+    """The table of the settings, with sensitivities and effects in 10⁻⁶ mol/g."""
     rows: list[list[Entry]] = []
     for given, setting in zip(section.settings, calibration.settings, strict=True):
-        found, term = setting.sensitivity, setting.term
-        sensitivity: Sequence[Decimal | None] = [Decimal(repr(found.value)), None]
-        if found.u is not None:
-            sensitivity = round_result(found.value, found.u)
+        value, u, term = setting.sensitivity.value, setting.sensitivity.u, setting.term
+        sensitivity = (Decimal(repr(value)), None) if u is None else round_result(value, u)
         rows.append(
             [
                 setting.name,
@@ -197,7 +192,7 @@ def _settings(section: Gravimetric, calibration: Calibration) -> dict[str, Any]:
         "rows": table(rows),
         "experiment": runs
         and {
-            "runs": len(runs.found),
+            "runs": len(runs.results),
             "observed": symbol(runs.observed),
             "converted": runs.observed != "q_over_k0",
         },
@@ -208,10 +203,38 @@ def _distribution(result: GravimetricResult, policy: Rounding) -> View | None:
     calibration = result.calibration
     if not (calibration and calibration.distribution and calibration.certified):
         return None
-    view = main_distribution_view(calibration.distribution, policy, result.uncorrected)
+    view = main_distribution_view(calibration.distribution, policy, result.before_correction)
     material = [term.source for term in calibration.design.material_terms if term.u]
     certified = certified_table(calibration.certified, policy) | {
         "material_terms": material,
         "plot": plot_distribution(calibration.certified) if material else view["plot"],
     }
-    return view | {"certified": certified, "monte_carlo": monte_carlo_view(calibration)}
+    return view | {"certified": certified, "monte_carlo": _monte_carlo(calibration)}
+
+
+def _monte_carlo(calibration: ResponseCalibration) -> View | None:
+    if calibration.validation is None:
+        return None
+    run, compared = calibration.validation.run, calibration.validation.compared
+    scalars = {name: compared[name][0] for name in (*calibration.parameters, *AVERAGES)}
+    fractions = [output for name in FRACTIONS for output in compared[name]]
+    return {
+        "trials": run.trials,
+        "seed": run.seed,
+        "failed": run.failed,
+        "rows": table(_validated(name, s) for name, s in scalars.items() if s.first_order.u),
+        "fractions": len(fractions),
+        "agreeing": sum(output.agrees for output in fractions),
+    }
+
+
+def _validated(name: str, output: ValidatedOutput) -> list[Entry]:
+    """A result's u and 95 % interval, by first-order propagation and by Monte Carlo."""
+    quantity, summary = output.first_order, output.summary
+    power, place = power_of_ten(quantity), round_significant(quantity.u, 2)
+    ends = quantity.value - quantity.expanded, quantity.value + quantity.expanded
+    figures = [
+        None if x is None or not math.isfinite(x) else round_like(x, place).scaleb(-power)
+        for x in (quantity.u, summary.u, *ends, *summary.shortest)
+    ]
+    return [symbol(name), unit(quantity.unit, power), *figures, "yes" if output.agrees else "no"]

@@ -1,7 +1,7 @@
 """The instrument's settings, and the experiment that shows what they do to the response."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -20,7 +20,7 @@ Observed = Literal["q_over_k0", "mn", "mw"]
 
 MAX_SETTINGS, MAX_RUNS = 30, 2000
 _KEY = "gravimetric.settings_experiment"
-_ALIASED = 1e-3  # of a setting's spread; what rounding of its levels may leave
+_ALIASED = 1e-3  # the independent share of a setting's spread that rounded levels alone may give
 # In the order of preference: the headings of what was measured, and its plausible values.
 _OBSERVED: dict[Observed, tuple[tuple[str, ...], float, float]] = {
     "q_over_k0": (("q_over_k0", "q_k0", "q_over_k0_mol_g", "q_k0_mol_g"), -0.01, 0.01),
@@ -29,11 +29,20 @@ _OBSERVED: dict[Observed, tuple[tuple[str, ...], float, float]] = {
 }
 
 
-class Setting(Stated):
+class StatedSetting(Stated):
+    """An instrument setting that affects the response. Give one of `u`, `U` with `k`, and
+    `half_width`, for how far the setting may differ between the spectra of the mixtures and those
+    of the pure candidate."""
+
     name: Name
+    """The name of the setting."""
     unit: Name | None = None
+    """The unit of the setting."""
     half_width: NonNegative | None = None
+    """The half-width of a rectangular distribution, in the setting's unit."""
     sensitivity: Number | None = None
+    """The change of Q/k0, in mol/g, for one unit of the setting. By default it is fitted to
+    `settings_experiment`."""
 
     @property
     def shape(self) -> Shape:
@@ -41,15 +50,16 @@ class Setting(Stated):
 
     @property
     def uncertainty(self) -> float:
+        """The standard uncertainty, however it is stated."""
         return (self.half_width or self.standard_u or 0.0) / DIVISORS[self.shape]
 
     @property
     def headings(self) -> tuple[str, ...]:
-        """Its column may be headed by the name alone, or with the unit."""
+        """The headings that its column may have: the name alone, or with the unit."""
         return column_key(self.name), column_key(f"{self.name} {self.unit or ''}")
 
     @model_validator(mode="after")
-    def _has_one_uncertainty(self) -> "Setting":
+    def _has_one_uncertainty(self) -> "StatedSetting":
         if (self.half_width is None) == (self.standard_u is None):
             raise ValueError("give one of u, U with k, and half_width.")
         return self
@@ -57,27 +67,21 @@ class Setting(Stated):
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """`levels` has a row for each run, and a column for each of the settings `names`."""
+    """The runs of an experiment on the settings."""
 
     names: tuple[str, ...]
+    """The settings that were varied."""
     levels: Floats
+    """Their values; shape (runs, settings)."""
     observed: Observed
-    found: Floats
+    results: Floats
+    """What each run gave for the `observed` quantity."""
 
 
-Rows = Mapping[str, Mapping[str, Any]]  # by their place in a message
+Rows = Mapping[str, Mapping[str, Any]]  # each row's cells, by the row's name in a message
 
 
-def settings_problems(settings: Sequence[Setting], runs: Runs | None) -> Iterator[str]:
-    for setting in settings:
-        if setting.sensitivity is None and runs is None:
-            yield (
-                f'gravimetric.settings "{setting.name}": its effect is unknown. State its '
-                "sensitivity, or give a settings_experiment that varies it."
-            )
-
-
-def _distinct(settings: list[Setting]) -> list[Setting]:
+def _distinct(settings: list[StatedSetting]) -> list[StatedSetting]:
     counts = Counter(setting.headings[0] for setting in settings)
     if repeated := [f'"{s.name}"' for s in settings if counts[s.headings[0]] > 1]:
         raise ValueError(f"the names {listing(repeated)} read alike. Give each its own name.")
@@ -85,9 +89,10 @@ def _distinct(settings: list[Setting]) -> list[Setting]:
 
 
 def _runs(value: Any, info: ValidationInfo) -> Runs | None:
-    settings: Sequence[Setting] | None = info.data.get("settings")
+    """Read the experiment, and refuse one that cannot give the sensitivities."""
+    settings: Sequence[StatedSetting] | None = info.data.get("settings")
     if settings is None:
-        return None  # they have a problem of their own
+        return None  # the settings are invalid, which is reported already
     fitted = [setting for setting in settings if setting.sensitivity is None]
     if not fitted:
         raise ValueError(
@@ -110,16 +115,17 @@ def _runs(value: Any, info: ValidationInfo) -> Runs | None:
         )
     levels = np.column_stack([_column(label, rows, s.headings, -1e12, 1e12) for s in fitted])
     names = tuple(setting.name for setting in fitted)
-    found = _column(label, rows, *_OBSERVED[observed])
-    cells = np.column_stack([levels, found])
+    results = _column(label, rows, *_OBSERVED[observed])
+    cells = np.column_stack([levels, results])
     for place, row in zip(rows, cells, strict=True):
-        if found.any() and np.allclose(2 * row, cells.sum(axis=0), rtol=1e-3, atol=0):
+        if results.any() and np.allclose(2 * row, cells.sum(axis=0), rtol=1e-3, atol=0):
             raise InputError(f"{place}: this row is the sum of the others, not a run. Remove it.")
     _require_separable(label, names, levels)
-    return Runs(names, levels, observed, found)
+    return Runs(names, levels, observed, results)
 
 
-def _rows(value: Any, settings: Sequence[Setting], info: ValidationInfo) -> tuple[str, Rows]:
+def _rows(value: Any, settings: Sequence[StatedSetting], info: ValidationInfo) -> tuple[str, Rows]:
+    """The table's name in a message, and its rows: inline or from a file."""
     if isinstance(value, list) and all(isinstance(row, dict) for row in value):
         return _KEY, {
             f"{_KEY}, entry {number}": {column_key(key): cell for key, cell in row.items()}
@@ -137,6 +143,7 @@ def _rows(value: Any, settings: Sequence[Setting], info: ValidationInfo) -> tupl
 
 
 def _column(label: str, rows: Rows, headings: Sequence[str], low: float, high: float) -> Floats:
+    """The numbers, from `low` to `high`, in the one column that has any of the `headings`."""
     keys = {key for key in headings if any(key in row for row in rows.values())}
     if len(keys) != 1:
         fault, remedy = ("appears twice", "Keep one") if keys else ("is missing", "Add it")
@@ -158,6 +165,7 @@ def _column(label: str, rows: Rows, headings: Sequence[str], low: float, high: f
 
 
 def _require_separable(label: str, names: Sequence[str], levels: Floats) -> None:
+    """Refuse settings that are constant, or aliased with others."""
     spreads = np.ptp(levels, axis=0)
     least = 1e-12 * np.maximum(np.abs(levels).max(axis=0), 1e-12)
     if constant := [f'"{name}"' for name, no in zip(names, spreads <= least, strict=True) if no]:
@@ -176,6 +184,9 @@ def _require_separable(label: str, names: Sequence[str], levels: Floats) -> None
 
 
 Settings = Annotated[
-    list[Setting], Field(max_length=MAX_SETTINGS), AfterValidator(_distinct), table_of(Setting)
+    list[StatedSetting],
+    Field(max_length=MAX_SETTINGS),
+    AfterValidator(_distinct),
+    table_of(StatedSetting),
 ]
 Experiment = Annotated[Runs | None, PlainValidator(_runs)]
