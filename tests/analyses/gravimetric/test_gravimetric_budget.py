@@ -87,10 +87,8 @@ def test_a_quadratic_response_from_spectra_to_documents(simulate, cli, check_of,
     study = simulate(keys=keys, quadratic=3e-9, preparation_sd=0.002, certificate=True)
     assert cli("run", study, "--out", tmp_path, "--no-pdf")[0] == 0
     results = json.loads((tmp_path / "results.json").read_text())
-    gravimetric, truth = (
-        results["gravimetric"],
-        json.loads(study.with_name("truth.json").read_text()),
-    )
+    gravimetric = results["gravimetric"]
+    truth = json.loads(study.with_name("truth.json").read_text())
     for name, value in (truth | {"quadratic": 3e-9}).items():
         if name in ("q_over_k0", "quadratic", "mn", "mw"):
             assert abs(gravimetric[name]["value"] - value) < gravimetric[name]["U"], name
@@ -103,6 +101,10 @@ def test_a_quadratic_response_from_spectra_to_documents(simulate, cli, check_of,
     report = text_of(tmp_path / "report.html")
     for words in ("Quadratic term of the", "Setting: Lens &lt;b&gt;", "(seed 7)", "in 4 runs"):
         assert words in report
+    # The shared templates include these parts from the folder report/gravimetric.
+    for words in ("The candidate is", "Budget of the response.", "counts an oligomer with the"):
+        assert words in report
+    assert "With an equal response" not in report
     assert "quadratic response" in text_of(tmp_path / "certificate.html")
     with (tmp_path / "tables" / "certified-distribution.csv").open() as table:
         assert len(list(csv.DictReader(table))) == len(gravimetric["oligomers"])

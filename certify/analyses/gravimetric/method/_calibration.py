@@ -27,9 +27,16 @@ from ._influences import (
 )
 from ._model import CERTIFIED, Model, Response
 from ._monte_carlo import Validation, validate
-from ._series import MeasuredSeries, TermTest, intercept_test, lack_of_fit_test
+from ._series import (
+    MeasuredSeries,
+    Scatter,
+    TermTest,
+    Weights,
+    choose_weights,
+    intercept_test,
+    lack_of_fit_test,
+)
 from ._settings import Setting, derivatives_by_q_over_k0
-from ._weights import Scatter, Weights, choose_weights
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,11 @@ class Design:
         return self.m0 or max(100.0, round(self.candidate.measured_mw, -2))
 
     @property
+    def material_sources(self) -> list[str]:
+        """The names of the material's terms that are not zero."""
+        return [term.source for term in self.material_terms if term.u]
+
+    @property
     def other_chemistries(self) -> list[Chemistry]:
         """The partners' chemistries that differ from the candidate's; each needs a factor."""
         kinds = dict.fromkeys(signal.chemistry for signal in self.signals)

@@ -13,8 +13,8 @@ from certify.weighing.method import PORTIONS
 
 from ._design import Design
 from ._model import LOG_FACTORS, LOG_SLOPES, MATERIAL_ERROR, Q_ERROR, Model
+from ._series import Weights
 from ._settings import Setting
-from ._weights import Weights
 
 IMPURITY = 0.01  # what a polymer that is sold as 99 % pure may hold
 

@@ -17,7 +17,7 @@ from certify.uncertainty import Arrays, Influence, Propagation, Quantity, propag
 
 from ._design import Design
 from ._response_fit import RESPONSE_FLOOR, PureSpectrum, ResponseFit, lowest_response, response_at
-from ._weights import Weights
+from ._series import Weights
 
 # The names of the model's inputs, besides the polymers' areas and masses.
 LOG_SLOPES = "ln(detected/weighed ratio) of each mixture"

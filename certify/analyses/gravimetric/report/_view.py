@@ -28,7 +28,7 @@ from certify.uncertainty import (
     round_result,
     round_significant,
 )
-from certify.weighing.section import ROLES
+from certify.weighing.section import ROLES, Stock
 
 from ..method import ResponseCalibration, SeriesLine, TermTest, ValidatedOutput
 from ..results import GravimetricResult
@@ -45,20 +45,13 @@ def gravimetric_view(result: GravimetricResult, context: ReportContext) -> View:
         "distribution": _distribution(result, policy),
         "certifies_averages": "gravimetric" in origins,
         "certifies_further": bool(origins - {"gravimetric"}),
-        "budgets_processing": True,
+        "budgets_processing": True,  # report/spectra.html says that these errors enter the budget
         "candidate": section.candidate,
         "order": section.order,
         "balance_u_mg": as_given(section.balance_u_mg),
         "pipette_u_ml": as_given(section.pipette_u_ml),
         "mixtures": sum(len(series.used) for series in section.series),
-        "stocks": table(
-            [
-                name,
-                s.polymer,
-                *map(as_given, (s.polymer_mg, s.solution_mg, s.volume_ml, s.volume_u_ml)),
-            ]
-            for name, s in section.stocks.items()
-        ),
+        "stocks": table(_stock(name, stock) for name, stock in section.stocks.items()),
         "series": [_series(series, result) for series in section.series],
         "excluded": [
             {"series": series.name, "name": mixture.name, "reason": mixture.reason}
@@ -71,7 +64,13 @@ def gravimetric_view(result: GravimetricResult, context: ReportContext) -> View:
     }
 
 
+def _stock(name: str, stock: Stock) -> list[Entry]:
+    amounts = stock.polymer_mg, stock.solution_mg, stock.volume_ml, stock.volume_u_ml
+    return [name, stock.polymer, *map(as_given, amounts)]
+
+
 def _series(series: MixtureSeries, result: GravimetricResult) -> View:
+    """A series' table of mixtures, the excluded ones included, and the plot of its line."""
     lines = result.calibration.lines if result.calibration else ()
     line = next((line for line in lines if line.series.name == series.name), None)
     used = {mixture.name: mixture for mixture in result.series[series.name].mixtures}
@@ -99,6 +98,7 @@ def _series(series: MixtureSeries, result: GravimetricResult) -> View:
 
 
 def _lines(calibration: ResponseCalibration, policy: Rounding) -> View:
+    """The slopes, the tests of the lines, and the scatter in per cent."""
     scatter, spots = calibration.weights.scatter, calibration.spot_scatter
     return {
         "slopes": table(_slope(line, policy) for line in calibration.lines),
@@ -200,11 +200,12 @@ def _settings(section: Gravimetric, calibration: ResponseCalibration) -> View:
 
 
 def _distribution(result: GravimetricResult, policy: Rounding) -> View | None:
+    """The corrected distribution, with its certified form and its Monte Carlo run."""
     calibration = result.calibration
     if not (calibration and calibration.distribution and calibration.certified):
         return None
     view = main_distribution_view(calibration.distribution, policy, result.before_correction)
-    material = [term.source for term in calibration.design.material_terms if term.u]
+    material = calibration.design.material_sources
     certified = certified_table(calibration.certified, policy) | {
         "material_terms": material,
         "plot": plot_distribution(calibration.certified) if material else view["plot"],

@@ -35,7 +35,7 @@ def xml_blocks(
     certified, mn = calibration.certified, result.quantities()["Mn"]
     shown = certified_table(certified, policy)
     kept = [i for i, n in enumerate(certified.n.tolist()) if shown["first"] <= n <= shown["last"]]
-    terms = "; ".join(term.source for term in calibration.design.material_terms if term.u)
+    terms = "; ".join(calibration.design.material_sources)
     description = words(
         "drmd:description",
         COVERAGE_NOTE,
