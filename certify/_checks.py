@@ -38,8 +38,8 @@ def verdict(check_id: str, findings: Sequence[Finding], *, passed: str, remedy: 
     return Check(check_id, ranked[0].status, " ".join([*(f.text for f in ranked), remedy]))
 
 
-def found(status: Status, text: str, names: Iterable[str], limit: int = 6) -> list[Finding]:
-    """A finding with the names in place of {}, or none if there are no names."""
+def findings_on(status: Status, text: str, names: Iterable[str], limit: int = 6) -> list[Finding]:
+    """One finding on the names, which stand in place of {} in `text`; none without names."""
     listed = list(names)
     return [Finding(status, text.replace("{}", listing(listed, limit)))] if listed else []
 

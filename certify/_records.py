@@ -4,13 +4,12 @@ A record is a frozen dataclass. Its fields are the keys of results.json, in thei
 docstring under a field is that key's description. NaN and infinity become null.
 """
 
-import json
 from collections.abc import Callable
 from functools import cache
 from typing import Annotated, Any, TypeVar
 
 from pydantic import Field, GetCoreSchemaHandler, GetPydanticSchema, TypeAdapter
-from pydantic_core import CoreSchema, core_schema
+from pydantic_core import CoreSchema, core_schema, from_json
 
 Json = dict[str, Any]
 Value = TypeVar("Value")
@@ -21,13 +20,13 @@ Internal = Annotated[
 """A field that the report or another analysis needs, and that results.json leaves out."""
 
 
-def to_json(record: Any, annotation: Any = None) -> Any:
-    """Plain JSON data. `annotation` is needed where the value's class does not tell its type."""
-    annotation = annotation or type(record)
-    text = _adapter(annotation).dump_json(
-        record, by_alias=True, fallback=lambda number: number.tolist()
+def to_json(record: Any) -> Any:
+    """A record as plain JSON data."""
+    # By way of the text, since only that turns NaN into null.
+    text = _adapter(record.__class__).dump_json(
+        record, by_alias=True, fallback=lambda x: x.tolist()
     )
-    return json.loads(text)
+    return from_json(text)
 
 
 def serialised_as(

@@ -2,12 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import get_args
 
 import pytest
 
 import certify
-from certify.fields._fields import Section
+from certify.schemas import study_file_page
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -17,20 +16,15 @@ def page(name):
     return (ROOT / "docs" / name).read_text("utf-8")
 
 
-def keys_of(annotation):
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        fields = annotation.model_fields
-        return set(fields).union(*(keys_of(field.annotation) for field in fields.values()))
-    return set().union(*map(keys_of, get_args(annotation)))
+def test_the_page_of_keys_is_that_of_the_types():
+    """If this fails, run scripts/study_file_page.py."""
+    assert page("study-file.md") == study_file_page()
 
 
-def test_the_reference_has_every_key_and_no_other():
-    text, keys = page("study-file.md"), keys_of(certify.Study)
-    assert keys <= {
-        word for code in re.findall(r"`(.*?)`", text) for word in re.findall(r"\w+", code)
-    }
-    first_cells = re.findall(r"^\|(.*?)\|", text, re.MULTILINE)
-    assert {key for cell in first_cells for key in re.findall(r"`(\w+)`", cell)} <= keys
+def test_every_key_and_section_is_described():
+    text = page("study-file.md")
+    assert re.findall(r"^\| (\S+) \| (?: The default[^|]*)? ?\|$", text, re.MULTILINE) == []
+    assert re.findall(r"^#+ (.*)\n\n\|", text, re.MULTILINE) == []
 
 
 def test_every_public_name_is_described():

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from certify.interface import Status
-from certify.uncertainty import Quantity
-from certify.uncertainty._quantity import BudgetLine
+from certify.uncertainty import BudgetLine, Quantity
 
 from .evaluate import PARTS, Comparison, Property
 

@@ -127,8 +127,8 @@ def _minimum_sample(results: Results, text: str | None) -> Element | None:
         content = [real(Decimal(amount[1]), amount[2])]
     elif text:
         content = [words("dcc:noQuantity", text)]
-    elif (assessed := assessed_minimum_sample(results)) and assessed.minimum_mg:
-        mass = real(Decimal(f"{assessed.minimum_mg:.12g}"), "mg")
+    elif (assessed := assessed_minimum_sample(results)) and assessed.minimum_sample_mg:
+        mass = real(Decimal(f"{assessed.minimum_sample_mg:.12g}"), "mg")
         content = [words("dcc:description", assessed.minimum_sample), mass]
     else:
         return None

@@ -12,7 +12,6 @@ from certify.assignment.report import properties_view
 from certify.interface import View
 from certify.readers import read_image
 from certify.spectra.report import main_distribution_view, spectra_view
-from certify.stability.evaluate import StabilityResult
 from certify.study import Results
 
 from ._first_release import with_first_release_variables
@@ -62,12 +61,11 @@ def _views(results: Results) -> View:
         distribution = main_distribution_view(spectra.uncorrected, context.rounding)
     properties = None
     if results.properties:
-        stability = results.analyses.get("stability")
         properties = properties_view(
             results.properties,
             results.comparisons,
             results.study,
-            stability if isinstance(stability, StabilityResult) else None,
+            results.analyses,
             context.rounding,
         )
     titles = (report.title for _, report, _ in results.reports())

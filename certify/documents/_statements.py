@@ -10,7 +10,7 @@ class LimitsSampleSize(Protocol):
     """An analysis's result that can give the minimum sample size, in mg and as a sentence."""
 
     @property
-    def minimum_mg(self) -> float | None: ...
+    def minimum_sample_mg(self) -> float | None: ...
     @property
     def minimum_sample(self) -> str | None: ...
 
@@ -33,4 +33,4 @@ def marks_of(results: Results) -> dict[str, str]:
 def assessed_minimum_sample(results: Results) -> LimitsSampleSize | None:
     """The result that gives a minimum sample size, if the study has one."""
     limits = (r for r in results.analyses.values() if isinstance(r, LimitsSampleSize))
-    return next((limit for limit in limits if limit.minimum_mg is not None), None)
+    return next((limit for limit in limits if limit.minimum_sample_mg is not None), None)

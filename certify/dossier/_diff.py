@@ -9,7 +9,7 @@ from typing import Any
 
 from certify._errors import InputError
 from certify._records import Json
-from certify.fields._sources import COPIES
+from certify.fields import COPIES
 from certify.interface import group_name
 from certify.study import PathLike
 from certify.uncertainty import round_result

@@ -15,7 +15,7 @@ from certify._errors import InputError
 from certify._shipped import shipped
 from certify._version import __version__
 from certify.analyses import ANALYSES
-from certify.fields._sources import COPIES, leaves_folder
+from certify.fields import COPIES, leaves_folder
 from certify.study import Results, settings_of
 
 MANIFEST, RESULTS, ARCHIVE = "manifest.json", "results.json", "dossier.zip"

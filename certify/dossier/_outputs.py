@@ -7,7 +7,7 @@ from certify._errors import InputError
 from certify._progress import Progress, silent
 from certify._threads import serial_blas
 from certify.documents import Pages, data_files, html_documents, pdf_documents
-from certify.fields._sources import COPIES, Sources, stamp
+from certify.fields import COPIES, Sources, stamp
 from certify.study import PathLike, Results, Study
 
 from ._archive import pack

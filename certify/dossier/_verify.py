@@ -11,7 +11,7 @@ from certify._errors import InputError
 from certify._progress import Progress, silent
 from certify._threads import serial_blas
 from certify.documents import data_files, html_documents
-from certify.fields._sources import COPIES
+from certify.fields import COPIES
 from certify.study import PathLike, Results, as_recorded, evaluate, load_copied_study, load_study
 
 from ._archive import DamagedArchive, opened, regular_files

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from certify._arrays import Floats
-from certify._checks import Check, Finding, found, verdict
+from certify._checks import Check, Finding, findings_on, verdict
 from certify._errors import InputError
 from certify.interface import Result
 from certify.readers import Measurement, Measurements
@@ -75,12 +75,12 @@ def require_nonzero_mean(section: str, label: str, mean: float, u_mean: float) -
 
 def warn_for(text: str, cases: Iterable[str]) -> list[Finding]:
     """A warning that names each case once in place of {}, or nothing if there are no cases."""
-    return found("warn", text, dict.fromkeys(cases))
+    return findings_on("warn", text, dict.fromkeys(cases))
 
 
 def fail_for(text: str, cases: Iterable[str]) -> list[Finding]:
     """The same as `warn_for`, as a failure."""
-    return found("fail", text, dict.fromkeys(cases))
+    return findings_on("fail", text, dict.fromkeys(cases))
 
 
 def table_findings(table: Measurements) -> list[Finding]:

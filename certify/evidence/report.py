@@ -5,11 +5,22 @@ from decimal import Decimal
 from typing import TypeVar
 
 from certify._records import Json
-from certify.reporting import Axes, Figure, Rows
-from certify.reporting._canvas import canvas, literal
-from certify.reporting._cells import Cell, table
-from certify.reporting._numbers import Entry, Numeral, marked, probability, significant
-from certify.reporting._terminal import MOST_LINES, rest_line
+from certify.reporting import (
+    MOST_LINES,
+    Axes,
+    Cell,
+    Entry,
+    Figure,
+    Numeral,
+    Rows,
+    canvas,
+    literal,
+    marked,
+    probability,
+    rest_line,
+    significant,
+    table,
+)
 from certify.uncertainty import round_significant
 
 from .evaluate import LeftOutEntry

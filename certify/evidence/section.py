@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PlainValidator, ValidationInfo
 
-from certify.fields._fields import Name, context_of
+from certify.fields import Name, context_of
 from certify.interface import AnalysisSection
 from certify.readers import (
     Measurements,

@@ -8,10 +8,21 @@ from certify._records import Json
 from certify.evidence import report as shared
 from certify.evidence.report import MOST_PANELS, MOST_ROWS, scaled
 from certify.interface import Report, ReportContext, View
-from certify.reporting import Figure, Rows
-from certify.reporting._canvas import BLUE, CROWD, GREY, ORANGE, as_image, literal
-from certify.reporting._cells import table
-from certify.reporting._numbers import Entry, degrees, probability, significant
+from certify.reporting import (
+    BLUE,
+    CROWD,
+    GREY,
+    ORANGE,
+    Entry,
+    Figure,
+    Rows,
+    as_image,
+    degrees,
+    literal,
+    probability,
+    significant,
+    table,
+)
 
 from .evaluate import HomogeneityResult
 from .method import BetweenUnitStudy, ProficiencyLimits

@@ -12,8 +12,7 @@ from pydantic import (
 
 from certify._errors import InputError, suggest
 from certify.evidence.section import MaterialStudy, Percent, measurements
-from certify.fields._fields import Name, Positive
-from certify.fields._stated import Scale
+from certify.fields import Name, Positive, Scale
 from certify.readers import Measurements
 
 

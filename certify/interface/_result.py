@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from certify._checks import Check
 from certify._progress import Progress
-from certify._records import Internal, Json, to_json
+from certify._records import Internal, Json
 from certify.polymer import Distribution
 from certify.uncertainty import Contribution, Terms
 
@@ -22,9 +22,6 @@ class Result:
     """The base of an analysis's result: a record whose fields are its keys in results.json."""
 
     checks: Internal[Sequence[Check]]
-
-    def to_json(self) -> Json:
-        return to_json(self)
 
     def quantities(self) -> Mapping[str, Characterisation]:
         """The values of the section's measurands, without those for which the data give none."""

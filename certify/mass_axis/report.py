@@ -4,19 +4,24 @@ import numpy as np
 
 from certify._records import Json
 from certify.interface import Report, ReportContext, View
-from certify.reporting import Figure, Rows
-from certify.reporting._canvas import BLUE, GREY, ORANGE, as_image, canvas
-from certify.reporting._cells import table
-from certify.reporting._numbers import (
+from certify.reporting import (
+    BLUE,
+    GREY,
+    ORANGE,
     Entry,
+    Figure,
+    Rows,
+    as_image,
+    canvas,
     degrees,
     fixed,
     power_of_ten,
     significant,
     stated,
+    stated_text,
+    table,
     unit,
 )
-from certify.reporting._terminal import stated_text
 from certify.spectra.method.axis import AxisCurve
 from certify.uncertainty import Quantity, Rounding, coverage_factor, finite
 

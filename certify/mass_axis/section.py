@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from certify._errors import suggest
-from certify.fields._fields import (
+from certify.fields import (
+    DataFile,
     FormulaText,
     Name,
     OneSpectrum,
@@ -15,7 +16,6 @@ from certify.fields._fields import (
     rows_field,
     table_of,
 )
-from certify.fields._sources import DataFile
 from certify.interface import AnalysisSection, References
 from certify.polymer import NO_ADDUCT, Chemistry, Formula, parse_cation
 from certify.spectra.method.axis import CALIBRANTS, LEAST_POINTS, Axis, Ion, calibrant_named

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from certify._records import Json, to_json
 from certify.polymer import AVERAGES, FRACTIONS, Distribution
 from certify.uncertainty import Contribution, Quantity
 
@@ -59,11 +58,11 @@ class LineShapeRecord:
 class SpectraRecord:
     """What the pure spectra show, as measured and for information."""
 
-    method: MethodName
+    method: MethodName = "windows"
     """The method of integration that gave the areas."""
-    line_shape: LineShapeRecord | None
+    line_shape: LineShapeRecord | None = None
     """Null unless the areas were fitted."""
-    polymers: Mapping[str, PureSpectraRecord]
+    polymers: Mapping[str, PureSpectraRecord] = field(default_factory=dict)
     """By name."""
 
 
@@ -138,10 +137,6 @@ def distribution_record(distribution: Distribution | None) -> DistributionRecord
         budgets={name: average.budget for name, average in averages.items()},
         covariance=Covariance(list(labelled), distribution.covariance.tolist()),
     )
-
-
-def distribution_json(distribution: Distribution | None) -> Json:
-    return to_json(distribution_record(distribution))
 
 
 def labelled_outputs(distribution: Distribution) -> dict[str, tuple[str, int]]:

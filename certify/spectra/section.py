@@ -14,7 +14,8 @@ from pydantic import (
     model_validator,
 )
 
-from certify.fields._fields import (
+from certify.fields import (
+    DataFile,
     FormulaText,
     NonNegative,
     OneSpectrum,
@@ -23,7 +24,6 @@ from certify.fields._fields import (
     Text,
     context_of,
 )
-from certify.fields._sources import DataFile
 from certify.polymer import NO_ADDUCT, Chemistry, Isotopes, parse_cation
 
 _LIGHTEST_REPEAT_UNIT, _HEAVIEST_PART = 14, 20_000

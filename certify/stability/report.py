@@ -10,10 +10,24 @@ from certify._records import Json
 from certify.evidence import report as shared
 from certify.evidence.report import MOST_PANELS, MOST_ROWS, scaled
 from certify.interface import Report, ReportContext, View
-from certify.reporting import Figure, Rows
-from certify.reporting._canvas import BLUE, CROWD, GREY, INK, ORANGE, as_image, literal
-from certify.reporting._cells import table
-from certify.reporting._numbers import Entry, as_given, degrees, fixed, significant, stated
+from certify.reporting import (
+    BLUE,
+    CROWD,
+    GREY,
+    INK,
+    ORANGE,
+    Entry,
+    Figure,
+    Rows,
+    as_given,
+    as_image,
+    degrees,
+    fixed,
+    literal,
+    significant,
+    stated,
+    table,
+)
 from certify.uncertainty import Rounding, coverage_factor, finite, round_like
 
 from .evaluate import Forecast, MeasurandStability, MonitoringPoint, StabilityResult

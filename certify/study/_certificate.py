@@ -9,8 +9,7 @@ from pydantic import (
     model_validator,
 )
 
-from certify.fields._fields import Date, File, Name, Section, Text, context_of
-from certify.fields._sources import DataFile
+from certify.fields import DataFile, Date, File, Name, Section, Text, context_of
 from certify.readers import read_image
 from certify.uncertainty import Rounding
 

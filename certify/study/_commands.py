@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from certify._errors import InputError
-from certify.fields._sources import is_glob
+from certify.fields import is_glob
 
 from ._in_memory import is_frame, without_none
 from ._loading import PathLike, study_from_keys

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from certify.fields._fields import Section
-from certify.fields._sources import DataFile, leaves_folder
+from certify.fields import DataFile, Section, leaves_folder
 
 from ._study import Study
 

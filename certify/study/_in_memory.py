@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 from certify._errors import InputError
-from certify.fields._sources import Sources
+from certify.fields import Sources
 
 if TYPE_CHECKING:
     from pandas import DataFrame

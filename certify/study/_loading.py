@@ -12,8 +12,7 @@ from pydantic import ValidationError
 
 from certify._errors import InputError
 from certify.assignment.section import plan_problems
-from certify.fields._fields import Context
-from certify.fields._sources import DossierSources, Redirects, Sources
+from certify.fields import Context, DossierSources, Redirects, Sources
 from certify.readers import SpectrumKind, decode, read_bytes
 from certify.spectra.plan import spectrum_problems
 

@@ -6,7 +6,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from certify._errors import InputError, suggest
-from certify.fields._fields import Context
+from certify.fields import Context
 
 _EXPECTED = {
     "float": "a number without unit or quotation marks, such as 0.02",

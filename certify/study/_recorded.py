@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from certify._errors import InputError
-from certify.fields._fields import Context, Section
+from certify.fields import Context, Section
 
 from ._study import Study
 

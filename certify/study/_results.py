@@ -63,7 +63,7 @@ class Results:
             spectra=spectra.record if spectra else None,
         )
         content = {key: part for key, part in to_json(common).items() if part is not None}
-        return content | {name: result.to_json() for name, result in self.analyses.items()}
+        return content | {name: to_json(result) for name, result in self.analyses.items()}
 
     @property
     def tables(self) -> list[str]:

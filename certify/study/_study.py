@@ -7,8 +7,7 @@ from pydantic import Field, PrivateAttr, create_model
 
 from certify.analyses import ANALYSES
 from certify.assignment.section import AssignmentKeys, Plan
-from certify.fields._fields import Name, Section
-from certify.fields._sources import Sources
+from certify.fields import Name, Section, Sources
 from certify.interface import AnalysisSection, References
 from certify.spectra.plan import SpectraPlan, SpectraRequest
 from certify.spectra.section import Maldi, Polymer

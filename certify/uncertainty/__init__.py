@@ -9,12 +9,10 @@ from ._quantity import (
     BudgetLine,
     Contribution,
     DegreesOfFreedom,
-    Json,
+    Estimate,
     Quantity,
-    budget_json,
     coverage_factor,
     finite,
-    quantity_json,
 )
 from ._rounding import Rounding, round_like, round_result, round_significant, round_uncertainty
 from ._summary import Summary, agrees

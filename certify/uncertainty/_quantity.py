@@ -14,7 +14,6 @@ from certify._records import serialised_as
 Kind = Literal["A", "B"]  # the type of evaluation (JCGM 100, 4.2 and 4.3)
 DegreesOfFreedom = Annotated[float, WithJsonSchema({"type": ["number", "null"]})]
 """For the field of a record that may be infinite, which results.json gives as null."""
-Json = dict[str, Any]
 COVERAGE = 0.95
 
 
@@ -103,7 +102,7 @@ class Quantity:
         """The expanded uncertainty U, for a coverage probability of 95 %."""
         return self.k * self.u
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Estimate:
         return {
             "value": self.value,
             "u": self.u,
@@ -123,14 +122,3 @@ class Quantity:
 def finite(number: float | None) -> float | None:
     """A number for strict JSON: null in place of NaN and infinity."""
     return float(number) if number is not None and math.isfinite(number) else None
-
-
-def quantity_json(quantity: Quantity | None) -> dict[str, Any] | None:
-    return quantity.to_dict() if quantity else None
-
-
-def budget_json(quantity: Quantity) -> list[dict[str, Any]]:
-    return [
-        {"source": line.source, "type": line.kind, "u": line.u, "dof": finite(line.dof)}
-        for line in quantity.budget
-    ]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from certify.interface import View
-from certify.reporting._numbers import as_given
+from certify.reporting import as_given
 from certify.spectra.section import Polymer
 
 from .section import ROLES, Portions, WeighedPair

@@ -5,9 +5,7 @@ from typing import Protocol
 
 from pydantic import Field, model_validator
 
-from certify.fields import unknown_name
-from certify.fields._excludable import Excludable
-from certify.fields._fields import Name, NonNegative, Positive, Section, Spectra
+from certify.fields import Excludable, Name, NonNegative, Positive, Section, Spectra, unknown_name
 from certify.interface import AnalysisSection
 
 MAX_MIXTURES = 100  # of one series

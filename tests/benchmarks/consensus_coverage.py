@@ -8,8 +8,12 @@ from itertools import product
 
 import numpy as np
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
-from certify.analyses.interlab.method._consensus import METHODS, consensus_values
+from certify.analyses.interlab.method import (
+    METHODS,
+    ResultColumns,
+    cells_by_group,
+    consensus_values,
+)
 
 
 def simulated_rounds(rng, trials, labs, stated, tau):

@@ -23,8 +23,7 @@ from certify.simulation import (
     write_study,
 )
 from certify.spectra.evaluate import Spectra
-from certify.spectra.method import Assignment, Integration, isotope_comb
-from certify.spectra.method._areas import Areas
+from certify.spectra.method import Areas, Assignment, Integration, isotope_comb
 from certify.spectra.method._range import choose_range
 from certify.uncertainty import Terms
 

@@ -10,7 +10,7 @@ from lxml import etree
 import certify
 from certify._progress import silent
 from certify.documents import data_files, html_documents
-from certify.reporting._drmd_units import dsi_unit
+from certify.reporting import dsi_unit
 
 NAMES = {"drmd": "urn:drmd:schema", "dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 CERTIFICATE = (Path(__file__).parents[1] / "certificate.toml").read_text("utf-8")

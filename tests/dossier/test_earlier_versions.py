@@ -18,7 +18,7 @@ from certify.dossier import _corrections
 from certify.dossier._comparison import compare
 from certify.dossier._corrections import CORRECTIONS, REVISED_CHECKS, Correction, RevisedCheck
 from certify.dossier._manifest import fingerprint_of
-from certify.fields._fields import Section
+from certify.fields import Section
 from certify.polymer import _counting
 from certify.simulation import Instrument, TruePolymer
 from certify.study import Study, _recorded

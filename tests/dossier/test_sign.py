@@ -6,9 +6,8 @@ import pytest
 from pypdf import PdfReader, PdfWriter
 
 import certify
-from certify.dossier import _sign, _signature
+from certify.dossier import _sign, _signature, sign
 from certify.dossier._pdf_check import check_pdf, check_pdf_bytes
-from certify.dossier._sign import sign
 
 pytest.importorskip("pyhanko")
 

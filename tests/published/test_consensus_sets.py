@@ -6,9 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
-from certify.analyses.interlab.method._consensus import consensus_values, consistency
-from certify.analyses.interlab.method._scores import degrees_of_equivalence
+from certify.analyses.interlab.method import (
+    ResultColumns,
+    cells_by_group,
+    consensus_values,
+    consistency,
+    degrees_of_equivalence,
+)
 
 SETS = [
     "apple_fibre",

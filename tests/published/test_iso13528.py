@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
-from certify.analyses.interlab.method._consensus import consensus_values
+from certify.analyses.interlab.method import ResultColumns, cells_by_group, consensus_values, scores
 from certify.analyses.interlab.method._robust import (
     algorithm_a,
     algorithm_s,
     robust_repeatability,
 )
-from certify.analyses.interlab.method._scores import scores
 
 
 def cells_of(values, labs=None, **columns):

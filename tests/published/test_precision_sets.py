@@ -7,9 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
+from certify.analyses.interlab.method import (
+    ResultColumns,
+    cells_by_group,
+    precision,
+    reml_precision,
+)
 from certify.analyses.interlab.method._critical import grubbs_tail
-from certify.analyses.interlab.method._precision import precision, reml_precision
 from certify.analyses.interlab.method._screening import double_grubbs, screen
 
 

@@ -5,8 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
-from certify.analyses.interlab.method._precision import precision
+from certify.analyses.interlab.method import ResultColumns, cells_by_group, precision
 
 # Their 13 constant leading digits leave float64 four for the scatter.
 PAST_FLOAT64 = ["smls07", "smls08", "smls09"]

@@ -1,8 +1,7 @@
 import math
 from decimal import Decimal
 
-from certify.reporting._cells import table
-from certify.reporting._numbers import as_given, as_read, degrees, stated
+from certify.reporting import as_given, as_read, degrees, stated, table
 from certify.uncertainty import Contribution, Quantity
 
 

@@ -124,11 +124,11 @@ def test_no_key_takes_just_anything(study):
     ] == []
 
 
-def test_descriptions_are_the_manual_s(study):
+def test_descriptions_are_the_fields_docstrings(study):
     described = {path: own.get("description", "") for path, own in keys_of(study.schema)}
     assert "one weighing" in described["gravimetric.balance_u_mg"]
     assert "series' name" in described["gravimetric.series.name"]
-    assert "mixture's name" in described["gravimetric.series.mixtures.name"]
+    assert "sample's name" in described["gravimetric.series.mixtures.name"]
     assert described["homogeneity.unit"] == described["stability.unit"] != ""
     assert not any("](" in text or "`" in text for text in described.values())
 
@@ -192,13 +192,12 @@ def test_the_results_of_spectra_are_valid(simulate, edit, strict, results_of):
         assert problems(strict, results_of(file)) == []
 
 
-def test_only_the_closed_schema_minds_a_new_or_missing_key(strict, example_results):
+def test_the_schema_allows_a_new_key_but_no_missing_or_wrong_one(strict, example_results):
     content, shipped = thinned(example_results(SOIL.parent.name)), Validator(results_schema())
     group = content["interlab"]["groups"][0]
     group["consensus"]["reml"]["new"] = 1
+    assert shipped.is_valid(content) and not strict.is_valid(content)
     del content["homogeneity"]["relative"]
-    assert shipped.is_valid(content)
-    found = [error.json_path for error in strict.iter_errors(content)]
-    assert "$.interlab.groups[0].consensus.reml" in found and "$.homogeneity" in found
     group["mean"] = "12"
-    assert not shipped.is_valid(content)
+    paths = {error.json_path for error in shipped.iter_errors(content)}
+    assert paths == {"$.homogeneity", "$.interlab.groups[0].mean"}

@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 import certify
 from certify.simulation import TruePolymer
-from certify.spectra.method._areas import Alternatives
+from certify.spectra.method import Alternatives
 from certify.spectra.method._distortions import SystematicChange, distortions
 
 POLYSTYRENE = TruePolymer("ps", 6600, 1.02)

@@ -6,13 +6,12 @@ import math
 import GTC
 import pytest
 
+from certify._records import to_json
 from certify.uncertainty import (
     Contribution,
     Quantity,
-    budget_json,
     coverage_factor,
     finite,
-    quantity_json,
 )
 
 LINES = (Contribution("a", "A", 3.0, 4), Contribution("b", "A", 4.0, 9), Contribution("c", "B", 12))
@@ -48,7 +47,7 @@ def test_tiny_uncertainties_keep_their_degrees_of_freedom():
 
 def test_json_is_strict():
     quantity = Quantity(0.0, LINES[2:], "g/mol")
-    assert json.loads(json.dumps(quantity_json(quantity), allow_nan=False)) == {
+    assert json.loads(json.dumps(to_json(quantity), allow_nan=False)) == {
         "value": 0,
         "u": 12,
         "u_a": 0,
@@ -58,5 +57,7 @@ def test_json_is_strict():
         "U": pytest.approx(12 * 1.959964),
         "unit": "g/mol",
     }
-    assert budget_json(quantity) == [{"source": "c", "type": "B", "u": 12, "dof": None}]
-    assert [quantity_json(None), finite(None), finite(math.nan), finite(0)] == [None, None, None, 0]
+    assert [to_json(line) for line in quantity.budget] == [
+        {"source": "c", "type": "B", "u": 12, "dof": None}
+    ]
+    assert [finite(None), finite(math.nan), finite(0)] == [None, None, 0]

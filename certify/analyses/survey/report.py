@@ -9,11 +9,23 @@ import numpy as np
 from certify._records import Json
 from certify.fields import DataFile
 from certify.interface import Report, ReportContext, View
-from certify.reporting import Figure, Rows
-from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas
-from certify.reporting._cells import table
-from certify.reporting._numbers import as_given, degrees, fixed, significant, stated
-from certify.reporting._terminal import stated_text
+from certify.reporting import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    Figure,
+    Rows,
+    as_given,
+    as_image,
+    canvas,
+    degrees,
+    fixed,
+    significant,
+    stated,
+    stated_text,
+    table,
+)
 
 from .evaluate import SurveyResult, spectrum_command
 from .method import IonSuggestion

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from certify.fields._fields import FormulaText, Spectra
+from certify.fields import FormulaText, Spectra
 from certify.interface import AnalysisSection, References
 from certify.polymer import Formula
 from certify.spectra.plan import SpectraRequest

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from certify._checks import Check, Finding, found, listing, verdict
+from certify._checks import Check, Finding, findings_on, listing, verdict
 
 from ._comparisons import Comparison
 from ._properties import Property
@@ -41,9 +41,13 @@ def _values(certified: Sequence[Property]) -> Check:
         elif whole.expanded >= whole.value > 0:
             wide.append(name)
     findings = [
-        *found("fail", "There is no value with an uncertainty for {}.", lacking),
-        *(finding for text, names in cautions.items() for finding in found("warn", text, names)),
-        *found("warn", "The interval reaches zero for {}.", wide),
+        *findings_on("fail", "There is no value with an uncertainty for {}.", lacking),
+        *(
+            finding
+            for text, names in cautions.items()
+            for finding in findings_on("warn", text, names)
+        ),
+        *findings_on("warn", "The interval reaches zero for {}.", wide),
     ]
     return verdict(
         "certified-values",
@@ -91,7 +95,7 @@ def _evidence(certified: Sequence[Property], studies: EvidenceByPart) -> Check:
         else:
             text += f"; the results are for {listing(str(e.measurand) for e in results)}"
         findings.append(Finding("warn", f"{text}."))
-    findings += found(
+    findings += findings_on(
         "warn",
         "The results differ from the value in level or in kind, so the term may be on a wrong "
         "scale, for {}. Check their measurand, their unit and relative.",

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from certify._records import Json
-from certify.reporting import Rows
-from certify.reporting._terminal import MOST_LINES, stated_text
+from certify.reporting import MOST_LINES, Rows, stated_text
 from certify.uncertainty import Rounding
 
 from ..evaluate import Property

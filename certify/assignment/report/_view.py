@@ -1,13 +1,22 @@
 """The assigned values, their budgets and their comparison with other methods."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from certify.interface import View, canonical
-from certify.reporting._cells import table
-from certify.reporting._numbers import Entry, as_given, degrees, fixed, power_of_ten, stated, unit
-from certify.reporting._quantities import full_name, symbol
+from certify.interface import Result, View, canonical
+from certify.reporting import (
+    Entry,
+    as_given,
+    degrees,
+    fixed,
+    full_name,
+    power_of_ten,
+    stated,
+    symbol,
+    table,
+    unit,
+)
 from certify.stability.evaluate import StabilityResult
 from certify.uncertainty import Quantity, Rounding, round_like, round_result, round_significant
 
@@ -19,7 +28,7 @@ def properties_view(
     properties: Sequence[Property],
     comparisons: Sequence[Comparison],
     keys: AssignmentKeys,
-    stability: StabilityResult | None,
+    analyses: Mapping[str, Result],
     policy: Rounding,
 ) -> View:
     """The variable `properties` of the templates."""
@@ -35,7 +44,7 @@ def properties_view(
             part: [_label(assigned) for assigned in certified if part not in assigned.parts]
             for part in EVIDENCE
         },
-        "storage": _storage(stability, certified),
+        "storage": _storage(analyses.get("stability"), certified),
         "rectangular": [_label(assigned) for assigned in certified if assigned.rectangular],
         "origins": list(dict.fromkeys(assigned.plan.origin for assigned in certified)),
         "methods": _methods(given),
@@ -74,12 +83,10 @@ def printed_values(assigned: Property, policy: Rounding) -> tuple[Decimal, Decim
     return *stated(quantity, policy, power_of_ten(quantity)), power_of_ten(quantity)
 
 
-def _storage(
-    result: StabilityResult | None, certified: Sequence[Property]
-) -> dict[str, Any] | None:
+def _storage(result: Result | None, certified: Sequence[Property]) -> dict[str, Any] | None:
     """The conditions that the stability terms hold for; `ends` only if before the validity does."""
     stable = [assigned for assigned in certified if "stability" in assigned.parts]
-    if not (result and stable):
+    if not (isinstance(result, StabilityResult) and stable):
         return None
     section, life = result.section, result.life
     return {

@@ -4,8 +4,18 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from certify.fields._fields import Flag, Name, Section, Text, rows_field, table_of
-from certify.fields._stated import Degrees, Number, Size, Stated
+from certify.fields import (
+    Degrees,
+    Flag,
+    Name,
+    Number,
+    Section,
+    Size,
+    Stated,
+    Text,
+    rows_field,
+    table_of,
+)
 from certify.interface import Status
 from certify.uncertainty import DIVISORS, Shape, coverage_factor
 

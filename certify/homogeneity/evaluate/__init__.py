@@ -55,11 +55,6 @@ class HomogeneityResult(EvidenceResult):
         )
 
     @property
-    def minimum_mg(self) -> float | None:
-        """The minimum sample size in mg, under the name by which the documents ask for it."""
-        return self.minimum_sample_mg
-
-    @property
     def minimum_sample(self) -> str | None:
         """The minimum sample size and its reason, as the certificate states them."""
         if (mg := self.minimum_sample_mg) is None:

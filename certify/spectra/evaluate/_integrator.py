@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
-from certify.fields._sources import DataFile
+from certify.fields import DataFile
 
 from ..faults import Signature
 from ..fit import Method

@@ -10,7 +10,7 @@ import numpy as np
 from certify._arrays import Floats
 from certify._checks import Check, listing
 from certify._errors import InputError
-from certify.fields._sources import DataFile
+from certify.fields import DataFile
 from certify.polymer import Chemistry, parse_cation
 from certify.readers import MAX_MZ, RawSpectrum, SpectrumKind, read_spectrum
 

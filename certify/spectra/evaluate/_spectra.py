@@ -12,7 +12,7 @@ from certify._errors import InputError
 from certify._progress import Progress
 from certify._records import Json
 from certify._threads import thread_pool
-from certify.fields._sources import DataFile
+from certify.fields import DataFile
 from certify.polymer import Distribution, measured_distribution
 
 from ..faults import with_terms

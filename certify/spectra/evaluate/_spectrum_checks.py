@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from certify._checks import Check, Finding, listing, verdict
-from certify.fields._sources import DataFile
+from certify.fields import DataFile
 from certify.polymer import check_dispersity
 
 from .. import faults, method

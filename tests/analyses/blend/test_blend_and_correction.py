@@ -10,7 +10,7 @@ from jsonschema import Draft202012Validator
 import certify
 from certify._errors import InputError
 from certify._progress import silent
-from certify.documents._html import html_documents
+from certify.documents import html_documents
 from certify.schemas import results_schema
 
 STUDIES = Path(__file__).parents[3] / "studies"

@@ -9,7 +9,7 @@ import pytest
 import certify
 from certify._errors import InputError
 from certify._progress import silent
-from certify.documents._html import html_documents
+from certify.documents import html_documents
 
 from .test_blend_and_correction import AVERAGES, BLEND, CORRECTION, correcting, study_of, truth_of
 

@@ -9,7 +9,7 @@ import pytest
 import certify
 from certify._progress import silent
 from certify._shipped import shipped
-from certify.documents._html import html_documents
+from certify.documents import html_documents
 from certify.simulation import Instrument, TruePolymer
 
 CANDIDATE = TruePolymer("middle", 7000, 1.01)

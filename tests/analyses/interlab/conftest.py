@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
+from certify.analyses.interlab.method import ResultColumns, cells_by_group
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 from pytest import approx
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
+from certify.analyses.interlab.method import ResultColumns, cells_by_group
 
 NAN = np.nan
 

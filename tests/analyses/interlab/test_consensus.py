@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
-from certify.analyses.interlab.method._consensus import (
+from certify.analyses.interlab.method import (
     METHODS,
+    ResultColumns,
     Unavailable,
+    cells_by_group,
     consensus_values,
     consistency,
     default_method,

@@ -1,9 +1,13 @@
 import numpy as np
 import pytest
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
-from certify.analyses.interlab.method._consensus import consensus_values
-from certify.analyses.interlab.method._scores import bias, degrees_of_equivalence
+from certify.analyses.interlab.method import (
+    ResultColumns,
+    bias,
+    cells_by_group,
+    consensus_values,
+    degrees_of_equivalence,
+)
 from certify.uncertainty import Contribution, Quantity
 
 

@@ -13,7 +13,7 @@ import certify
 from certify._progress import silent
 from certify.analyses.interlab.report import _details, _figures, _participants
 from certify.documents import pdf_documents
-from certify.reporting._canvas import short_names
+from certify.reporting import short_names
 
 ODD = ["<img src=x>", "{{7*7}}", "=1+1", "$x^$", "_a", "Müller & Söhne"]
 NAMES = ["Aardvark", "Bittern", "Caribou", "Dormouse", "Egret", "Ferret", "Gannet"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from certify.analyses.interlab.method._level import precision_against_level
+from certify.analyses.interlab.method import precision_against_level
 
 LEVELS = np.array([1.0, 3, 10, 30, 100])
 

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy import optimize, stats
 
-from certify.analyses.interlab.method._precision import precision, reml_precision
+from certify.analyses.interlab.method import precision, reml_precision
 
 
 def test_equal_replicates_by_hand(cells_of):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
+from certify.analyses.interlab.method import ResultColumns, cells_by_group
 from certify.analyses.interlab.method._robust import (
     algorithm_a,
     algorithm_s,

@@ -3,8 +3,7 @@ from math import nan
 import numpy as np
 import pytest
 
-from certify.analyses.interlab.method._cells import ResultColumns, cells_by_group
-from certify.analyses.interlab.method._scores import scores, signal
+from certify.analyses.interlab.method import ResultColumns, cells_by_group, scores, signal
 
 
 def cells_of(lab, values, **columns):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from certify.analyses.interlab.method._precision import precision, reml_precision
+from certify.analyses.interlab.method import precision, reml_precision
 from certify.analyses.interlab.method._screening import MOST_ROUNDS, Flag, mandel, screen
 
 QUIET = [-0.3, -0.2, -0.1, 0, 0.05, 0.1, 0.2, 0.3]

@@ -9,7 +9,7 @@ import pytest
 
 import certify
 from certify._progress import silent
-from certify.documents._html import html_documents
+from certify.documents import html_documents
 from certify.simulation import MPEG, PEG, RatioExperiment
 from certify.uncertainty import Quantity
 

@@ -10,7 +10,7 @@ import certify
 from certify._errors import InputError
 from certify._progress import silent
 from certify.analyses.ratio.evaluate import _distortions
-from certify.documents._html import html_documents
+from certify.documents import html_documents
 from certify.polymer import Chemistry, Signal
 from certify.simulation import MPEG, PEG, Instrument, RatioExperiment, TruePolymer
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from certify._checks import Check, Finding, found, verdict
+from certify._checks import Check, Finding, findings_on, verdict
 from certify._records import Internal
 from certify.interface import Characterisation, Inputs, References, Result, joined_gaps
 from certify.polymer import Distribution, measured_distribution
@@ -147,7 +147,7 @@ def _is_unlike(source: ResponseSource, polymer: Polymer) -> bool:
 
 
 def _check_source(references: References, name: str, source: ResponseSource) -> Check:
-    findings = found("warn", "The run that gave the response warned of: {}.", source.warnings)
+    findings = findings_on("warn", "The run that gave the response warned of: {}.", source.warnings)
     if source.simulated and not references.is_simulated:
         text = "The response comes from simulated data, and describes no real instrument."
         findings.append(Finding("warn", text))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from certify._checks import Check, found, verdict
+from certify._checks import Check, findings_on, verdict
 from certify.interface import Inputs
 from certify.polymer import Signal
 from certify.weighing.evaluate import weigh_pair
@@ -50,7 +50,7 @@ def evaluate(section: Blend, inputs: Inputs) -> BlendResult:
 def _check_rows(few: list[str]) -> Check:
     return verdict(
         "blend-spectra",
-        found("warn", "The averages of fewer than three spots are given for {}.", few),
+        findings_on("warn", "The averages of fewer than three spots are given for {}.", few),
         passed="Every sample has the averages of three spots or more; the spectra behind them "
         "could not be checked.",
         remedy="Give a row for each of three spots or more (ASTM D7134, 14.1).",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from certify._arrays import Floats
-from certify._checks import Check, found, percent, verdict
+from certify._checks import Check, findings_on, percent, verdict
 from certify._errors import InputError
 from certify._records import Internal
 from certify.polymer import AVERAGES, LEAST_RESPONSE, Distribution
@@ -151,7 +151,7 @@ def _check_fit(design: Design, residuals: Floats) -> Check:
     text = f"Mw departs from the fitted curve by up to {largest}, in {{}}."
     return verdict(
         "blend-fit",
-        found("fail" if misfits.max() > _MISFIT_FAIL else "warn", text, outliers),
+        findings_on("fail" if misfits.max() > _MISFIT_FAIL else "warn", text, outliers),
         passed=f"No mixture's Mw departs from the fitted curve by more than {largest}.",
         remedy="Check the weighings, their columns and which data belong to which mixture; "
         "exclude a mixture only for a known cause.",

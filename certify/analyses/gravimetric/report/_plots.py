@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from certify.reporting import Figure
-from certify.reporting._canvas import BLUE, GREY, INK, ORANGE, as_image, canvas
-from certify.spectra.report._distribution_plots import MASS_AXIS
+from certify.reporting import BLUE, GREY, INK, ORANGE, Figure, as_image, canvas
+from certify.spectra.report import MASS_AXIS
 
 from ..method import ResponseCalibration, SeriesLine
 

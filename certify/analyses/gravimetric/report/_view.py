@@ -5,20 +5,22 @@ from decimal import Decimal
 
 from certify.interface import ReportContext, View
 from certify.polymer import AVERAGES, FRACTIONS
-from certify.reporting._cells import table
-from certify.reporting._numbers import (
+from certify.reporting import (
     Entry,
     as_given,
     as_read,
+    budget_table,
     degrees,
     fixed,
     power_of_ten,
     probability,
     significant,
     stated,
+    symbol,
+    table,
     unit,
+    values_table,
 )
-from certify.reporting._quantities import budget_table, symbol, values_table
 from certify.spectra.report import certified_table, main_distribution_view, plot_distribution
 from certify.uncertainty import (
     Contribution,

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from certify.interface import ReportContext
 from certify.polymer import Distribution
-from certify.reporting._drmd_elements import (
+from certify.reporting import (
     COVERAGE_NOTE,
     coverage_interval,
     expanded_uncertainty,
@@ -14,9 +14,9 @@ from certify.reporting._drmd_elements import (
     procedure,
     real,
     result_element,
+    stated,
     words,
 )
-from certify.reporting._numbers import stated
 from certify.spectra.report import certified_table, interval_ends, printed_interval
 from certify.uncertainty import Rounding, round_like, round_uncertainty
 

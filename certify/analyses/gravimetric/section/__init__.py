@@ -9,14 +9,18 @@ from pydantic import AfterValidator, Field, model_validator
 from certify._errors import InputError
 from certify.fields import (
     Context,
+    Name,
+    NonNegative,
     Parsed,
+    Positive,
+    Section,
     parsed_name,
     parsed_rows,
     parsed_table,
     repeated_names,
+    table_of,
     unknown_name,
 )
-from certify.fields._fields import Name, NonNegative, Positive, Section, table_of
 from certify.interface import AnalysisSection, Assigned, Measurand, References, offered_averages
 from certify.polymer import Chemistry
 from certify.spectra.method import SAME_POSITION

@@ -11,8 +11,7 @@ from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, mode
 from certify._arrays import Floats
 from certify._checks import listing
 from certify._errors import InputError
-from certify.fields._fields import Name, NonNegative, context_of, table_of
-from certify.fields._stated import Number, Stated
+from certify.fields import Name, NonNegative, Number, Stated, context_of, table_of
 from certify.readers import column_key, read_table
 from certify.uncertainty import DIVISORS, Shape
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from certify._checks import Check, Finding, found, verdict
+from certify._checks import Check, Finding, findings_on, verdict
 from certify.interface import group_name
 
 from ..method import Unavailable
@@ -44,8 +44,8 @@ def check_entries(unusable: Sequence[UnusedEntry]) -> Check:
     biased = "Limits in place of values are not used, which biases the mean: {}."
     return verdict(
         "entries",
-        found("warn", biased, censored, 4)
-        + found("warn", "These entries are no numbers and are not used: {}.", others, 4),
+        findings_on("warn", biased, censored, 4)
+        + findings_on("warn", "These entries are no numbers and are not used: {}.", others, 4),
         passed=f"Every entry that is filled in and not excluded is a number.{empty}",
         remedy=f"Ask the laboratories for the measured values.{empty}",
     )
@@ -60,7 +60,7 @@ def check_exclusions(excluded: Sequence[ExcludedResults], reported: int) -> Chec
     unexplained = [_lab_in(lab, keys) for lab, keys in groups.items()]
     return verdict(
         "exclusions",
-        found("warn", "Results are excluded without a reason: {}.", unexplained),
+        findings_on("warn", "Results are excluded without a reason: {}.", unexplained),
         passed=f"{count} of {reported} results are excluded, each with a reason."
         if count
         else "No result is excluded.",
@@ -86,9 +86,13 @@ def _laboratories(groups: Sequence[Group]) -> Check:
     few = [f"{g.name} ({g.labs})" for g in groups if 1 < g.labs < _FEWEST_LABS]
     return verdict(
         "laboratories",
-        found("warn", "No usable result is left for {}.", none)
-        + found("warn", "One laboratory gives no reproducibility and no consensus for {}.", one)
-        + found("warn", f"Fewer than {_FEWEST_LABS} laboratories give results for {{}}.", few),
+        findings_on("warn", "No usable result is left for {}.", none)
+        + findings_on(
+            "warn", "One laboratory gives no reproducibility and no consensus for {}.", one
+        )
+        + findings_on(
+            "warn", f"Fewer than {_FEWEST_LABS} laboratories give results for {{}}.", few
+        ),
         passed=f"Each material and measurand has results from {min(g.labs for g in groups)} "
         "laboratories or more.",
         remedy=f"A precision statement needs {_FEWEST_LABS} (ASTM E691): add laboratories.",
@@ -103,9 +107,11 @@ def _replicates(groups: Sequence[Group]) -> Check:
     copied = "Results do not scatter at all, so they look rounded or copied, for {}."
     return verdict(
         "replicates",
-        found("warn", "Without replicates there is no repeatability for {}.", single)
-        + found("warn", copied, equal)
-        + found("warn", "Means cannot be weighted, as not all have an uncertainty, for {}.", no_u),
+        findings_on("warn", "Without replicates there is no repeatability for {}.", single)
+        + findings_on("warn", copied, equal)
+        + findings_on(
+            "warn", "Means cannot be weighted, as not all have an uncertainty, for {}.", no_u
+        ),
         passed="Laboratories give replicates that scatter, or their uncertainties.",
         remedy="For a precision statement, ask for two replicates or more with all their digits."
         if single or equal
@@ -124,11 +130,11 @@ def _consensus(groups: Sequence[Group]) -> Check:
                 zero.append(group.name)
     chosen = groups[0].section.consensus
     findings = [
-        *found("fail", f"The method {chosen} gives no value for {{}}.", lacking, 3),
-        *found(
+        *findings_on("fail", f"The method {chosen} gives no value for {{}}.", lacking, 3),
+        *findings_on(
             "warn", "So many means are equal that the consensus has no uncertainty for {}.", zero
         ),
-        *found(
+        *findings_on(
             "warn",
             "Outliers pull the consensus, and all scores against it, beyond the U of Algorithm A's "
             "value for {}.",
@@ -174,7 +180,7 @@ def _screening(groups: Sequence[Group], labs: Sequence[str | None]) -> Check:
     more = f" Stragglers, beyond the 5 % level only: {stragglers}." if stragglers else ""
     return verdict(
         "screening",
-        found("warn", "These laboratories stand out, and are kept: {}.", outliers),
+        findings_on("warn", "These laboratories stand out, and are kept: {}.", outliers),
         passed=f"No laboratory that is kept stands out as an outlier.{more}",
         remedy=f"Ask them for a technical cause, and exclude them only with one.{more}",
     )
@@ -186,13 +192,13 @@ def _consistency(groups: Sequence[Group]) -> Check:
     return verdict(
         "consistency",
         [
-            *found(
+            *findings_on(
                 "fail",
                 "The weighted mean's uncertainty is too small, as the laboratories differ by more "
                 "than their uncertainties, for {}.",
                 (g.name for g in excess if g.method == "weighted-mean"),
             ),
-            *found(
+            *findings_on(
                 "warn",
                 "Laboratories differ by more than their stated uncertainties (p < 0.05) for {}.",
                 (g.name for g in excess if g.method != "weighted-mean"),
@@ -206,7 +212,7 @@ def _consistency(groups: Sequence[Group]) -> Check:
 def _bias(groups: Sequence[Group]) -> Check:
     return verdict(
         "bias",
-        found(
+        findings_on(
             "warn",
             "The consensus differs from the reference value by more than the U of their difference "
             "for {}.",

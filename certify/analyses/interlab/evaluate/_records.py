@@ -15,8 +15,7 @@ from pydantic import GetPydanticSchema
 from typing_extensions import TypedDict
 
 from certify._records import serialised_as
-from certify.uncertainty import Quantity
-from certify.uncertainty._quantity import Estimate
+from certify.uncertainty import Estimate, Quantity
 
 from ..method import METHODS, Consistency, Difference, Form, Method, RemlPrecision, Verdict
 from ._groups import AssignedValue, Group, GroupStatistics

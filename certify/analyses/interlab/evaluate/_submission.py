@@ -9,8 +9,7 @@ import numpy as np
 from certify._arrays import Floats, Ints
 from certify._checks import Check
 from certify._progress import silent
-from certify.spectra.evaluate._load import Loader
-from certify.spectra.evaluate._spectra import measure_spectra
+from certify.spectra.evaluate import Loader, measure_spectra
 from certify.spectra.plan import SpectraPlan
 from certify.spectra.section import Polymer
 

@@ -1,7 +1,7 @@
 """A round robin as the tables, figures and words of the report and the participants' sheets."""
 
 from certify.interface import Report, ReportContext
-from certify.reporting._terminal import MOST_LINES, rest_line, stated_text
+from certify.reporting import MOST_LINES, rest_line, stated_text
 from certify.uncertainty import round_significant
 
 from ..evaluate import InterlabResult

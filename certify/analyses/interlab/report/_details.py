@@ -7,8 +7,7 @@ from markupsafe import Markup
 
 from certify._checks import listing
 from certify.interface import View
-from certify.reporting._cells import table
-from certify.reporting._numbers import Entry, degrees, fixed, marked, probability, significant
+from certify.reporting import Entry, degrees, fixed, marked, probability, significant, table
 from certify.uncertainty import Rounding, finite
 
 from ..evaluate import METHOD_NAMES, Group, GroupStatistics, InterlabResult

@@ -8,8 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from certify.interface import View
-from certify.reporting._cells import table
-from certify.reporting._numbers import Entry, fixed, marked, printed, unit
+from certify.reporting import Entry, fixed, marked, printed, table, unit
 from certify.uncertainty import (
     Quantity,
     Rounding,

@@ -7,8 +7,7 @@ import numpy as np
 from markupsafe import Markup
 
 from certify.interface import View
-from certify.reporting._cells import table
-from certify.reporting._numbers import Entry, Numeral, fixed, printed, significant, stated
+from certify.reporting import Entry, Numeral, fixed, printed, significant, stated, table
 
 from ..evaluate import Group, GroupStatistics, InterlabResult, LevelRelation, PolymerComparison
 from ..method import Precision, Tilt

@@ -4,8 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from certify.interface import ReportContext, View
-from certify.reporting._numbers import Entry, fixed
-from certify.reporting._quantities import symbol
+from certify.reporting import Entry, fixed, symbol
 from certify.uncertainty import Rounding
 
 from ..evaluate import METHOD_NAMES, Group, GroupStatistics, InterlabResult

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from certify._checks import listing
 from certify.interface import ReportContext, View, group_name
-from certify.reporting._numbers import Entry, stated
+from certify.reporting import Entry, stated
 from certify.uncertainty import Rounding
 
 from ..evaluate import Group, InterlabResult

@@ -6,20 +6,21 @@ from typing import Any, Literal
 import numpy as np
 
 from certify._arrays import Floats
-from certify.reporting import Axes, Figure
-from certify.reporting._canvas import (
+from certify.reporting import (
     BLUE,
     CROWD,
     GREY,
     INK,
     ORANGE,
+    Axes,
+    Figure,
     as_image,
     axis_label,
     canvas,
     name_ticks,
     short_names,
 )
-from certify.spectra.report._distribution_plots import MASS_AXIS
+from certify.spectra.report import MASS_AXIS
 
 from ..evaluate import Group, LevelRelation, PolymerComparison
 

@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from certify._checks import listing
 from certify._errors import InputError
-from certify.fields._fields import Name, Text, context_of, files_of, rows_field, table_of
+from certify.fields import Name, Text, context_of, files_of, rows_field, table_of
 from certify.interface import AnalysisSection, Assigned, Measurand, References
 from certify.readers import (
     Observations,

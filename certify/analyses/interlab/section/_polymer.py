@@ -6,8 +6,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field, PlainValidator, ValidationInfo, model_validator
 
 from certify._errors import InputError
-from certify.fields._fields import Name, Section, Spectra, context_of, files_of, table_of
-from certify.fields._sources import DataFile
+from certify.fields import DataFile, Name, Section, Spectra, context_of, files_of, table_of
 from certify.polymer import FRACTIONS, Chemistry, Isotopes
 from certify.readers import read_table
 from certify.spectra.section import Blank, Cation, Chain, Kind, Maldi, Sampling, TolerancePpm

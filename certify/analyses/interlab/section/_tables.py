@@ -7,8 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, model_validator
 
 from certify._arrays import Ints
-from certify.fields._fields import Files, Name, Section, Text
-from certify.fields._stated import Number, Scale, Stated
+from certify.fields import Files, Name, Number, Scale, Section, Stated, Text
 from certify.readers import FormLayout, Observations, check_range, read_forms
 
 TABLES = ("exclusions", "references", "proficiency", "differences")  # of `ForGroups` rows

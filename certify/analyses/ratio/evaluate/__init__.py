@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from certify._checks import NOT_TESTED, Check, found, verdict
+from certify._checks import NOT_TESTED, Check, findings_on, verdict
 from certify.interface import Inputs
 from certify.polymer import measured_distribution
 from certify.spectra.method import Assignment, leak
@@ -100,7 +100,7 @@ def _check_purity(unstated: Sequence[str]) -> Check:
     )
     return verdict(
         "ratio-purity",
-        found("warn", text, unstated),
+        findings_on("warn", text, unstated),
         passed="The purity of both polymers is stated with its uncertainty.",
         remedy="State purity and purity_u for each polymer.",
     )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import binary_opening
 
 from certify._arrays import Floats
-from certify._checks import Check, found, verdict
+from certify._checks import Check, findings_on, verdict
 from certify.interface import Inputs
 from certify.polymer import Signal
 from certify.spectra.method import (
@@ -103,9 +103,9 @@ def check_peaks(
     sampled = [s.name for sample in spots.values() for s in sample if s.sampling not in usual]
     return verdict(
         "ratio-peaks",
-        found("fail", "The spectrum does not cover the range of {}.", short)
-        + found("fail", "The peaks are displaced for {}.", astray)
-        + found("warn", "The standards are sampled otherwise than {}.", sampled),
+        findings_on("fail", "The spectrum does not cover the range of {}.", short)
+        + findings_on("fail", "The peaks are displaced for {}.", astray)
+        + findings_on("warn", "The standards are sampled otherwise than {}.", sampled),
         passed="The unknowns' spectra cover both ranges, with peaks at the calculated masses.",
         remedy="Record the unknowns as the standards were, and look for another series.",
     )

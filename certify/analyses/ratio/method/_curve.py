@@ -13,7 +13,7 @@ from scipy.special import stdtr
 from uncertainties import nominal_value
 
 from certify._arrays import Floats
-from certify._checks import Check, Finding, found, percent, verdict
+from certify._checks import Check, Finding, findings_on, percent, verdict
 from certify._records import Internal
 from certify.polymer import Distribution
 from certify.uncertainty import Contribution, Quantity
@@ -215,7 +215,7 @@ def check_curve(curve: RatioCurve, pure: Mapping[str, Distribution]) -> list[Che
         ),
         verdict(
             "ratio-scope",
-            found("warn", "Mn of {} is outside 500 to 20 000 g/mol.", outside),
+            findings_on("warn", "Mn of {} is outside 500 to 20 000 g/mol.", outside),
             passed="Both polymers are within 500 to 20 000 g/mol.",
             remedy="ISO 19929 does not cover it: confirm the result by another method.",
         ),

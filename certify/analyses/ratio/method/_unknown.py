@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from certify._arrays import Floats
-from certify._checks import Check, found, percent, verdict
+from certify._checks import Check, findings_on, percent, verdict
 from certify._records import Internal
 from certify.polymer import Distribution, Signal, measured_distribution
 from certify.uncertainty import Contribution, Quantity
@@ -267,14 +267,14 @@ def check_unknowns(
         _check_detection(unknowns),
         verdict(
             "ratio-extrapolation",
-            found("warn", f"The curve is extrapolated beyond {span}, for {{}}.", beyond),
+            findings_on("warn", f"The curve is extrapolated beyond {span}, for {{}}.", beyond),
             passed=f"Every mass ratio lies within {span}.",
             remedy="The budget does not cover that: add standards on that side.",
         ),
         verdict(
             "ratio-distributions",
-            found("warn", "Unlike the standards' polymers: {}.", shifted)
-            + found("fail", too_far, far_shifted),
+            findings_on("warn", "Unlike the standards' polymers: {}.", shifted)
+            + findings_on("fail", too_far, far_shifted),
             passed=f"No Mn or Mw in an unknown differs from the standards' by over "
             f"{percent(_SHIFT_WARN, 0)} beyond its repeatability.",
             remedy="k10 changes with the polymers' masses, for which the budget has only a "
@@ -289,9 +289,9 @@ def _check_detection(unknowns: Sequence[MeasuredUnknown]) -> Check:
     few = [u.sample.name for u in unknowns if len(u.sample.partner.detected) < _LEAST_SPOTS]
     return verdict(
         "ratio-detection",
-        found("fail", "Neither polymer is detected in {}.", empty)
-        + found("warn", "Only one polymer is detected in {}, so a limit is given.", limited)
-        + found("warn", "Fewer than three spots were measured of {}.", few),
+        findings_on("fail", "Neither polymer is detected in {}.", empty)
+        + findings_on("warn", "Only one polymer is detected in {}, so a limit is given.", limited)
+        + findings_on("warn", "Fewer than three spots were measured of {}.", few),
         passed="Both polymers are detected in every unknown, on three spots or more.",
         remedy="Check the files, and record more spots or shots; confirm a limit with a standard "
         "near it.",

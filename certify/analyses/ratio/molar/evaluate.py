@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certify._checks import Check, Finding, found, verdict
+from certify._checks import Check, Finding, findings_on, verdict
 from certify._records import Internal, Json
 from certify.interface import Characterisation, Inputs, Result, joined_gaps
 from certify.spectra.evaluate import Spectra, measure_spectra
@@ -121,7 +121,7 @@ def _check_spectra(
         for spot in polymer.pure
         if share_on_target(spot.polymers[polymer.name], polymer.inside) < LEAST_ON_TARGET
     ]
-    findings = found("fail", "The peaks are missing or displaced for {}.", astray)
+    findings = findings_on("fail", "The peaks are missing or displaced for {}.", astray)
     if _reaches(series[0], series[1], trace) or _reaches(series[1], series[0], trace):
         findings.append(Finding("fail", "The peaks of one series reach into the other's windows."))
     findings += dict.fromkeys(

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from certify._checks import Check, Finding, found, listing, percent, verdict
+from certify._checks import Check, Finding, findings_on, listing, percent, verdict
 from certify._errors import InputError
 from certify.interface import Inputs
 
@@ -147,10 +147,10 @@ def _check_reading(
         for mp in files[file].content.standards_mp
     ]
     text = "The standards' Mp in g/mol come from their names, not their certificates: {}."
-    findings += found("warn", text, masses, limit=30)
+    findings += findings_on("warn", text, masses, limit=30)
     if calibrant:
         start, end = calibrant.limits
-        findings += found(
+        findings += findings_on(
             "warn",
             f"The certified material is taken to elute from {start:.4g} to {end:.4g}, which leaves "
             "out peaks at {}.",
@@ -171,7 +171,7 @@ def _check_against_vendor(injections: Sequence[Injection]) -> Iterator[Check]:
         far = [f"{name} ({percent(gap)})" for name, gap in gaps.items() if gap > _VENDOR_TOLERANCE]
         yield verdict(
             "sec-stated",
-            found("warn", "An average differs from the one that the file states in {}.", far),
+            findings_on("warn", "An average differs from the one that the file states in {}.", far),
             passed=f"Mn, Mw and Mz are within {percent(max(gaps.values()), 2)} of the files' own.",
             remedy="Compare calibration, baseline and limits with the vendor's.",
         )

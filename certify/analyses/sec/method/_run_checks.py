@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from certify._checks import NOT_TESTED, Check, Finding, found, percent, verdict
+from certify._checks import NOT_TESTED, Check, Finding, findings_on, percent, verdict
 
 from ._averages import BASELINE, LIMITS, NOISE, Integral, Slices, moments
 from ._baseline import LeftOut, NoiseAndDrift
@@ -74,13 +74,13 @@ def _over(limit: float, shares: Iterable[tuple[SecRun, float]], digits: int = 1)
 def _check_baseline(runs: Sequence[SecRun]) -> Check:
     usable = [run for run in runs if not run.integration.unusable]
     findings = [finding for run in runs for finding in _trace_findings(run)]
-    findings += found(
+    findings += findings_on(
         "warn",
         "Baseline, limits and noise leave an average uncertain in {}.",
         _over(_U_INTEGRATION, ((run, _u_integration(run.integration)) for run in usable), 0),
     )
     zero_shares = ((run, float(np.mean(run.integration.slices.area == 0))) for run in usable)
-    findings += found(
+    findings += findings_on(
         "warn",
         "Many slices are exactly zero in {}, as if the signal had been cut off at a baseline that "
         "lies too high.",
@@ -141,8 +141,8 @@ def _left_out_findings(run: SecRun) -> Iterator[Finding]:
             f"{peak.elution:.4g} ({sign}about {percent(abs(peak.share), 0)} of the area taken)"
         )
     text = f"The proposed limits of {run.label} leave out peaks at {{}}"
-    yield from found("fail", text + ", where polymer elutes.", modes)
-    yield from found("warn", text + ".", lesser_peaks)
+    yield from findings_on("fail", text + ", where polymer elutes.", modes)
+    yield from findings_on("warn", text + ".", lesser_peaks)
 
 
 def _spike_elution(slices: Slices) -> float | None:
@@ -174,9 +174,9 @@ def _check_flow(runs: Sequence[SecRun]) -> Check:
     corrected = "; a marker corrects for it" if all(run.has_marker for run in runs) else ""
     return verdict(
         "sec-flow",
-        found("fail", too_far, uncorrected)
-        + found("warn", "The marker has moved far in {}.", shifted)
-        + found("warn", f"{NOT_TESTED} the flow of {{}} (D5296, 12.5).", unknown),
+        findings_on("fail", too_far, uncorrected)
+        + findings_on("warn", "The marker has moved far in {}.", shifted)
+        + findings_on("warn", f"{NOT_TESTED} the flow of {{}} (D5296, 12.5).", unknown),
         passed=f"The flow is within {worst} of the calibration's{corrected}.",
         remedy=("Check the pump. " if changes else "")
         + "Give marker, or flow_ml_min and calibration_flow_ml_min.",
@@ -189,7 +189,7 @@ def _check_slices(runs: Sequence[SecRun]) -> Check:
     text = f"D5296, 14.4, asks for {_FEWEST_SLICES} slices; there are fewer in {{}}."
     return verdict(
         "sec-slices",
-        found("fail", text, few),
+        findings_on("fail", text, few),
         passed=f"Every injection has {min(count for _, count in counts)} slices or more.",
         remedy="Export more points.",
     )
@@ -211,10 +211,10 @@ def _check_noise(runs: Sequence[SecRun]) -> Check:
     )
     return verdict(
         "sec-noise",
-        found("warn", "Short-term noise is over 2 % of the peak in {}.", short_term)
-        + found("warn", "Long-term noise is over 5 % of the peak in {}.", long_term)
-        + found("warn", drifts, drifting)
-        + found("warn", f"{NOT_TESTED} noise and drift of {{}}.", unknown),
+        findings_on("warn", "Short-term noise is over 2 % of the peak in {}.", short_term)
+        + findings_on("warn", "Long-term noise is over 5 % of the peak in {}.", long_term)
+        + findings_on("warn", drifts, drifting)
+        + findings_on("warn", f"{NOT_TESTED} noise and drift of {{}}.", unknown),
         passed="Noise and drift are within the limits of D5296, 12.4.",
         remedy="D5296, 12.4, needs a steady raw trace that starts well ahead of the polymer.",
     )
@@ -226,8 +226,8 @@ def _check_standards(runs: Sequence[SecRun]) -> Check:
     unknown = [run.label for run in runs if not run.calibration.standards]
     return verdict(
         "sec-standards",
-        found("warn", "There are under three standards a decade for {}.", few)
-        + found("warn", f"{NOT_TESTED} the standards a decade for {{}}.", unknown),
+        findings_on("warn", "There are under three standards a decade for {}.", few)
+        + findings_on("warn", f"{NOT_TESTED} the standards a decade for {{}}.", unknown),
         passed="There are three standards a decade or more where the samples elute.",
         remedy="Give three for each decade of the sample (D5296, 13.1).",
     )
@@ -248,7 +248,7 @@ def _standards_per_decade(run: SecRun) -> float:
 def _check_extrapolation(runs: Sequence[SecRun]) -> Check:
     shares = [(run, sum(sides)) for run in runs if (sides := run.integration.extrapolated)]
     worst = max((share for _, share in shares), default=0)
-    findings = found(
+    findings = findings_on(
         "fail" if worst > _EXTRAPOLATED_FAILS else "warn",
         "A share of the mass elutes outside the calibration, on its tangents, in {}.",
         _over(EXTRAPOLATED_WARNS, shares),
@@ -256,7 +256,8 @@ def _check_extrapolation(runs: Sequence[SecRun]) -> Check:
     unknown = [run.label for run in runs if run.integration.extrapolated is None]
     return verdict(
         "sec-extrapolation",
-        findings + found("warn", f"{NOT_TESTED} whether the calibration spans {{}}.", unknown),
+        findings
+        + findings_on("warn", f"{NOT_TESTED} whether the calibration spans {{}}.", unknown),
         passed=f"At most {percent(worst, 2)} of a sample elutes outside the calibration.",
         remedy="Give standards on both sides of the sample (D5296, X2.2).",
     )
@@ -270,8 +271,10 @@ def _check_tail(runs: Sequence[SecRun]) -> Check:
     cut_off = _over(_END_HEIGHT, ((run, max(run.integration.end_heights)) for run in runs))
     return verdict(
         "sec-tail",
-        found("warn", f"A share of the mass lies below {_LOWEST_MASS} g/mol in {{}}.", light)
-        + found("warn", "At a limit the signal is still over 2 % of the peak in {}.", cut_off),
+        findings_on("warn", f"A share of the mass lies below {_LOWEST_MASS} g/mol in {{}}.", light)
+        + findings_on(
+            "warn", "At a limit the signal is still over 2 % of the peak in {}.", cut_off
+        ),
         passed=f"Each peak ends at its limits, with at most 1 % below {_LOWEST_MASS} g/mol.",
         remedy="D5296 does not cover such a tail (14.3.4): check the limits, and confirm Mn by "
         "another method.",

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certify._checks import NOT_TESTED, Check, Finding, found, percent, verdict
+from certify._checks import NOT_TESTED, Check, Finding, findings_on, percent, verdict
 
 from ._calibration import NarrowStandard, SecCalibration
 
@@ -101,7 +101,7 @@ def check_calibration(calibrations: Sequence[SecCalibration]) -> Check:
             "as standards.",
         )
     worst = max(size for _, size in misfits)
-    findings = found(
+    findings = findings_on(
         "fail" if worst > _RESIDUAL_FAILS else "warn",
         "Standards lie off the curve: {}.",
         dict.fromkeys(name for name, size in misfits if size > _RESIDUAL_WARNS),

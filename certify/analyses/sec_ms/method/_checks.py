@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import fdtrc
 
-from certify._checks import Check, Finding, found, percent, verdict
+from certify._checks import Check, Finding, findings_on, percent, verdict
 
 from ._deconvolution import Deconvolution
 
@@ -34,8 +34,8 @@ def _check_profiles(result: Deconvolution, unfitted: Sequence[str]) -> Check:
     most_are_poor = 2 * len(poor) > len(result.fits)
     return verdict(
         "sec-ms-profiles",
-        found("fail" if most_are_poor else "warn", "Poor fits, still used: {}.", poor)
-        + found("warn", "No fit, so not used: {}.", unfitted),
+        findings_on("fail" if most_are_poor else "warn", "Poor fits, still used: {}.", poor)
+        + findings_on("warn", "No fit, so not used: {}.", unfitted),
         passed=f"All {len(result.fits)} profiles are well fitted.",
         remedy="Look for other ions at the same m/z, extract whole peaks, or exclude the profile "
         "with a reason.",
@@ -58,8 +58,10 @@ def _check_calibration(result: Deconvolution) -> Check:
     text = f"The median centroid lies {percent(scatter)} of a peak's width from the calibration."
     return verdict(
         "sec-ms-calibration",
-        found("warn", "Off the calibration: {}.", strays)
-        + found("warn", "At equal chain length these series elute apart from the rest: {}.", apart)
+        findings_on("warn", "Off the calibration: {}.", strays)
+        + findings_on(
+            "warn", "At equal chain length these series elute apart from the rest: {}.", apart
+        )
         + _graded(scatter, 0.1, 0.5, text),
         passed=text,
         remedy="Check the assignment of n and the degree. Measure a series that elutes apart in a "

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from certify._checks import Check, found, percent, verdict
+from certify._checks import Check, findings_on, percent, verdict
 from certify.polymer import Formula
 
 from ._ladders import LEAST_MEMBERS
@@ -24,7 +24,7 @@ def check_searches(searches: Searches, main: SeriesSearch, hint: str | None) -> 
 
 
 def _check_repeat_unit(searches: Searches, main: SeriesSearch, hint: str | None) -> Check:
-    findings = found(
+    findings = findings_on(
         "warn",
         f"No repeat unit was found in {{}}: no {LEAST_MEMBERS} or more peaks are evenly spaced "
         "beyond chance.",
@@ -37,12 +37,12 @@ def _check_repeat_unit(searches: Searches, main: SeriesSearch, hint: str | None)
         if search.repeat_unit and abs(search.repeat_unit.value / mass - 1) > _SAME_UNIT
     ]
     text = f"The repeat unit is {mass:.2f} u in {main.file}, but not in {{}}."
-    findings += found("warn", text, differing)
+    findings += findings_on("warn", text, differing)
     if hint and (spacing := main.spacing_without_hint):
         hinted_mass = Formula.parse(hint).mass
         if abs(spacing / hinted_mass - 1) > _SAME_UNIT:
             text = f"The spectrum itself points to a repeat unit of {spacing:.2f} u, not to {{}}."
-            findings += found("warn", text, [f"{hint} ({hinted_mass:.2f} u)"])
+            findings += findings_on("warn", text, [f"{hint} ({hinted_mass:.2f} u)"])
     return verdict(
         "survey-repeat-unit",
         findings,
@@ -64,7 +64,7 @@ def _check_charge(searches: Searches) -> Check:
                 if matches := match_units(charge * spacing.value, charge * spacing.expanded, True):
                     fractions.append(f"{search.file} (1/{charge} of {matches[0].formula})")
     text = "There are multiply charged ions: isotope peaks lie a fraction of 1 u apart in {}."
-    findings = found("warn", text, multiply_charged) + found(
+    findings = findings_on("warn", text, multiply_charged) + findings_on(
         "warn",
         "The spacing is a fraction of a common repeat unit, so the ions may be multiply charged: "
         "{}.",
@@ -87,20 +87,20 @@ def _check_unassigned(searches: Searches, main: SeriesSearch) -> Check:
     ]
     return verdict(
         "survey-unassigned",
-        found("warn", "Much of the peaks' area is in no series: {}.", unexplained),
+        findings_on("warn", "Much of the peaks' area is in no series: {}.", unexplained),
         passed=f"{percent(main.unassigned)} of the peaks' area is in no series.",
         remedy="Look in the Kendrick plot for matrix peaks, a second polymer or a copolymer.",
     )
 
 
 def _check_merged(main: SeriesSearch) -> Check:
-    findings = found(
+    findings = findings_on(
         "warn",
         "The residual mass drifts along series {}: two series may have merged, or the mass axis "
         "is off. The repeat unit may be wrong by more than its U.",
         [str(number) for number, series in enumerate(main.series, 1) if series.drifts],
     )
-    findings += found(
+    findings += findings_on(
         "warn",
         "The isotope patterns of series {} are too wide: two series may have merged, or the ions "
         "hold an element such as bromine.",

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from certify._arrays import Floats
-from certify._checks import Check, Finding, Status, found, percent, verdict
+from certify._checks import Check, Finding, Status, findings_on, percent, verdict
 
 from ._curve import AxisCurve, Point
 
@@ -51,7 +51,7 @@ def check_coverage(curve: AxisCurve, polymers: Mapping[str, tuple[Floats, Floats
     span = f"the calibrated range, m/z {low:.0f} to {high:.0f}"
     return verdict(
         "mass-axis-range",
-        found("warn", f"Oligomers lie outside {span}: {{}}.", uncovered),
+        findings_on("warn", f"Oligomers lie outside {span}: {{}}.", uncovered),
         passed=f"At most {percent(max(outside.values()))} of a polymer's signal lies outside "
         f"{span}.",
         remedy="Add calibrants that bracket the polymer (ASTM D7134, 13.1.1.1).",
@@ -72,7 +72,7 @@ def _check_residuals(curve: AxisCurve, limit_ppm: float) -> Check:
         if abs(ppm) > limit_ppm
     ]
     status: Status = "fail" if worst > _FAILING_FACTOR * limit_ppm else "warn"
-    findings = found(status, f"Residuals are over {limit_ppm:g} ppm: {{}}.", over_limit)
+    findings = findings_on(status, f"Residuals are over {limit_ppm:g} ppm: {{}}.", over_limit)
     if curve.fit.dof < 2:
         text = "With higher_term, four points are too few to reveal a wrongly assigned peak."
         findings.append(Finding("warn", text))
