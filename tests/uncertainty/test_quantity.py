@@ -1,9 +1,11 @@
 """Budgets, degrees of freedom and coverage factors."""
 
+import itertools
 import json
 import math
 
 import GTC
+import numpy as np
 import pytest
 
 from certify._records import to_json
@@ -12,6 +14,7 @@ from certify.uncertainty import (
     Quantity,
     coverage_factor,
     finite,
+    largest_expanded,
 )
 
 LINES = (Contribution("a", "A", 3.0, 4), Contribution("b", "A", 4.0, 9), Contribution("c", "B", 12))
@@ -61,3 +64,22 @@ def test_json_is_strict():
         {"source": "c", "type": "B", "u": 12, "dof": None}
     ]
     assert [finite(None), finite(math.nan), finite(0)] == [None, None, 0]
+
+
+def test_the_largest_u_is_that_of_the_worst_selection_of_terms():
+    rng = np.random.default_rng(1)
+
+    def term():
+        return Contribution("", "A", rng.lognormal(), rng.choice([1, 2, 3, 5, 12, math.inf]))
+
+    for _ in range(100):
+        base, terms = Quantity(0, (term(),)), [term() for _ in range(5)]
+        selections = (s for n in range(6) for s in itertools.combinations(terms, n))
+        worst = max(Quantity(0, base.budget + selection).expanded for selection in selections)
+        assert largest_expanded(base, terms) == pytest.approx(worst)
+
+
+def test_a_given_k_has_the_probability_of_student_s_tables():
+    quantity = Quantity(0, (Contribution("", "A", 0.5, 5),), given_k=2.015)
+    assert (quantity.expanded, quantity.probability) == pytest.approx((1.0075, 0.90), abs=1e-4)
+    assert (quantity.widened_to(1).k, quantity.widened_to(2).k) == (2.015, 4)
