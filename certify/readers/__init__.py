@@ -6,6 +6,7 @@ Chromatograms are read by the subpackage `chromatograms`.
 
 from ._earlier_results import certified_oligomers, earlier_results
 from ._image import read_image
+from ._limits import Limit, read_limit
 from ._text import decode, read_bytes, read_text
 from ._units import unit_key
 from .lab_results import (

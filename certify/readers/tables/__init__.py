@@ -27,4 +27,4 @@ from ._labels import (
 from ._ranges import CellRange, check_range, column_letters, parse_range
 from ._sheets import Sheet, open_sheets
 from ._table import MAX_TABLE_BYTES, Row, column_key, read_table
-from ._values import Place, find_mark, has_unit, kind_of, read_numbers
+from ._values import MAX_VALUE, Place, find_mark, has_unit, kind_of, read_numbers

@@ -71,7 +71,7 @@ def read_table(
             f"from: {', '.join(columns)}."
         )
     # Only letter case tells an expanded uncertainty from a standard one.
-    keys = ["U" if c == "U" and c in columns else column_key(c) for c in grid.rows[start]]
+    keys = [c if isinstance(c, str) and c in columns else column_key(c) for c in grid.rows[start]]
     remarks = [i for i, key in enumerate(keys) if _NOTE.fullmatch(key) and key not in columns]
     if remarks and "note" in columns and "note" not in keys:
         keys[remarks[0]] = "note"
