@@ -53,6 +53,10 @@ class Characterisation:
     """The shortest 95 % interval, where Monte Carlo does not bear out the value ± U."""
     label: str = ""
     """The method's name in a table of comparisons, where that is not `method`."""
+    is_adjusted: bool = False
+    """Whether the value or its U is not the one that the analysis's summary gives."""
+    untested: str = ""
+    """A clause on a fault that the data could not have shown, for a warning if it is certified."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The statistics of each group: the results for one material and measurand."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -10,7 +11,7 @@ import numpy as np
 from certify._arrays import Floats, Ints, Mask
 from certify._records import Internal
 from certify.interface import group_name
-from certify.readers import Observations
+from certify.readers import Limit, Observations, read_limit
 from certify.uncertainty import Contribution, Quantity
 
 from .. import method as interlab
@@ -45,11 +46,11 @@ class GroupStatistics:
 
     @cached_property
     def consensus(self) -> dict[Method, Consensus | Unavailable]:
-        return interlab.consensus_values(self.cells, self.unit)
+        return interlab.consensus_values(self.cells, self.unit, self.section.consensus)
 
     @cached_property
     def consistency(self) -> interlab.Consistency | None:
-        return interlab.consistency(self.cells)
+        return interlab.consistency(self.cells, self.section.consensus)
 
     def consensus_by(self, method: Method) -> Consensus | None:
         consensus = self.consensus[method]
@@ -84,6 +85,8 @@ class Group:
     """With the excluded results put back; None if nothing is excluded."""
     participants: Cells | None
     """The cells that are scored: the kept ones, and those of wholly excluded laboratories."""
+    limits: Mapping[int, Sequence[Limit]]
+    """The results that are limits and are not excluded, by the laboratory's index."""
 
     @property
     def key(self) -> GroupKey:
@@ -121,6 +124,34 @@ class Group:
     @cached_property
     def consensus(self) -> Consensus | None:
         return self.kept.consensus_by(self.method) if self.kept else None
+
+    @cached_property
+    def censored(self) -> interlab.CensoredConsensus | None:
+        """None unless there is a consensus, and limits that bear on it."""
+        if not (self.kept and self.consensus and self.limits):
+            return None
+        return interlab.censored_consensus(self.kept.cells, self.limits, self.method, self.unit)
+
+    @cached_property
+    def robust_comparison(self) -> interlab.RobustComparison | None:
+        if not (self.kept and self.consensus):
+            return None
+        robust = self.kept.consensus_by("algorithm-a")
+        return interlab.compare_with_robust(self.kept.cells, self.consensus.quantity.value, robust)
+
+    @cached_property
+    def characterisation(self) -> Quantity | None:
+        """The consensus as it is assigned: with the limits, and with the terms that guard it."""
+        if not (self.kept and (consensus := self.consensus) and self.robust_comparison):
+            return None
+        quantity, weights, tau = consensus.quantity, consensus.weights, consensus.tau
+        if self.censored and self.censored.quantity:
+            quantity, weights, tau = self.censored.quantity, None, None
+        elif self.method == "weighted-mean" and (peer := self.kept.consensus_by("mandel-paule")):
+            tau = peer.tau  # it has no term of its own for differences between laboratories
+        quantity = interlab.with_least_uncertainty(quantity, self.kept.cells, weights, tau or 0.0)
+        is_covered = self.section.outlying_groups == "covered"
+        return self.robust_comparison.covering(quantity) if is_covered else quantity
 
     @cached_property
     def equivalence(self) -> interlab.Equivalence | None:
@@ -196,13 +227,19 @@ def groups_of(section: Interlab, results: Observations, lab_index: Sequence[int]
         kept = interlab.cells_by_group(entries.only(is_kept))
         participants = interlab.cells_by_group(entries.only(is_kept | is_wholly_excluded))
     with_exclusion = set(entries.group[results.excluded].tolist())
+    limits: dict[GroupKey, dict[int, list[Limit]]] = defaultdict(dict)
+    index_of = dict(zip(results.lab.names, lab_index, strict=True))
+    for entry in results.unusable:
+        if entry.kind == "censored" and not entry.excluded and (limit := read_limit(entry.text)):
+            of_group = limits[entry.material, entry.measurand]
+            of_group.setdefault(index_of[entry.lab], []).append(limit)
 
     groups = []
     for i, key in enumerate(section.roster.groups):
         unit = section.unit_of(key)
         of_kept = GroupStatistics(kept[i], unit, section) if i in kept else None
         of_all = GroupStatistics(everything[i], unit, section) if i in with_exclusion else None
-        groups.append(Group(*key, unit, section, of_kept, of_all, participants.get(i)))
+        groups.append(Group(*key, unit, section, of_kept, of_all, participants.get(i), limits[key]))
     return groups
 
 

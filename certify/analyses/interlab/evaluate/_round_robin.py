@@ -13,7 +13,7 @@ from certify.interface import Characterisation, Inputs, Result
 from ..method import LevelFit, Method, Standard, precision_against_level
 from ..section import Interlab
 from ._aliases import Aliases
-from ._checks import check_entries, check_exclusions, check_groups, check_reading
+from ._checks import check_entries, check_exclusions, check_groups, check_limits, check_reading
 from ._exclusions import ExcludedResults, UnusedEntry, apply_exclusions, list_excluded, list_unused
 from ._groups import Group, groups_of
 from ._polymer import PolymerComparison, PolymerRoundRobin
@@ -36,6 +36,7 @@ METHOD_NAMES: dict[Method, str] = {
     "q-hampel": "Q/Hampel",
 }
 _FEWEST_LABS = 3  # with two, the uncertainty rests on one difference
+_FEWEST_TO_SCREEN = 5  # among fewer laboratories, only a gross outlier is significant
 _STAGE = "Evaluating materials and measurands"
 
 
@@ -82,14 +83,17 @@ class InterlabResult(Result):
     def quantities(self) -> dict[str, Characterisation]:
         return {
             measurand: Characterisation(
-                group.consensus.quantity,
+                group.characterisation,
                 "Interlaboratory comparison",
                 self._description(group),
                 caution="Only two laboratories stand behind {}." * (group.labs < _FEWEST_LABS),
                 label="Round robin",
+                is_adjusted=group.characterisation != group.consensus.quantity,
+                untested="the laboratories are too few to show an outlier"
+                * (group.labs < _FEWEST_TO_SCREEN),
             )
             for measurand, group in self.candidates.items()
-            if group.consensus
+            if group.consensus and group.characterisation
         }
 
     def settled(self) -> Json:
@@ -97,13 +101,32 @@ class InterlabResult(Result):
         return {"interlab": {"consensus": methods[0] if len(methods) == 1 else methods}}
 
     def _description(self, group: Group) -> str:
-        sentences = [f"Consensus of {group.labs} laboratories: {METHOD_NAMES[group.method]}."]
+        sentences = [f"Consensus of {group.labs} laboratories: {method_name(group)}."]
+        sentences += filter(None, [limits_note(group)])
         if self.section.polymer:
             sentences.append(
                 "The value is defined by the method: a bias with mass that the laboratories share "
                 "is neither corrected nor in the uncertainty."
             )
         return " ".join([*sentences, self.section.method or ""]).strip()
+
+
+def method_name(group: Group) -> str:
+    """The name of the method behind a group's assigned value."""
+    censored = group.censored
+    return METHOD_NAMES[censored.method if censored and censored.quantity else group.method]
+
+
+def limits_note(group: Group) -> str | None:
+    """A sentence for the certificate on the results that were reported as limits."""
+    if not (count := len(group.limits)):
+        return None
+    subject = f"{count} {'laboratory' if count == 1 else 'laboratories'} reported limits"
+    if group.censored is None:
+        return f"{subject} beyond all measured results, which have no part in the value."
+    if group.censored.quantity is None:
+        return f"{subject} that do not bear the value out, and have no part in it."
+    return f"{subject}, which count as censored results."
 
 
 def evaluate(section: Interlab, inputs: Inputs) -> InterlabResult:
@@ -126,6 +149,7 @@ def evaluate(section: Interlab, inputs: Inputs) -> InterlabResult:
         records.append(group_record(group, labs))
     relations = _level_relations(groups)
     candidates = set(section.candidate_groups(inputs.references.material_id))
+    certified = {key for key in candidates if (key[1] or "") in inputs.certified}
     return InterlabResult(
         standard=section.standard,
         averaged=section.averaged,
@@ -148,8 +172,9 @@ def evaluate(section: Interlab, inputs: Inputs) -> InterlabResult:
         checks=[
             input_check,
             check_entries(unusable),
-            check_exclusions(excluded, len(results.value)),
-            *check_groups(groups, aliases.shown),
+            check_exclusions(excluded, len(results.value), certified),
+            *check_groups(groups, aliases.shown, certified),
+            *check_limits([group for group in groups if group.key in candidates], certified),
         ],
     )
 

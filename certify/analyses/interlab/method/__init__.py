@@ -1,7 +1,9 @@
 """The statistics of a round robin: precision, screening, consensus values and scores."""
 
 from ._cells import Cells, ResultColumns, cells_by_group
+from ._censored import CensoredConsensus, censored_consensus
 from ._consensus import (
+    LUCKY_REPLICATES,
     METHODS,
     Consensus,
     Consistency,
@@ -22,6 +24,12 @@ from ._precision import (
     reml_precision,
 )
 from ._robust import robust_repeatability
+from ._safeguards import (
+    RobustComparison,
+    agree_too_well,
+    compare_with_robust,
+    with_least_uncertainty,
+)
 from ._scores import (
     Bias,
     Equivalence,

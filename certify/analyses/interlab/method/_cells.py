@@ -79,6 +79,18 @@ class Cells:
         return np.where(self.sd > self.rounding_error, self.sd, 0.0)
 
     @cached_property
+    def replicate_dof(self) -> Floats:
+        """The degrees of freedom of each `sd`; zero where it is unknown."""
+        return np.where(np.isfinite(self.sd), self.n - 1.0, 0.0)
+
+    @cached_property
+    def pooled_sd(self) -> float | None:
+        """The repeatability standard deviation of all cells; None without replicates."""
+        if not (dof := self.replicate_dof.sum()):
+            return None
+        return math.sqrt(self.replicate_dof @ np.nan_to_num(self.sd) ** 2 / dof)
+
+    @cached_property
     def states_uncertainties(self) -> bool:
         return bool(np.isfinite(self.stated_u).any())
 

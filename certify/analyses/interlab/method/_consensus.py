@@ -4,7 +4,7 @@ docs/consensus.md gives the equations, and the coverage that each method reaches
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -29,10 +29,13 @@ Method = Literal[
     "q-hampel",
 ]
 METHODS: tuple[Method, ...] = get_args(Method)
+ROBUST_METHODS: tuple[Method, ...] = ("median", "algorithm-a", "q-hampel")
+LUCKY_REPLICATES = "One laboratory's few replicates would give it over half of the weight"
 
 _ROUNDING = 4 * float(np.finfo(float).eps)
 _MADE_EFFICIENCY = 0.37  # for normal data; it scales the median's degrees of freedom
 _GRID_POINTS_PER_DECADE = 6
+_FEW_REPLICATES = 5  # their variance is under a fifth of the true one in 6 % of cells or more
 
 
 @dataclass(frozen=True)
@@ -51,14 +54,15 @@ class Weighting:
 
     u: Floats
     pooled_sd: float | None = None
+    why_pooled: str = ""
 
     @property
     def note(self) -> str | None:
         if self.pooled_sd is None:
             return None
         return (
-            "A laboratory's standard deviation is zero or missing, so every mean is given the "
-            "uncertainty s_r/√n from the pooled repeatability."
+            f"{self.why_pooled}, so every mean is given the uncertainty s_r/√n from the pooled "
+            "repeatability."
         )
 
 
@@ -93,11 +97,17 @@ class Consistency:
     note: Internal[str | None] = None
 
 
-def consensus_values(cells: Cells, unit: str = "1") -> dict[Method, Consensus | Unavailable]:
-    """The consensus value by each method, or why that method gives none."""
+def consensus_values(
+    cells: Cells, unit: str = "1", chosen: Method | None = None
+) -> dict[Method, Consensus | Unavailable]:
+    """The consensus value by each method, or why that method gives none.
+
+    No laboratory may take most of the weight of the `chosen` method by the luck of its replicates.
+    """
     if len(cells) < 2:
         return dict.fromkeys(METHODS, Unavailable("A consensus needs two or more laboratories."))
-    return {method: _consensus(method, cells, unit) for method in METHODS}
+    weighting = _weighting(cells, chosen)
+    return {method: _consensus(method, cells, weighting, unit) for method in METHODS}
 
 
 def default_method(cells: Cells) -> Method:
@@ -108,21 +118,22 @@ def default_method(cells: Cells) -> Method:
     return "mandel-paule" if (cells.stated_u > 0).all() else "mean-of-means"
 
 
-def consistency(cells: Cells) -> Consistency | None:
+def consistency(cells: Cells, chosen: Method | None = None) -> Consistency | None:
     """Test the means against their uncertainties; None where they cannot be weighted."""
-    weighting = _weighting(cells)
+    weighting = _weighting(cells, chosen)
     if len(cells) < 2 or isinstance(weighting, Unavailable):
         return None
     q, dof = _chi_square(_offsets(cells), weighting.u**2), len(cells) - 1
     return Consistency(q, dof, float(chdtrc(dof, q)), math.sqrt(q / dof), weighting.note)
 
 
-def _consensus(method: Method, cells: Cells, unit: str) -> Consensus | Unavailable:
+def _consensus(
+    method: Method, cells: Cells, weighting: Weighting | Unavailable, unit: str
+) -> Consensus | Unavailable:
     if method == "mean-of-means":
         return _mean_of_means(cells, unit)
-    if method in ("median", "algorithm-a", "q-hampel"):
+    if method in ROBUST_METHODS:
         return _robust(method, cells, unit)
-    weighting = _weighting(cells)
     if isinstance(weighting, Unavailable):
         return weighting
     return _weighted(method, cells, weighting, unit)
@@ -138,18 +149,26 @@ def _offsets(cells: Cells) -> Floats:
     return np.where(np.abs(cells.offset - middle) <= rounding, middle, cells.offset)
 
 
-def _weighting(cells: Cells) -> Weighting | Unavailable:
-    if (cells.u > 0).all():
-        return Weighting(cells.u)
+def _weighting(cells: Cells, chosen: Method | None) -> Weighting | Unavailable:
     if cells.states_uncertainties:
+        if (cells.u > 0).all():
+            return Weighting(cells.u)
         return Unavailable("Not every laboratory states an uncertainty above zero.")
-    replicated = (cells.n > 1) & np.isfinite(cells.sd)
-    if not replicated.any():
+    if (pooled_sd := cells.pooled_sd) is None:
         return Unavailable("There are no stated uncertainties or replicates to weight by.")
-    pooled = math.sqrt(np.average(cells.sd[replicated] ** 2, weights=cells.n[replicated] - 1))
-    if not pooled:
+    if not pooled_sd:
         return Unavailable("The replicates do not scatter, so they give no weights.")
-    return Weighting(pooled / np.sqrt(cells.n), pooled)
+    pooled = Weighting(pooled_sd / np.sqrt(cells.n), pooled_sd)
+    if not (cells.u > 0).all():
+        return replace(pooled, why_pooled="A laboratory's standard deviation is zero or missing")
+    if chosen in (*_TAU_SQUARED, "weighted-mean") and len(cells) > 1:
+        shares, fair = (
+            _weighted(chosen, cells, w, "").weights for w in (Weighting(cells.u), pooled)
+        )
+        assert shares is not None and fair is not None
+        if np.any((shares > np.maximum(0.5, 2 * fair)) & (cells.n <= _FEW_REPLICATES)):
+            return replace(pooled, why_pooled=LUCKY_REPLICATES)
+    return Weighting(cells.u)
 
 
 def _mean_of_means(cells: Cells, unit: str) -> Consensus:

@@ -7,7 +7,14 @@ from certify.interface import ReportContext, View
 from certify.reporting import Entry, fixed, symbol
 from certify.uncertainty import Rounding
 
-from ..evaluate import METHOD_NAMES, Group, GroupStatistics, InterlabResult
+from ..evaluate import (
+    METHOD_NAMES,
+    Group,
+    GroupStatistics,
+    InterlabResult,
+    limits_note,
+    method_name,
+)
 from ._details import detail_views
 from ._entries import Digits, filled, label, unbroken
 from ._figures import figure_views
@@ -32,10 +39,13 @@ def interlab_view(result: InterlabResult, context: ReportContext) -> View:
         and {
             "all": len(assigned) == len(context.properties),
             "names": [symbol(p.average_key) if p.average_key else p.measurand for p in assigned],
-            "methods": list(dict.fromkeys(METHOD_NAMES[group.method] for group in sources)),
+            "methods": list(dict.fromkeys(map(method_name, sources))),
             "fewest_labs": min(group.labs for group in sources),
             "most_labs": max(group.labs for group in sources),
+            "limits": [(g.measurand, note) for g in sources if (note := limits_note(g))],
+            "has_reasons": all(results.reason for results in result.excluded),
         },
+        "adjusted": filled(row for group in sources for row in _adjustment(group, policy)),
         "labs": len(labs),
         "groups": len(result.groups),
         "listed": len(groups),
@@ -75,6 +85,14 @@ def _consensus(group: Group, policy: Rounding) -> list[Entry]:
         fixed(quantity.k, 2) if quantity else None,
         METHOD_NAMES[group.method] if quantity else "No consensus can be given",
     ]
+
+
+def _adjustment(group: Group, policy: Rounding) -> Iterator[list[Entry]]:
+    """A row if the value that is assigned, or its U, is not the consensus's."""
+    quantity, digits = group.characterisation, Digits(group)
+    if quantity and group.consensus and quantity != group.consensus.quantity:
+        sources = "; ".join(line.source for line in quantity.budget)
+        yield [label(group.key), *digits.stated(quantity, policy), digits.unit, sources]
 
 
 def _bias(group: Group, policy: Rounding) -> list[Entry]:

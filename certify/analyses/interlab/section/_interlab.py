@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
@@ -41,6 +41,7 @@ class Interlab(AnalysisSection):
     """
 
     assigns_by_default = True
+    before_the_setting: ClassVar[Mapping[str, Any]] = {"outlying_groups": "ignored"}
 
     results: Annotated[Observations, PlainValidator(_results)] | None = None
     """[Tables of results](files.md#round-robin-tables): a path, a glob, a list of them, or inline
@@ -65,6 +66,10 @@ class Interlab(AnalysisSection):
     `"weighted-mean"`, the random-effects `"dersimonian-laird"`, `"mandel-paule"` or `"reml"`, or
     the robust `"median"`, `"algorithm-a"` or `"q-hampel"`. By default, Mandel–Paule if every
     laboratory states an uncertainty, and otherwise the mean of means."""
+    outlying_groups: Literal["covered", "ignored"] = "covered"
+    """Whether an assigned value's U [covers the majority's
+    mean](consensus.md#from-a-consensus-to-a-certified-value) where some laboratories may stand
+    apart. A group that clearly does fails a check either way."""
     candidate: Name | None = None
     """The material to certify. By default, the only one, or that named like the material's `id`."""
     assigned: Literal["reference", "consensus"] = "reference"
