@@ -55,10 +55,12 @@ def soil() -> None:
     (folder / "results.csv").write_text("\n".join(lines) + "\n")
 
     def elements(shift: float) -> dict[str, float]:
-        return {name: own[0] * shift * rng.normal(1, 0.003) for name, own in levels.items()}
+        return {name: of_name[0] * shift * rng.normal(1, 0.003) for name, of_name in levels.items()}
 
     _write_material(folder, elements, "mg/kg", s_bb=0.006, s_r=0.005, rng=rng)
-    _write_truth(folder, {e: dict(zip(materials, own, strict=True)) for e, own in levels.items()})
+    _write_truth(
+        folder, {e: dict(zip(materials, of_name, strict=True)) for e, of_name in levels.items()}
+    )
 
 
 def polystyrene_round_robin() -> None:
@@ -99,8 +101,8 @@ def _write_material(
         (20, (0, 3, 6, 9, 12, 15, 18, 24)),
         (50, (0, 0.25, 0.5, 1, 1.5, 2)),
     ):
-        for month, own in zip(months, over_time(months, 3, 0.0, s_r, rng), strict=True):
-            for level in own.tolist():
+        for month, results in zip(months, over_time(months, 3, 0.0, s_r, rng), strict=True):
+            for level in results.tolist():
                 lines += rows(f"{temperature},{month}", level)
     (folder / "stability.csv").write_text("\n".join(lines) + "\n")
 

@@ -27,6 +27,15 @@ class Parts:
 
 
 @dataclass(frozen=True)
+class StatedLimit:
+    """A property that is known only to lie below or above a limit."""
+
+    text: str
+    """As it is printed, such as "< 0.01"."""
+    unit: str
+
+
+@dataclass(frozen=True)
 class PropertyRecord:
     """A property of the material, with its assigned value."""
 
@@ -38,6 +47,11 @@ class PropertyRecord:
     """The value with all parts of its budget; null where the data give none."""
     u: Parts
     budget: Sequence[PropertyBudgetLine]
+    limit: StatedLimit | None = None
+    """The limit that is stated in place of a value."""
+    lacks_dof: bool = False
+    """Whether U was stated with a coverage factor but without degrees of freedom. Its dof then
+    takes that term's as infinite, and is not printed."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +81,8 @@ def property_record(assigned: Property) -> PropertyRecord:
             for name, lines in assigned.parts.items()
             for line in lines
         ],
+        StatedLimit(assigned.limit, plan.unit) if assigned.limit else None,
+        assigned.lacks_degrees,
     )
 
 

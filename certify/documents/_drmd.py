@@ -10,7 +10,7 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element, indent, tostring
 
 from certify.assignment.evaluate import Property
-from certify.assignment.report import completion_note, printed_ends, printed_values
+from certify.assignment.report import coverage_probability, notes_on, printed_ends, printed_values
 from certify.assignment.section import EVIDENCE
 from certify.reporting import (
     COVERAGE_NOTE,
@@ -165,7 +165,7 @@ def _properties_list(results: Results, marks: Sequence[str], *, certifies: bool)
         title = words("drmd:name", f"{name} ({', '.join(marks)})" if marks else name)
         return node("drmd:properties", title, *content, isCertified=str(certified).lower())
 
-    given = [assigned for assigned in results.properties if assigned.quantity]
+    given = [assigned for assigned in results.properties if assigned.quantity or assigned.limit]
     state = "Certified" if certifies else "Uncertified"
     blocks = []
     if main := [assigned for assigned in given if assigned.is_certified]:
@@ -192,9 +192,12 @@ def _values(results: Results, properties: Sequence[Property]) -> list[Element | 
             methods.setdefault((measured.method, measured.description), []).append(
                 assigned.plan.measurand
             )
-    has_uncertainty = any(assigned.quantity and assigned.quantity.u for assigned in properties)
+    uncertain = [p.quantity for p in properties if p.quantity and p.quantity.u]
+    coverage = COVERAGE_NOTE if uncertain else None
+    if any(quantity.given_k for quantity in uncertain):
+        coverage = f"Unless the description of a value says otherwise, {coverage}"
     return [
-        words("drmd:description", COVERAGE_NOTE if has_uncertainty else None),
+        words("drmd:description", coverage),
         node("drmd:procedures", *(procedure(*way, names) for way, names in methods.items())),
         node(
             "drmd:results",
@@ -206,12 +209,18 @@ def _values(results: Results, properties: Sequence[Property]) -> list[Element | 
 def _quantity(assigned: Property, policy: Rounding) -> Element:
     """One property, with notes on what its uncertainty covers."""
     quantity, key = assigned.quantity, assigned.plan.average_key
-    assert quantity is not None
     name = (assigned.plan.entry and assigned.plan.entry.name) or (key and full_name(key))
+    title = words("dcc:name", name or assigned.plan.measurand)
+    identifier = identifiers("property", ("Measurand", assigned.plan.measurand))
+    if quantity is None:
+        limit = words("dcc:noQuantity", f"{assigned.limit} {assigned.plan.unit}")
+        return node("drmd:quantity", title, limit, identifier)
     value, expanded, power = printed_values(assigned, policy)
     uncertainty, notes = None, []
     if expanded is not None:
-        uncertainty = expanded_uncertainty(expanded.scaleb(power), quantity.k)
+        uncertainty = expanded_uncertainty(
+            expanded.scaleb(power), quantity.k, coverage_probability(assigned)
+        )
         parts = ", ".join("other terms" if part == "other" else part for part in assigned.parts)
         lacking = " or ".join(p for p in EVIDENCE if p not in assigned.parts)
         notes.append(f"U covers: {parts}." + (lacking and f" It has no term for {lacking}."))
@@ -219,7 +228,7 @@ def _quantity(assigned: Property, policy: Rounding) -> Element:
             notes.append("It has no term for transport.")
         if assigned.rectangular:
             notes.append("A rectangular term dominates, so the coverage probability is above 95 %.")
-        notes += filter(None, [completion_note(assigned)])
+        notes += [f"For this value, {note}" for note in notes_on(assigned)]
     if ends := printed_ends(assigned, policy):
         notes.append(
             "For the characterisation alone, Monte Carlo propagation gives a different 95 % "
@@ -227,8 +236,8 @@ def _quantity(assigned: Property, policy: Rounding) -> Element:
         )
     return node(
         "drmd:quantity",
-        words("dcc:name", name or assigned.plan.measurand),
+        title,
         words("dcc:description", " ".join(notes)),
         real(value.scaleb(power), quantity.unit, uncertainty),
-        identifiers("property", ("Measurand", assigned.plan.measurand)),
+        identifier,
     )

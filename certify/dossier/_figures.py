@@ -6,7 +6,7 @@ on verifying.
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
@@ -51,10 +51,14 @@ def property_rows(results: Json, settings: Json) -> Iterator[ValueRow]:
     """The assigned values, which the certificate prints."""
     names = {canonical(row["measurand"]): row.get("name") for row in settings.get("properties", ())}
     for row in results.get("properties", ()):
+        name = names.get(canonical(row["measurand"]))
+        labels = (row["measurand"], name) if name else (row["measurand"],)
         if row["assigned"]:
-            name = names.get(canonical(row["measurand"]))
-            labels = (row["measurand"], name) if name else (row["measurand"],)
-            yield _value_row(labels, row["assigned"], _policy(settings))
+            printed = _value_row(labels, row["assigned"], _policy(settings))
+            yield replace(printed, dof=NO_FIGURE) if row.get("lacks_dof") else printed
+        elif limit := row.get("limit"):
+            text = limit["text"].replace("-", "−")
+            yield ValueRow(labels, text, NO_FIGURE, limit["unit"], NO_FIGURE, NO_FIGURE)
 
 
 def report_rows(results: Json, settings: Json) -> Iterator[ValueRow]:

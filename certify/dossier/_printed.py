@@ -191,7 +191,7 @@ def _value_differences(
     """A line if `row` is not printed as the results give it. `rows` are all of the document's."""
     label = rf"(?<![\w/])(?:{'|'.join(map(_text_pattern, row.labels))})"
     unit = f" {_text_pattern(row.unit)}" if row.unit else ""
-    shape = rf"{label} ({_FIGURE}) ({_FIGURE}){unit} ({_FIGURE}) ({_FIGURE})(?!\S)"
+    shape = rf"{label} ((?:[<>≤≥] )?{_FIGURE}) ({_FIGURE}){unit} ({_FIGURE}) ({_FIGURE})(?!\S)"
     matches = re.findall(shape, text)
     # One label can end in another, and a report has further tables of this shape.
     strays = [figures for figures in matches if figures not in map(_figures, rows)]

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import TypeVar
 
 from certify._records import Json
+from certify.readers import read_limit
 from certify.reporting import (
     MOST_LINES,
     Axes,
@@ -16,6 +17,7 @@ from certify.reporting import (
     canvas,
     literal,
     marked,
+    printed,
     probability,
     rest_line,
     significant,
@@ -24,7 +26,7 @@ from certify.reporting import (
 from certify.uncertainty import round_significant
 
 from .evaluate import LeftOutEntry
-from .method import Trend
+from .method import TREND_LEVEL
 
 MOST_ROWS = 150
 MOST_PANELS = 24
@@ -65,17 +67,24 @@ def scaled(u: float | None, mean: float, relative: bool) -> Decimal | None:
     return significant(100 * u / abs(mean) if relative else u, 3)
 
 
-def starred_p(trend: Trend | None) -> Entry:
-    """A slope's p value, with a star if it is significant."""
-    p = probability(trend.p if trend else None)
-    if trend and trend.significant:
+def starred_p(value: float | None) -> Entry:
+    """A test's p value, with a star if it is significant at 5 %."""
+    p = probability(value)
+    if value is not None and value < TREND_LEVEL:
         return marked(p, "*") if isinstance(p, Decimal) else Numeral(f"{p}*")
     return p
 
 
 def left_out_table(entries: Sequence[LeftOutEntry]) -> list[list[Cell]]:
+    def treatment(entry: LeftOutEntry) -> str:
+        if entry.taken_as is not None:
+            return f"Censored, and taken as {printed(round_significant(entry.taken_as, 5))}"
+        if entry.reason:
+            return f"Excluded: {entry.reason}"
+        return "A limit that is not used" if read_limit(entry.entry) else "Not a number"
+
     return table(
-        [row.place, row.measurand or "", row.entry or "empty", row.reason or "Not a number"]
+        [row.place, row.measurand or "", row.entry or "empty", treatment(row)]
         for row in entries[:MOST_ROWS]
     )
 

@@ -1,11 +1,11 @@
 """What the sections [homogeneity] and [stability] share."""
 
 from dataclasses import fields
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, ValidationInfo
 
-from certify.fields import Name, context_of
+from certify.fields import Name, context_of, one_message
 from certify.interface import AnalysisSection
 from certify.readers import (
     Measurements,
@@ -18,14 +18,18 @@ from certify.readers import (
 Percent = Annotated[float, Field(ge=1e-9, le=100, strict=True)]
 
 
+FlagOrAuto = Annotated[bool | Literal["auto"], one_message('this must be true, false or "auto".')]
+
+
 class MaterialStudy(AnalysisSection):
     """The keys that `[homogeneity]` and `[stability]` share."""
 
     unit: Name | None = None
     """The unit of results for which the table states none."""
-    relative: bool = True
-    """`true` carries the terms over to the certified value in proportion to the results' mean;
-    `false` takes them as they are."""
+    relative: FlagOrAuto = "auto"
+    """`true` carries the terms over to the certified value in proportion to the results' level,
+    and `false` takes them as they are. `"auto"` [decides from the
+    data](value-assignment.md#relative-or-absolute)."""
     ignore_columns: list[Name] = Field(default_factory=list)
     """The headings of columns that are not to be read."""
 

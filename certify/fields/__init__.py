@@ -1,5 +1,6 @@
 """The field types from which the sections of a study file are built."""
 
+from ._alternatives import one_message
 from ._excludable import Excludable
 from ._fields import (
     Context,

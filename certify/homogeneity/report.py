@@ -73,6 +73,11 @@ def view(result: HomogeneityResult, context: ReportContext) -> View:
             for study in studies
         ),
         "corrected": [study.label for study in studies if study.run_corrected],
+        "runs": table(
+            [study.label, runs.runs, shared.starred_p(runs.p), "Yes" if runs.fitted else "No"]
+            for study in studies
+            if (runs := study.run_differences)
+        ),
         "plots": shared.figures(_plot_units, plotted),
         "minimum_sample": result.minimum_sample,
         "sample_mg": section.sample_mg and f"{section.sample_mg:g}",
@@ -104,8 +109,7 @@ def _analysis_row(study: BetweenUnitStudy, relative: bool) -> list[Entry]:
         significant(study.f, 3),
         probability(study.p),
         *(scaled(estimate, study.mean, relative) for estimate in estimates),
-        shared.starred_p(study.filling_trend),
-        shared.starred_p(study.run_trend),
+        *(shared.starred_p(t.p if t else None) for t in (study.filling_trend, study.run_trend)),
     ]
 
 
@@ -116,7 +120,7 @@ def _proficiency_row(study: BetweenUnitStudy, limits: ProficiencyLimits) -> list
 
 def _has_trend_or_outlier(study: BetweenUnitStudy) -> bool:
     has_outlier = any(unit.outlying_mean or unit.outlying_scatter for unit in study.units)
-    return has_outlier or study.u_trend is not None
+    return has_outlier or bool(study.outlying_units) or study.u_trend is not None
 
 
 @as_image
@@ -131,7 +135,7 @@ def _plot_units(studies: Sequence[BetweenUnitStudy]) -> Figure:
         axes.plot(x[study.unit_index], study.values, ".", color=GREY, ms=2.5, rasterized=crowded)
         axes.plot(x, [unit.mean for unit in units], "o", color=BLUE, ms=2.8, rasterized=crowded)
         for place, unit in zip(x, units, strict=True):
-            if unit.outlying_mean or unit.outlying_scatter:
+            if unit.outlying_mean or unit.outlying_scatter or unit.id in study.outlying_units:
                 axes.plot(place, unit.mean, "o", c=ORANGE, mfc="none", ms=7)
         if (trend := study.filling_trend) and trend.significant:
             ends = np.array([x.min(), x.max()])

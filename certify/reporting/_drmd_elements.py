@@ -58,13 +58,13 @@ def real(value: Decimal, unit: str, uncertainty: Element | None = None) -> Eleme
     )
 
 
-def expanded_uncertainty(expanded: Decimal, k: float) -> Element:
-    """U and its coverage factor, for a coverage probability of 95 %."""
+def expanded_uncertainty(expanded: Decimal, k: float, probability: float = 0.95) -> Element:
+    """U with its coverage factor and coverage probability."""
     return node(
         "si:expandedMU",
         leaf("si:valueExpandedMU", expanded),
         leaf("si:coverageFactor", round_like(k, Decimal("0.01"))),
-        leaf("si:coverageProbability", _PROBABILITY),
+        leaf("si:coverageProbability", f"{probability:g}"),
     )
 
 

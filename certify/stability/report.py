@@ -1,8 +1,9 @@
 """The stability study and the monitoring in the summary, the tables and the report."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -31,23 +32,31 @@ from certify.reporting import (
 from certify.uncertainty import Rounding, coverage_factor, finite, round_like
 
 from .evaluate import Forecast, MeasurandStability, MonitoringPoint, StabilityResult
-from .method import ZERO_CELSIUS, StabilitySeries
+from .method import ZERO_CELSIUS, Course, StabilitySeries
 from .section import Stability
 
 _MONTHS_A_YEAR = 12  # slopes are printed for a year, as those for a month are mostly zeros
+_COURSES: dict[Course, str] = {
+    "line": "Line",
+    "step": "Step",
+    "square root": "Square root of time",
+    "square": "Square of time",
+    "measured": "Measured change",
+}
 _MARKS = list(zip((BLUE, ORANGE, INK, GREY) * 3, "os^vD<>phPX*", strict=True))
 
 
 def lines(result: StabilityResult, context: ReportContext) -> list[str]:
     months, rows = result.shelf_life_months, []
-    for study in result.measurands:
+    for study in (*result.measurands, *result.transport_measurands):
         parts = []
         if study.storage and not months:
             parts.append(f"slope {study.storage.slope:.3g} a month, u {study.storage.rate.u:.2g}")
-        for source, forecast in study.forecasts:
+        for cause, forecast in study.forecasts.items():
             if forecast.u is not None:
-                term = shared.term_text(forecast.u, study.mean, study.unit, result.relative)
-                parts.append(f"{source.lower()} {term}" + " with drift" * forecast.rate.drifts)
+                level = study.initial_level
+                term = shared.term_text(forecast.u, level, study.unit, study.is_proportional)
+                parts.append(f"{cause} {term}" + " with drift" * (forecast.change is not None))
         if (to_target := study.months_to_target) is not None:
             parts.append(f"{result.section.target_u_percent:g} % after {to_target:.3g} months")
         rows.append(f"  {study.label:<17} {', '.join(parts) or 'no term can be given'}")
@@ -56,13 +65,15 @@ def lines(result: StabilityResult, context: ReportContext) -> list[str]:
 
 
 def tables(content: Json) -> dict[str, Rows]:
-    studies = content["measurands"]
+    studies = content["measurands"] + content["transport_measurands"]
     series = shared.inner_rows(studies, "series", "measurand", "unit")
     arrhenius = [{"measurand": s["measurand"]} | s["arrhenius"] for s in studies if s["arrhenius"]]
+    labels = "measurand", "unit", "temperature"
     return {
         "stability": shared.outer_rows(studies, "series", "arrhenius"),
-        "stability-series": shared.outer_rows(series, "points"),
-        "stability-points": shared.inner_rows(series, "points", "measurand", "unit", "temperature"),
+        "stability-series": shared.outer_rows(series, "points", "changes"),
+        "stability-changes": shared.inner_rows(series, "changes", *labels),
+        "stability-points": shared.inner_rows(series, "points", *labels),
         "arrhenius": shared.outer_rows(arrhenius, "rates"),
         "monitoring": content["monitoring"],
         "stability-left-out": content["left_out"],
@@ -70,10 +81,11 @@ def tables(content: Json) -> dict[str, Rows]:
 
 
 def view(result: StabilityResult, context: ReportContext) -> View:
-    section, relative, studies = result.section, result.relative, result.measurands[:MOST_ROWS]
-    storage, plotted, monitoring = section.storage_temperature, studies, result.monitoring
+    every = [*result.measurands, *result.transport_measurands]
+    section, relative, studies = result.section, result.relative, every[:MOST_ROWS]
+    storage, plotted, monitoring = section.covered_temperature, studies, result.monitoring
     if len(studies) > MOST_PANELS:
-        plotted = sorted(result.measurands, key=lambda s: not (s.storage and s.storage.rate.drifts))
+        plotted = sorted(every, key=lambda s: all(f.change is None for f in s.forecasts.values()))
     if len(monitoring) > MOST_ROWS:  # keep those that disagree, and the latest
         monitoring = sorted(monitoring, key=lambda p: (not p.agrees, p.date))[-MOST_ROWS:]
     accelerated = [study for study in studies if study.arrhenius]
@@ -87,16 +99,18 @@ def view(result: StabilityResult, context: ReportContext) -> View:
         "transport_temperature": as_given(section.transport_temperature),
         "target": as_given(section.target_u_percent),
         "always_drifts": section.drift == "always",
-        "unlisted": len(result.measurands) - len(studies),
-        "unplotted": max(len(result.measurands) - MOST_PANELS, 0),
-        "terms": table(_term_row(study, section) for study in studies),
+        "unlisted": len(every) - len(studies),
+        "unplotted": max(len(every) - MOST_PANELS, 0),
+        "terms": table(_term_row(study, section, relative) for study in studies),
         "series": table(_series_row(s, series, relative) for s in studies for series in s.series),
         "forecasts": table(
-            _forecast_row(study, source, forecast, relative)
+            _forecast_row(study, cause.capitalize(), forecast, relative)
             for study in studies
-            for source, forecast in study.forecasts
+            for cause, forecast in study.forecasts.items()
             if forecast.months
         ),
+        "changes": table(islice(_change_rows(studies, relative), MOST_ROWS)),
+        "separate_transport": bool(section.transport_results),
         "plots": shared.figures(_plot_series, plotted),
         "arrhenius": table(_arrhenius_row(study, storage) for study in accelerated),
         "arrhenius_plots": shared.figures(partial(_plot_arrhenius, storage or 0), accelerated),
@@ -113,13 +127,13 @@ def _celsius_text(celsius: float) -> str:
     return f"{celsius:g}".replace("-", "−")
 
 
-def _term_row(study: MeasurandStability, section: Stability) -> list[Entry]:
+def _term_row(study: MeasurandStability, section: Stability, relative: bool) -> list[Entry]:
     forecasts = [study.storage, study.transport] if section.transport_days else [study.storage]
     return [
         study.label,
-        significant(study.mean, 5),
+        significant(study.initial_level, 5),
         study.unit,
-        *(scaled(f.u if f else None, study.mean, section.relative) for f in forecasts),
+        *(scaled(f.u if f else None, study.initial_level, relative) for f in forecasts),
         *[significant(finite(study.months_to_target), 3)] * bool(section.target_u_percent),
     ]
 
@@ -132,19 +146,35 @@ def _series_row(study: MeasurandStability, series: StabilitySeries, relative: bo
         significant(series.duration, 3),
         series.results,
         f"{len(series.points)} {series.point_is}s",
-        scaled(_MONTHS_A_YEAR * trend.slope if trend else None, study.mean, relative),
-        scaled(_MONTHS_A_YEAR * trend.u if trend else None, study.mean, relative),
-        shared.starred_p(trend),
+        scaled(_MONTHS_A_YEAR * trend.slope if trend else None, study.initial_level, relative),
+        scaled(_MONTHS_A_YEAR * trend.u if trend else None, study.initial_level, relative),
+        shared.starred_p(trend.p if trend else None),
     ]
+
+
+def _change_rows(studies: Sequence[MeasurandStability], relative: bool) -> Iterator[list[Entry]]:
+    for study in studies:
+        for series in study.series:
+            for group in series.changes:
+                yield [
+                    study.label,
+                    as_given(series.temperature),
+                    significant(group.months, 3),
+                    *(scaled(x, study.initial_level, relative) for x in (group.change, group.u)),
+                    shared.starred_p(group.p),
+                ]
 
 
 def _forecast_row(
     study: MeasurandStability, source: str, forecast: Forecast, relative: bool
 ) -> list[Entry]:
-    basis = "Arrhenius line" if forecast.basis == "arrhenius" else "Line"
+    basis = "Arrhenius line" if forecast.basis == "arrhenius" else _COURSES[forecast.course]
     if forecast.temperature is not None:
         basis += f" at {_celsius_text(forecast.temperature)} °C"
-    u = (scaled(u, study.mean, relative) for u in (forecast.u_slope, forecast.u_drift, forecast.u))
+    u = (
+        scaled(u, study.initial_level, relative)
+        for u in (forecast.u_slope, forecast.u_drift, forecast.u)
+    )
     return [study.label, source, basis, *u, degrees(forecast.dof or math.inf)]
 
 
@@ -185,6 +215,9 @@ def _plot_series(studies: Sequence[MeasurandStability]) -> Figure:
             (handles[celsius],) = axes.plot(
                 months, series.values, marker, color=colour, ms=2.5, rasterized=len(months) > CROWD
             )
+            if series.curve:
+                x = np.linspace(0, months.max(), 100)
+                axes.plot(x, series.curve.at(x), color=colour, linestyle=":")
             if trend := series.trend:
                 x = np.linspace(0, months.max(), 25)
                 y = trend.at(x)

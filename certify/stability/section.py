@@ -13,6 +13,7 @@ from certify.readers import DateOrder, Measurements, TimeUnit
 
 Celsius = Annotated[float, Field(gt=-273, lt=2000, strict=True)]
 SAME_TEMPERATURE = 0.5  # K, so that 293 K is 20 °C
+_TRANSPORT = measurements("stability", "stability.transport_results")
 _MONITORING = measurements("monitoring", "stability.monitoring")
 
 
@@ -28,6 +29,8 @@ class Stability(MaterialStudy):
     unit of its times."""
     results: Annotated[Measurements, measurements("stability", "stability.results")]
     """The [table of results](stability.md#the-table): a CSV or xlsx file, or a list of rows."""
+    transport_results: Annotated[Measurements, _TRANSPORT] | None = None
+    """The table of a separate transport study. By default, the transport term is from `results`."""
     monitoring: Annotated[Measurements, _MONITORING] | None = None
     """A table of [later results](stability.md#monitoring), which are compared with the certified
     values."""
@@ -50,11 +53,38 @@ class Stability(MaterialStudy):
     """The days of transport that the transport term covers. By default, there is no such term."""
     transport_temperature: Celsius | None = None
     """The temperature during transport, in °C. It goes with `transport_days`."""
+    transport_reference_temperature: Celsius | None = None
+    """The reference temperature of `transport_results`, where it is not `reference_temperature`."""
     arrhenius: bool = False
     """`true` takes the storage term from the Arrhenius line through the rates at several
-    temperatures."""
-    drift: Literal["significant", "always"] = "significant"
-    """Whether the fitted drift enters a term only where it is `"significant"`, or `"always"`."""
+    temperatures, unless the results at the storage temperature give a larger one."""
+    drift: Literal["significant", "always"] = "always"
+    """Whether the fitted drift enters a term `"always"`, or only where it is `"significant"`. The
+    second misses a drift that is real but too small to be shown."""
+
+    @property
+    def transport_study(self) -> "Stability | None":
+        """The separate table for transport, as a section of its own."""
+        if (table := self.transport_results) is None:
+            return None
+        reference = self.transport_reference_temperature
+        if reference is None and any(self.is_reference(row.temperature) for row in table.rows):
+            reference = self.reference_temperature
+        keys = {"results": table, "reference_temperature": reference, "transport_results": None}
+        return self.model_copy(update=keys | {"arrhenius": False, "target_u_percent": None})
+
+    @property
+    def tested_temperatures(self) -> list[float]:
+        """Those in `results` at which units have aged, in °C from cold to warm."""
+        aged = {r.temperature for r in self.results.rows if not r.elapsed or r.elapsed[0]}
+        return sorted(t for t in aged if t is not None and not self.is_reference(t))
+
+    @property
+    def covered_temperature(self) -> float | None:
+        """The temperature in °C for which the storage term holds, if that is known."""
+        if self.storage_temperature is not None:
+            return self.storage_temperature
+        return next(iter(self.tested_temperatures), None)
 
     def is_reference(self, temperature: float | None) -> bool:
         if temperature is None or self.reference_temperature is None:
@@ -68,29 +98,47 @@ class Stability(MaterialStudy):
         return self
 
     def _problems(self) -> Iterator[str]:
-        rows = [row for row in self.results.rows if row.temperature is not None]
-        aged = {r.temperature for r in rows if not r.elapsed or r.elapsed[0]}
-        tested = sorted(t for t in aged if t is not None and not self.is_reference(t))
-        shown = f"the table has {listing(f'{t:g}' for t in tested)} °C" if tested else ""
-        if len({row.day is None for row in self.results.rows}) > 1:
-            yield "results: some sheets have dates and others times of storage. Use one of them."
+        separate, tested = self.transport_study, self.tested_temperatures
+        yield from self._table_problems("results", "reference_temperature")
+        if separate:
+            yield from separate._table_problems(
+                "transport_results", "transport_reference_temperature"
+            )
+            if self.transport_days is None:
+                yield "transport_results: add transport_days and transport_temperature."
+        elif self.transport_reference_temperature is not None:
+            yield "transport_reference_temperature: it goes with transport_results. Give both."
         if (self.transport_days is None) != (self.transport_temperature is None):
             yield "transport_days: it goes with transport_temperature. Give both."
+        if self.storage_temperature is None and (len(tested) > 1 or self.arrhenius):
+            shown = f", and {_shown(tested)}" if tested else ""
+            yield f"storage_temperature: this is missing{shown}. Add it."
+        in_transport = (separate or self).tested_temperatures
+        if self.transport_temperature is not None and not (in_transport or separate):
+            yield 'transport_temperature: the table has no column "temperature". Add it.'
+        for key, known in (
+            ("storage_temperature", tested),
+            ("transport_temperature", in_transport),
+        ):
+            wanted = getattr(self, key)
+            if known and wanted is not None and wanted > known[-1] + SAME_TEMPERATURE:
+                yield (
+                    f"{key}: {wanted:g} °C is warmer than any that was tested; {_shown(known)}. "
+                    "Test it, or keep the material cooler."
+                )
+
+    def _table_problems(self, table_key: str, reference_key: str) -> Iterator[str]:
+        rows = self.results.rows
+        if len({row.day is None for row in rows}) > 1:
+            yield f"{table_key}: some sheets have dates and others times of storage. Use one kind."
         if self.reference_temperature is not None and not any(
             self.is_reference(row.temperature) for row in rows
         ):
-            yield "reference_temperature: no result is for it. Check the table's temperatures."
-        if self.storage_temperature is None and (len(tested) > 1 or self.arrhenius):
-            yield f"storage_temperature: this is missing{shown and f', and {shown}'}. Add it."
-        if self.transport_temperature is not None and not tested:
-            yield 'transport_temperature: the table has no column "temperature". Add it.'
-        for key in ("storage_temperature", "transport_temperature"):
-            wanted = getattr(self, key)
-            if tested and wanted is not None and wanted > tested[-1] + SAME_TEMPERATURE:
-                yield (
-                    f"{key}: {wanted:g} °C is warmer than any that was tested; {shown}. Test it, "
-                    "or keep the material cooler."
-                )
+            yield f"{reference_key}: no result is for it. Check the table's temperatures."
+
+
+def _shown(temperatures: list[float]) -> str:
+    return f"the table has {listing(f'{t:g}' for t in temperatures)} °C"
 
 
 SECTION = Stability

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    Field,
     PlainValidator,
     ValidationInfo,
     field_validator,
@@ -75,6 +76,9 @@ class Certificate(Section):
     """The date of issue, as year-month-day."""
     valid_until: Date
     """The date of expiry, as year-month-day."""
+    k: Annotated[float, Field(ge=1, le=10, strict=True)] | None = None
+    """A [fixed coverage factor](value-assignment.md#the-coverage-factor) for all properties, such
+    as 2. By default, it is that for 95 %."""
     specimen: bool = False
     """`true` marks every page of both documents as a specimen."""
     supersedes: Superseded | None = None

@@ -1,28 +1,33 @@
 """From a study to its results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from certify._checks import Check
 from certify._progress import Progress, silent
 from certify._threads import serial_blas
 from certify.analyses import ANALYSES
 from certify.assignment.evaluate import (
     assign_values,
     check_assignment,
+    check_minimum_sample,
+    check_storage,
     compare_methods,
     material_terms,
     stated_terms,
 )
 from certify.assignment.section import EVIDENCE
 from certify.evidence.evaluate import Evidence, EvidenceResult
+from certify.homogeneity.evaluate import HomogeneityResult
 from certify.interface import Inputs, Result
 from certify.mass_axis.evaluate import calibrate
 from certify.mass_axis.section import MassAxis
 from certify.spectra.evaluate import Loader, Spectra, measure_samples
 from certify.stability.evaluate import StabilityResult
 
+from ._certificate import Certificate
 from ._loading import PathLike, load_study
 from ._results import Results
 from ._study import Study
@@ -73,7 +78,7 @@ def evaluate(
 
     measured = {name: r.quantities() for name, r in results.items()} if plan.properties else {}
     properties = assign_values(plan, measured, evidence)
-    comparisons = compare_methods(plan, properties, measured)
+    comparisons, comparison_checks = compare_methods(plan, properties, measured)
     if isinstance(stability := results.get("stability"), StabilityResult):
         results["stability"] = stability.monitored(
             {p.plan.measurand: p.quantity for p in properties if p.is_certified and p.quantity}
@@ -82,9 +87,24 @@ def evaluate(
         *loader.checks,
         *(spectra.checks if spectra else ()),
         *(check for result in results.values() for check in result.checks),
-        *check_assignment(properties, comparisons, evidence, certificate=plan.has_certificate),
+        *check_assignment(plan, properties, comparisons, evidence),
+        *comparison_checks,
+        *(_check_instructions(study.certificate, results) if study.certificate else ()),
     ]
     return Results(study, tuple(checks), spectra, results, properties, comparisons)
+
+
+def _check_instructions(certificate: Certificate, results: Mapping[str, Result]) -> Iterator[Check]:
+    """The certificate's texts on storage and on the minimum sample, against the studies."""
+    homogeneity, stability = (results.get(name) for name in EVIDENCE)
+    if isinstance(homogeneity, HomogeneityResult) and certificate.minimum_sample:
+        tested, needed = homogeneity.section.sample_mg, homogeneity.minimum_sample_mg
+        if tested and needed:
+            yield check_minimum_sample(certificate.minimum_sample, tested, needed)
+    if isinstance(stability, StabilityResult):
+        celsius = stability.section.covered_temperature
+        if celsius is not None:
+            yield check_storage(certificate.storage, celsius)
 
 
 def _measure_spectra(study: Study, progress: Progress) -> tuple[Loader, Spectra | None]:

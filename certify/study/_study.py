@@ -88,4 +88,5 @@ class Study(AssignmentKeys, _WithAnalyses):
 
     @property
     def assignment_plan(self) -> Plan:
-        return Plan(self, self.analyses, self.references)
+        fixed_k = self.certificate.k if self.certificate else None
+        return Plan(self, self.analyses, self.references, fixed_k)

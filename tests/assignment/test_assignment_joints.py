@@ -89,8 +89,8 @@ def printed(study, cli):
         ([], "the characterisation. It has no term for homogeneity. It has no term for stability."),
         (
             [homogeneity(), stability()],
-            "the characterisation, differences between units, and changes in storage during the "
-            "period of validity. It has no term for transport.",
+            "the characterisation, differences between units, and changes in storage at 20 °C "
+            "during the period of validity. It has no term for transport.",
         ),
         (
             [stability(), "storage_temperature = 20.0\n", TRANSPORT],
@@ -99,8 +99,8 @@ def printed(study, cli):
         ),
         (
             [homogeneity(), stability(), "shelf_life_months = 12.0\n"],
-            "the characterisation, differences between units, and changes in storage until "
-            "2027-01-01 only.",
+            "the characterisation, differences between units, and changes in storage at 20 °C "
+            "until 2027-01-01 only.",
         ),
         (
             [stated("Zn"), homogeneity()],
@@ -117,9 +117,9 @@ def test_the_certificate_says_what_u_covers(printed, parts, sentence):
     assert f"U covers {sentence}" in printed(stated(), *parts)
 
 
-@pytest.mark.parametrize(("k", "dof"), [(2.0, "60.4"), (2.571, "5.0"), (1.96, "∞")])
+@pytest.mark.parametrize(("k", "dof"), [(2.0, "–"), (2.571, "–"), (1.96, "∞")])
 def test_a_stated_expanded_uncertainty_is_printed_as_stated(printed, k, dof):
-    """The tables of Student's t have 2.000 at 60 degrees of freedom, and 2.571 at 5."""
+    """No data stand behind the degrees of freedom at which Student's t would be that k."""
     assert f"Pb 50.00 0.80 mg/kg {k:.2f} {dof} " in printed(stated(U=0.8, k=k))
 
 
@@ -133,10 +133,10 @@ def test_a_dominant_rectangle_is_named(printed, half_width, said):
 def test_a_relative_term_has_the_sign_of_the_value(study, results_of):
     terms = term(u=1.0, unit="%"), term(source="S", u=0.3)
     link = entry("correlations", first="T", second="S", r=0.8)
-    (found,) = results_of(study(stated(value=-30.0), *terms, link))["properties"]
+    (row,) = results_of(study(stated(value=-30.0), *terms, link))["properties"]
     factor, offset = ureal(1, 0.01, independent=False), ureal(0, 0.3, independent=False)
     set_correlation(0.8, factor, offset)
-    assert found["assigned"]["u"] == pytest.approx(uncertainty(ureal(-30, 0.4) * factor + offset))
+    assert row["assigned"]["u"] == pytest.approx(uncertainty(ureal(-30, 0.4) * factor + offset))
 
 
 def test_per_cent_may_be_the_unit_however_that_is_spelt(study, results_of):
@@ -168,7 +168,7 @@ def test_evidence_that_does_not_fit_is_warned_of(study, results_of, check_of, pa
         ([stated(unit="g/100 g"), term(u=1.0, unit="%")], "relative = false"),
         ([stated(), stated("Fe", unit="g/kg"), term(u=1.0, measurand=["Pb", "Fe"])], "one figure"),
         ([stated(value=0.0), term(u=1.0, unit="%")], "is zero"),
-        ([stated(value=0.0), homogeneity()], "is zero"),
+        ([stated(value=0.0), homogeneity(), "relative = true\n"], "is zero"),
         ([stated("Mn"), homogeneity("Mn", "M_n")], 'spellings of "Mn"'),
         ([stated(), homogeneity(), ABSOLUTE, 'unit = "g/kg"\n'], "Convert them"),
         (
@@ -202,8 +202,9 @@ def test_an_omitted_mn_still_needs_its_results_in_its_unit(simulate):
 
 
 def test_storage_and_transport_agree_with_a_line_by_hand(study, results_of):
-    """Sxx = 157.5, Sxy = 2.85 and Syy = 0.175. The value is twice the results' mean."""
+    """Sxx = 157.5, Sxy = 2.85 and Syy = 0.175, about 7.5 months and a mean of 50."""
     parts = stated(value=100.0), stability(), TRANSPORT, CERTIFICATE
     u_slope = math.sqrt((0.175 - 2.85**2 / 157.5) / 4 / 157.5)
-    expected = 2 * u_slope * math.hypot(730, 7) / 30.4375
+    slope = 2.85 / 157.5
+    expected = 100 / (50 - 7.5 * slope) * math.hypot(slope, u_slope) * math.hypot(730, 7) / 30.4375
     assert results_of(study(*parts))["properties"][0]["u"]["stability"] == pytest.approx(expected)

@@ -51,7 +51,8 @@ def status(result, name):
 
 
 def terms(result):
-    return {term.source: term.u for term in result.evidence[0].terms}
+    """Without those that are zero but for rounding."""
+    return {t.source: t.u for evidence in result.evidence for t in evidence.terms if t.u > 1e-12}
 
 
 def accelerated(name="X"):
@@ -71,7 +72,7 @@ def true_rate(celsius):
 def test_homogeneity_hands_on_what_repeatability_could_hide(homogeneity):
     result = homogeneity(UNITS, 'unit = "g/kg"|sample_mg = 200')
     (evidence,) = result.evidence
-    assert (evidence.mean, evidence.unit, evidence.relative) == (100, "g/kg", True)
+    assert (evidence.level, evidence.unit, result.relative) == (100, "g/kg", True)
     assert terms(result) == {"Homogeneity": pytest.approx(0.2**0.25)}
     assert result.minimum_sample.startswith("200 mg")
     assert {check.status for check in result.checks} == {"pass"}
@@ -102,8 +103,10 @@ def test_homogeneity_checks(homogeneity, table, keys, check, expected):
 def test_a_mean_near_zero_needs_absolute_terms(homogeneity):
     table = "bottle,value|1,-1|1,-2|2,2|2,1"
     with pytest.raises(InputError, match="relative = false"):
-        homogeneity(table)
-    assert terms(homogeneity(table, "relative = false"))["Homogeneity"] == pytest.approx(4.25**0.5)
+        homogeneity(table, "relative = true")
+    for result in (homogeneity(table, "relative = false"), homogeneity(table)):
+        assert not result.relative
+        assert terms(result)["Homogeneity"] == pytest.approx(4.25**0.5)
 
 
 def test_the_storage_term_runs_from_the_start_to_the_certificate_s_end(stability):

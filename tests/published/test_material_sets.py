@@ -26,11 +26,11 @@ def run(shared_data, tmp_path, results_of):
 def figures_of(results):
     figures = {}
     for study in results["homogeneity"]["studies"]:
-        own = {theirs: study[ours] for theirs, ours in HOMOGENEITY_KEYS.items()}
-        own["s_bb_rel"] = study["s_bb"] / study["mean"]
-        own["u_bb_min_rel"] = study["u_hidden"] / study["mean"]
-        own["u_mean"] = study["s_x"] / len(study["units"]) ** 0.5
-        for key, figure in own.items():
+        entry = {theirs: study[ours] for theirs, ours in HOMOGENEITY_KEYS.items()}
+        entry["s_bb_rel"] = study["s_bb"] / study["mean"]
+        entry["u_bb_min_rel"] = study["u_hidden"] / study["mean"]
+        entry["u_mean"] = study["s_x"] / len(study["units"]) ** 0.5
+        for key, figure in entry.items():
             figures[".".join(filter(None, (study["measurand"], study["part"], key)))] = figure
     return figures
 
@@ -69,19 +69,19 @@ def test_iso_13528_arsenic_keeps_its_stability_items_apart(run, published, check
 
 @pytest.mark.parametrize("file", ["ecerto_stability.csv", "lab-sheets/Stability_Testdata.xlsx"])
 def test_ecerto_stability(run, published, file):
-    found = run("stability", file, "shelf_life_months = 60")["stability"]["measurands"]
+    measurands = run("stability", file, "shelf_life_months = 60")["stability"]["measurands"]
     figures = {}
-    for own in found:
-        trend = own["series"][0]["trend"]
+    for entry in measurands:
+        trend = entry["series"][0]["trend"]
         figures |= {
-            f"{own['measurand']}.{key}": figure
+            f"{entry['measurand']}.{key}": figure
             for key, figure in (
                 ("slope", trend["slope"]),
                 ("se_slope", trend["u"]),
                 ("p_value", trend["p"]),
-                ("mean", own["mean"]),
-                ("u_stab_rel", own["storage"]["u_slope"] / own["mean"]),
+                ("mean", entry["mean"]),
+                ("u_stab_rel", entry["storage"]["u_slope"] / entry["mean"]),
             )
         }
     published("ecerto_stability").compare(figures)
-    assert [own["measurand"] for own in found if own["storage"]["u_drift"]] == ["Si"]
+    assert [entry["measurand"] for entry in measurands if entry["storage"]["change"]] == ["Si"]

@@ -3,27 +3,36 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from certify._checks import Check, Finding, findings_on, listing, verdict
+from certify._checks import Check, Finding, Status, findings_on, listing, percent, verdict
 
+from ..section import ComparisonEntry, Plan, PropertyEntry
 from ._comparisons import Comparison
+from ._evidence_checks import check_evidence
 from ._properties import Property
 from ._terms import EvidenceByPart
 
+_PLAIN_K = 2.1  # up to it, a stated k means about 95 % however it came about
+_LEAST_PROBABILITY: dict[Status, float] = {"fail": 0.90, "warn": 0.93}
+
 
 def check_assignment(
+    plan: Plan,
     properties: Sequence[Property],
     comparisons: Sequence[Comparison],
     studies: EvidenceByPart,
-    *,
-    certificate: bool,
 ) -> list[Check]:
     """Only a certificate must have evidence of both kinds."""
     certified = [assigned for assigned in properties if assigned.is_certified]
-    checks = [_values(certified), _evidence(certified, studies)] if certificate else []
-    if not certificate and certified and (given := {p: e for p, e in studies.items() if e}):
+    checks = [_values(certified), _evidence(certified, studies)] if plan.has_certificate else []
+    if not checks and certified and (given := {p: e for p, e in studies.items() if e}):
         checks.append(_evidence(certified, given))
-    checks += _completeness(certified)
-    return [*checks, _agreement(comparisons)] if comparisons else checks
+    return [
+        *checks,
+        *check_evidence(certified, comparisons),
+        *_completeness(certified),
+        *_targets(properties),
+        *_coverage_factors(plan, certified),
+    ]
 
 
 def _values(certified: Sequence[Property]) -> Check:
@@ -36,9 +45,13 @@ def _values(certified: Sequence[Property]) -> Check:
         )
         if not (measured and measured.quantity.u and whole):
             lacking.append(name)
-        elif measured.caution:
+            continue
+        if measured.caution:
             cautions[measured.caution].append(name)
-        elif whole.expanded >= whole.value > 0:
+        # On a scale with an arbitrary zero, zero is a value like any other.
+        evidence = assigned.all_evidence
+        is_arbitrary = any(e.source.is_clear_of_zero and e.source.level < 0 for e in evidence)
+        if whole.expanded >= abs(whole.value) and not is_arbitrary:
             wide.append(name)
     findings = [
         *findings_on("fail", "There is no value with an uncertainty for {}.", lacking),
@@ -93,13 +106,20 @@ def _evidence(certified: Sequence[Property], studies: EvidenceByPart) -> Check:
         elif results[0].measurand is None:
             text += ", as the table has no column that names the measurand"
         else:
-            text += f"; the results are for {listing(str(e.measurand) for e in results)}"
+            text += (
+                f"; the results are for {listing(dict.fromkeys(str(e.measurand) for e in results))}"
+            )
         findings.append(Finding("warn", f"{text}."))
     findings += findings_on(
         "warn",
         "The results differ from the value in level or in kind, so the term may be on a wrong "
         "scale, for {}. Check their measurand, their unit and relative.",
-        [f"{p.plan.measurand} ({part})" for p in certified for part in p.on_another_scale],
+        [
+            f"{p.plan.measurand} ({part})"
+            for p in certified
+            for part, of_part in p.evidence.items()
+            if any(evidence.is_of_another_quantity for evidence in of_part)
+        ],
     )
     return verdict(
         "evidence",
@@ -109,16 +129,62 @@ def _evidence(certified: Sequence[Property], studies: EvidenceByPart) -> Check:
     )
 
 
-def _agreement(comparisons: Sequence[Comparison]) -> Check:
-    apart = [f"{c.of.plan.measurand} by {c.method}" for c in comparisons if not c.agrees]
-    text = (
-        "These differ from the assigned value by more than the U of the difference: "
-        f"{listing(apart)}."
+def _targets(properties: Sequence[Property]) -> list[Check]:
+    """No check where no property has a target."""
+    targeted, missed = False, []
+    for assigned in properties:
+        entry, whole = assigned.plan.entry, assigned.quantity
+        if entry and whole and (entry.target_U or entry.target_U_percent):
+            targeted = True
+            target = entry.target_U or abs(whole.value) * (entry.target_U_percent or 0) / 100
+            if whole.expanded > target * (1 + 1e-9):
+                largest = max(whole.budget, key=lambda line: line.u).source.lower()
+                missed.append(
+                    f"{assigned.plan.measurand} ({whole.expanded:.3g} for {target:.3g}, with "
+                    f"{largest} as the largest term)"
+                )
+    check = verdict(
+        "target-uncertainty",
+        findings_on("fail", "U exceeds its target for {}.", missed),
+        passed="Each U is within its target.",
+        remedy="Reduce the largest term, or give the value for information with another target.",
     )
-    return verdict(
-        "comparison",
-        [Finding("warn", text)] if apart else [],
-        passed="The independent values agree with the assigned ones within the U of the "
-        "difference.",
-        remedy="Look for an error that one of the budgets lacks.",
+    return [check] if targeted else []
+
+
+def _coverage_factors(plan: Plan, certified: Sequence[Property]) -> list[Check]:
+    """No check unless the study fixes k, or states one without its degrees of freedom."""
+    rows: list[tuple[str, PropertyEntry | ComparisonEntry]] = [
+        *((row.measurand, row) for row in plan.keys.properties),
+        *((row.method, row) for row in plan.keys.comparisons),
+    ]
+    unexplained = [
+        f"{name} (k = {row.k:g})"
+        for name, row in rows
+        if row.lacks_degrees and row.k and row.k > _PLAIN_K
+    ]
+    low: dict[Status, list[str]] = {"fail": [], "warn": []}
+    for assigned in certified:
+        if assigned.has_fixed_k and (whole := assigned.quantity):
+            for status, least in _LEAST_PROBABILITY.items():
+                if whole.probability < least:
+                    low[status].append(f"{assigned.plan.measurand} ({percent(whole.probability)})")
+                    break
+    text = "With the fixed k, the coverage probability falls well short of 95 % for {}."
+    check = verdict(
+        "coverage-factor",
+        [
+            *(finding for status in low for finding in findings_on(status, text, low[status])),
+            *findings_on(
+                "warn",
+                "It is not known whether k is Student's t for 95 % or is for a higher probability "
+                "for {}. So U is kept at least as stated, and a comparison is judged by U/k.",
+                unexplained,
+            ),
+        ],
+        passed="The fixed k gives a coverage probability of 93 % or more.",
+        remedy="Where k is Student's t, add dof; otherwise state u."
+        if unexplained and not any(low.values())
+        else "Remove k from [certificate], or add results. Give a stated U its dof, or state u.",
     )
+    return [check] if plan.fixed_k or unexplained else []

@@ -1,10 +1,12 @@
 """Assigned values against those of independent methods (as in ASTM D7134, 17.3)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
+from certify._checks import Check, findings_on, verdict
 from certify.interface import find_name
-from certify.uncertainty import Contribution, Quantity
+from certify.readers import read_limit
+from certify.uncertainty import CONTRADICTING, Contribution, Quantity
 
 from ..section import Plan
 from ._properties import Characterised, Property
@@ -12,36 +14,77 @@ from ._properties import Characterised, Property
 
 @dataclass(frozen=True)
 class Comparison:
-    """`difference` is the other method's value less the assigned one. `k` is that method's."""
+    """Another method's value of a property, with that method's own coverage factor."""
 
     of: Property
     method: str
     other: Quantity
-    k: float
-    difference: Quantity
+    is_complete: bool = True
+    """Whether that method's budget covers all that is known to bias it."""
 
     @property
-    def expanded(self) -> float:
-        return self.k * self.other.u
+    def difference(self) -> Quantity:
+        """The other method's value less the assigned one."""
+        assigned = self.of.quantity
+        assert assigned is not None
+        budget = (*self.other.budget, *assigned.budget)
+        return Quantity(self.other.value - assigned.value, budget, assigned.unit)
 
     @property
     def agrees(self) -> bool:
         return abs(self.difference.value) <= self.difference.expanded
 
+    @property
+    def contradicts(self) -> bool:
+        """Judged without the terms for stability, which are for a change that is yet to come."""
+        today = self.of.part(*(part for part in self.of.parts if part != "stability"))
+        assert today is not None
+        return replace(self.difference, budget=self.other.budget + today.budget).contradicts_zero
+
 
 def compare_methods(
     plan: Plan, properties: Sequence[Property], measured: Characterised
-) -> list[Comparison]:
+) -> tuple[list[Comparison], list[Check]]:
+    """The comparisons with properties that have a value, and the check on these and on limits."""
+    every = list(_independent_values(plan, properties, measured)) if properties else []
+    comparisons = [comparison for comparison in every if comparison.of.quantity]
+    with_limits = [comparison for comparison in every if comparison.of.limit]
+    refuting, apart = [], []
+    for comparison in comparisons:
+        name = f"{comparison.of.plan.measurand} by {comparison.method}"
+        is_binding = comparison.of.is_certified and comparison.is_complete
+        if is_binding and comparison.contradicts:
+            refuting.append(name)
+        elif not comparison.agrees:
+            apart.append(name)
+    beyond = [f"{c.of.plan.measurand} by {c.method}" for c in with_limits if _is_beyond_limit(c)]
+    differ = "These differ from the assigned value by more than"
+    check = verdict(
+        "comparison",
+        findings_on(
+            "fail",
+            f"{differ} {CONTRADICTING} times the U of the difference, stability aside: {{}}.",
+            refuting,
+        )
+        + findings_on("fail", "These lie beyond the stated limit by more than their U: {}.", beyond)
+        + findings_on("warn", f"{differ} the U of the difference: {{}}.", apart),
+        passed="The independent values agree with the assigned ones within the U of the "
+        "difference.",
+        remedy="Look for an error that one of the budgets lacks.",
+    )
+    return comparisons, [check] if comparisons or with_limits else []
+
+
+def _independent_values(
+    plan: Plan, properties: Sequence[Property], measured: Characterised
+) -> Iterator[Comparison]:
     """The rows of [[comparisons]], and the analyses' values of properties assigned by others."""
-    if not properties:
-        return []
     by_name = {assigned.plan.measurand: assigned for assigned in properties}
-    comparisons = []
     for row in plan.keys.comparisons:
         if assigned := by_name.get(find_name(row.measurand, by_name) or ""):
             line = Contribution(row.method, "B", row.standard_u or 0.0, row.degrees)
-            stated = Quantity(row.value, (line,), assigned.plan.unit)
-            comparisons += _compare(assigned, row.method, stated, row.k)
+            stated = Quantity(row.value, (line,), assigned.plan.unit, row.k)
+            yield Comparison(assigned, row.method, stated)
     for origin, measurand in plan.offers:
         assigned = by_name.get(find_name(measurand.name, by_name) or "")
         other = measured[origin].get(measurand.name)
@@ -49,15 +92,10 @@ def compare_methods(
             continue
         # The plan has refused a default measurand in another unit.
         if measurand.is_default or other.quantity.unit == assigned.plan.unit:
-            comparisons += _compare(assigned, other.label or other.method, other.quantity)
-    return comparisons
+            yield Comparison(assigned, other.label or other.method, other.quantity, not other.lacks)
 
 
-def _compare(
-    assigned: Property, method: str, other: Quantity, k: float | None = None
-) -> list[Comparison]:
-    if (quantity := assigned.quantity) is None:
-        return []
-    budget = (*other.budget, *quantity.budget)
-    difference = Quantity(other.value - quantity.value, budget, quantity.unit)
-    return [Comparison(assigned, method, other, k or other.k, difference)]
+def _is_beyond_limit(comparison: Comparison) -> bool:
+    limit, other = read_limit(comparison.of.limit or ""), comparison.other
+    assert limit and limit.bound is not None
+    return limit.side * (limit.bound - other.value) > other.expanded

@@ -5,17 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from certify.evidence.evaluate import Evidence
-from certify.interface import canonical, find_name, is_molar_mass
-from certify.readers import unit_key
+from certify.interface import canonical
 from certify.uncertainty import Contribution, Quantity, Term, Terms
 
 from ..section import Plan, Planned
+from ._scale import ScaledEvidence, scale_to
 
 EvidenceByPart = Mapping[str, Sequence[Evidence]]
 """The usable results for "homogeneity" and for "stability"; empty where the study has none."""
 
-_ARBITRARY_ZERO = ("°C", "°F", "‰")
-_FAR = 2  # a mean beyond this factor from the value is hardly of the same thing
 _DOMINATED = 0.3  # the other terms together, relative to one that decides the shape
 
 
@@ -47,40 +45,25 @@ def material_terms(
         replace(term, u=term.u / value)
         for planned in plan.properties
         if (planned.origin, planned.offered_as) == (origin, measurand)
-        for evidence in evidence_by_part(plan, planned, studies).values()
-        for term in scaled_terms(evidence, value)
+        for of_part in evidence_by_part(plan, planned, studies, value).values()
+        for evidence in of_part
+        for term in evidence.terms
     ]
 
 
-def evidence_by_part(plan: Plan, planned: Planned, studies: EvidenceByPart) -> dict[str, Evidence]:
-    """The results that count for one property, without the parts that have none."""
-    return {
-        part: evidence
-        for part, results in studies.items()
-        if (evidence := plan.evidence_for(planned, {e.measurand: e for e in results}))
-    }
-
-
-def scaled_terms(evidence: Evidence, value: float) -> tuple[Contribution, ...]:
-    """The evidence's standard uncertainties for a property of this value, in its unit."""
-    if evidence.relative:
-        return tuple(replace(t, u=t.u * abs(value / evidence.mean)) for t in evidence.terms)
-    return evidence.terms
-
-
-def is_on_another_scale(evidence: Evidence, planned: Planned, value: float) -> bool:
-    """Do the results seem to be of another quantity than their name says, or on another scale?"""
-    is_far = not (evidence.mean and 1 / _FAR <= value / evidence.mean <= _FAR)
-    if not evidence.relative:
-        return is_far and not evidence.unit
-    if planned.unit in _ARBITRARY_ZERO:
-        return is_far
-    name = planned.measurand
-    if not (evidence.unit and find_name(evidence.measurand or name, [name])):
-        return False
-    if unit_key(evidence.unit) == unit_key(planned.unit):
-        return is_far
-    return canonical(name) == "Mn" and is_molar_mass(evidence.unit) != is_molar_mass(planned.unit)
+def evidence_by_part(
+    plan: Plan, planned: Planned, studies: EvidenceByPart, value: float
+) -> dict[str, list[ScaledEvidence]]:
+    """The results that count for a property of this value, without the parts that have none."""
+    by_part = {}
+    for part, results in studies.items():
+        by_measurand: dict[str | None, list[Evidence]] = {}
+        for evidence in results:
+            name = evidence.measurand and canonical(evidence.measurand)
+            by_measurand.setdefault(name, []).append(evidence)
+        if of_property := plan.evidence_for(planned, by_measurand):
+            by_part[part] = [scale_to(evidence, plan, planned, value) for evidence in of_property]
+    return by_part
 
 
 def is_rectangular(terms: Terms, whole: Quantity) -> bool:

@@ -7,24 +7,26 @@ from certify.reporting import MOST_LINES, Rows, stated_text
 from certify.uncertainty import Rounding
 
 from ..evaluate import Property
-from ._view import completion_note, printed_ends, printed_values, properties_view
+from ._notes import coverage_probability, notes_on
+from ._view import printed_ends, printed_values, properties_view
 
 
 def property_lines(properties: Sequence[Property], policy: Rounding) -> list[str]:
     """None where the values would only repeat their analyses' lines."""
-    if not any(
-        len(assigned.parts) > 1 or assigned.plan.origin == "stated" for assigned in properties
-    ):
+    if not any(assigned.differs_from_analysis for assigned in properties):
         return []
-    return [
-        "Assigned values, with all terms and U at 95 %:",
-        *(
-            f"  {assigned.plan.measurand:<17} {stated_text(assigned.quantity, policy)}"
-            + ("" if assigned.is_certified else ", for information")
-            for assigned in properties[:MOST_LINES]
-            if assigned.quantity
-        ),
-    ]
+    lines, coverage = [], "at 95 %"
+    for assigned in properties[:MOST_LINES]:
+        if quantity := assigned.quantity:
+            text = stated_text(quantity, policy)
+            coverage = f"for k = {quantity.k:g}" if assigned.has_fixed_k else coverage
+        elif assigned.limit:
+            text = f"{assigned.limit} {assigned.plan.unit}"
+        else:
+            continue
+        status = "" if assigned.is_certified else ", for information"
+        lines.append(f"  {assigned.plan.measurand:<17} {text}{status}")
+    return [f"Assigned values, with all terms and U {coverage}:", *lines]
 
 
 def property_tables(content: Json) -> dict[str, Rows]:
@@ -36,6 +38,7 @@ def property_tables(content: Json) -> dict[str, Rows]:
             {"measurand": row["measurand"], "status": row["status"], "value_from": row["origin"]}
             | (row["assigned"] or {"value": None})
             | {f"u_{part}": u for part, u in row["u"].items()}
+            | ({"limit": limit["text"], "unit": limit["unit"]} if (limit := row["limit"]) else {})
             for row in properties
         ],
         "property-budgets": [

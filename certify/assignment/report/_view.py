@@ -7,6 +7,7 @@ from typing import Any
 from certify.interface import Result, View, canonical
 from certify.reporting import (
     Entry,
+    Numeral,
     as_given,
     degrees,
     fixed,
@@ -22,6 +23,7 @@ from certify.uncertainty import Quantity, Rounding, round_like, round_result, ro
 
 from ..evaluate import PARTS, Comparison, Property
 from ..section import EVIDENCE, AssignmentKeys, TermEntry
+from ._notes import notes_on
 
 
 def properties_view(
@@ -32,14 +34,14 @@ def properties_view(
     policy: Rounding,
 ) -> View:
     """The variable `properties` of the templates."""
-    given = [assigned for assigned in properties if assigned.quantity]
+    given = [assigned for assigned in properties if assigned.quantity or assigned.limit]
     certified = [assigned for assigned in given if assigned.is_certified]
     has_symbols = any(assigned.plan.average_key for assigned in given)
     return {
         "has_symbols": has_symbols,
         "certified": table(_row(assigned, policy, has_symbols) for assigned in certified),
         "information": table(_row(p, policy, has_symbols) for p in given if not p.is_certified),
-        "adds_terms": any(len(assigned.parts) > 1 or assigned.plan.entry for assigned in given),
+        "adds_terms": any(p.differs_from_analysis or p.plan.entry for p in given),
         "lacking": {
             part: [_label(assigned) for assigned in certified if part not in assigned.parts]
             for part in EVIDENCE
@@ -48,13 +50,18 @@ def properties_view(
         "rectangular": [_label(assigned) for assigned in certified if assigned.rectangular],
         "origins": list(dict.fromkeys(assigned.plan.origin for assigned in certified)),
         "methods": _methods(given),
-        "completed": list(_completion_notes(certified).items()),
-        "implied": [_label(p) for p in given if p.plan.entry and p.plan.entry.implies_degrees],
+        "completed": list(_notes(certified).items()),
+        "fixed_k": next(
+            (as_given(q.k) for p in given if p.has_fixed_k and (q := p.quantity)), None
+        ),
+        "student": [_label(p) for p in certified if p.quantity and not p.quantity.given_k],
+        "implied": [_label(p) for p in given if p.lacks_degrees and not p.has_fixed_k],
         "borrowed": [
             (_label(assigned), part, name)
             for assigned in given
-            for part, name in assigned.evidence.items()
-            if name and canonical(name) != canonical(assigned.plan.measurand)
+            for part, (evidence, *_) in assigned.evidence.items()
+            if (name := evidence.source.measurand)
+            and canonical(name) != canonical(assigned.plan.measurand)
         ],
         "intervals": [ends for assigned in given if (ends := printed_ends(assigned, policy))],
         "stated": [
@@ -90,7 +97,7 @@ def _storage(result: Result | None, certified: Sequence[Property]) -> dict[str, 
         return None
     section, life = result.section, result.life
     return {
-        "temperature": as_given(section.storage_temperature),
+        "temperature": as_given(section.covered_temperature),
         "ends": life.after(life.months) if life.is_outlived(section.shelf_life_months) else None,
         "has_transport": any(assigned.covers_transport for assigned in stable),
         "transport_days": as_given(section.transport_days),
@@ -99,20 +106,11 @@ def _storage(result: Result | None, certified: Sequence[Property]) -> dict[str, 
     }
 
 
-def completion_note(assigned: Property) -> str | None:
-    """A sentence on what the method's budget lacks, and on whether a stated term covers it."""
-    if not (assigned.characterisation and (gap := assigned.characterisation.lacks)):
-        return None
-    if assigned.completing_terms:
-        sources = "; ".join(assigned.completing_terms)
-        return f"U rests on the producer's estimate for {gap} ({sources})."
-    return f"U has no term for {gap}."
-
-
-def _completion_notes(certified: Sequence[Property]) -> dict[str, list[str]]:
+def _notes(certified: Sequence[Property]) -> dict[str, list[str]]:
+    """Each note, with the properties that it is on."""
     names: dict[str, list[str]] = {}
     for assigned in certified:
-        if note := completion_note(assigned):
+        for note in notes_on(assigned):
             names.setdefault(note, []).append(_label(assigned))
     return names
 
@@ -136,19 +134,21 @@ def _label(assigned: Property) -> str:
 
 def _row(assigned: Property, policy: Rounding, has_symbols: bool) -> list[Entry]:
     quantity, key = assigned.quantity, assigned.plan.average_key
-    assert quantity is not None
     name = (assigned.plan.entry and assigned.plan.entry.name) or (
         full_name(key) if key else _label(assigned)
     )
+    names = [name, *([symbol(key) if key else ""] if has_symbols else [])]
+    if quantity is None:
+        limit = (assigned.limit or "").replace("-", "−").replace(" ", "\N{NO-BREAK SPACE}")
+        return [*names, Numeral(limit), None, unit(assigned.plan.unit), None, None]
     value, expanded, power = printed_values(assigned, policy)
-    return [
-        name,
-        *([symbol(key) if key else ""] if has_symbols else []),
-        value,
-        expanded,
-        unit(quantity.unit, power),
-        *((fixed(quantity.k, 2), degrees(quantity.dof)) if quantity.u else (None, None)),
-    ]
+    coverage = (fixed(quantity.k, 2), _degrees(assigned)) if quantity.u else (None, None)
+    return [*names, value, expanded, unit(quantity.unit, power), *coverage]
+
+
+def _degrees(assigned: Property) -> Entry:
+    assert assigned.quantity
+    return None if assigned.lacks_degrees else degrees(assigned.quantity.dof)
 
 
 def printed_ends(assigned: Property, policy: Rounding) -> View | None:
@@ -170,7 +170,7 @@ def _parts(assigned: Property, policy: Rounding) -> list[Entry]:
         _label(assigned),
         value,
         *(round_like(part.u, place).scaleb(-power) if part else None for part in parts),
-        degrees(quantity.dof),
+        _degrees(assigned),
         fixed(quantity.k, 2),
         expanded,
         unit(quantity.unit, power),
@@ -217,8 +217,8 @@ def _comparison(comparison: Comparison, policy: Rounding) -> list[Entry]:
     return [
         _label(comparison.of),
         comparison.method,
-        *round_result(comparison.other.value, comparison.expanded, "two-digits"),
-        fixed(comparison.k, 2),
+        *round_result(comparison.other.value, comparison.other.expanded, "two-digits"),
+        fixed(comparison.other.k, 2),
         *stated(comparison.difference, policy),
         comparison.difference.unit,
         "Yes" if comparison.agrees else "No",

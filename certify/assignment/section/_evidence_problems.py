@@ -17,6 +17,14 @@ def evidence_problems(plan: Plan) -> Iterator[str]:
         yield from _scales(key, section, plan)
     if not isinstance(stability := plan.sections.get("stability"), Stability):
         return
+    if transport := stability.transport_study:
+        yield from _spellings("stability.transport_results", transport.results)
+        yield from _scales("stability", transport, plan)
+        if (None in transport.tested_measurands) != (None in stability.tested_measurands):
+            yield (
+                "stability.transport_results: only one of the two tables names its measurands. "
+                'Give both a column "measurand".'
+            )
     validity = plan.references.validity
     if validity and stability.start and stability.start > validity[0]:
         yield (
@@ -59,10 +67,10 @@ def _scales(key: str, section: MaterialStudy, plan: Plan) -> Iterator[str]:
         if not rows or planned.is_bare or is_unused:
             continue
         if section.relative:
-            if planned.entry and planned.entry.value == 0:
+            if section.relative is True and planned.entry and planned.entry.value == 0:
                 yield (
                     f"{key}.relative: {planned.measurand} is zero, and so would be a term in "
-                    "proportion to it. Add relative = false."
+                    "proportion to it. Write relative = false."
                 )
             continue
         # Results without a unit are in that of their property, also when they are borrowed.

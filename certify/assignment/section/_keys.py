@@ -1,6 +1,8 @@
-"""The tables [[properties]], [[terms]], [[correlations]] and [[comparisons]]."""
+"""The tables [[properties]], [[terms]], [[correlations]] and [[comparisons]], and [uncertainty]."""
 
-from typing import Annotated, Any, Literal
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -9,10 +11,12 @@ from certify.fields import (
     Flag,
     Name,
     Number,
+    Scale,
     Section,
     Size,
     Stated,
     Text,
+    one_message,
     rows_field,
     table_of,
 )
@@ -20,24 +24,32 @@ from certify.interface import Status
 from certify.uncertainty import DIVISORS, Shape, coverage_factor
 
 _NORMAL_K = 1.96
+_LIMIT = r"^\s*([<>≤≥])\s*(-?[0-9]{1,30}(?:\.[0-9]{1,30})?)\s*$"
+_NumberOrLimit = Annotated[
+    Number | Annotated[str, Field(pattern=_LIMIT)],
+    one_message(
+        "this must be a number without unit or quotation marks, such as 0.02, or a limit with a "
+        'decimal point, such as "<0.01".'
+    ),
+]
 
 
 class _AsCertified(Stated):
-    """An uncertainty whose U is for 95 %, and is to be printed as it was stated."""
+    """An uncertainty whose U is for 95 % or more, and is to be printed as it was stated."""
 
     dof: Degrees | None = None
-    """The uncertainty's degrees of freedom. Without them, `U` is taken to be for 95 %, and they
-    follow from `k`."""
+    """The uncertainty's degrees of freedom. Give them if `k` is Student's t."""
 
     @property
-    def implies_degrees(self) -> bool:
+    def lacks_degrees(self) -> bool:
+        """Whether k may be Student's t for degrees of freedom that are not stated."""
         return bool(self.U and self.k and self.k > _NORMAL_K and not self.dof)
 
     @property
-    def degrees(self) -> float:
-        """Without dof, those at which Student's t is the stated k, so that U stays as stated."""
-        if not (self.implies_degrees and self.k):
-            return super().degrees
+    def fewest_degrees(self) -> float:
+        """The degrees of freedom, or else those at which Student's t would be the stated k."""
+        if not (self.lacks_degrees and self.k):
+            return self.degrees
         # Bisection in 1/dof ends below k, where rounding up cannot lift U by a digit.
         below, above = 1e-6, 1.0
         for _ in range(60):
@@ -61,8 +73,9 @@ class PropertyEntry(_AsCertified):
     """What the certificate calls it."""
     status: Status = "certified"
     """`"certified"`, `"information"` or `"omitted"`."""
-    value: Number | None = None
-    """A value that was measured elsewhere. It needs an uncertainty unless it is for information."""
+    value: _NumberOrLimit | None = None
+    """A value that was measured elsewhere. It needs an uncertainty unless it is for information.
+    For information it may also be a limit, such as `"<0.01"`."""
     unit: Name | None = None
     """The unit of `value`."""
     method: Text | None = None
@@ -71,9 +84,27 @@ class PropertyEntry(_AsCertified):
     """The measurand whose homogeneity and stability stand in where this one has none."""
     value_from: Name | None = None
     """The section that gives the value, such as `"blend"`, where several measure it."""
+    target_U: Scale | None = None
+    """The largest expanded uncertainty with which the material is fit for its use, in the
+    property's unit. A larger one fails a check."""
+    target_U_percent: Scale | None = None
+    """In place of `target_U`, that uncertainty in per cent of the value."""
+
+    @property
+    def limit(self) -> str | None:
+        """A value that is a limit, as it is printed: "< 0.01"."""
+        parts = re.match(_LIMIT, self.value) if isinstance(self.value, str) else None
+        return f"{parts[1]} {parts[2]}" if parts else None
 
     @model_validator(mode="after")
     def _is_complete(self) -> "PropertyEntry":
+        if self.target_U and self.target_U_percent:
+            raise ValueError("give either target_U or target_U_percent.")
+        if self.limit and (self.status == "certified" or self.standard_u is not None or self.dof):
+            raise ValueError(
+                'a limit has no uncertainty, and so is not certified. Add status = "information", '
+                "and leave out u, U and dof."
+            )
         if self.value is None:
             if self.standard_u is not None or self.dof or self.unit or self.method:
                 raise ValueError(
@@ -188,10 +219,21 @@ class ComparisonEntry(_AsCertified):
         return self
 
 
+class Uncertainty(Section):
+    """How the properties' uncertainties are [expanded](value-assignment.md#the-coverage-factor)."""
+
+    coverage: Literal["monotonic", "welch-satterthwaite"] = "monotonic"
+    """`"welch-satterthwaite"` takes Student's t at the effective degrees of freedom. `"monotonic"`
+    raises that factor where a term would otherwise lower U."""
+
+    before_the_setting: ClassVar[Mapping[str, Any]] = {"coverage": "welch-satterthwaite"}
+
+
 class AssignmentKeys(Section):
-    """The four tables with which a study steers value assignment."""
+    """The tables with which a study steers value assignment."""
 
     properties: Annotated[list[PropertyEntry], table_of(PropertyEntry)] = rows_field(1000)
     terms: Annotated[list[TermEntry], table_of(TermEntry)] = rows_field(200)
     correlations: Annotated[list[Correlation], table_of(Correlation)] = rows_field(1000)
     comparisons: Annotated[list[ComparisonEntry], table_of(ComparisonEntry)] = rows_field(1000)
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)

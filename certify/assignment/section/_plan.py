@@ -38,6 +38,8 @@ class Plan:
     keys: AssignmentKeys
     sections: Mapping[str, AnalysisSection]
     references: References
+    fixed_k: float | None = None
+    """The coverage factor that the certificate fixes."""
 
     @property
     def has_certificate(self) -> bool:

@@ -7,18 +7,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from certify._arrays import Floats
+from certify._arrays import Floats, Ints
 from certify._errors import InputError
 from certify._records import Internal
 from certify.evidence.evaluate import (
     Evidence,
     EvidenceResult,
     LeftOutEntry,
+    clear_of_zero,
+    is_proportional,
     left_out_entries,
-    require_nonzero_mean,
     values_of,
 )
-from certify.evidence.method import label_of
+from certify.evidence.limits import complete_limits
+from certify.evidence.method import OUTLIER_LEVEL, label_of, number_groups
 from certify.interface import Inputs
 from certify.readers import Measurement
 from certify.uncertainty import round_uncertainty
@@ -49,7 +51,17 @@ class HomogeneityResult(EvidenceResult):
     @property
     def evidence(self) -> tuple[Evidence, ...]:
         return tuple(
-            Evidence(study.measurand, study.mean, study.unit, self.relative, (study.term,))
+            Evidence(
+                study.measurand,
+                "homogeneity",
+                study.mean,
+                study.is_clear_of_zero,
+                study.unit,
+                self.section.relative,
+                (study.term,),
+                study.is_observed,
+                outlying_units=study.outlying_units,
+            )
             for study in self.counted
             if not study.is_flat
         )
@@ -69,45 +81,60 @@ class HomogeneityResult(EvidenceResult):
 
 
 def evaluate(section: Homogeneity, inputs: Inputs) -> HomogeneityResult:
-    def size(study: BetweenUnitStudy) -> float:
-        return study.u_bb / (abs(study.mean) if section.relative else 1)
+    def relative(study: BetweenUnitStudy) -> bool:
+        return is_proportional(section.relative, study.mean, study.is_clear_of_zero)
 
-    studies, too_few_units = [], []
-    for measurand, rows in section.results.by_measurand.items():
+    studies, too_few_units, limit_problems, entries = [], [], [], []
+    by_measurand = section.results.by_measurand
+    # One level for the whole table, or a material with many measurands would seldom pass.
+    outlier_level = OUTLIER_LEVEL / len(by_measurand)
+    for measurand, rows in by_measurand.items():
         parts: dict[str | None, list[Measurement]] = {}
         for row in rows:
             if not is_stability_item(row):
                 parts.setdefault(row.part, []).append(row)
         stability_items = [row for row in rows if row.counts and is_stability_item(row)]
-        by_part = {part: _study_part(section, parts[part], stability_items) for part in parts}
+        by_part = {}
+        for part, rows_of_part in parts.items():
+            completed = complete_limits(rows_of_part)
+            entries += completed.rows
+            if completed.problem:
+                limit_problems.append(f"{label_of(measurand, part)}, as {completed.problem}")
+            by_part[part] = _study_part(section, completed.rows, stability_items, outlier_level)
         too_few_units += [label_of(measurand, p) for p in parts or [None] if not by_part.get(p)]
         usable = [study for study in by_part.values() if study]
-        largest = max(usable, key=size, default=None)
+        by_share = all(map(relative, usable))
+        largest = max(usable, key=lambda s: s.u_bb / (abs(s.mean) if by_share else 1), default=None)
         studies += [replace(study, counts=study is largest) for study in usable]
 
     minimum_mg = section.sample_mg
     needed_mg = max((study.minimum_sample_mg or 0 for study in studies), default=0)
     if minimum_mg and needed_mg > minimum_mg:
         minimum_mg = float(round_uncertainty(needed_mg))
-    left_out = left_out_entries(section.results.rows)
-    checks = check_homogeneity(section, studies, too_few_units)
     return HomogeneityResult(
-        section.relative, minimum_mg, studies, left_out, section, checks=checks
+        all(map(relative, studies)) and section.relative is not False,
+        minimum_mg,
+        studies,
+        left_out_entries(section.results, entries),
+        section,
+        checks=check_homogeneity(section, studies, too_few_units, limit_problems),
     )
 
 
 def _study_part(
-    section: Homogeneity, rows: Sequence[Measurement], stability_items: Sequence[Measurement]
+    section: Homogeneity,
+    rows: Sequence[Measurement],
+    stability_items: Sequence[Measurement],
+    outlier_level: float,
 ) -> BetweenUnitStudy | None:
     """Analyse the rows of one measurand and part; None with fewer than two units."""
     kept, first = [row for row in rows if row.counts], rows[0]
     if len({row.item for row in kept}) < 2:
         return None
-    study, label = _analyse(section, kept), label_of(first.measurand, first.part)
+    study, label = _analyse(section, kept, outlier_level), label_of(first.measurand, first.part)
     u_mean = study.s_x / math.sqrt(len(study.units))
-    if section.relative:
-        require_nonzero_mean("homogeneity", label, study.mean, u_mean)
-    elif (section.sample_u_percent or section.sigma_pt_percent) and abs(study.mean) <= u_mean:
+    is_clear = clear_of_zero("homogeneity", section.relative, label, study.mean, u_mean)
+    if (section.sample_u_percent or section.sigma_pt_percent) and abs(study.mean) <= u_mean:
         raise InputError(
             f"homogeneity: the mean of {label} is too near zero for a percentage of it. Remove "
             "sample_u_percent and sigma_pt_percent."
@@ -123,6 +150,7 @@ def _study_part(
         study,
         measurand=first.measurand,
         part=first.part,
+        is_clear_of_zero=is_clear,
         unit=first.unit or section.unit or "",
         u_bb_with_excluded=_analyse(section, numeric).u_bb if len(numeric) > len(kept) else None,
         minimum_sample_mg=minimum_mg,
@@ -131,21 +159,43 @@ def _study_part(
     )
 
 
-def _analyse(section: Homogeneity, rows: Sequence[Measurement]) -> BetweenUnitStudy:
+def _analyse(
+    section: Homogeneity, rows: Sequence[Measurement], outlier_level: float = OUTLIER_LEVEL
+) -> BetweenUnitStudy:
     filled, runs = _filling_order(section, rows), [row.run for row in rows]
     if filled is not None and section.batch_size and np.ptp(filled) >= section.batch_size:
         raise InputError(
             f"homogeneity.batch_size: the units run from {filled.min():g} to {filled.max():g}, "
             f"which is more than {section.batch_size}. Correct it, or the filling order."
         )
+    block, is_block_certain = _blocks(rows)
     return between_units(
         [str(row.item) for row in rows],
         values_of(rows),
         filled=filled,
         batch_size=section.batch_size,
+        block=block,
+        is_block_certain=is_block_certain,
         run=None if None in runs else np.array(runs, float),
-        correct_run=section.correct_run_trend,
+        correct_run=bool(section.correct_run_trend),
+        outlier_level=outlier_level,
     )
+
+
+def _blocks(rows: Sequence[Measurement]) -> tuple[Ints | None, bool]:
+    """A number for each result's run, and whether the table says that these are runs.
+
+    Places in the order of measurement that several results share are runs too. Replicates are
+    often measured one to a day, but their numbers may be mere labels.
+    """
+    if all(row.block for row in rows):
+        return number_groups(row.block for row in rows), True
+    places = {row.run for row in rows}
+    if None not in places and len(places) <= len(rows) / 3:
+        return number_groups(row.run for row in rows), True
+    if all(row.replicate for row in rows):
+        return number_groups(row.replicate for row in rows), False
+    return None, False
 
 
 def _filling_order(section: Homogeneity, rows: Sequence[Measurement]) -> Floats | None:

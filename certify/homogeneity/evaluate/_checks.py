@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from certify._checks import Check, Finding, verdict
+from certify._checks import NOT_TESTED, Check, Finding, listing, verdict
 from certify.evidence.evaluate import check_table, fail_for, warn_for
 from certify.readers import Measurement
 
@@ -10,6 +10,7 @@ from ..method import BetweenUnitStudy
 from ..section import Homogeneity
 
 _FEWEST_UNITS = 10
+_FEWEST_TO_SCREEN = 5  # among fewer units, only a gross outlier is significant
 
 Studies = Sequence[BetweenUnitStudy]
 
@@ -19,11 +20,15 @@ def is_stability_item(row: Measurement) -> bool:
     return (row.part or "").casefold().startswith("stabilit")
 
 
-def check_homogeneity(section: Homogeneity, studies: Studies, too_few: list[str]) -> list[Check]:
+def check_homogeneity(
+    section: Homogeneity, studies: Studies, too_few: list[str], limit_problems: list[str]
+) -> list[Check]:
     """`too_few` names the measurands and parts that have fewer than two units, and so no study."""
-    checks = [_check_table(section), _check_design(section, studies, too_few)]
+    checks = [_check_table(section, limit_problems), _check_design(section, studies, too_few)]
     if studies:
         checks += [_check_outliers(studies), _check_filling_trend(studies)]
+    if any(study.run_differences for study in studies):
+        checks.append(_check_run_differences(studies))
     if any(study.run_trend for study in studies):
         checks.append(_check_run_trend(section, studies))
     if any(study.proficiency for study in studies):
@@ -31,14 +36,14 @@ def check_homogeneity(section: Homogeneity, studies: Studies, too_few: list[str]
     return checks
 
 
-def _check_table(section: Homogeneity) -> Check:
+def _check_table(section: Homogeneity, limit_problems: list[str]) -> Check:
     findings = []
     if count := sum(map(is_stability_item, section.results.rows)):
         is_compared = section.sigma_pt or section.sigma_pt_percent
         use = "only compared with the others" if is_compared else "not used"
         text = f"{count} results are marked as of a stability study, and are {use}."
         findings.append(Finding("warn", text))
-    return check_table("homogeneity-table", section.results, *findings)
+    return check_table("homogeneity-table", [section.results], limit_problems, *findings)
 
 
 def _check_design(section: Homogeneity, studies: Studies, too_few: list[str]) -> Check:
@@ -64,9 +69,17 @@ def _check_outliers(studies: Studies) -> Check:
     units = [(unit, study.label) for study in studies for unit in study.units]
     means = [f"{unit.id} for {label}" for unit, label in units if unit.outlying_mean]
     scatters = [f"{unit.id} for {label}" for unit, label in units if unit.outlying_scatter]
+    groups = [
+        f"{listing(study.outlying_units)} for {study.label}"
+        for study in studies
+        if len(study.outlying_units) > 1
+    ]
+    untested = [study.label for study in studies if len(study.units) < _FEWEST_TO_SCREEN]
     return verdict(
         "homogeneity-outliers",
-        warn_for("A unit's mean is outlying (Grubbs, 1 %) and still counts: {}.", means)
+        warn_for(f"{NOT_TESTED} the units are too few to show an outlier for {{}}.", untested)
+        + warn_for("A group of units stands apart, and still counts: {}.", groups)
+        + warn_for("A unit's mean is outlying (Grubbs, 1 %) and still counts: {}.", means)
         + warn_for("A unit's scatter is outlying (Cochran, 1 %) and still counts: {}.", scatters),
         passed="No unit's mean or scatter is outlying at 1 %.",
         remedy="Measure it again, and exclude a result only for a technical cause. If the unit "
@@ -88,13 +101,34 @@ def _check_filling_trend(studies: Studies) -> Check:
     )
 
 
+def _check_run_differences(studies: Studies) -> Check:
+    runs = [(study.label, study.run_differences) for study in studies if study.run_differences]
+    confounded = [label for label, differences in runs if not differences.fitted]
+    nested = [label for label, differences in runs if differences.fitted and differences.p is None]
+    return verdict(
+        "run-differences",
+        warn_for(
+            "The runs cannot be told from the units for {}, so the term includes their "
+            "differences.",
+            confounded,
+        )
+        + warn_for(
+            "No unit shows how the runs differ for {}, so units are compared within runs only. "
+            "That holds if they were allotted to the runs at random.",
+            nested,
+        ),
+        passed="The differences between the runs were fitted, and are not in the term.",
+        remedy="Measure every unit in every run.",
+    )
+
+
 def _check_run_trend(section: Homogeneity, studies: Studies) -> Check:
     fixed: list[str] = []
     left: list[str] = []
     for study in studies:
         if (trend := study.run_trend) and trend.significant:
             (fixed if study.run_corrected else left).append(f"{study.label} (p = {trend.p:.2g})")
-    why = "which may inflate the term"
+    why = "which may make the term too large or too small"
     if section.correct_run_trend:
         why = "as the order does not tell it from differences between units"
     return verdict(
@@ -102,8 +136,8 @@ def _check_run_trend(section: Homogeneity, studies: Studies) -> Check:
         warn_for(f"The results drift during the run for {{}}, and are not corrected, {why}.", left)
         + warn_for("The results were corrected for a linear drift during the run for {}.", fixed),
         passed="No drift during the run is significant at 5 %.",
-        remedy="Look for the cause in the instrument. With replicates in random order, "
-        "correct_run_trend = true removes a linear drift.",
+        remedy="Look for the cause in the instrument. Measure the replicates in random order, so "
+        "that a linear drift can be removed.",
     )
 
 

@@ -1,8 +1,8 @@
 """The between-unit uncertainty u_bb of a batch, by analysis of variance (ISO Guide 35)."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ from certify._arrays import Floats, Ints
 from certify._records import Internal
 from certify.evidence.method import (
     OUTLIER_LEVEL,
+    TREND_LEVEL,
     Groups,
     Trend,
     find_outlier,
@@ -21,11 +22,12 @@ from certify.evidence.method import (
     relative_to,
     summarise_groups,
 )
-from certify.uncertainty import Anova, Contribution, one_way
+from certify.uncertainty import Anova, Contribution, outlying_group
+
+from ._runs import RunDifferences, RunModel, fit_runs
 
 Basis = Literal["s_bb", "hidden", "filling trend", "single results"]
 _SHARE_OF_SIGMA_PT = 0.3  # ISO 13528, annex B
-_LEAST_WITHIN_SHARE = 0.25  # of the run order's variance, to tell drift from unit differences
 _LEAST_DOF = 3.0
 
 
@@ -105,14 +107,20 @@ class BetweenUnitStudy:
     """The results against their places in the order of measurement."""
     run_corrected: bool
     """Whether that trend was removed before the analysis of variance."""
+    run_differences: RunDifferences | None = None
+    """Null if the table tells no runs or days apart."""
     minimum_sample_mg: float | None = None
     """The mass at which sampling adds the standard uncertainty sample_u_percent."""
     proficiency: ProficiencyLimits | None = None
     stability_mean: float | None = None
     """The mean of the items that were tested for stability, as in a proficiency test."""
     units: Sequence[MeasuredUnit]
+    outlying_units: Internal[Mapping[str, float]]
+    """The units of a group that stands apart, each with how far such units reach from the others'
+    mean: its own distance, and twice the others' standard deviation between units."""
+    is_clear_of_zero: Internal[bool] = True
     values: Internal[Floats]
-    """The results, after any correction for drift during the run."""
+    """The results, after any correction for the runs and for drift."""
     unit_index: Internal[Ints]
     """Each result's position in `units`."""
     filled: Internal[Floats | None]
@@ -125,6 +133,11 @@ class BetweenUnitStudy:
     @property
     def term(self) -> Contribution:
         return Contribution("Homogeneity", "A", self.u_bb, self.dof)
+
+    @property
+    def is_observed(self) -> bool:
+        """Whether the units differ significantly."""
+        return self.basis == "filling trend" or (self.p is not None and self.p < TREND_LEVEL)
 
     @property
     def stability_change(self) -> float | None:
@@ -142,26 +155,24 @@ def between_units(
     *,
     filled: Floats | None = None,
     batch_size: int | None = None,
+    block: Ints | None = None,
+    is_block_certain: bool = True,
     run: Floats | None = None,
     correct_run: bool = False,
+    outlier_level: float = OUTLIER_LEVEL,
 ) -> BetweenUnitStudy:
     """Estimate u_bb from the results on two or more units.
 
-    `unit_ids` names each result's unit, and `run` gives its place in the order of measurement.
-    `filled` gives the units' places in the filling order, in the order of their first results.
-    With `correct_run`, a significant drift during the run is removed if it can be told from
-    differences between the units.
+    `unit_ids` names each result's unit, and `filled` gives the units' places in the filling order,
+    in the order of their first results. `block`, `run` and their flags describe the measurement, as
+    for `fit_runs`. `outlier_level` is the significance level for a group of outlying units.
     """
     unit = number_groups(unit_ids)
-    run_trend, corrected = None, False
-    if run is not None:
-        run_trend, within_units = _run_trend(unit, values, run)
-        if correct_run and run_trend and within_units and run_trend.significant:
-            values, corrected = values - run_trend.slope * (run - run.mean()), True
+    model = fit_runs(
+        unit, values, block, run, is_block_certain=is_block_certain, removes_drift=correct_run
+    )
+    values, anova = model.values, model.anova
     units = summarise_groups(unit, values)
-    anova = one_way(units.n, units.mean - units.mean[0], units.sd)
-    if corrected:
-        anova = _after_fitting_drift(anova)
     ms_between, ms_within, n0 = anova.ms_between, anova.ms_within, anova.n0
     assert ms_between is not None and n0 is not None
 
@@ -203,9 +214,11 @@ def between_units(
         dof=dof,
         basis=basis,
         filling_trend=filling_trend,
-        run_trend=run_trend,
-        run_corrected=corrected,
-        units=_screen_units(unit_ids, units, anova),
+        run_trend=model.drift,
+        run_corrected=model.is_drift_removed,
+        run_differences=model.differences,
+        outlying_units=_outlying_units(unit_ids, unit, model, outlier_level),
+        units=_screen_units(unit_ids, units),
         values=values,
         unit_index=unit,
         filled=filled,
@@ -246,36 +259,24 @@ def _satterthwaite_dof(difference: float, anova: Anova) -> float:
     return min(max(dof, _LEAST_DOF), anova.df_between)
 
 
-def _run_trend(unit: Ints, values: Floats, run: Floats) -> tuple[Trend | None, bool]:
-    """The drift during the run, and whether it was fitted within units.
-
-    Only such a drift is free of differences between the units. If a unit's replicates were measured
-    too close together for that, the line is fitted to the units' means.
-    """
-    means, mean_places = summarise_groups(unit, values).mean, summarise_groups(unit, run).mean
-    x, y = run - mean_places[unit], values - means[unit]
-    dof = len(values) - len(means) - 1
-    if dof < 1 or x @ x <= _LEAST_WITHIN_SHARE * len(run) * run.var():
-        return fit_trend(mean_places, means), False
-    slope = float(x @ y / (x @ x))
-    scatter = math.sqrt(np.sum((y - slope * x) ** 2) / dof)
-    u = scatter / math.sqrt(x @ x)
-    return Trend(slope, u, dof, float(run.mean()), float(values.mean()), scatter), True
+def _outlying_units(
+    unit_ids: Sequence[str], unit: Ints, model: RunModel, level: float
+) -> dict[str, float]:
+    units = summarise_groups(unit, model.residuals)
+    u_means = np.sqrt((model.anova.ms_within or 0) / units.n)
+    group, p = outlying_group(units.mean, least_sd=math.sqrt(np.mean(u_means**2)))
+    if p >= level:
+        return {}
+    others, names = units.mean[~group], list(dict.fromkeys(unit_ids))
+    # Such units of the batch scatter as the others do, beyond repeatability.
+    spread = math.sqrt(max(float(others.var(ddof=1) - np.mean(u_means**2)), 0))
+    reach = np.abs(units.mean - others.mean()) + 2 * spread
+    return {names[i]: float(reach[i]) for i in np.flatnonzero(group)}
 
 
-def _after_fitting_drift(anova: Anova) -> Anova:
-    """The analysis of variance with one degree of freedom less within units, for the slope."""
-    assert anova.ms_between is not None
-    dof = anova.df_within - 1
-    ms_within = anova.ss_within / dof
-    f = anova.ms_between / ms_within if ms_within else None
-    p = None if f is None else float(fdtrc(anova.df_between, dof, f))
-    return replace(anova, df_within=dof, ms_within=ms_within, f=f, p=p)
-
-
-def _screen_units(unit_ids: Sequence[str], units: Groups, anova: Anova) -> list[MeasuredUnit]:
+def _screen_units(unit_ids: Sequence[str], units: Groups) -> list[MeasuredUnit]:
     grubbs = find_outlier(units.mean, units.mean, degree=0)
-    cochran = _outlying_scatter(units, anova)
+    cochran = _outlying_scatter(units)
     n, mean, sd = units.n.tolist(), units.mean.tolist(), units.sd.tolist()
     return [
         MeasuredUnit(name, n[i], mean[i], sd[i], i == grubbs, i == cochran)
@@ -283,13 +284,14 @@ def _screen_units(unit_ids: Sequence[str], units: Groups, anova: Anova) -> list[
     ]
 
 
-def _outlying_scatter(units: Groups, anova: Anova) -> int | None:
+def _outlying_scatter(units: Groups) -> int | None:
     """Cochran's test for any numbers of replicates: each unit's variance against the others'."""
     replicated = np.flatnonzero(units.n > 1)
     dof, variance = units.n[replicated] - 1, units.sd[replicated] ** 2
     if len(replicated) < 3 or np.count_nonzero(variance) < 2:
         return None
     dof_of_rest = dof.sum() - dof
-    squares_of_rest = np.maximum(anova.ss_within - dof * variance, 1e-12 * anova.ss_within)
+    squares = float(dof @ variance)
+    squares_of_rest = np.maximum(squares - dof * variance, 1e-12 * squares)
     p = fdtrc(dof, dof_of_rest, variance / (squares_of_rest / dof_of_rest))
     return int(replicated[p.argmin()]) if len(p) * p.min() < OUTLIER_LEVEL else None

@@ -42,7 +42,7 @@ _ROLES = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _PATT
 _ANCHORS = ("item", "sample", "unit", "date", "time", "temperature", "measurand", "value")
 _ALWAYS = ("measurand", "replicate", "unit", "excluded", "include", "reason", "comment")
 READ = {
-    "homogeneity": (*_ALWAYS, "item", "part", "run", "fill"),
+    "homogeneity": (*_ALWAYS, "item", "part", "block", "run", "fill"),
     "stability": (*_ALWAYS, "item", "date", "time", "temperature"),
     "monitoring": (*_ALWAYS, "item", "date", "u", "expanded", "k"),
 }
@@ -73,6 +73,7 @@ def find_roles(
     headings = [_by_content(_heading(i, c), columns[i], reading) for i, c in enumerate(cells)]
     if all(heading.role != "item" for heading in headings):
         headings = [_as_items(heading, columns[heading.position]) for heading in headings]
+    headings = _with_one_block(headings, columns, reading)
     roles = {heading.role for heading in headings}
     if "item" not in roles:
         headings = _recast(headings, "sample", "item")
@@ -105,11 +106,12 @@ def find_roles(
             f'{place}: it is not clear what the columns {shown} hold. Head the results "value", or '
             '"replicate 1", "replicate 2" and so on, and name other columns under ignore_columns.'
         )
-    if reading.split_by and "part" not in roles:
-        raise InputError(
-            f"{place}: split_by names {quoted(reading.split_by)}, which is not among "
-            f"{listed(filter(None, cells))}. Correct it."
-        )
+    for key, role in (("split_by", "part"), ("block_by", "block")):
+        if (named := getattr(reading, key)) and role not in roles:
+            raise InputError(
+                f"{place}: {key} names {quoted(named)}, which is not among "
+                f"{listed(filter(None, cells))}. Correct it."
+            )
     return headings
 
 
@@ -138,6 +140,8 @@ def _by_content(heading: Heading, column: Column, reading: Reading) -> Heading:
         role = "ignored"
     elif reading.split_by and key == column_key(reading.split_by):
         role = "part"
+    elif reading.block_by and key == column_key(reading.block_by):
+        role = "block"
     elif reading.split_by and role == "part":
         role = None
     elif role == "time":
@@ -162,6 +166,24 @@ def _by_content(heading: Heading, column: Column, reading: Reading) -> Heading:
             f"{quoted(heading.text)}. Remove the key."
         )
     return replace(heading, role=role)
+
+
+def _with_one_block(
+    headings: list[Heading], columns: list[Column], reading: Reading
+) -> list[Heading]:
+    """In a homogeneity table, take the column with the most runs or days for the blocks."""
+    if reading.purpose != "homogeneity" or reading.block_by:
+        return headings
+
+    def blocks_in(heading: Heading) -> int:
+        column, key = columns[heading.position], column_key(heading.text)
+        is_run = heading.role == "replicate" and key.startswith("run")
+        if not (is_run or heading.role in ("date", "time")) or column.empty.any():
+            return 0
+        return count if (count := len(column.distinct())) <= len(column) / 2 else 0
+
+    finest = max(headings, key=blocks_in)
+    return [replace(h, role="block") if h is finest and blocks_in(h) else h for h in headings]
 
 
 def _recast(headings: list[Heading], old: str, new: str) -> list[Heading]:

@@ -87,7 +87,7 @@ def read_rows(
     mark = find_mark(numeric, table.sheet.grid.delimiter, place)
     shared: dict[str, Sequence[Any]] = {
         role: [tidy_name(columns[role][i]) or None for i in range(length)]
-        for role in ("measurand", "item", "part", "replicate", "unit", "reason", "comment")
+        for role in ("measurand", "item", "part", "replicate", "block", "unit", "reason", "comment")
         if role in columns
     }
     figures = {r: read_numbers(columns[r], mark, place, findings) for r in _NUMERIC if r in columns}
@@ -150,7 +150,7 @@ def _result_rows(table: Table, layout: Layout, findings: Findings) -> Frame:
         raise InputError(f"{label}: the table has more than {MAX_RESULTS} results. Divide it.")
     if not table.inline:
         frame = drop_non_data_rows(frame, sheet.cells(table.header), layout, label, findings)
-        for role in {"item", "date", "time", "replicate"} & set(layout.roles):
+        for role in {"item", "date", "time", "replicate", "block"} & set(layout.roles):
             key = layout.roles[role]
             numbered = Layout(layout.results, roles={"replicate": key})
             frame = drop_summaries(frame, numbered, label, findings)

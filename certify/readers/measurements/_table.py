@@ -180,7 +180,7 @@ def _repeats(rows: Sequence[Measurement]) -> Iterator[str]:
     """
     seen: dict[object, Measurement] = {}
     for row in (row for row in rows if row.replicate and row.item and row.counts):
-        key = (row.measurand, row.part, row.item, row.day, row.elapsed, row.temperature)
+        key = (row.measurand, row.part, row.item, row.block, row.day, row.elapsed, row.temperature)
         if (first := seen.setdefault((*key, row.replicate), row)) is not row:
             yield (
                 f"{row.place}: replicate {quoted(row.replicate)} is also in {first.place}. Remove "

@@ -47,7 +47,8 @@ def check_unread_columns(
         if split and heading.role in _DIVIDING:
             name = quoted(heading.text)
             apart = (
-                f"add split_by = {name} to evaluate them apart"
+                f"add block_by = {name} if they are runs of measurement, add split_by = {name} to "
+                "evaluate them apart"
                 if reading.purpose == "homogeneity"
                 else "keep one of them in the table"
             )

@@ -1,32 +1,42 @@
 """The checks of a stability study."""
 
+import math
 from collections.abc import Sequence
 
-from certify._checks import Check, Finding, verdict
+from certify._checks import NOT_TESTED, Check, Finding, percent, verdict
 from certify.evidence.evaluate import check_table, fail_for, warn_for
+from certify.evidence.method import label_of
+from certify.interface import canonical
+from certify.uncertainty import coverage_factor
 
 from ..method import StabilitySeries
 from ..section import Stability
-from ._forecasts import MeasurandStability, ShelfLife
+from ._forecasts import MeasurandStability
+from ._shelf_life import ShelfLife
 
 _FEWEST_POINTS = 4
 _MOST_EXTRAPOLATION = 3  # a forecast's time over the duration of its series
+_MOST_CHANGE = 0.1  # of the level at time zero; a U that covers more says little
 
 Studies = Sequence[MeasurandStability]
 
 
 def check_stability(
-    section: Stability, life: ShelfLife, studies: Studies, without_results: list[str]
+    section: Stability, life: ShelfLife, stored: Studies, in_transport: Studies
 ) -> list[Check]:
+    """`in_transport` are the studies of a separate table for transport."""
+    studies = [*stored, *in_transport]
+    tables = [table for table in (section.results, section.transport_results) if table]
+    limit_problems = [f"{s.label}, as {problem}" for s in studies for problem in s.limit_problems]
     checks = [
-        check_table("stability-table", section.results),
-        _check_design(section, studies, without_results),
+        check_table("stability-table", tables, limit_problems),
+        _check_design(section, studies),
     ]
     if any(study.forecasts for study in studies):
-        checks += [_check_trend(studies), _check_line(studies)]
+        checks += [_check_trend(section, studies), _check_line(studies)]
     checks.append(_check_shelf_life(section, life, studies))
     if section.arrhenius:
-        checks.append(_check_arrhenius(studies))
+        checks.append(_check_arrhenius(stored))
     return checks
 
 
@@ -36,20 +46,25 @@ def _used_series(studies: Studies) -> list[tuple[str, StabilitySeries]]:
         (study.label + ("" if s.temperature is None else f" at {s.temperature:g} °C"), s)
         for study in studies
         for s in study.series
-        if any(forecast.series is s for _, forecast in study.forecasts)
+        if any(forecast.series is s for forecast in study.forecasts.values())
     ]
 
 
-def _check_design(section: Stability, studies: Studies, without_results: list[str]) -> Check:
+def _check_design(section: Stability, studies: Studies) -> Check:
+    def lacking(cause: str) -> list[str]:
+        having = {canonical(study.label) for study in studies if cause in study.forecasts}
+        labels = map(label_of, section.tested_measurands)
+        return [label for label in labels if canonical(label) not in having]
+
     used = _used_series(studies)
-    no_storage = without_results + [s.label for s in studies if not s.storage]
-    no_transport = [s.label for s in studies if section.transport_days and not s.transport]
+    no_storage = lacking("storage")
+    no_transport = lacking("transport") if section.transport_days else []
     flat = [name for name, s in used if s.trend and not (s.trend.u or s.trend.slope)]
     few = [name for name, series in used if len(series.points) < _FEWEST_POINTS]
     warm = [
-        f"{study.label} ({source.lower()})"
+        f"{study.label} ({cause})"
         for study in studies
-        for source, forecast in study.forecasts
+        for cause, forecast in study.forecasts.items()
         if forecast.basis == "warmer"
     ]
     too_few = "There are fewer than three points at the"
@@ -68,26 +83,65 @@ def _check_design(section: Stability, studies: Studies, without_results: list[st
     )
 
 
-def _check_trend(studies: Studies) -> Check:
-    trends = [(name, series.trend) for name, series in _used_series(studies)]
-    changing = [f"{name} (p = {t.p:.2g})" for name, t in trends if t and t.significant]
-    predicted = [s.label for s in studies if s.storage and s.storage.basis == "arrhenius"]
+def _check_trend(section: Stability, studies: Studies) -> Check:
+    excessive, changing, predicted, hidden = [], [], [], []
+    for study in studies:
+        for cause, forecast in study.forecasts.items():
+            # A target that the study states takes the place of the limit, and is checked by itself.
+            is_limited = study.is_proportional and not (
+                cause == "storage" and section.target_u_percent
+            )
+            most = _MOST_CHANGE * abs(study.initial_level) if is_limited else math.inf
+            name, rate = f"{study.label} in {cause}", forecast.rate
+            if forecast.change is not None:
+                size = f"{forecast.change:+.3g} {study.unit}".strip()
+                if study.is_proportional:
+                    size = f"{100 * forecast.change / study.initial_level:+.3g} %"
+                if forecast.least_change > most:
+                    excessive.append(f"{name} ({size})")
+                elif forecast.basis == "arrhenius":
+                    predicted.append(f"{name} ({size})")
+                else:
+                    changing.append(f"{name} ({size})")
+            elif not forecast.months and rate.least_size:
+                changing.append(f"{name} ({rate.slope:+.3g} a month)")
+            elif coverage_factor(rate.dof) * (forecast.u_slope or 0) > most:
+                hidden.append(name)
+    limit = percent(_MOST_CHANGE, 0)
     return verdict(
         "stability-trend",
-        warn_for("The value changes with time for {}; the term includes that.", changing)
-        + warn_for("A change in storage is predicted for {}; the term includes that.", predicted),
-        passed="No slope behind a term is significant at 5 %.",
-        remedy="Rule out a drift of the method. Keep the material cooler, or for a shorter time.",
+        warn_for(
+            f"{NOT_TESTED} the study could not have shown a change of {limit} of {{}}.", hidden
+        )
+        + fail_for(f"The value changes by more than {limit} for {{}}.", excessive)
+        + warn_for("The value changes with time for {}; the term includes that.", changing)
+        + warn_for("A change is predicted for {}; the term includes that.", predicted),
+        passed="No change behind a term is significant at 5 %.",
+        remedy="Rule out a drift of the method. Keep the material cooler or for a shorter time, or "
+        "study it for longer.",
     )
 
 
 def _check_line(studies: Studies) -> Check:
     used = _used_series(studies)
     curved = [name for name, series in used if series.curved]
+    otherwise = [
+        f"{study.label} ({cause})"
+        for study in studies
+        for cause, forecast in study.forecasts.items()
+        if forecast.course != "line" or (forecast.series and forecast.series.curve)
+    ]
+    untested = [name for name, series in used if len(set(series.months)) < 3]
     odd = [f"month {p.months:.3g} of {name}" for name, s in used for p in s.points if p.outlying]
     return verdict(
         "stability-line",
         warn_for("The change with time is not linear for {}.", curved)
+        + warn_for(
+            "A line does not describe the change of {}, so the term is the largest that the line, "
+            "a curve or the comparison with the reference gives.",
+            otherwise,
+        )
+        + warn_for("Two times cannot show whether the change is linear for {}.", untested)
         + warn_for("A point is outlying and still counts: {}.", odd),
         passed="No line behind a term shows curvature or an outlier at 1 %.",
         remedy="Look at the plot before relying on the line. Exclude only for a technical cause.",
@@ -111,11 +165,11 @@ def _check_shelf_life(section: Stability, life: ShelfLife, studies: Studies) -> 
                 before_expiry.append(f"{study.label} (on {life.after(to_target)})")
             elif life.months and to_target < life.months:
                 before_end.append(f"{study.label} (after {to_target:.3g} months)")
-        for source, forecast in study.forecasts:
+        for cause, forecast in study.forecasts.items():
             if forecast.series and forecast.months and forecast.basis == "tested":
                 times = forecast.months / forecast.series.duration
                 if times > _MOST_EXTRAPOLATION:
-                    extrapolated.append(f"{study.label} ({source.lower()}, {times:.1f} times)")
+                    extrapolated.append(f"{study.label} ({cause}, {times:.1f} times)")
     reaches = f"The storage term reaches {section.target_u_percent or 0:g} % before the"
     findings += fail_for(f"{reaches} certificate expires, for {{}}.", before_expiry)
     findings += warn_for(f"{reaches} shelf life ends, for {{}}.", before_end)
@@ -140,5 +194,6 @@ def _check_arrhenius(studies: Studies) -> Check:
         "arrhenius",
         findings,
         passed="The rates follow the Arrhenius law, which gives the storage term.",
-        remedy="Test for longer or at more temperatures, or remove arrhenius.",
+        remedy="Test for longer or at more temperatures, or remove arrhenius. A change at the "
+        "storage temperature that the line does not predict may have another mechanism.",
     )

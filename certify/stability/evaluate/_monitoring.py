@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from certify._checks import Check, verdict
+from certify._checks import NOT_TESTED, Check, verdict
 from certify._errors import InputError, suggest
 from certify._records import Internal
 from certify.evidence.evaluate import fail_for, table_findings, values_of, warn_for
@@ -14,8 +14,7 @@ from certify.interface import canonical
 from certify.readers import Measurement, Measurements
 from certify.uncertainty import Contribution, Quantity
 
-# One result in twenty exceeds U by chance, so a single one fails only at this multiple of U.
-_FAILING_FACTOR = 1.5
+_MOST_OVER_CERTIFIED = 3  # the U of a difference over the certified U, for a test with power
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ def compare_monitoring(
     """Compare each result with its measurand's certified value, and give the check on them all."""
     spelling = {canonical(name): name for name in table.by_measurand if name}
     certified = {spelling.get(canonical(name), name): value for name, value in certified.items()}
-    points, unmatched, failed = [], [], []
+    points, unmatched, failed, beyond, weak = [], [], [], [], []
     for measurand, rows in table.by_measurand.items():
         name = next(iter(certified)) if measurand is None and len(certified) == 1 else measurand
         if name is None or name not in certified:
@@ -49,19 +48,41 @@ def compare_monitoring(
         history = [_compare(name, day, measured, certified[name]) for day, measured in results]
         latest = [point.difference for point in history if point.date == history[-1].date]
         differs_twice = len(history) > 1 and not (history[-1].agrees or history[-2].agrees)
-        if differs_twice or any(abs(d.value) > _FAILING_FACTOR * d.expanded for d in latest):
+        if differs_twice or any(d.contradicts_zero for d in latest):
             failed.append(name)
+        if any(d.expanded > _MOST_OVER_CERTIFIED * certified[name].expanded for d in latest):
+            weak.append(name)
+        beyond += [f'"{r.text}" ({r.place})' for r in rows if _is_beyond(r, certified[name])]
         points += history
     differing = [f"{point.measurand} on {point.date}" for point in points if not point.agrees]
     return points, verdict(
         "monitoring",
         fail_for("The latest results contradict the certified value of {}.", failed)
+        + fail_for("These limits exclude the whole certified interval: {}.", beyond)
+        + warn_for(
+            f"{NOT_TESTED} the latest result is too uncertain to show a change of "
+            f"{_MOST_OVER_CERTIFIED} times the certified U of {{}}.",
+            weak,
+        )
         + warn_for("The difference from the certified value exceeds its U for {}.", differing)
         + warn_for("There is no certified value to compare with for {}.", unmatched)
-        + table_findings(table),
+        + table_findings(table, limits="are only compared with the certified interval"),
         passed="Every monitoring result agrees with the certified value within U at 95 %.",
-        remedy="Measure again. If a difference stays, withdraw or revise the certificate.",
+        remedy="Measure again, with more replicates. If a difference stays, withdraw or revise "
+        "the certificate.",
     )
+
+
+def _is_beyond(row: Measurement, certified: Quantity) -> bool:
+    """Whether the row is a limit that leaves no room for the certified value ± U.
+
+    Without a number, a limit is taken to deny a value that is clearly above zero.
+    """
+    if row.reason or not (limit := row.limit):
+        return False
+    if limit.bound is None:
+        return limit.side < 0 and certified.value > _MOST_OVER_CERTIFIED * certified.expanded
+    return limit.side * (limit.bound - certified.value) > certified.expanded
 
 
 def _compare(
@@ -79,23 +100,28 @@ def _compare(
 def _results_by_date(
     rows: Sequence[Measurement], unit: str
 ) -> Iterator[tuple[datetime.date, Quantity]]:
-    """A result with an uncertainty stands alone; the others of one date are replicates."""
+    """A result with an uncertainty stands alone; the others of one date are replicates.
+
+    Their repeatability is pooled over all dates, since a pair alone would give k = 12.7.
+    """
     by_date: dict[datetime.date, list[Measurement]] = {}
     for row in rows:
         assert row.day
         by_date.setdefault(row.day, []).append(row)
-    for day, rows_of_day in sorted(by_date.items()):
-        for row in rows_of_day:
+    replicates = {day: [row for row in of_day if not row.u] for day, of_day in by_date.items()}
+    sets = [values_of(of_day) for of_day in replicates.values() if of_day]
+    dof = sum(len(values) - 1 for values in sets)
+    if sets and not dof:
+        raise InputError(
+            f"{next(row for row in rows if not row.u).place}: the result has no uncertainty. Give "
+            "u, U with k, or replicates of the same date."
+        )
+    squares = sum(len(values) * float(values.var()) for values in sets)
+    for day in sorted(by_date):
+        for row in by_date[day]:
             if row.u and row.value is not None:
                 yield day, Quantity(row.value, (Contribution("Stated", "B", row.u),), unit)
-        replicates = [row for row in rows_of_day if not row.u]
-        if len(replicates) == 1:
-            raise InputError(
-                f"{replicates[0].place}: the result has no uncertainty. Give u, U with k, or "
-                "replicates of the same date."
-            )
-        if replicates:
-            values = values_of(replicates)
-            u = float(values.std(ddof=1)) / math.sqrt(len(values))
-            line = Contribution("Replicates", "A", u, len(values) - 1)
+        if replicates[day]:
+            values = values_of(replicates[day])
+            line = Contribution("Replicates", "A", math.sqrt(squares / dof / len(values)), dof)
             yield day, Quantity(float(values.mean()), (line,), unit)

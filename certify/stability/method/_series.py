@@ -1,16 +1,12 @@
-"""A property's change with time, and the uncertainty that it causes (ISO Guide 35, 8.7).
-
-A straight line is fitted at each temperature. For accelerated ageing, the first-order rates at
-several temperatures give an Arrhenius line.
-"""
+"""The results at one temperature against time: a straight line, and what departs from it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import chdtri, fdtrc, stdtr
 
 from certify._arrays import Floats, Ints
 from certify._records import Internal
@@ -22,14 +18,15 @@ from certify.evidence.method import (
     fit_trend,
     summarise_groups,
 )
-from certify.uncertainty import Contribution, Quantity, coverage_factor, fit_polynomial
+from certify.uncertainty import fit_polynomial
 
-DAYS_A_MONTH = 365.25 / 12
-ZERO_CELSIUS = 273.15
-_GAS_CONSTANT = 8.314462618e-3  # kJ/(mol K)
-_LEAST_RATES = 3  # two would leave the law untested
-_LEAST_RATE_OVER_U = 3  # the logarithm of a less certain rate is biased
-_MOST_U_LOG_RATE = 1.0
+from ._rate import Rate
+
+Course = Literal["line", "step", "square root", "square", "measured"]
+"""How the value is taken to change with time. "measured" is a comparison with the reference."""
+
+# With the line, these span the courses from an immediate change to one that gathers speed.
+_POWERS: dict[Course, float] = {"step": 0.0, "square root": 0.5, "square": 2.0}
 
 
 @dataclass(frozen=True)
@@ -40,6 +37,36 @@ class StabilityPoint:
     value: float
     outlying: bool
     """Whether it departs from the line at the 1 % level. It still counts."""
+
+
+@dataclass(frozen=True)
+class GroupChange:
+    """In an isochronous study, the units of one time of storage against the reference units."""
+
+    months: float
+    change: float
+    """Their mean less that of the reference."""
+    u: float
+    """From the pooled scatter between the units of each time."""
+    dof: int
+    p: float
+    """The p value of its t test, multiplied by the number of times that are compared."""
+
+    @property
+    def significant(self) -> bool:
+        return self.p < TREND_LEVEL
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A change in proportion to a power of the time, which fits far better than the line."""
+
+    course: Course
+    trend: Trend
+    """The straight line against that power of the months."""
+
+    def at(self, months: Floats) -> Floats:
+        return self.trend.at(_power(months, self.course))
 
 
 @dataclass(frozen=True)
@@ -56,6 +83,11 @@ class StabilitySeries:
     curved: bool
     """Whether a quadratic term is significant at 1 %."""
     points: Sequence[StabilityPoint]
+    curve: Curve | None = None
+    changes: Sequence[GroupChange] = ()
+    """Empty unless the study is isochronous, and some time has several units."""
+    is_line_confirmed: Internal[bool] = True
+    """Whether an isochronous study has three times or more, and they lie on the line."""
 
     @property
     def months(self) -> Floats:
@@ -70,85 +102,28 @@ class StabilitySeries:
         """The months from the first point to the last."""
         return float(np.ptp(self.months))
 
+    def initial_level(self, *, drifts: bool) -> float:
+        """The value at time zero. Unless the series `drifts`, that is the mean of its points."""
+        if fitted := self.curve or (self.trend if drifts else None):
+            return float(fitted.at(np.zeros(1))[0])
+        return float(self.values.mean())
 
-@dataclass(frozen=True)
-class Rate:
-    """A property's change in a month, with its standard uncertainty.
+    def rates(self, months: float, *, always_drifts: bool) -> Iterator[tuple[Course, Rate]]:
+        """Each estimate of the mean rate over so many months that the data support.
 
-    If it `drifts`, the change itself enters the budget beside its uncertainty.
-    """
-
-    slope: float
-    u: float
-    dof: float
-    drifts: bool
-
-    def terms(self, source: str, months: float) -> tuple[Contribution, ...]:
-        """The budget lines after so many months: u(b)·t, and for a drift also |b|·t.
-
-        The value is not corrected for a drift, so the whole of it enters. A rectangular term,
-        smaller by √3, would not cover the value when the time is up.
+        The line comes last. Where it is not confirmed, nothing is known between the tested times,
+        so a measured change counts whole until the first time that is not shorter than `months`.
         """
-        from_slope = Contribution(source, "A", self.u * months, self.dof)
-        drift = Contribution(f"{source} drift", "B", abs(self.slope) * months)
-        return (from_slope, drift) if self.drifts else (from_slope,)
-
-    def u_after(self, months: float) -> float:
-        """The combined standard uncertainty of those lines."""
-        return Quantity(0, self.terms("", months)).u
-
-    def months_until(self, u: float) -> float:
-        """The time after which the combined standard uncertainty reaches `u`."""
-        return u / monthly if (monthly := self.u_after(1)) else math.inf
-
-
-class NoArrheniusError(Exception):
-    """The data support no Arrhenius line. The text gives the reason, as a clause for a message."""
-
-
-@dataclass(frozen=True)
-class RateConstant:
-    """One temperature's first-order rate: the relative change in a month; a loss is negative."""
-
-    temperature: float
-    rate: float
-    u: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class ArrheniusLine:
-    """The Arrhenius line through the rates that are clearly not zero."""
-
-    activation_energy: float
-    """In kJ/mol."""
-    u_activation_energy: float
-    dof: int
-    storage_rate: float | None = None
-    """The relative change in a month at the storage temperature; null if it is too uncertain."""
-    u_storage_rate: float | None = None
-    rates: Sequence[RateConstant]
-    sign: Internal[float]
-    """-1 for a loss and +1 for a gain."""
-    centre: Internal[float]
-    coefficients: Internal[Floats]
-    """c0 and c1 in ln |k| = c0 + c1 (1/T - `centre`), with T in K."""
-    covariance: Internal[Floats]
-
-    def log_rate(self, celsius: float) -> tuple[float, float]:
-        """ln k at a temperature, and its standard uncertainty."""
-        row = np.array([1, 1 / (celsius + ZERO_CELSIUS) - self.centre])
-        return float(row @ self.coefficients), math.sqrt(row @ self.covariance @ row)
-
-    def rate(self, celsius: float, level: float) -> Rate | None:
-        """The monthly change of a property of this `level`; None if not known within a factor of e.
-
-        The rate is lognormal, so u is chosen for t·u to reach its upper 95 % limit.
-        """
-        log_rate, u_log = self.log_rate(celsius)
-        if u_log > _MOST_U_LOG_RATE:
-            return None
-        change, t = math.exp(log_rate) * level, coverage_factor(self.dof)
-        return Rate(self.sign * change, change * math.expm1(t * u_log) / t, self.dof, drifts=True)
+        if curve := self.curve:
+            scale, trend = float(_power(np.array(months), curve.course)) / months, curve.trend
+            yield curve.course, Rate(trend.slope * scale, trend.u * scale, trend.dof, drifts=True)
+        later = (c.months for c in self.changes if c.months >= months * (1 - 1e-9))
+        last = min(later, default=math.inf)
+        for group in () if self.is_line_confirmed else self.changes:
+            if group.significant and group.months <= last:
+                yield "measured", Rate(group.change / months, group.u / months, group.dof, True)
+        if line := self.trend:
+            yield "line", Rate(line.slope, line.u, line.dof, line.significant or always_drifts)
 
 
 def fit_series(
@@ -161,7 +136,9 @@ def fit_series(
     a point, unless the times scatter about the line more than their units explain.
     """
     x, y = _mean_points(months, values, unit)
-    by_unit = unit is not None and len(x) > len(np.unique(x)) and not _lacks_fit(x, y)
+    has_units = unit is not None and len(x) > len(np.unique(x))
+    curve, changes = _fit_curve(x, y), _changes_from_reference(x, y) if has_units else []
+    by_unit = has_units and not _lacks_fit(x, y)
     if not by_unit:
         x, y = _mean_points(months, values, None)
     trend, curved, outlier = fit_trend(x, y), False, None
@@ -171,85 +148,47 @@ def fit_series(
         outlier = find_outlier(x, y, degree=1)
     points = [StabilityPoint(float(x[i]), float(y[i]), i == outlier) for i in range(len(x))]
     return StabilitySeries(
-        temperature, len(values), "unit" if by_unit else "time", trend, curved, points
+        temperature,
+        len(values),
+        "unit" if by_unit else "time",
+        trend,
+        curved,
+        points,
+        curve,
+        changes,
+        is_line_confirmed=by_unit and len(np.unique(x)) > 2,
     )
 
 
-def fit_arrhenius(
-    temperatures: Sequence[float], series: Sequence[tuple[Floats, Floats]], start: Floats
-) -> ArrheniusLine:
-    """Fit the Arrhenius line by generalised least squares, or raise `NoArrheniusError`.
-
-    `series` holds the months and the values at each temperature in °C, and `start` the values at
-    time zero that all share. Only rates that are clearly not zero are fitted, but the others must
-    not contradict the line.
-    """
-    rates, covariance, dof = _first_order_rates(series, start)
-    u_rates = np.sqrt(np.diag(covariance))
-    is_clear = np.abs(rates) > max(_LEAST_RATE_OVER_U, coverage_factor(dof)) * u_rates
-    clear = np.flatnonzero(is_clear).tolist()
-    if len(clear) < _LEAST_RATES:
-        raise NoArrheniusError("fewer than three temperatures show a clear change")
-    if len(set(np.sign(rates[clear]))) > 1:
-        raise NoArrheniusError("the value rises at some temperatures and falls at others")
-
-    k, celsius = np.abs(rates[clear]), np.array(temperatures)[clear]
-    inverse_kelvin = 1 / (celsius + ZERO_CELSIUS)
-    sign, centre = float(np.sign(rates[clear[0]])), float(inverse_kelvin.mean())
-    design = np.column_stack([np.ones(len(clear)), inverse_kelvin - centre])
-    weight = np.linalg.inv(covariance[np.ix_(clear, clear)] / np.outer(k, k))
-    line_covariance = np.linalg.inv(design.T @ weight @ design)
-    coefficients = line_covariance @ design.T @ weight @ np.log(k)
-    residuals = np.log(k) - design @ coefficients
-    reduced_chi_square = max(float(residuals @ weight @ residuals), 0) / (len(clear) - 2)
-    if fdtrc(len(clear) - 2, dof, reduced_chi_square) < OUTLIER_LEVEL:
-        raise NoArrheniusError("the rates do not follow the Arrhenius law")
-    line_covariance = line_covariance * max(reduced_chi_square, 1)
-    line = ArrheniusLine(
-        activation_energy=float(-coefficients[1] * _GAS_CONSTANT),
-        u_activation_energy=math.sqrt(line_covariance[1, 1]) * _GAS_CONSTANT,
-        dof=dof,
-        rates=[RateConstant(temperatures[i], float(rates[i]), float(u_rates[i])) for i in clear],
-        sign=sign,
-        centre=centre,
-        coefficients=coefficients,
-        covariance=line_covariance,
-    )
-
-    if line.activation_energy < coverage_factor(dof) * line.u_activation_energy:
-        raise NoArrheniusError("the rate does not rise clearly with the temperature")
-    for i in np.flatnonzero(~is_clear).tolist():
-        log_rate, u_log = line.log_rate(temperatures[i])
-        expected = sign * math.exp(min(log_rate, 100))
-        if abs(rates[i] - expected) > 4 * math.hypot(u_rates[i], expected * u_log):
-            raise NoArrheniusError(f"the results at {temperatures[i]:g} °C contradict the line")
-    return line
+def _power(months: Floats, course: Course) -> Floats:
+    return np.where(months > 0, np.abs(months) ** _POWERS[course], 0.0)
 
 
-def _first_order_rates(
-    series: Sequence[tuple[Floats, Floats]], start: Floats
-) -> tuple[Floats, Floats, int]:
-    """Each series' slope of ln(value) per month, with their covariance and degrees of freedom.
+def _fit_curve(months: Floats, values: Floats) -> Curve | None:
+    """The best curve, if it is significant and beats the line in a likelihood-ratio test."""
+    line = fit_trend(months, values)
+    if not line or len(months) < 4 or line.scatter <= 1e-12 * abs(line.level):
+        return None
+    trends = {course: fit_trend(_power(months, course), values) for course in _POWERS}
+    curves = [Curve(course, trend) for course, trend in trends.items() if trend]
+    best = min(curves, key=lambda curve: curve.trend.scatter)
+    needed = math.exp(float(chdtri(1, TREND_LEVEL)) / (2 * len(months)))
+    is_significant = best.trend.p < TREND_LEVEL / (len(_POWERS) + 1)  # the best of so many courses
+    return best if is_significant and line.scatter > needed * best.trend.scatter else None
 
-    All series are fitted at once, since a shared start correlates their slopes.
-    """
-    if len(series) < _LEAST_RATES:
-        raise NoArrheniusError("fewer than three temperatures were tested")
-    times, results = zip(*series, strict=True)
-    values = np.concatenate([start, *results])
-    if values.min() <= 0:
-        raise NoArrheniusError("a first-order rate needs values above zero")
-    months = np.concatenate([np.zeros(len(start)), *times])
-    series_index = np.repeat(np.arange(-1, len(series)), [len(start), *map(len, times)])
-    in_series = (series_index[:, None] == np.arange(len(series))).astype(float)
-    intercepts = np.ones((len(values), 1)) if len(start) else in_series
-    design = np.hstack([in_series * months[:, None], intercepts])
-    solution, squares, rank, _ = np.linalg.lstsq(design, np.log(values / values[0]))
-    dof = len(values) - design.shape[1]
-    if rank < design.shape[1] or dof < 1 or not squares[0]:
-        raise NoArrheniusError("the results are too few to show their scatter")
-    covariance = np.linalg.inv(design.T @ design) * squares[0] / dof
-    return solution[: len(series)], covariance[: len(series), : len(series)], dof
+
+def _changes_from_reference(months: Floats, values: Floats) -> list[GroupChange]:
+    """Compare the points of each time with those of time zero. Some time must have several."""
+    times, group = np.unique(months, return_inverse=True)
+    groups, dof = summarise_groups(group, values), len(months) - len(times)
+    variance = float(np.sum((values - groups.mean[group]) ** 2)) / dof
+    if times[0] or not variance:
+        return []
+    change = groups.mean[1:] - groups.mean[0]
+    u = np.sqrt(variance * (1 / groups.n[1:] + 1 / groups.n[0]))
+    p = np.minimum(2 * len(change) * stdtr(dof, -np.abs(change) / u), 1)
+    columns = (column.tolist() for column in (times[1:], change, u, p))
+    return [GroupChange(t, d, u_d, dof, p_d) for t, d, u_d, p_d in zip(*columns, strict=True)]
 
 
 def _mean_points(months: Floats, values: Floats, unit: Ints | None) -> tuple[Floats, Floats]:

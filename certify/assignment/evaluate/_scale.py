@@ -1,0 +1,77 @@
+"""Whether a study's terms reach a property in proportion to its value, or as they are.
+
+A proportion means something only on a scale with a true zero. A negative level, or one near zero,
+speaks against such a scale. A unit that is a quotient, such as mg/kg, speaks for it.
+"""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+from certify.evidence.evaluate import Evidence
+from certify.interface import canonical, find_name, is_molar_mass
+from certify.readers import unit_key
+from certify.uncertainty import Contribution
+
+from ..section import Plan, Planned
+
+_FAR = 2  # a level beyond this factor from the value is hardly on the same scale
+_QUOTIENT = re.compile("[/%]")
+
+
+@dataclass(frozen=True)
+class ScaledEvidence:
+    """A study's evidence, and the factor that takes its figures into the property's unit."""
+
+    source: Evidence
+    factor: float
+    """Negative where the study's level and the value have opposite signs."""
+    other_factor: float | None = None
+    """The factor if the other of the two ways were right, where the data leave that open. It is
+    infinite if neither way is possible."""
+    is_of_another_quantity: bool = False
+    """Whether the results seem not to be what their name and unit say."""
+
+    @property
+    def terms(self) -> tuple[Contribution, ...]:
+        return tuple(replace(term, u=term.u * abs(self.factor)) for term in self.source.terms)
+
+    @property
+    def u(self) -> float:
+        return math.hypot(*(term.u for term in self.terms))
+
+
+def scale_to(evidence: Evidence, plan: Plan, planned: Planned, value: float) -> ScaledEvidence:
+    """Carry the evidence over to a property of this value."""
+    name, level = planned.measurand, evidence.level
+    is_borrowed = not find_name(evidence.measurand or name, [name])
+    # Borrowed results without a unit are in that of their property.
+    lender = find_name(evidence.measurand, plan.units) if is_borrowed else None
+    unit = evidence.unit or (plan.units[lender] if lender else "")
+    fits_unit = unit_key(unit) in ("", unit_key(planned.unit))
+    is_positive = level > 0 and value > 0
+    has_true_zero = bool(_QUOTIENT.search(unit_key(planned.unit))) or (is_borrowed and is_positive)
+    ratio = value / level if level else math.inf
+    is_far = not 1 / _FAR <= ratio <= _FAR
+
+    if evidence.relative is False:
+        is_other = is_far and is_positive and has_true_zero and not evidence.unit
+        return ScaledEvidence(evidence, 1.0, is_of_another_quantity=is_other)
+    is_other = False
+    if evidence.unit and not is_borrowed:
+        is_manganese = canonical(name) == "Mn" and is_molar_mass(unit) != is_molar_mass(
+            planned.unit
+        )
+        is_other = (is_far and has_true_zero) if fits_unit else is_manganese
+    if evidence.relative is True:
+        is_doubtful = not (has_true_zero or is_positive)
+        return ScaledEvidence(evidence, ratio, 1.0 if is_doubtful else None, is_other)
+    if not (evidence.is_clear_of_zero and value):
+        return ScaledEvidence(evidence, 1.0, None if fits_unit else math.inf)
+    if has_true_zero:
+        return ScaledEvidence(evidence, ratio, None, is_other)
+    if fits_unit and not is_positive:
+        return ScaledEvidence(evidence, 1.0)
+    if fits_unit and not is_far:
+        return ScaledEvidence(evidence, max(ratio, 1.0))
+    return ScaledEvidence(evidence, ratio, 1.0, is_other or ratio < 1 / _FAR)

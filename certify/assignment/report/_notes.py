@@ -1,0 +1,61 @@
+"""Sentences on a property's uncertainty, for the printed certificate and its XML alike."""
+
+from collections.abc import Iterator
+
+from certify.reporting import printed
+from certify.uncertainty import round_significant
+
+from ..evaluate import Property
+
+_LEAST_CHANGE = 0.1  # of U; a smaller one is of no concern to a user
+_PERIODS = {"storage": "by the end of the storage period", "transport": "in transport"}
+
+
+def notes_on(assigned: Property) -> list[str]:
+    """Each reads on from "For NAME, ", and so starts in lower case unless with a symbol."""
+    return [*_coverage_notes(assigned), *_change_notes(assigned), *_completion_notes(assigned)]
+
+
+def coverage_probability(assigned: Property) -> float:
+    """That of value ± U, rounded to whole per cent. Unless k is fixed, it is 95 % or more."""
+    assert assigned.quantity
+    return min(round(assigned.quantity.probability, 2), 0.99) if assigned.has_fixed_k else 0.95
+
+
+def _coverage_notes(assigned: Property) -> Iterator[str]:
+    if not (assigned.quantity and assigned.quantity.given_k):
+        return
+    if assigned.has_fixed_k:
+        percent = round(100 * coverage_probability(assigned))
+        more = " or more" * (percent == 99)
+        yield f"the coverage probability is about {percent}\N{NO-BREAK SPACE}%{more}."
+    elif assigned.lacks_degrees:
+        yield (
+            "the characterisation was stated with a coverage factor but no degrees of freedom. k "
+            "allows for that factor, and the coverage probability is 95\N{NO-BREAK SPACE}% or more."
+        )
+    else:
+        yield "k is raised above Student’s t, so that no term of the budget lowers U."
+
+
+def _change_notes(assigned: Property) -> Iterator[str]:
+    whole = assigned.quantity
+    for evidence in assigned.all_evidence:
+        change = (evidence.source.change or 0.0) * evidence.factor
+        if whole and abs(change) > _LEAST_CHANGE * whole.expanded:
+            unit = "" if whole.unit == "1" else f"\N{NO-BREAK SPACE}{whole.unit}"
+            yield (
+                f"the stability study points to a {'rise' if change > 0 else 'fall'} of "
+                f"{printed(round_significant(abs(change), 2))}{unit} "
+                f"{_PERIODS[evidence.source.cause]}. The value is not corrected for it, and U "
+                "covers it."
+            )
+
+
+def _completion_notes(assigned: Property) -> Iterator[str]:
+    """What the method's budget lacks, and whether a stated term covers it."""
+    if assigned.characterisation and (gap := assigned.characterisation.lacks):
+        if sources := "; ".join(assigned.completing_terms):
+            yield f"U rests on the producer's estimate for {gap} ({sources})."
+        else:
+            yield f"U has no term for {gap}."
