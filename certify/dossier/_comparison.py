@@ -10,7 +10,7 @@ from typing import Any
 from certify._checks import listing
 from certify.study import Results
 
-from ._changes import ABSENT, Change, changes, shown
+from ._changes import ABSENT, Change, changes, is_number, is_quantity, shown
 from ._corrections import Correction, corrections_for, is_under, revision_of
 from ._manifest import RESULTS
 
@@ -66,15 +66,20 @@ def compare(
     shifts, notes = [], [_OTHER_SOFTWARE]
     explained: set[str] = set()
     for correction in corrections_for(version, stored, inputs):
+        if not correction.arises_in(differing):
+            continue
         covered = [change for change in differing if correction.covers(change)]
         moved = {c.quantity.path: c.quantity for c in covered if c.quantity}
+        if not stored.get("properties"):
+            moved |= {c.path: c for c in covered if is_under(c.path, correction.terms)}
         large = [q for q in moved.values() if _largest_shift(q) > _NEGLIGIBLE]
         small = [q for q in moved.values() if _largest_shift(q) <= _NEGLIGIBLE]
         notes.append(_summary(correction, len(moved), len(large)))
         shifts += [f"{RESULTS}, {_shift_line(q, correction)}" for q in large]
         notes += [f"  {_shift_line(q, correction)}" for q in small]
         # What is derived from the quantities cannot move while they stand still.
-        excused = [change for change in covered if moved or correction.names_budget(change)]
+        has_cause = moved or correction.origin
+        excused = [change for change in covered if has_cause or correction.names_budget(change)]
         explained |= {change.path for change in excused}
         if parts := dict.fromkeys(
             _enclosing_part(change) for change in excused if not change.quantity
@@ -140,7 +145,10 @@ def _new_warnings(
 
 def _enclosing_part(change: Change) -> str:
     """The change's path, cut after the budget, matrix, check or the like that holds it."""
-    whole = r".*?(budgets?|covariance|monte_carlo|intervals)\b|checks\[.*]"
+    whole = (
+        r"homogeneity|stability\.measurands|checks\[.*]"
+        r"|.*?(budgets?|scores|covariance|monte_carlo|intervals)\b"
+    )
     return match[0] if (match := re.match(whole, change.path)) else change.path
 
 
@@ -165,10 +173,19 @@ def _shift_over_u(quantity: Change, key: str) -> float:
 
 
 def _largest_shift(quantity: Change) -> float:
-    return max(abs(_shift_over_u(quantity, key)) for key in ("value", "U"))
+    """For a quantity in units of its stored U, and for a bare term as a share of itself."""
+    if is_quantity(quantity.before):
+        return max(abs(_shift_over_u(quantity, key)) for key in ("value", "U"))
+    before, after = quantity.before, quantity.after
+    return abs(after / before - 1) if before and is_number(after) else math.inf
 
 
 def _shift_line(quantity: Change, correction: Correction) -> str:
+    if not is_quantity(quantity.before):
+        return (
+            f"{quantity.path}: the term {shown(quantity.before)} becomes {shown(quantity.after)} "
+            f'(correction "{correction.name}").'
+        )
     before, after = (f"{q['value']:.7g} ± {q['U']:.3g}" for q in (quantity.before, quantity.after))
     value, expanded = (round(_shift_over_u(quantity, key), 3) + 0.0 for key in ("value", "U"))
     return (

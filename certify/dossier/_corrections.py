@@ -31,6 +31,13 @@ class Correction:
     marker: str = ""
     """A regular expression that matches an affected run's results.json or a data file's name."""
     uncertainty_only: bool = False
+    origin: tuple[str, ...] = ()
+    """The paths at which the error arises. If none of them differs, the run is not affected."""
+    terms: tuple[str, ...] = ()
+    """The paths of standard uncertainties that stand for the run's values where it assigns none."""
+
+    def arises_in(self, changes: Iterable[Change]) -> bool:
+        return not self.origin or any(is_under(change.path, self.origin) for change in changes)
 
     def covers(self, change: Change) -> bool:
         """Whether the correction can account for this change."""
@@ -69,6 +76,11 @@ _FROM_U = (
     "checks[comparison]",
     "checks[monitoring]",
 )
+
+# What a term of a property's budget reaches.
+_ASSIGNED = ("properties", "comparisons", "stability.monitoring")
+_FROM_TERMS = (*_FROM_U, "comparisons*.agrees", "stability.monitoring*.agrees", "checks[evidence]")
+_WITH_FRACTIONS = (*_ASSIGNED, "*.certified_oligomers")
 
 CORRECTIONS: tuple[Correction, ...] = (
     Correction(
@@ -122,6 +134,85 @@ CORRECTIONS: tuple[Correction, ...] = (
         derived=("spectra", "checks", *_FROM_U),
         marker=r'(?i)\.(mzml|mzxml|jdx|dx|jcamp)(\.gz)?"',
     ),
+    Correction(
+        name="Runs and limits in a homogeneity study",
+        versions=("0.1.0",),
+        runs="The table has runs, days, replicates that differ in level, or limits, or the study "
+        "has `correct_run_trend = true`. Differences between runs made u_bb too small, and limits "
+        "were left out.",
+        values=_WITH_FRACTIONS,
+        derived=(
+            "homogeneity",
+            *(f"checks[{name}]" for name in ("*homogeneity*", "filling-trend", "run-trend")),
+            *_FROM_TERMS,
+        ),
+        uncertainty_only=True,
+        origin=("homogeneity.studies",),
+        terms=("homogeneity.studies*.u_bb",),
+    ),
+    Correction(
+        name="Terms for storage and transport",
+        versions=("0.1.0",),
+        runs="The value changes with time, or the table has limits. The change was related to the "
+        "mean of all points, and was taken as linear where it is not. An Arrhenius forecast "
+        "replaced a larger term from the storage temperature, and limits were left out.",
+        values=_WITH_FRACTIONS,
+        derived=(
+            "stability.measurands",
+            *(f"checks[{name}]" for name in ("stability-*", "shelf-life", "arrhenius")),
+            *_FROM_TERMS,
+        ),
+        uncertainty_only=True,
+        origin=("stability.measurands",),
+        terms=("stability.measurands*.storage.u", "stability.measurands*.transport.u"),
+    ),
+    Correction(
+        name="Replicates in monitoring",
+        versions=("0.1.0",),
+        runs="Monitoring has replicates on several dates. Their repeatability was not pooled, so a "
+        "large change could pass.",
+        values=("stability.monitoring",),
+        derived=("stability.monitoring*.agrees", "checks[monitoring]"),
+        uncertainty_only=True,
+        origin=("stability.monitoring*.measured",),
+    ),
+    Correction(
+        name="A consensus that is assigned or compared",
+        versions=("0.1.0",),
+        runs="The laboratories' means agree better than their repeatability or stated "
+        "uncertainties allow, so U was too small. Or some reported limits, which were left out.",
+        values=_ASSIGNED,
+        derived=("comparisons*.u", "comparisons*.value", *_FROM_TERMS),
+        marker='"origin": "interlab"|"method": "Round robin"',
+        origin=("properties*.u.characterisation", "comparisons[*Round robin*].u"),
+    ),
+    Correction(
+        name="Weights from a few lucky replicates",
+        versions=("0.1.0",),
+        runs="The study chose a weighted consensus, and one laboratory's few replicates gave it "
+        "over half of the weight.",
+        values=("interlab.groups", *_ASSIGNED),
+        derived=(
+            *(f"interlab.groups*.{key}" for key in ("tau", "consistency", "scores", "assigned")),
+            "interlab.groups*.bias.significant",
+            "comparisons*.u",
+            "comparisons*.value",
+            *(f"checks[{name}]" for name in ("consistency", "consensus", "bias")),
+            *_FROM_TERMS,
+        ),
+        origin=("interlab.groups*.consistency",),
+    ),
+    Correction(
+        name="Degrees of freedom that were not stated",
+        versions=("0.1.0",),
+        runs="A property or a comparison has `U` and `k`, but no `dof`. They were derived from k "
+        "and printed, and a comparison with a large k agreed too easily.",
+        values=_ASSIGNED,
+        derived=_FROM_TERMS,
+        marker=r'Characterisation, as stated|"comparisons": \[\{',
+        uncertainty_only=True,
+        origin=("properties*.budget[*as stated].dof", "comparisons*.difference.dof"),
+    ),
 )
 
 REVISED_CHECKS: tuple[RevisedCheck, ...] = (
@@ -142,6 +233,43 @@ REVISED_CHECKS: tuple[RevisedCheck, ...] = (
         versions=("0.1.0",),
         verdicts=(("pass", "warn"),),
         reason="The readers of spectra remark on more.",
+    ),
+    RevisedCheck(
+        ids=("exclusions", "bias", "comparison", "monitoring", "stability-trend"),
+        versions=("0.1.0",),
+        verdicts=(("pass", "warn"), ("pass", "fail"), ("warn", "fail")),
+        reason="It fails where the data contradict a certified value, and warns where it has no "
+        "power.",
+    ),
+    RevisedCheck(
+        ids=("consensus",),
+        versions=("0.1.0",),
+        verdicts=(("pass", "warn"), ("pass", "fail"), ("warn", "fail"), ("warn", "pass")),
+        reason="It compares with robust values whatever Grubbs' test says.",
+    ),
+    RevisedCheck(
+        ids=("consistency",),
+        versions=("0.1.0",),
+        verdicts=(("fail", "warn"),),
+        reason="Weights from replicates fail it only if the analysis of variance agrees.",
+    ),
+    RevisedCheck(
+        ids=("homogeneity-table", "stability-table"),
+        versions=("0.1.0",),
+        verdicts=(("warn", "fail"), ("warn", "pass")),
+        reason="It judges limits, and a column of days is read.",
+    ),
+    RevisedCheck(
+        ids=("homogeneity-outliers", "stability-line", "arrhenius"),
+        versions=("0.1.0",),
+        verdicts=(("pass", "warn"),),
+        reason="It looks for more, and says where it has no power.",
+    ),
+    RevisedCheck(
+        ids=("certified-values", "evidence"),
+        versions=("0.1.0",),
+        verdicts=(("pass", "warn"), ("warn", "pass")),
+        reason="It tells a scale's zero from the data.",
     ),
 )
 
