@@ -1,5 +1,6 @@
 """Simulated data of known truth, for the examples, the tests and the benchmarks."""
 
+from ._certification import Certification
 from ._files import write_blend, write_data, write_study
 from ._gravimetric import (
     EXAMPLE_EXPERIMENT,
