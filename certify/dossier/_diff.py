@@ -169,6 +169,8 @@ def _values(results: Mapping[str, Any]) -> dict[str, Json]:
     details: dict[str, Json] = {}
     for path, trail, quantity in _quantities(results, "", ()):
         title = _title(trail, results)
+        if title in main:  # a property may be named like the quantity that it is assigned from
+            title = None
         is_assigned = title and trail[0] == "properties"
         (main if title or len(trail) <= 2 else details)[title or path] = {
             **{key: float(quantity[key]) for key in ("value", "u", "U")},

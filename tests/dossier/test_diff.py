@@ -127,6 +127,21 @@ def test_every_quantity_of_every_analysis_is_listed_once(example_results, diff_o
     assert "moved by 0.5 of the earlier U" in diff_text(changes)
 
 
+def test_a_property_is_not_hidden_by_the_quantity_of_its_name(diff_of):
+    measured = {"value": 0.6, "u": 0.01, "U": 0.02, "unit": "1"}
+
+    def certifying(assigned):
+        return {
+            "properties": [
+                {"measurand": "mass ratio of a", "status": "certified", "assigned": assigned}
+            ],
+            "ratio": {"unknowns": {"a": {"mass_ratio": measured}}},
+        }
+
+    changes = diff_of(certifying(measured), certifying(measured | {"u": 0.05, "U": 0.1}))
+    assert [(c["name"], c["after"]["U"]) for c in changes["values"]] == [("mass ratio of a", 0.1)]
+
+
 def test_an_unknown_section_and_numbers_without_u_are_compared(diff_of):
     quantity = {"value": 1.0, "u": 0.1, "U": 0.2, "unit": "g"}
     changes = diff_of(
