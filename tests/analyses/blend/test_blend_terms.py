@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.stats import sem
+from uncertainties import ufloat
 
 from certify.analyses.blend.correction.method import KnownResponse, correct
 from certify.analyses.blend.method import (
@@ -16,6 +17,7 @@ from certify.analyses.blend.method import (
 )
 from certify.polymer import Chemistry, Signal
 from certify.uncertainty import Contribution, Quantity
+from certify.weighing.method import PORTIONS
 
 STYRENE = Chemistry.parse("C8H8", ["C4H9", "H"])
 STEP = 104.152
@@ -23,7 +25,7 @@ SCATTER = "Scatter of the mixtures"
 LONE_SPOT = f"{SCATTER}, also taken for a single pure spot"
 
 
-def narrow_blend(candidate_mw, mixture_mw, spots=1):
+def narrow_blend(candidate_mw, mixture_mw, spots=1, u_weighed=0):
     """Polymers of 6000 and 9000 g/mol, weighed as 4 to 5. A mixture's Mw of 7500 means θ = 0.8.
 
     By SP 960-21 eq. 17, θ = 0.8 (Mw - 6000) / (9000 - Mw).
@@ -32,7 +34,10 @@ def narrow_blend(candidate_mw, mixture_mw, spots=1):
     def rows(mw):
         return np.add.outer(mw, [-0.01, 0, 0.01])
 
-    mixtures = [MixtureSpots("", 0.8, rows([mw] * spots)) for mw in mixture_mw]
+    mixtures = [
+        MixtureSpots("", ufloat(0.8, u_weighed, PORTIONS) if u_weighed else 0.8, rows([mw] * spots))
+        for mw in mixture_mw
+    ]
     pure = PureSpots("a", rows(candidate_mw)), PureSpots("b", rows([9000, 9000]))
     return solve(Design(SpotsAsAverages(), *pure, mixtures, m0=6000))
 
@@ -44,6 +49,14 @@ def test_the_scatter_is_the_standard_error_of_like_mixtures(budget):
     assert (line.u, line.dof) == approx((u_theta, 2), rel=1e-4)
     # With M0 at the candidate, θ = 1 + 3000 Q/k0.
     assert budget(solution.q_over_k0)[SCATTER].u == approx(u_theta / 3000, rel=1e-3)
+
+
+def test_the_weighings_count_as_far_as_they_exceed_the_scatter(budget):
+    # θ is in proportion to the weighed ratio, and the mean of three has its u over √3.
+    theta = narrow_blend([6000, 6000], [7497, 7500, 7503], u_weighed=0.008).theta
+    scatter = 0.8 * (1 / 1500 + 1 / 1500) * 3
+    expected = np.sqrt((0.008**2 - scatter**2) / 3)
+    assert budget(theta)[f"{PORTIONS}, beyond the scatter"].u == approx(expected, rel=1e-3)
 
 
 def test_a_pure_polymers_spots_do_not_average_out_over_the_mixtures(budget):
