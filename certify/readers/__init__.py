@@ -4,7 +4,7 @@ Each takes a `label` that names the file in messages, and refuses bad input with
 Chromatograms are read by the subpackage `chromatograms`.
 """
 
-from ._earlier_results import certified_oligomers, earlier_results
+from ._earlier_results import earlier_results, read_certified_distribution
 from ._image import read_image
 from ._text import decode, read_bytes, read_text
 from ._units import unit_key

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,27 @@ from certify._errors import InputError
 from ._text import read_text
 
 _MAX_BYTES = 50_000_000
+_NO_DISTRIBUTION = (
+    "this holds no certified distribution. Name the results.json of a run that certifies the "
+    "oligomers' fractions, as it was written."
+)
+
+
+@dataclass(frozen=True)
+class CertifiedDistribution:
+    """The molecular mass distribution that an earlier run certified."""
+
+    masses: Floats
+    """The oligomers' molar masses, in g/mol."""
+    fractions: Floats
+    """Their mass fractions."""
+    expanded: Floats
+    """The U of each mass fraction."""
+    u_mw_relative: float
+    u_dispersity: float
+    failed: list[str]
+    """The ids of the run's checks that failed."""
+    simulated: bool
 
 
 @contextmanager
@@ -30,16 +52,21 @@ def earlier_results(path: Path, label: str, refusal: str) -> Iterator[Any]:
         raise InputError(f"{label}: {refusal}") from None
 
 
-def certified_oligomers(content: Any, *keys: str) -> Floats:
-    """The certified oligomers of a gravimetric run; shape (1 + len(keys), oligomers).
-
-    The first row has their molar masses. The others have the `keys` of their mass fractions, such
-    as "value" and "U". Call it inside `earlier_results`, which turns its errors into a refusal.
-    """
-    rows = [
-        (oligomer["mass"], *(oligomer["mass_fraction"][key] for key in keys))
-        for oligomer in content["gravimetric"]["certified_oligomers"]
-    ]
-    if not rows:
-        raise ValueError
-    return np.array(rows, float).reshape(len(rows), 1 + len(keys)).T
+def read_certified_distribution(path: Path, label: str) -> CertifiedDistribution:
+    """Read the certified oligomers, from whichever section has them."""
+    with earlier_results(path, label, _NO_DISTRIBUTION) as content:
+        sections = (section for section in content.values() if isinstance(section, dict))
+        (section,) = (section for section in sections if "certified_oligomers" in section)
+        rows = [(row["mass"], row["mass_fraction"]) for row in section["certified_oligomers"]]
+        table = np.array([(mass, w["value"], w["U"]) for mass, w in rows], float)
+        masses, fractions, expanded = table.reshape(len(rows), 3).T
+        assigned = {row["measurand"]: row["assigned"] for row in content.get("properties", ())}
+        mw = assigned.get("Mw") or section["mw"]
+        dispersity = assigned.get("Mw/Mn") or section["dispersity"]
+        u_averages = mw["u"] / mw["value"], float(dispersity["u"])
+        in_range = np.all(np.abs([*table.flat, *u_averages]) < 1e9)
+        if not (in_range and masses.min() > 0 and fractions.sum() > 0):
+            raise ValueError
+        failed = [check["id"] for check in content["checks"] if check["status"] == "fail"]
+        simulated = bool(content.get("material", {}).get("simulated"))
+    return CertifiedDistribution(masses, fractions, expanded, *u_averages, failed, simulated)

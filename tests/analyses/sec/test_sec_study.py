@@ -169,7 +169,7 @@ def test_a_certified_distribution_calibrates(folder, tmp_path):
         "mw": {"value": 9450, "u": 94.5},
         "dispersity": {"value": 1.05, "u": 0.001},
         "certified_oligomers": [
-            {"mass": m, "mass_fraction": {"value": w}}
+            {"mass": m, "mass_fraction": {"value": w, "U": 0.001}}
             for m, w in zip(masses, fractions / fractions.sum(), strict=True)
         ],
     }

@@ -94,7 +94,7 @@ def test_search_keeps_the_solvent_out_of_the_standards(tmp_path, cli):
 
 
 def test_peaks_left_out_of_the_certified_material_are_named(tmp_path, check_of):
-    rows = [{"mass": 1000.0 * n, "mass_fraction": {"value": 0.1}} for n in range(5, 15)]
+    rows = [{"mass": 1000.0 * n, "mass_fraction": {"value": 0.1, "U": 0.01}} for n in range(5, 15)]
     section = {"mw": {"value": 9500, "u": 90}, "dispersity": {"u": 0.01}}
     content = {"checks": [], "gravimetric": section | {"certified_oligomers": rows}}
     (tmp_path / "r.json").write_text(json.dumps(content))

@@ -24,6 +24,7 @@ from certify.polymer import Chemistry
 from certify.simulation import Column, Component, simulate_sec_ms
 
 EXAMPLE = Path(__file__).parents[3] / "studies" / "pmma-sec-ms"
+AVERAGES = {"mw": {"value": 8000, "u": 9}, "dispersity": {"value": 1.02, "u": 0.001}}
 PMMA = Chemistry.parse("C5H8O2", ["H", "H"])
 
 
@@ -86,7 +87,7 @@ def test_the_example_is_split_and_drawn_against_a_certified_distribution(tmp_pat
     folder = shutil.copytree(EXAMPLE, tmp_path / "study")
     rows = [{"mass": 8000, "mass_fraction": {"value": 0.03, "U": 0.001}}]
     (folder / "r.json").write_text(
-        json.dumps({"checks": [], "gravimetric": {"certified_oligomers": rows}})
+        json.dumps({"checks": [], "gravimetric": AVERAGES | {"certified_oligomers": rows}})
     )
     edit(folder / "study.toml", '# certified = "../run/results.json"', 'certified = "r.json"')
     edit(folder / "study.toml", "# exclude", "exclude")
@@ -154,7 +155,7 @@ def test_a_certified_distribution_of_another_polymer_is_refused(tmp_path, edit, 
     folder = shutil.copytree(EXAMPLE, tmp_path / "study")
     rows = [{"mass": m, "mass_fraction": {"value": 0.03, "U": 0.001}} for m in (8000, 8104.152)]
     (folder / "r.json").write_text(
-        json.dumps({"checks": [], "gravimetric": {"certified_oligomers": rows}})
+        json.dumps({"checks": [], "gravimetric": AVERAGES | {"certified_oligomers": rows}})
     )
     edit(folder / "study.toml", '# certified = "../run/results.json"', 'certified = "r.json"')
     with pytest.raises(InputError, match="another polymer"):

@@ -1,17 +1,15 @@
 """Find an injection's calibration: the study's, or else the one that its file stores."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from certify._arrays import Floats
 from certify._checks import listing
 from certify._errors import InputError
 from certify.fields import DataFile
-from certify.readers import certified_oligomers, earlier_results
+from certify.readers import read_certified_distribution
 
 from .. import method
 from ..method import MarkHouwink, NarrowStandard, SecCalibration, Span
@@ -20,9 +18,6 @@ from ._files import LoadedFile, LoadedFiles, errors_in
 from ._traces import MARKER_WITHIN, PreparedTrace, marker_flow, prepare_trace
 
 _SMALLEST_PEAK = 0.02  # as a share of the most prominent in an injection of standards
-_NOT_CERTIFIED = (
-    "this holds no certified distribution. Give the results.json of a study with [gravimetric]."
-)
 
 
 def study_calibration(
@@ -38,7 +33,12 @@ def study_calibration(
             raise InputError(*(f"standards: {text}{hint}" for text in error.problems)) from None
     if not (given := section.certified):
         return None, None
-    masses, fractions, u_mw_relative, u_dispersity = _read_certified(given.results)
+    certified = read_certified_distribution(given.results.path, given.results.name)
+    if certified.failed:
+        raise InputError(
+            f"{given.results.name}: its check {certified.failed[0]} failed, so its distribution "
+            "cannot calibrate. Remove the cause and run that study again."
+        )
     file = files[given.chromatogram]
     with errors_in(file.name):
         prepared = prepare_trace(file, section, given.baseline, given.limits, None, stored=False)
@@ -50,13 +50,13 @@ def study_calibration(
         if len(areas) < 5 or areas.sum() <= 0:
             raise InputError("no peak lies between the limits. Check baseline and limits.")
         return method.from_distribution(
-            masses,
-            fractions,
+            certified.masses,
+            certified.fractions.clip(0),
             x[inside],
             areas,
             degree=section.degree or 1,
-            u_mw_relative=u_mw_relative,
-            u_dispersity=u_dispersity,
+            u_mw_relative=certified.u_mw_relative,
+            u_dispersity=certified.u_dispersity,
         ), prepared
 
 
@@ -120,26 +120,6 @@ def for_sample(
 
 def _fraction(percent: float | None) -> float | None:
     return None if percent is None else percent / 100
-
-
-def _read_certified(file: DataFile) -> tuple[Floats, Floats, float, float]:
-    """An earlier study's masses and mass fractions, with u(Mw)/Mw and u(Mw/Mn)."""
-    with earlier_results(file.path, file.name, _NOT_CERTIFIED) as content:
-        masses, fractions = certified_oligomers(content, "value")
-        assigned = {row["measurand"]: row["assigned"] for row in content.get("properties", ())}
-        mw = assigned.get("Mw") or content["gravimetric"]["mw"]
-        dispersity = assigned.get("Mw/Mn") or content["gravimetric"]["dispersity"]
-        u_mw_relative, u_dispersity = mw["u"] / mw["value"], float(dispersity["u"])
-        failed = [check["id"] for check in content["checks"] if check["status"] == "fail"]
-        total = masses.sum() + fractions.sum() + u_mw_relative + u_dispersity
-        if not (math.isfinite(total) and masses.min() > 0 and fractions.sum() > 0):
-            raise ValueError
-    if failed:
-        raise InputError(
-            f"{file.name}: its check {failed[0]} failed, so its distribution cannot calibrate. "
-            "Remove the cause and run that study again."
-        )
-    return masses, fractions.clip(0), u_mw_relative, u_dispersity
 
 
 def _solvent_hint(section: Sec, standards: Sequence[NarrowStandard]) -> str:

@@ -10,7 +10,7 @@ from certify._arrays import Floats
 from certify._errors import InputError, suggest
 from certify.fields import DataFile
 from certify.polymer import Chemistry, Formula
-from certify.readers import Row, certified_oligomers, earlier_results, read_table
+from certify.readers import Row, read_certified_distribution, read_table
 
 from ..method import LONGEST_CHAIN, Profile
 from ..section import SecMs
@@ -19,10 +19,6 @@ _ELUTIONS = ("elution", "elution_min", "elution_ml")
 _NUMBERS = ("n", "mass", "charge", *_ELUTIONS, "intensity")
 _COLUMNS: dict[str, type] = {"series": str, **dict.fromkeys(_NUMBERS, float)}
 _MOST_PROFILES = 1000
-_NOT_CERTIFIED = (
-    "it has no distribution under gravimetric.certified_oligomers. Name the results.json of a run "
-    "with [gravimetric], as it was written."
-)
 
 
 @dataclass(frozen=True)
@@ -44,14 +40,10 @@ class CertifiedFractions:
 
 
 def read_certified(file: DataFile, repeat_unit: str) -> CertifiedFractions:
-    with earlier_results(file.path, file.name, _NOT_CERTIFIED) as content:
-        table = certified_oligomers(content, "value", "U")
-        failed = any(check["status"] == "fail" for check in content["checks"])
-        simulated = bool(content.get("material", {}).get("simulated"))
-        if not np.all(np.abs(table) < 1e9):
-            raise ValueError
-    remarks = ["It comes from simulated data."] * simulated + ["Its run failed a check."] * failed
-    certified = CertifiedFractions(table[0], table[1], table[2], " ".join(remarks))
+    run = read_certified_distribution(file.path, file.name)
+    remarks = ["It comes from simulated data."] if run.simulated else []
+    remarks += ["Its run failed a check."] if run.failed else []
+    certified = CertifiedFractions(run.masses, run.fractions, run.expanded, " ".join(remarks))
     if not certified.has_repeat_unit(repeat_unit):
         raise InputError(
             f"{file.name}: its oligomers are not spaced by the repeat unit {repeat_unit}, so it is "
