@@ -14,7 +14,7 @@ from certify._version import __version__
 from ._dossiers import diff, sign, verify
 from ._shortcuts import interlab, sec, spectrum
 from ._studies import check, new, run, schema
-from ._terminal import refuse
+from ._terminal import tell
 
 app = typer.Typer(
     add_completion=False,
@@ -62,5 +62,8 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="certify")
     except InputError as error:
-        refuse(error.problems)
+        count = f"{len(error.problems)} problems" if len(error.problems) > 1 else "1 problem"
+        tell(f"The input was refused, and nothing was written ({count}):")
+        for problem in error.problems:
+            tell(f"  - {problem}")
         sys.exit(2)

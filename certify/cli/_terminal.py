@@ -6,7 +6,7 @@ Results go to standard output, and all else to standard error.
 import re
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -68,14 +68,6 @@ def harmless(text: str) -> str:
 def tell(message: str) -> None:
     """Print a message on standard error."""
     print(harmless(message), file=sys.stderr)
-
-
-def refuse(problems: Sequence[str]) -> None:
-    """List the problems for which the input was refused."""
-    count = f"{len(problems)} problems" if len(problems) > 1 else "1 problem"
-    tell(f"The input was refused, and nothing was written ({count}):")
-    for problem in problems:
-        tell(f"  - {problem}")
 
 
 @contextmanager

@@ -2,5 +2,5 @@
 
 from ._data_files import data_files, results_json
 from ._html import Pages, html_documents
-from ._pdf import NoPdfWarning, pango_remedy, pdf_documents
-from ._seal import kind_of, seal_of
+from ._pdf import NoPdfWarning, pdf_documents
+from ._seal import document_kind, seal_of

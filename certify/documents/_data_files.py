@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import re
-from collections.abc import Mapping
 from typing import Any
 
 from certify.reporting import Table
@@ -22,8 +21,8 @@ def data_files(results: Results) -> dict[str, bytes]:
     files = {
         "results.json": results_json(results.content).encode(),
         "results.xlsx": workbook(results),
-        **_csv_files("tables", results.flat_tables),
-        **_csv_files("confidential", results.confidential_tables),
+        **{f"tables/{name}.csv": _csv(table) for name, table in results.flat_tables.items()},
+        **{f"confidential/{name}.csv": _csv(t) for name, t in results.confidential_tables.items()},
     }
     if results.study.certificate:
         files["certificate.xml"] = drmd_document(results)
@@ -48,11 +47,6 @@ def _indented(content: Any, indent: str) -> str:
         f"{inner}{_ONE_LINE(key)}: {_indented(member, inner)}" for key, member in content.items()
     ]
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-
-
-def _csv_files(folder: str, tables: Mapping[str, Table]) -> dict[str, bytes]:
-    """The content of each table's CSV file, by its path."""
-    return {f"{folder}/{name}.csv": _csv(table) for name, table in tables.items()}
 
 
 def _csv(table: Table) -> bytes:

@@ -46,11 +46,6 @@ class MissingCharacterWarning(UserWarning):
     """A document has characters that the shipped fonts lack."""
 
 
-def pango_remedy() -> str:
-    """How to install WeasyPrint's system libraries on this platform."""
-    return _INSTALL.get(sys.platform, _INSTALL["linux"])
-
-
 def pdf_documents(
     pages: Mapping[str, str], progress: Progress, attachments: Mapping[str, bytes] | None = None
 ) -> dict[str, bytes]:
@@ -69,7 +64,7 @@ def pdf_documents(
         ):
             import weasyprint  # noqa: F401
     except (OSError, ImportError) as error:
-        remedy = pango_remedy()
+        remedy = _INSTALL.get(sys.platform, _INSTALL["linux"])
         if isinstance(error, ImportError):
             remedy = "Install it with: pip install weasyprint"
         message = (

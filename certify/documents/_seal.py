@@ -35,7 +35,7 @@ def seal_of(pdf: bytes) -> Seal | None:
     return Seal(_digest(pdf, trailer) == trailer[1], trailer.end()) if trailer else None
 
 
-def kind_of(pdf: bytes) -> str | None:
+def document_kind(pdf: bytes) -> str | None:
     """Whether a PDF is marked as "certificate", "report" or "sheet", if at all.
 
     The mark is near the start, so a file that is cut short still has it.

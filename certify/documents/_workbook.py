@@ -8,7 +8,7 @@ from certify.reporting import Table
 from certify.study import Results
 
 from ._statements import marks_of
-from ._xlsx import MOST_COLUMNS, Sheet, xlsx
+from ._xlsx import MOST_COLUMNS, Worksheet, xlsx
 
 MOST_CELLS = 250_000  # of one table, which also keeps it within a sheet's rows
 _NUMBER_WIDTH, _WIDEST = 12, 80
@@ -30,9 +30,9 @@ def _fits(table: Table) -> bool:
     return len(table) * len(table.heads) <= MOST_CELLS and len(table.heads) <= MOST_COLUMNS
 
 
-def _sheet(name: str, table: Table) -> Sheet:
+def _sheet(name: str, table: Table) -> Worksheet:
     widths = [_width(head, cells) for head, cells in zip(table.heads, table.columns, strict=True)]
-    return Sheet(name, [table.heads, *zip(*table.columns, strict=True)], widths)
+    return Worksheet(name, [table.heads, *zip(*table.columns, strict=True)], widths)
 
 
 def _width(head: str, cells: Sequence[Any]) -> int:
@@ -41,7 +41,7 @@ def _width(head: str, cells: Sequence[Any]) -> int:
     return min(max(longest, len(head)) + 2, _WIDEST)
 
 
-def _overview(results: Results, tables: Mapping[str, Table]) -> Sheet:
+def _overview(results: Results, tables: Mapping[str, Table]) -> Worksheet:
     """The first sheet: what the results are of, the checks that did not pass, and the tables."""
     marks, counts = marks_of(results), Counter(check.status for check in results.checks)
     tally = f"{counts['pass']} passed, {counts['warn']} warned, {counts['fail']} failed"
@@ -56,7 +56,7 @@ def _overview(results: Results, tables: Mapping[str, Table]) -> Sheet:
     for block in blocks:
         heads.append(len(rows))
         rows += [*block, []]
-    return Sheet("overview", rows[:-1], [30, 100], heads, wraps=True)
+    return Worksheet("overview", rows[:-1], [30, 100], heads, wraps=True)
 
 
 def _subject(results: Results) -> _SheetRows:

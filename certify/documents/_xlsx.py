@@ -41,7 +41,7 @@ _STYLES = (
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Worksheet:
     """A worksheet, whose first row stays in view."""
 
     name: str
@@ -53,7 +53,7 @@ class Sheet:
     wraps: bool = False
 
 
-def xlsx(sheets: Sequence[Sheet]) -> bytes:
+def xlsx(sheets: Sequence[Worksheet]) -> bytes:
     """The content of an xlsx file. The same sheets always give the same parts."""
     texts: dict[str, int] = {}
     pages = {
@@ -83,7 +83,7 @@ def xlsx(sheets: Sequence[Sheet]) -> bytes:
     return packed.getvalue()
 
 
-def _worksheet(sheet: Sheet, texts: dict[str, int]) -> str:
+def _worksheet(sheet: Worksheet, texts: dict[str, int]) -> str:
     """A sheet's XML. Its texts are added to `texts`, the shared strings with their indices."""
     letters = [_letters(index) for index in range(len(sheet.widths))]
     columns = "".join(
@@ -133,7 +133,7 @@ def _letters(index: int) -> str:
     return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
-def _workbook(sheets: Sequence[Sheet]) -> str:
+def _workbook(sheets: Sequence[Worksheet]) -> str:
     entries = "".join(
         f'<sheet name={quoteattr(name)} sheetId="{number}" r:id="rId{number}"/>'
         for number, name in enumerate(_legal_names(sheets), 1)
@@ -144,7 +144,7 @@ def _workbook(sheets: Sequence[Sheet]) -> str:
     )
 
 
-def _legal_names(sheets: Sequence[Sheet]) -> Iterator[str]:
+def _legal_names(sheets: Sequence[Worksheet]) -> Iterator[str]:
     """The sheets' names, made short, distinct and free of the characters that Excel refuses."""
     taken = set()
     for number, sheet in enumerate(sheets, 1):

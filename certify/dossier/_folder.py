@@ -15,7 +15,7 @@ from ._filesystem import folders_of, held_signals, kind_in, kind_of, locked
 from ._issued import is_superseded, kept_outputs, moves_aside, require_issued_kept
 from ._manifest import MANIFEST, Content, Manifest, read_manifest, sha256
 from ._swap import carry_out
-from ._work import Plan, Stamp, recover, stamp_of
+from ._work import FolderPlan, Stamp, recover, stamp_of
 
 _MOST_LISTED = 10
 
@@ -53,7 +53,7 @@ def store(contents: Mapping[str, Content], manifest: Manifest, out: Path) -> lis
     return [out / name for name in plan.written]
 
 
-def _plan(contents: Mapping[str, Content], manifest: Manifest, out: Path) -> Plan:
+def _plan(contents: Mapping[str, Content], manifest: Manifest, out: Path) -> FolderPlan:
     """What to write, remove and move aside. Raises InputError if that would harm a file."""
     try:
         earlier = read_manifest(out, str(out))
@@ -67,7 +67,7 @@ def _plan(contents: Mapping[str, Content], manifest: Manifest, out: Path) -> Pla
         manifest = manifest.model_copy(update={"outputs": outputs})
     moved = moves_aside(earlier, manifest, out)
     replaceable = dict(_unchanged_files(earlier, out)) if earlier and not moved else {}
-    plan = Plan(
+    plan = FolderPlan(
         written={**contents, MANIFEST: manifest.encoded()},
         hashes=manifest.files,
         removed={name: stamp for name, stamp in replaceable.items() if name not in kept},
@@ -87,7 +87,7 @@ def _unchanged_files(earlier: Manifest, out: Path) -> Iterator[tuple[str, Stamp]
                 yield name, stamp
 
 
-def _require_free(plan: Plan, out: Path) -> None:
+def _require_free(plan: FolderPlan, out: Path) -> None:
     """Refuse if anything that certify did not write is in the way of a new file.
 
     Even a file with the right bytes is: the new manifest would list it, and a later run remove it.

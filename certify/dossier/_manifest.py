@@ -68,7 +68,6 @@ class Manifest(BaseModel):
     inputs: Hashes
     redirects: dict[str, list[tuple[str, SafePath]]]
     """The names and copies of the files that the study names outside its folder."""
-    """Where the copies are of the files that the study names by a pattern or outside its folder."""
     templates: dict[str, str]
     """The shipped templates that were used."""
     own_templates: Hashes

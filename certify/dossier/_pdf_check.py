@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from certify._errors import InputError
-from certify.documents import kind_of, seal_of
+from certify.documents import document_kind, seal_of
 
 from ._manifest import ATTACHED, MANIFEST, RESULTS, Manifest, parse_manifest, sha256
 from ._pdf_file import attachments_in, cause_of, open_pdf, quietly, read_file, texts_in
@@ -65,7 +65,7 @@ def check_pdf_bytes(
 
 def _is_from_certify(data: bytes) -> bool:
     """Whether the file has any trace of certify. Saving or printing it anew loses most of them."""
-    if kind_of(data) or any(trace in data for trace in _TRACES):
+    if document_kind(data) or any(trace in data for trace in _TRACES):
         return True
     try:
         reader = open_pdf(data)
@@ -106,7 +106,7 @@ def _check_file(data: bytes, roots: Sequence[Path]) -> tuple[Verification, bool]
 
 def _check_content(data: bytes) -> PdfCheck:
     """Check the attachments against their manifest, and the text against the attachments."""
-    kind = kind_of(data) or "certificate"
+    kind = document_kind(data) or "certificate"
     try:
         reader = open_pdf(data)
         attached = attachments_in(reader)

@@ -18,8 +18,8 @@ from ._manifest import MANIFEST
 from ._work import (
     NEW,
     OLD,
+    FolderPlan,
     Journal,
-    Plan,
     flush_and_stamp,
     move,
     stamp_of,
@@ -31,7 +31,9 @@ from ._work import (
 _MOST_CARRIED = 10_000
 
 
-def carry_out(plan: Plan, out: Path, stop_if_asked: Callable[[], None], *, in_use: bool) -> None:
+def carry_out(
+    plan: FolderPlan, out: Path, stop_if_asked: Callable[[], None], *, in_use: bool
+) -> None:
     """Apply the plan to `out`. A folder that is `in_use` is never exchanged."""
     if not out.exists():
         _create(plan, out, stop_if_asked)
@@ -47,7 +49,7 @@ def carry_out(plan: Plan, out: Path, stop_if_asked: Callable[[], None], *, in_us
     _rename_each(plan, out, stop_if_asked)
 
 
-def _create(plan: Plan, out: Path, stop_if_asked: Callable[[], None]) -> None:
+def _create(plan: FolderPlan, out: Path, stop_if_asked: Callable[[], None]) -> None:
     with work_folder(out.parent, out) as work:
         write_files(plan, work / NEW, stop_if_asked)
         flush_and_stamp(work / NEW)
@@ -65,7 +67,7 @@ def _is_exchangeable(out: Path) -> bool:
     )
 
 
-def _exchange(plan: Plan, out: Path, stop_if_asked: Callable[[], None]) -> bool:
+def _exchange(plan: FolderPlan, out: Path, stop_if_asked: Callable[[], None]) -> bool:
     """Build the new folder beside `out`, with hard links to all that stays, and exchange the two.
 
     Returns False, with nothing changed, if `out` holds too many files or a mount point.
@@ -107,7 +109,7 @@ def _copy_attributes(source: Path, target: Path) -> None:
     shutil.copystat(source, target)
 
 
-def _rename_each(plan: Plan, out: Path, stop_if_asked: Callable[[], None]) -> None:
+def _rename_each(plan: FolderPlan, out: Path, stop_if_asked: Callable[[], None]) -> None:
     """Replace the files one by one.
 
     The old manifest leaves first and the new one comes last, so a mixture of two runs never has

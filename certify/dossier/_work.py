@@ -45,7 +45,7 @@ def stamp_of(path: Path) -> Stamp:
 
 
 @dataclass(frozen=True)
-class Plan:
+class FolderPlan:
     """The changes to an output folder, by paths relative to it."""
 
     written: Mapping[str, Content]
@@ -99,7 +99,7 @@ def work_folder(place: Path, out: Path) -> Iterator[Path]:
             _clear(work, out)
 
 
-def write_files(plan: Plan, folder: Path, stop_if_asked: Callable[[], None]) -> None:
+def write_files(plan: FolderPlan, folder: Path, stop_if_asked: Callable[[], None]) -> None:
     """Write the plan's files to the disk under `folder`, checking each copy against its hash."""
     for name, content in plan.written.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -1,9 +1,9 @@
 """The field types from which the sections of a study file are built."""
 
-from ._excludable import Excludable
 from ._fields import (
     Context,
     Date,
+    Excludable,
     File,
     Files,
     Flag,

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Annotated, Any, ClassVar, get_args
+from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -18,14 +18,14 @@ from pydantic import (
     Field,
     PlainValidator,
     ValidationInfo,
+    model_validator,
 )
 
 from certify._errors import InputError
 from certify.polymer import Formula
 from certify.readers import Row, read_table
 
-from ._sources import DataFile as DataFile
-from ._sources import Sources
+from ._sources import DataFile, Sources
 
 MAX_FILES = 10_000
 
@@ -62,10 +62,10 @@ def context_of(info: ValidationInfo) -> Context:
 Lookup = Callable[[str], list[DataFile]]
 
 
-def _listed(
-    value: Any, context: Context, find: Lookup
-) -> tuple[list[tuple[str, DataFile]], list[str]]:
-    """The files of a path, a glob or a list of them, each with its pattern; and the problems."""
+def _register(
+    value: Any, context: Context, uses: list[tuple[str, DataFile]], find: Lookup
+) -> tuple[DataFile, ...]:
+    """The files of a path, a glob or a list of them. Each is added to `uses`, with its pattern."""
     if isinstance(value, str):
         # A table's cell cannot hold a list, so there the paths stand between semicolons.
         value = [value] if context.sources.is_path(value) else value.strip("; ").split(";")
@@ -85,17 +85,10 @@ def _listed(
             problems.append(str(error))
     if len(context.spectra) + len(context.listed) + len(files) > MAX_FILES:
         raise ValueError(f"the study names more than {MAX_FILES} files. Narrow the patterns.")
-    return [("; ".join(value) if len(value) < 4 else f.name, f) for f in files], problems
-
-
-def _register(
-    value: Any, context: Context, uses: list[tuple[str, DataFile]], find: Lookup
-) -> tuple[DataFile, ...]:
-    files, problems = _listed(value, context, find)
-    uses += files
+    uses += [("; ".join(value) if len(value) < 4 else file.name, file) for file in files]
     if problems:
         raise ValueError(" ".join(problems))
-    return tuple(file for _, file in files)
+    return tuple(files)
 
 
 def files_of(value: Any, context: Context) -> tuple[DataFile, ...]:
@@ -200,3 +193,24 @@ File = Annotated[DataFile, PlainValidator(_file)]
 OneSpectrum = Annotated[DataFile, PlainValidator(_one_spectrum, json_schema_input_type=str)]
 Spectra = Annotated[tuple[DataFile, ...], PlainValidator(_spectra)]
 Files = Annotated[tuple[DataFile, ...], PlainValidator(_files)]
+
+
+class Excludable(Section):
+    """A sample that can be left out, with a reason."""
+
+    name: Name
+    """The sample's name."""
+    excluded: Flag = False
+    """`true` leaves the sample out, and needs a `reason`."""
+    reason: Text | None = None
+    """Why it is left out. The report prints this."""
+    note: Text | None = None
+    """Text for the report. In a file the column may also be headed remarks or comment."""
+
+    @model_validator(mode="after")
+    def _has_reason(self) -> Self:
+        if self.excluded and not self.reason:
+            raise ValueError(
+                "an excluded sample needs a reason, which the report prints. Fill in reason."
+            )
+        return self

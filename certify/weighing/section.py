@@ -1,6 +1,6 @@
 """Stock solutions and the mixtures that are made of two polymers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Protocol
 
 from pydantic import Field, model_validator
@@ -126,6 +126,11 @@ class WeighedPair(AnalysisSection):
     @property
     def pair(self) -> tuple[str, str]:
         return self.candidate, self.partner
+
+    def unknown_polymers(self, key: str, defined: Iterable[str]) -> Iterator[str]:
+        """A problem if candidate or partner is not `defined`. `key` names this section."""
+        for role, name in zip(ROLES, self.pair, strict=True):
+            yield from unknown_name(f"{key}.{role}", name, defined, "polymer")
 
     def stock_problems(self, key: str, mixtures: Sequence[Portions]) -> Iterator[str]:
         """Unknown stocks, and amounts that do not suit a stock. `key` names this section."""

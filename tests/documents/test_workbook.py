@@ -12,7 +12,7 @@ from openpyxl.utils.escape import unescape
 
 import certify
 from certify.documents import _workbook, data_files
-from certify.documents._xlsx import Sheet, xlsx
+from certify.documents._xlsx import Worksheet, xlsx
 
 
 def evaluated(study):
@@ -107,7 +107,7 @@ def test_a_large_table_is_only_in_its_csv_file(soil, files, monkeypatch):
 def test_numbers_keep_every_bit():
     rng = np.random.default_rng(1)
     numbers = [*(rng.normal(size=800) * 10.0 ** rng.integers(-300, 300, 800)), 0.1 + 0.2, 7, True]
-    (row,) = opened(xlsx([Sheet("a", [numbers], [9] * len(numbers))])).active.rows
+    (row,) = opened(xlsx([Worksheet("a", [numbers], [9] * len(numbers))])).active.rows
     assert [cell.value for cell in row] == numbers
     assert [cell.data_type for cell in row] == ["n"] * 802 + ["b"]
 
@@ -124,13 +124,13 @@ def test_text_stays_text():
         "a\x01\r\uffff",
         "x" * 40_000,
     ]
-    (row,) = opened(xlsx([Sheet("a", [given], [9] * len(given), heads=())])).active.rows
+    (row,) = opened(xlsx([Worksheet("a", [given], [9] * len(given), heads=())])).active.rows
     assert [unescape(cell.value) for cell in row] == [*given[:-1], "x" * 32_766 + "…"]
     assert {(cell.data_type, cell.quotePrefix) for cell in row} == {("s", False)}
-    escaped = zipfile.ZipFile(io.BytesIO(xlsx([Sheet("a", [["_x0041_"]], [9])])))
+    escaped = zipfile.ZipFile(io.BytesIO(xlsx([Worksheet("a", [["_x0041_"]], [9])])))
     assert b">_x005F_x0041_<" in escaped.read("xl/sharedStrings.xml")
 
 
 def test_sheet_names_are_made_legal_and_distinct():
-    sheets = [Sheet(name, [[1]], [9]) for name in ("a/b:[c]", "x" * 40, "X" * 35)]
+    sheets = [Worksheet(name, [[1]], [9]) for name in ("a/b:[c]", "x" * 40, "X" * 35)]
     assert opened(xlsx(sheets)).sheetnames == ["a-b--c-", "x" * 31, "X" * 25 + " (3)"]

@@ -1,19 +1,18 @@
 """The section [blend]."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
 from pydantic import Field, model_validator
 
 from certify._checks import listing
-from certify._errors import suggest
 from certify.fields import (
     Name,
     Parsed,
     Positive,
     Section,
     Spectra,
+    repeated_names,
     rows_field,
     table_of,
     unknown_name,
@@ -111,11 +110,7 @@ class Blend(WeighedPair):
 
     def problems(self, references: References) -> Iterator[str]:
         names = [self.candidate, self.partner, *(mixture.name for mixture in self.mixtures)]
-        for name in (name for name, count in Counter(names).items() if count > 1):
-            yield (
-                f'blend: "{name}" stands for two samples. Give the candidate, the partner and each '
-                "mixture its own name."
-            )
+        yield from repeated_names("blend", "samples", names)
         if len(self.used) < _LEAST_MIXTURES:
             yield (
                 f"blend.mixtures: the design cannot determine Q/k0 and its scatter, with only "
@@ -153,10 +148,7 @@ class Blend(WeighedPair):
                 "give all samples' Mn, Mw and Mz as blend.averages."
             )
         polymers = references.polymers
-        for role, name in zip(ROLES, self.pair, strict=True):
-            if name not in polymers:
-                hint = suggest(name, polymers) if polymers else "Add it to [polymers]."
-                yield f'blend.{role}: there is no polymer "{name}". {hint}'
+        yield from self.unknown_polymers("blend", polymers)
         if not set(self.pair) <= set(polymers):
             return
         first, second = (polymers[name].chemistry for name in self.pair)

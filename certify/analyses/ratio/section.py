@@ -14,13 +14,12 @@ from certify.fields import (
     repeated_names,
     rows_field,
     table_of,
-    unknown_name,
 )
 from certify.interface import Measurand, References
 from certify.spectra.method import SAME_POSITION
 from certify.spectra.plan import MixedSample, SpectraRequest
 from certify.spectra.section import Polymer
-from certify.weighing.section import MAX_MIXTURES, ROLES, Mixture, WeighedPair
+from certify.weighing.section import MAX_MIXTURES, Mixture, WeighedPair
 
 _LEAST_MIXTURES = 3
 MASS_RATIO, MASS_FRACTION = "mass ratio of {}", "mass fraction of {}"
@@ -97,8 +96,7 @@ class Ratio(WeighedPair):
         )
 
     def problems(self, references: References) -> Iterator[str]:
-        for role, name in zip(ROLES, self.pair, strict=True):
-            yield from unknown_name(f"ratio.{role}", name, references.polymers, "polymer")
+        yield from self.unknown_polymers("ratio", references.polymers)
         yield from self.stock_problems("ratio", self.mixtures)
         if self.candidate == self.partner:
             yield "ratio: the candidate is its own partner. Name another polymer."

@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import PurePosixPath
@@ -10,7 +9,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, model_validator
 
-from certify._errors import InputError, suggest
+from certify._errors import InputError
 from certify.fields import (
     DataFile,
     File,
@@ -21,8 +20,10 @@ from certify.fields import (
     Positive,
     Section,
     Text,
+    repeated_names,
     rows_field,
     table_of,
+    unknown_name,
 )
 from certify.interface import AVERAGE_KEYS, AnalysisSection, Assigned, Measurand, References
 from certify.polymer import AVERAGES
@@ -286,7 +287,7 @@ class Sec(AnalysisSection):
         return _read(file, self.detector, digest)
 
     def problems(self, references: References) -> Iterator[str]:
-        yield from (f"sec{problem}" for problem in self._key_problems())
+        yield from self._key_problems()
         for file in self.chromatograms:
             try:
                 self.read(file)
@@ -313,22 +314,20 @@ class Sec(AnalysisSection):
     def _key_problems(self) -> Iterator[str]:
         names = [sample.name for sample in self.all_samples]
         if not names:
-            yield ": there is no sample. Give files, or [[sec.samples]] with name and injections."
-        for name in (name for name, count in Counter(names).items() if count > 1):
-            yield f'.samples: several are named "{name}". Give each a different name.'
-        if self.compare and self.compare not in names:
-            yield f'.compare: there is no sample "{self.compare}". {suggest(self.compare, names)}'
+            yield "sec: there is no sample. Give files, or [[sec.samples]] with their injections."
+        yield from repeated_names("sec.samples", "samples", names)
+        yield from unknown_name("sec.compare", self.compare, names, "sample")
         calibrations = (self.standards or self.standard_files, self.coefficients, self.certified)
         if sum(map(bool, calibrations)) > 1:
-            yield ": there are several calibrations. Keep standards, coefficients or certified."
+            yield "sec: there are several calibrations. Keep standards, coefficients or certified."
         if self.coefficients and self.degree not in (None, len(self.coefficients) - 1):
-            yield ".degree: the coefficients already fix it. Leave it out."
+            yield "sec.degree: the coefficients already fix it. Leave it out."
         if self.span and not self.coefficients:
-            yield ".span: this says where coefficients hold. Give those, or leave it out."
+            yield "sec.span: this says where coefficients hold. Give those, or leave it out."
         if self.calibration_flow_ml_min and not self.flow_ml_min:
-            yield ".flow_ml_min: this is missing. Give the flow measured with the samples."
+            yield "sec.flow_ml_min: this is missing. Give the flow measured with the samples."
         for file in set(self.standard_files or ()).intersection(row.file for row in self.standards):
-            yield f".standard_files: {file.name} is also in standards. Name it once."
+            yield f"sec.standard_files: {file.name} is also in standards. Name it once."
 
 
 SECTION = Sec

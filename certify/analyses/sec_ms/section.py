@@ -5,8 +5,16 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from certify._errors import suggest
-from certify.fields import File, FormulaText, Name, NonNegative, Positive, Section, Text
+from certify.fields import (
+    File,
+    FormulaText,
+    Name,
+    NonNegative,
+    Positive,
+    Section,
+    Text,
+    unknown_name,
+)
 from certify.interface import AVERAGE_KEYS, AnalysisSection, Measurand, References, offered_averages
 from certify.polymer import AVERAGES, Chemistry, Formula
 
@@ -105,9 +113,8 @@ class SecMs(AnalysisSection):
         return self
 
     def problems(self, references: References) -> Iterator[str]:
-        for name in (entry.series for entry in self.exclude):
-            if name is not None and name not in self.series:
-                yield f'sec_ms.exclude: there is no series "{name}". {suggest(name, self.series)}'
+        for entry in self.exclude:
+            yield from unknown_name("sec_ms.exclude", entry.series, self.series, "series")
 
     def measurands(self, references: References) -> list[Measurand]:
         units = {name: AVERAGES[key] for name, key in AVERAGE_KEYS.items()} | {SHARE: "1"}

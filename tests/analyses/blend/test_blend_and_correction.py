@@ -106,7 +106,7 @@ def test_averages_alone_need_no_polymers(tmp_path):
         ("= 100.0}", '= 100.0, excluded = true, reason = "x"}', "cannot determine"),
         ('"two", mn', '"tow", mn', "no row for two"),
         ("mz = 6100.0", "mz = 5100.0", "must ascend"),
-        ('partner = "b"', 'partner = "a"', "two samples"),
+        ('partner = "b"', 'partner = "a"', "2 samples are named"),
     ],
 )
 def test_a_bad_blend_is_refused(tmp_path, old, new, message):

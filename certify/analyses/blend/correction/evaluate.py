@@ -14,7 +14,7 @@ from certify.uncertainty import Contribution, Quantity
 from ..evaluate import NOT_LINEAR, BlendResult, characterised, counted_molecules
 from ._earlier_run import ResponseSource, read_earlier_run
 from .method import KnownResponse, check_correction, correct
-from .section import Correction
+from .section import ResponseCorrection
 
 _SAME_REPEAT_UNIT = 0.01  # g/mol
 _SOURCES = {
@@ -67,7 +67,7 @@ class CorrectionResult(DistributionRecord, _AppliedResponse):
         return characterised(self, method, description, joined_gaps(self.budget_gaps))
 
 
-def evaluate(section: Correction, inputs: Inputs) -> CorrectionResult:
+def evaluate(section: ResponseCorrection, inputs: Inputs) -> CorrectionResult:
     assert inputs.spectra
     name = section.polymer or next(iter(inputs.references.polymers))
     signal, entry = inputs.spectra.polymers[name].signal, inputs.references.polymers[name]
@@ -77,12 +77,12 @@ def evaluate(section: Correction, inputs: Inputs) -> CorrectionResult:
     before, after, gaps = measured_distribution(signal) if signal else None, None, []
     if signal and response:
         # A polymer of the blend shares its spots with Q/k0, which only the blend's budget knows.
-        in_blend = blend.corrected.get(name) if blend else None
-        after = (in_blend and in_blend.distribution) or correct(signal, response)
+        in_blend = blend.corrected[name].distribution if blend and name in blend.corrected else None
+        after = in_blend or correct(signal, response)
         checks = [_check_source(inputs.references, name, source)]
         checks += check_correction(signal, response, after)
         gaps = list(blend.budget_gaps()) if blend else []
-        if not (in_blend and in_blend.distribution):
+        if not in_blend:
             gaps += _transfer_gaps(source, response, entry, checks)
     else:
         cause = "The study's [blend] failed a check" if signal else f"{name} has no peaks"
@@ -107,7 +107,7 @@ def evaluate(section: Correction, inputs: Inputs) -> CorrectionResult:
 
 
 def _known_response(
-    section: Correction, inputs: Inputs
+    section: ResponseCorrection, inputs: Inputs
 ) -> tuple[ResponseSource, KnownResponse | None, BlendResult | None]:
     """The source and its response, and the study's blend if that is the source and is sound."""
     if section.q_over_k0 is not None:

@@ -16,7 +16,7 @@ _STEEPEST = 0.1  # mol/g
 _OF_STATED = ("m0", "u", "U", "k", "dof")
 
 
-class Correction(AnalysisSection, Stated):
+class ResponseCorrection(AnalysisSection, Stated):
     """Applies a known response to one polymer's spectra; see
     [blends](blend.md#applying-a-known-response). Without `q_over_k0` or `results`, the response is
     that of the study's `[blend]`. The values are for information, unless `[[properties]]` lists
@@ -43,7 +43,7 @@ class Correction(AnalysisSection, Stated):
     polymer_keys = ("polymer",)
 
     @model_validator(mode="after")
-    def _has_one_source(self) -> "Correction":
+    def _has_one_source(self) -> "ResponseCorrection":
         if self.q_over_k0 is None:
             if stray := [key for key in _OF_STATED if getattr(self, key) is not None]:
                 raise ValueError(f"{stray[0]} belongs to a stated q_over_k0. Give both or neither.")
@@ -103,4 +103,4 @@ class Correction(AnalysisSection, Stated):
                 )
 
 
-SECTION = Correction
+SECTION = ResponseCorrection

@@ -18,7 +18,6 @@ from certify._errors import InputError
 from certify.polymer import Signal
 from certify.weighing.method import Uncertain
 
-_LEAST_MIXTURES = 3  # SP 960-21, appendix B
 _LEAST_GAP = 0.05  # between the pure polymers' Mw, relative to their mean
 _LEAST_GAP_IN_U = 10
 _REACH = 3  # standard deviations of a distribution that is known only by its averages
@@ -187,12 +186,7 @@ class Design:
         return self.m0 or max(round(mw, -2), 100.0)
 
     def require_determined(self) -> None:
-        """Refuse too few mixtures, and polymers whose Mw are too alike."""
-        if len(self.mixtures) < _LEAST_MIXTURES:
-            raise InputError(
-                f"blend.mixtures: {len(self.mixtures)} cannot determine Q/k0 and its scatter. "
-                f"Weigh {_LEAST_MIXTURES} mixtures or more."
-            )
+        """Refuse polymers whose Mw are too alike."""
         by_spot = [self.observable.measured_mw(polymer.spots) for polymer in self.pure]
         u = np.sqrt(sum(mw.var(ddof=1) / len(mw) for mw in by_spot if len(mw) > 1))
         if self.gap < max(_LEAST_GAP * self.centre, _LEAST_GAP_IN_U * u):

@@ -36,7 +36,7 @@ class SumOfSquares:
 
 @dataclass(frozen=True)
 class Corrected:
-    """A pure polymer, corrected for the response. SpotsAsAverages alone give no `distribution`."""
+    """A pure polymer, corrected for the response. Averages alone give no `distribution`."""
 
     averages: dict[str, Quantity]
     distribution: Distribution | None

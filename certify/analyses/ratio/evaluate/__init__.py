@@ -12,7 +12,7 @@ from certify.spectra.method import Assignment, leak
 from certify.weighing.evaluate import unstated_purities, weigh_pair
 
 from .. import method as ratio
-from ..section import Ratio
+from ..section import Ratio, Unknown
 from ._result import ExcludedFromRatio, RatioResult
 from ._unknowns import check_peaks, sample_of, traces_of
 
@@ -26,21 +26,15 @@ def evaluate(section: Ratio, inputs: Inputs) -> RatioResult:
     if stand_ins:
         checks.append(_check_stand_ins(stand_ins))
 
+    excluded = [
+        ExcludedFromRatio(s.name, "unknown" if isinstance(s, Unknown) else "mixture", s.reason)
+        for s in (*section.mixtures, *section.unknowns)
+        if s.excluded
+    ]
     result = RatioResult(
         candidate=section.candidate,
         partner=section.partner,
-        excluded=[
-            *(
-                ExcludedFromRatio(m.name, "mixture", m.reason)
-                for m in section.mixtures
-                if m.excluded
-            ),
-            *(
-                ExcludedFromRatio(u.name, "unknown", u.reason)
-                for u in section.unknowns
-                if u.excluded
-            ),
-        ],
+        excluded=excluded,
         section=section,
         spectra=spectra,
         stand_ins=stand_ins,

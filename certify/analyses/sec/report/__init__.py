@@ -1,11 +1,12 @@
 """Size-exclusion chromatography in the terminal, the tables and the report."""
 
 from certify._records import Json
-from certify.interface import AVERAGE_KEYS, Report, ReportContext, View
+from certify.interface import AVERAGE_KEYS, Report, ReportContext
 from certify.polymer import AVERAGES
 from certify.reporting import SYMBOLS, Rows, stated_text
 
 from ..evaluate import SecResult
+from ._view import view
 
 
 def lines(result: SecResult, context: ReportContext) -> list[str]:
@@ -52,12 +53,6 @@ def tables(content: Json) -> dict[str, Rows]:
             for standard in calibration["standards"]
         ],
     }
-
-
-def view(result: SecResult, context: ReportContext) -> View:
-    from ._view import sec_view
-
-    return sec_view(result, context)
 
 
 def _round_robin_rows(samples: Rows) -> Rows:

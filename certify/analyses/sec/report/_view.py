@@ -28,7 +28,7 @@ _DECIMALS = (0, 3, 3, 1)  # of a standard's mass, elution, width and residual in
 _AXES = {"min": "Elution time / min", "mL": "Elution volume / mL", None: "Elution"}
 
 
-def sec_view(result: SecResult, context: ReportContext) -> View:
+def view(result: SecResult, context: ReportContext) -> View:
     axis, policy = _AXES[result.unit], context.rounding
     injections = [injection for sample in result.samples for injection in sample.injections]
     return {

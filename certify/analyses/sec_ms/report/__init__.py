@@ -1,12 +1,13 @@
 """SEC/ESI-MS in the terminal, the tables and the report."""
 
 from certify._records import Json
-from certify.interface import Report, ReportContext, View
+from certify.interface import Report, ReportContext
 from certify.polymer import AVERAGES
 from certify.reporting import SYMBOLS, Rows, stated_text
 
 from ..evaluate import SecMsResult
 from ..method import METHODS
+from ._view import view
 
 
 def lines(result: SecMsResult, context: ReportContext) -> list[str]:
@@ -52,12 +53,6 @@ def tables(content: Json) -> dict[str, Rows]:
         "sec-ms-excluded": content["excluded"],
     }
     return {name: rows for name, rows in by_name.items() if rows}
-
-
-def view(result: SecMsResult, context: ReportContext) -> View:
-    from ._view import sec_ms_view
-
-    return sec_ms_view(result, context)
 
 
 def _with_u_columns(row: Json) -> Json:

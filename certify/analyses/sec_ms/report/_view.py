@@ -20,7 +20,7 @@ from ..evaluate import CertifiedFractions, SecMsResult
 from ._plots import plot_distribution, plot_profiles, plot_series, plot_spreading, plot_trace
 
 
-def sec_ms_view(result: SecMsResult, context: ReportContext) -> View:
+def view(result: SecMsResult, context: ReportContext) -> View:
     section, policy = result.section, context.rounding
     entropy, tikhonov = (estimate.averages for estimate in result.deconvolution.estimates.values())
     certified = result.certified or _certified_in_study(context, section.repeat_unit)
