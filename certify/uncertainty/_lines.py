@@ -1,11 +1,9 @@
-"""Straight lines through points that are uncertain in x and y (after ISO/TS 28037).
+"""A straight line through independent points that are uncertain in x and y.
 
-For a slope b the misfits y - a - b x have the covariance Uy - b (Uxy + Uyx) + b² Ux. Minimising
-their chi-square is generalised Gauss-Markov regression with the true x eliminated, and needs no
-inverse of the data's own covariance.
+This is the generalised distance regression of ISO/TS 28037, clause 7. For a slope b, a point's
+misfit y - a - b x has the variance u(y)² + b² u(x)², and the fit minimises the misfits' chi-square.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +12,7 @@ from numpy.typing import ArrayLike
 from certify._arrays import Floats
 from certify._errors import InputError
 
-from ._polynomials import Fit, PowerBasis, checked_points, fit_polynomial, least_squares, per_point
+from ._polynomials import Fit, PowerBasis, checked_points, least_squares, per_point
 
 _DIRECTIONS = 180  # of the line, tried in the search for a starting slope
 _ZOOMS = 4  # refinements of that search
@@ -24,28 +22,10 @@ _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
-class _Covariance:
-    """The points' covariances: matrices, or only their diagonals for independent points."""
-
-    xx: Floats
-    xy: Floats
-    yy: Floats
-
-    def of_misfits(self, slope: float | Floats) -> Floats:
-        """The covariance of y - a - b x for the slope b."""
-        return self.yy - slope * (self.xy + self.xy.T) + slope**2 * self.xx
-
-    def errors_of_x(self, slope: float, multipliers: Floats) -> Floats:
-        """The estimated errors of x: observed less true values."""
-        with_misfits = self.xy - slope * self.xx
-        return with_misfits @ multipliers if self.xx.ndim == 2 else with_misfits * multipliers
-
-
-@dataclass(frozen=True)
 class _Step:
-    """One generalised least-squares solution; the fields are named as in `Fit`.
+    """One weighted least-squares solution; the fields are named as in `Fit`.
 
-    `multipliers` are the remaining misfits times the inverse of their covariance.
+    `multipliers` are the remaining misfits over their variances.
     """
 
     solution: Floats
@@ -54,49 +34,29 @@ class _Step:
     squares: float
 
 
-def fit_line(
-    x: ArrayLike,
-    y: ArrayLike,
-    *,
-    u_x: ArrayLike | None = None,
-    u_y: ArrayLike | None = None,
-    covariance: ArrayLike | None = None,
-    through_origin: bool = False,
-) -> Fit:
-    """Fit a straight line. With no uncertainty at all, this is ordinary least squares.
-
-    Give `u_x` and `u_y` for n independent points. For correlated points give `covariance` in
-    their place: the 2n by 2n matrix of all x and then all y.
-    """
-    if u_x is None and u_y is None and covariance is None:
-        return fit_polynomial(x, y, 1, through_origin=through_origin)
+def fit_line(x: ArrayLike, y: ArrayLike, *, u_x: ArrayLike, u_y: ArrayLike) -> Fit:
+    """Fit a line to points with the standard uncertainties `u_x`, which may be zero, and `u_y`."""
     x, y = checked_points(x, y)
-    basis = PowerBasis.over(x, 1, through_origin)
-    n = len(x)
-    if covariance is None:
-        errors = _independent_points(n, u_x, u_y)
-    elif np.shape(covariance) == (2 * n, 2 * n) and u_x is None and u_y is None:
-        errors = _correlated_points(n, np.asarray(covariance, float))
-    else:
-        raise InputError(
-            f"The covariance matrix does not suit a fit of {n} points. Give {2 * n} by {2 * n} "
-            "for x and y, in place of u(x) and u(y)."
-        )
+    basis = PowerBasis.over(x, 1, through_origin=False)
+    u_x = per_point(u_x, len(x), "uncertainties of x")
+    u_y = per_point(u_y, len(x), "uncertainties of y")
+    if u_x.min() < 0 or u_y.min() <= 0:
+        raise InputError("A point of a fit has a negative u(x), or no u(y) above zero. Correct it.")
+    var_x, var_y = u_x**2, u_y**2
 
     # About the middle of the data, so that a far origin costs no digits.
-    x0, y0 = (0.0, 0.0) if through_origin else (basis.centre, float(np.median(y)))
-    x, y, local = x - x0, y - y0, replace(basis, centre=basis.centre - x0)
-    slope, true_x = _starting_slope(x, y, errors, through_origin), x
-    design = local.at(x)
-    with suppress(InputError):  # from the observed x, the first step could leave this minimum
-        step = _solve(design[:, :-1], y - slope * x, errors.of_misfits(slope))
-        true_x = x - errors.errors_of_x(slope, step.multipliers)
+    y0 = float(np.median(y))
+    x, y, local = x - basis.centre, y - y0, replace(basis, centre=0.0)
+    slope, design = _starting_slope(x, y, var_x, var_y), local.at(x)
+    # From the observed x, the first step could leave this minimum.
+    step = _solve(design[:, :-1], y - slope * x, var_y + slope**2 * var_x)
+    true_x = x + slope * var_x * step.multipliers
     solution = least_squares(design, y)[0]
     solution[-1] = slope / local.to_powers[1, -1]
     damping, last_y_step = 1.0, np.zeros_like(x)
     for _ in range(_ITERATIONS):  # Gauss-Newton in the line and the true x
-        step = _solve(local.at(true_x), y - design @ solution, errors.of_misfits(slope))
-        x_step = x - true_x - errors.errors_of_x(slope, step.multipliers)
+        step = _solve(local.at(true_x), y - design @ solution, var_y + slope**2 * var_x)
+        x_step = x - true_x + slope * var_x * step.multipliers
         y_step = design @ step.solution
         limit = _CONVERGED * np.linalg.norm(design @ step.factor) + _ROUNDING * np.abs(y).max()
         if max(np.abs(y_step).max(), np.abs(slope * x_step).max()) <= limit:
@@ -116,22 +76,26 @@ def fit_line(
     )
 
 
-def _starting_slope(x: Floats, y: Floats, errors: _Covariance, through_origin: bool) -> float:
+def _starting_slope(x: Floats, y: Floats, var_x: Floats, var_y: Floats) -> float:
     """Search all directions for the slope of least chi-square, which can have several minima."""
-    dx, dy = (x, y) if through_origin else (x - x.mean(), y - y.mean())
+    dx, dy = x - x.mean(), y - y.mean()
     ordinary = float(dx @ dy / (dx @ dx))
-    if not errors.xx.any():
+    if not var_x.any():
         return ordinary
     scale = np.linalg.norm(dy) / np.linalg.norm(dx)
 
     def squares(angles: Floats) -> Floats:
-        return _chi_square_profile(scale * np.tan(angles), dx, dy, errors, through_origin)
+        """Chi-square for each direction with its best intercept."""
+        slopes = scale * np.tan(angles)[:, None]
+        misfits, variances = dy - slopes * dx, var_y + slopes**2 * var_x
+        misfits -= np.average(misfits, axis=1, weights=1 / variances, keepdims=True)
+        return (misfits**2 / variances).sum(axis=1)
 
     spacing = np.pi / _DIRECTIONS
     angles = spacing * (np.arange(_DIRECTIONS) + 0.5)
     coarse = squares(angles)
     minima = angles[(coarse <= np.roll(coarse, 1)) & (coarse < np.roll(coarse, -1))]
-    if not minima.size:  # exact points leave a single slope
+    if not minima.size:  # all y are equal
         return ordinary
     for _ in range(_ZOOMS):
         spacing /= 4
@@ -140,76 +104,10 @@ def _starting_slope(x: Floats, y: Floats, errors: _Covariance, through_origin: b
     return float(scale * np.tan(minima[squares(minima).argmin()]))
 
 
-def _chi_square_profile(
-    slopes: Floats, x: Floats, y: Floats, errors: _Covariance, through_origin: bool
-) -> Floats:
-    """Chi-square for each slope with its best intercept."""
-    misfits = y - slopes[:, None] * x
-    if errors.xx.ndim == 1 and np.all((variances := errors.of_misfits(slopes[:, None])) > 0):
-        if not through_origin:
-            misfits -= np.average(misfits, axis=1, weights=1 / variances, keepdims=True)
-        return (misfits**2 / variances).sum(axis=1)
-    intercept = np.ones((len(x), 0 if through_origin else 1))
-    squares = np.full(len(slopes), np.inf)
-    for i, slope in enumerate(slopes):
-        with suppress(InputError):  # exact points rule this slope out
-            squares[i] = _solve(intercept, misfits[i], errors.of_misfits(slope)).squares
-    return squares
-
-
-def _solve(design: Floats, misfits: Floats, covariance: Floats) -> _Step:
-    """Solve by generalised least squares.
-
-    The covariance may be singular, as with an exact point, as long as the points can still scatter
-    about the line.
-    """
-    variances = covariance if covariance.ndim == 1 else np.diag(covariance)
-    uncertain = variances > 0
-    sd = np.sqrt(
-        np.where(uncertain, variances, variances[uncertain].min() if uncertain.any() else 1)
-    )
-    design, misfits, size = design / sd[:, None], misfits / sd, design.shape[1]
-    if covariance.ndim == 1 and uncertain.all():
-        q, r = np.linalg.qr(design)
-        residuals = misfits - q @ (q.T @ misfits)
-        factor = np.linalg.inv(r)
-        return _Step(factor @ (q.T @ misfits), factor, residuals / sd, float(residuals @ residuals))
-
-    matrix = (np.diag(covariance) if covariance.ndim == 1 else covariance) / np.outer(sd, sd)
-    q, r = np.linalg.qr(design, mode="complete")
-    contrasts = q[:, size:]  # the combinations of misfits that no line changes
-    spread, axes = np.linalg.eigh(contrasts.T @ matrix @ contrasts)
-    if np.any(spread <= _ROUNDING):
-        raise InputError(
-            "The uncertainties of a fit leave its points no room to scatter about the line. "
-            "State an independent uncertainty for each point."
-        )
-    whitened = contrasts @ axes / np.sqrt(spread)
-    gain = np.linalg.solve(r[:size], q[:, :size].T)
-    gain -= gain @ matrix @ whitened @ whitened.T
-    values, vectors = np.linalg.eigh(gain @ matrix @ gain.T)
-    residuals = whitened.T @ misfits
-    factor = vectors * np.sqrt(np.maximum(values, 0))
-    return _Step(gain @ misfits, factor, whitened @ residuals / sd, float(residuals @ residuals))
-
-
-def _independent_points(n: int, u_x: ArrayLike | None, u_y: ArrayLike | None) -> _Covariance:
-    sd_x = per_point(0.0 if u_x is None else u_x, n, "uncertainties of x")
-    sd_y = per_point(0.0 if u_y is None else u_y, n, "uncertainties of y")
-    if min(sd_x.min(), sd_y.min()) < 0:
-        raise InputError("A point of a fit has a negative uncertainty. Correct it.")
-    return _Covariance(sd_x**2, np.zeros(n), sd_y**2)
-
-
-def _correlated_points(n: int, matrix: Floats) -> _Covariance:
-    if np.isfinite(matrix).all():
-        sd = np.sqrt(np.abs(np.diag(matrix)))
-        sd[sd == 0] = sd.max() or 1
-        correlation = matrix / np.outer(sd, sd)
-        if np.allclose(correlation, correlation.T) and np.linalg.eigvalsh(correlation)[0] > -1e-9:
-            matrix = (matrix + matrix.T) / 2
-            return _Covariance(matrix[:n, :n], matrix[:n, n:], matrix[n:, n:])
-    raise InputError(
-        "The covariance matrix of a fit is not symmetric and positive semi-definite. "
-        "Check its entries, and give them with more digits."
-    )
+def _solve(design: Floats, misfits: Floats, variances: Floats) -> _Step:
+    """Solve by weighted least squares."""
+    sd = np.sqrt(variances)
+    q, r = np.linalg.qr(design / sd[:, None])
+    misfits, factor = misfits / sd, np.linalg.inv(r)
+    residuals = misfits - q @ (q.T @ misfits)
+    return _Step(factor @ (q.T @ misfits), factor, residuals / sd, float(residuals @ residuals))

@@ -1,20 +1,22 @@
 """The examples of ISO/TS 28037, and Pearson's data with York's weights."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from certify.uncertainty import Influence, fit_line, propagate
+from certify.uncertainty import Influence, fit_line, fit_polynomial, propagate
 
 
 def figures(fit):
-    found = dict(zip(("a", "b", "u_a", "u_b"), (*fit.coefficients, *fit.u), strict=True))
+    obtained = dict(zip(("a", "b", "u_a", "u_b"), (*fit.coefficients, *fit.u), strict=True))
     scatter = {"chi2": fit.squares} if fit.stated else {"residual_sd": fit.residual_sd}
-    return found | {"cov_ab": fit.covariance[0, 1]} | scatter
+    return obtained | {"cov_ab": fit.covariance[0, 1]} | scatter
 
 
 def fitted(data):
-    return fit_line(**{key: data.column(key) for key in data.rows[0]})
+    columns = {key: data.column(key) for key in data.rows[0]}
+    if "u_x" in columns:
+        return fit_line(**columns)
+    return fit_polynomial(columns["x"], columns["y"], 1, u=columns.get("u_y"))
 
 
 @pytest.mark.parametrize("name", ["wls_unequal", "gdr", "unknown_scale"])
@@ -25,25 +27,15 @@ def test_independent_points(published, name):
 
 def test_scaling_by_the_scatter(published):
     data = published("iso28037_unknown_scale")
-    data.compare(figures(fit_line(data.column("x"), data.column("y"), u_y=1).scaled()))
+    data.compare(figures(fit_polynomial(data.column("x"), data.column("y"), 1, u=1).scaled()))
 
 
 def test_predictions(published):
     data = published("iso28037_wls_equal")
     fit = fitted(data)
     x1, u_x1 = fit.inverse(10.5, 0.5)
-    found = {"x1": x1, "u_x1": u_x1, "y2": fit.at(3.5), "u_y2": fit.u_at(3.5, 0.2)}
-    data.compare(figures(fit) | found)
-
-
-def test_full_covariance(published):
-    data = published("iso28037_ggmr")
-    entries = pd.read_csv(data.file.with_suffix(".covariance.csv"))
-    n = len(data.rows)
-    i, j = (entries[key].to_numpy() - 1 for key in "ij")
-    covariance = np.zeros((2 * n, 2 * n))
-    covariance[i, j], covariance[n + i, n + j] = entries.cov_x, entries.cov_y
-    data.compare(figures(fit_line(data.column("x"), data.column("y"), covariance=covariance)))
+    obtained = {"x1": x1, "u_x1": u_x1, "y2": fit.at(3.5), "u_y2": fit.u_at(3.5, 0.2)}
+    data.compare(figures(fit) | obtained)
 
 
 def test_pearson_york(published):
@@ -58,6 +50,6 @@ def test_pearson_york(published):
 
     errors = [Influence("x", "B", {"x": np.diag(u_x)}), Influence("y", "B", {"y": np.diag(u_y)})]
     a, b = propagate(refit, inputs, errors).quantities("line")
-    found = {"u_a_propagated": a.u, "u_b_propagated": b.u, "reduced_chi2": fit.residual_sd**2}
-    data.compare(figures(fit) | found, blocks=[0])
-    data.compare(figures(fit) | found, blocks=[1], rel=1e-7)
+    obtained = {"u_a_propagated": a.u, "u_b_propagated": b.u, "reduced_chi2": fit.residual_sd**2}
+    data.compare(figures(fit) | obtained, blocks=[0])
+    data.compare(figures(fit) | obtained, blocks=[1], rel=1e-7)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import linalg, optimize, stats
+from scipy import optimize, stats
 
 from certify._errors import InputError
 from certify.uncertainty import fit_line, fit_polynomial
@@ -13,12 +13,8 @@ Y = np.array([2.9, 5.3, 8.6, 11.4, 14.7, 19.2])
 U = np.array([0.2, 0.3, 0.2, 0.5, 0.4, 0.3])
 
 
-def with_exact_x(covariance_of_y):
-    return linalg.block_diag(np.zeros((6, 6)), covariance_of_y)
-
-
 def test_a_line_agrees_with_scipy():
-    fit, peer = fit_line(X, Y), stats.linregress(X, Y)
+    fit, peer = fit_polynomial(X, Y, 1), stats.linregress(X, Y)
     assert fit.coefficients == approx([peer.intercept, peer.slope])
     assert fit.u == approx([peer.intercept_stderr, peer.stderr])
     assert (fit.p_values[1], fit.r_squared) == approx((peer.pvalue, peer.rvalue**2))
@@ -49,11 +45,10 @@ def test_equal_values_have_no_trend():
     assert (*fit.coefficients, fit.residual_sd, fit.p_values[1]) == (0.1, 0, 0, 1)
 
 
-@pytest.mark.parametrize("options", [{}, {"u_x": 0.25, "u_y": U}])
-def test_a_far_origin_and_other_units_change_nothing(options):
-    near = fit_line(X, Y, **options)
-    scaled = {key: u * (1e-9 if key == "u_y" else 1) for key, u in options.items()}
-    far = fit_line(X + 2**30, Y * 1e-9, **scaled)
+@pytest.mark.parametrize("u_x", [0, 0.25])
+def test_a_far_origin_and_other_units_change_nothing(u_x):
+    near = fit_line(X, Y, u_x=u_x, u_y=U)
+    far = fit_line(X + 2**30, Y * 1e-9, u_x=u_x, u_y=U * 1e-9)
     assert 1e9 * far.at(X + 2**30) == approx(near.at(X), rel=1e-6)
     assert 1e9 * far.u_at(X + 2**30) == approx(near.u_at(X), rel=1e-6)
 
@@ -65,52 +60,25 @@ def test_two_points_with_stated_uncertainties():
     assert fit.inverse(1.0, 1.2) == approx((0, 0.65))
 
 
-@pytest.mark.parametrize("through_origin", [False, True])
 @pytest.mark.parametrize("seed", range(3))
-def test_a_full_covariance_agrees_with_minimising_over_the_true_x(seed, through_origin):
-    root = np.random.default_rng(seed).normal(0, 0.05, (12, 20))
-    whiten = np.linalg.inv(np.linalg.cholesky(root @ root.T))
+def test_a_line_agrees_with_minimising_over_the_true_x(seed):
+    u_x, u_y = np.random.default_rng(seed).uniform(0.1, 0.4, (2, 6))
 
     def misfits(p):
-        return whiten @ np.r_[X - p[:6], Y - p[6] * p[:6] - p[7:].sum()]
+        return np.r_[(X - p[:6]) / u_x, (Y - p[6] - p[7] * p[:6]) / u_y]
 
-    start = np.r_[X, 2, [] if through_origin else [1]]
+    start = np.r_[X, 1, 2]
     peer = optimize.least_squares(misfits, start, "3-point", ftol=1e-15, xtol=1e-15, gtol=1e-15)
-    fit = fit_line(X, Y, covariance=root @ root.T, through_origin=through_origin)
-    size = len(start) - 6
-    assert fit.coefficients[::-1][:size] == approx(peer.x[6:], rel=1e-5)
-    covariance = np.linalg.inv(peer.jac.T @ peer.jac)[6:, 6:]
-    assert fit.covariance[::-1, ::-1][:size, :size] == approx(covariance, rel=1e-5)
+    fit = fit_line(X, Y, u_x=u_x, u_y=u_y)
+    assert fit.coefficients == approx(peer.x[6:], rel=1e-5)
+    assert fit.covariance == approx(np.linalg.inv(peer.jac.T @ peer.jac)[6:, 6:], rel=1e-5)
     assert fit.squares == approx(2 * peer.cost)
 
 
-def test_independent_points_are_a_full_matrix_and_the_axes_may_swap():
-    pairs = 0.2 * U * np.linspace(-0.9, 0.9, 6)
-    full = np.block([[0.04 * np.eye(6), np.diag(pairs)], [np.diag(pairs), np.diag(U**2)]])
-    independent = fit_line(X, Y, covariance=np.diag(np.diag(full)))
-    assert independent.covariance == approx(fit_line(X, Y, u_x=0.2, u_y=U).covariance)
-    fit = fit_line(X, Y, covariance=full)
-    swapped = fit_line(Y, X, covariance=np.roll(full, 6, axis=(0, 1)))
-    assert (1 / swapped.coefficients[1], swapped.squares) == approx(
-        (fit.coefficients[1], fit.squares)
-    )
-    assert fit_line(Y, X, u_x=U).coefficients[1] == approx(1 / np.polyfit(X, Y, 1, w=1 / U)[0])
-
-
-@pytest.mark.parametrize("common", [0.5, 100])
-def test_a_common_error_goes_to_the_intercept_alone(common):
-    alone = fit_polynomial(X, Y, 1, u=U)
-    fit = fit_line(X, Y, covariance=with_exact_x(np.diag(U**2) + common**2))
-    assert fit.coefficients == approx(alone.coefficients)
-    assert fit.covariance == approx(alone.covariance + np.diag([common**2, 0]))
-
-
-def test_a_singular_covariance_pins_the_line_to_an_exact_point():
-    u = np.r_[0, U[1:]]
-    pinned = fit_line(X[1:] - X[0], Y[1:] - Y[0], u_x=U[1:], u_y=U[1:], through_origin=True)
-    for fit in fit_line(X, Y, u_x=u, u_y=u), fit_line(X, Y, covariance=np.diag(np.r_[u, u] ** 2)):
-        assert (fit.at(X[0]), fit.u_at(X[0])) == approx((Y[0], 0), abs=1e-8)
-        assert (fit.coefficients[1], fit.u[1]) == approx((pinned.coefficients[1], pinned.u[1]))
+def test_the_axes_may_swap():
+    fit, swapped = fit_line(X, Y, u_x=0.2, u_y=U), fit_line(Y, X, u_x=U, u_y=0.2)
+    assert 1 / swapped.coefficients[1] == approx(fit.coefficients[1])
+    assert swapped.squares == approx(fit.squares)
 
 
 @pytest.mark.parametrize("seed", [*range(30), 158, 197, 256, 1280])
@@ -139,18 +107,13 @@ def test_intervals_hold_the_simulated_truth():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: fit_line([1, 2], [1, 2]), "no scatter"),
-        (lambda: fit_line([1, 1, 1], [1, 2, 3]), "2 different x"),
-        (lambda: fit_line([], []), "2 different x"),
-        (lambda: fit_line(X, Y[1:]), "one y for each x"),
-        (lambda: fit_line(X, Y * np.nan), "finite"),
-        (lambda: fit_line(X, Y, u_y=-1), "negative"),
-        (lambda: fit_line(X, Y, u_y=0), "no room"),
-        (lambda: fit_line(X, Y, covariance=with_exact_x(np.ones((6, 6)))), "no room"),
-        (lambda: fit_line(X, Y, covariance=np.kron([[1, 2], [2, 1]], np.eye(6))), "semi-definite"),
-        (lambda: fit_line(X, Y, covariance=np.eye(6)), "does not suit"),
-        (lambda: fit_line(X, Y, u_y=1, covariance=np.eye(12)), "does not suit"),
-        (lambda: fit_line(X, Y, covariance=with_exact_x(np.eye(6) - 0.5)), "semi-definite"),
+        (lambda: fit_polynomial([1, 2], [1, 2], 1), "no scatter"),
+        (lambda: fit_polynomial([1, 1, 1], [1, 2, 3], 1), "2 different x"),
+        (lambda: fit_polynomial([], [], 1), "2 different x"),
+        (lambda: fit_polynomial(X, Y[1:], 1), "one y for each x"),
+        (lambda: fit_polynomial(X, Y * np.nan, 1), "finite"),
+        (lambda: fit_line(X, Y, u_x=-1, u_y=1), "negative"),
+        (lambda: fit_line(X, Y, u_x=1, u_y=0), "above zero"),
         (lambda: fit_polynomial(X, Y, 1, u=0), "above zero"),
         (lambda: fit_polynomial(X, Y, 0, through_origin=True), "no coefficient"),
         (lambda: fit_polynomial([0, 1e-14, 2e-14, 1], Y[:4], 2), "too close"),
