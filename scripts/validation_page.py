@@ -109,40 +109,48 @@ class Collector:
 def distinct(comparisons: list[Comparison]) -> list[Comparison]:
     """A value that is reached in several ways counts once, with its largest deviation."""
     worst: dict[tuple[str, str, str, float], Comparison] = {}
-    for own in comparisons:
-        key = (own.example, own.basis, own.quantity, own.expected)
-        worst[key] = max(worst.get(key, own), own, key=lambda c: c.used)
+    for compared in comparisons:
+        key = (compared.example, compared.basis, compared.quantity, compared.expected)
+        worst[key] = max(worst.get(key, compared), compared, key=lambda c: c.used)
     return list(worst.values())
 
 
-def pair(own: Comparison) -> str:
+def pair(compared: Comparison) -> str:
     """To one digit past the tolerance and eight at most, but with all digits of a printed value."""
-    size = abs(own.expected) / own.tolerance if own.tolerance else 1e8
-    printed = next((n for n in range(1, 7) if float(f"{own.expected:.{n}g}") == own.expected), 0)
+    size = abs(compared.expected) / compared.tolerance if compared.tolerance else 1e8
+    printed = next(
+        (n for n in range(1, 7) if float(f"{compared.expected:.{n}g}") == compared.expected), 0
+    )
     digits = min(max(math.ceil(math.log10(max(size, 1))) + 1, printed, 3), 8)
-    expected, obtained = (f"{float(f'{x:.{digits}g}'):.8g}" for x in (own.expected, own.obtained))
-    return f"`{own.quantity}` {expected} / {obtained}"
+    expected, obtained = (
+        f"{float(f'{x:.{digits}g}'):.8g}" for x in (compared.expected, compared.obtained)
+    )
+    return f"`{compared.quantity}` {expected} / {obtained}"
 
 
 def headlines(values: list[Comparison]) -> list[Comparison]:
-    def rank(own: Comparison) -> tuple[bool, int, int]:
-        name = own.quantity.rpartition(".")[2]
-        return name not in HEADLINES, list(BASES).index(own.basis), [*HEADLINES, name].index(name)
+    def rank(compared: Comparison) -> tuple[bool, int, int]:
+        name = compared.quantity.rpartition(".")[2]
+        return (
+            name not in HEADLINES,
+            list(BASES).index(compared.basis),
+            [*HEADLINES, name].index(name),
+        )
 
-    ranked = sorted((own for own in values if own.agrees), key=rank)
-    others = [own for own in ranked if rank(own)[2] != rank(ranked[0])[2]]
+    ranked = sorted((compared for compared in values if compared.agrees), key=rank)
+    others = [compared for compared in ranked if rank(compared)[2] != rank(ranked[0])[2]]
     return ranked[:1] + (others or ranked[1:])[:1]
 
 
 def row(comparisons: list[Comparison], link: str) -> str:
     values, first = distinct(comparisons), comparisons[0]
-    worst = max((own.used for own in values if own.agrees), default=0)
-    remarks = [f"**differs:** {pair(own)}" for own in values if not own.agrees]
-    remarks += dict.fromkeys(own.note for own in comparisons if own.note)
+    worst = max((compared.used for compared in values if compared.agrees), default=0)
+    remarks = [f"**differs:** {pair(compared)}" for compared in values if not compared.agrees]
+    remarks += dict.fromkeys(compared.note for compared in comparisons if compared.note)
     is_partial = first.offered and first.offered > len(values)
     cells = (
         f"`{first.example}`: {first.source}",
-        ", ".join(basis for basis in BASES if any(own.basis == basis for own in values)),
+        ", ".join(basis for basis in BASES if any(compared.basis == basis for compared in values)),
         f"{len(values)} of {first.offered}" if is_partial else str(len(values)),
         "<br>".join(map(pair, headlines(values))),
         f"{worst:.2f}",
@@ -153,15 +161,15 @@ def row(comparisons: list[Comparison], link: str) -> str:
 
 def page(comparisons: list[Comparison], skipped: list[str]) -> str:
     examples: dict[str, list[Comparison]] = {}
-    for own in sorted(comparisons, key=lambda c: c.example):
-        examples.setdefault(own.example, []).append(own)
+    for compared in sorted(comparisons, key=lambda c: c.example):
+        examples.setdefault(compared.example, []).append(compared)
     values = distinct(comparisons)
     lines = [
         INTRODUCTION.format(
             version=__version__,
             values=len(values),
             examples=len(examples),
-            different=sum(not own.agrees for own in values),
+            different=sum(not compared.agrees for compared in values),
             bases="\n".join(f"- *{basis}*: {meaning}." for basis, meaning in BASES.items()),
         )
     ]
@@ -180,7 +188,7 @@ def page(comparisons: list[Comparison], skipped: list[str]) -> str:
 
 
 def write_records(comparisons: list[Comparison], file: Path) -> None:
-    rows = [{"certify": __version__} | asdict(own) for own in comparisons]
+    rows = [{"certify": __version__} | asdict(compared) for compared in comparisons]
     with file.open("w", encoding="utf-8-sig", newline="") as out:
         columns = [key for key in rows[0] if key != "offered"]
         writer = csv.DictWriter(out, columns, extrasaction="ignore")
@@ -198,12 +206,15 @@ def main(arguments: list[str] | None = None) -> None:
             f"{options.page} is left as it is: the test data are not in {DATA}, so nothing would "
             "be compared. Put them there."
         )
-    found = Collector()
-    if pytest.main([str(ROOT / "tests" / "published"), "-q"], [found]) or not found.comparisons:
+    collector = Collector()
+    if (
+        pytest.main([str(ROOT / "tests" / "published"), "-q"], [collector])
+        or not collector.comparisons
+    ):
         sys.exit(f"{options.page} is left as it is: the tests did not pass. See above.")
-    options.page.write_text(page(found.comparisons, found.skipped), "utf-8", newline="\n")
+    options.page.write_text(page(collector.comparisons, collector.skipped), "utf-8", newline="\n")
     if options.records:
-        write_records(found.comparisons, options.records)
+        write_records(collector.comparisons, options.records)
 
 
 if __name__ == "__main__":

@@ -31,10 +31,10 @@ def with_certify(trials):
         Influence(name, "B", {name: np.array([size / DIVISORS[shape]])}, shape=shape)
         for name, (shape, _, size) in INPUTS.items()
     ]
-    found = monte_carlo(mass, inputs, influences, trials=trials, seed=1, outputs=["y"]).outputs[
+    summary = monte_carlo(mass, inputs, influences, trials=trials, seed=1, outputs=["y"]).outputs[
         "y"
     ][0]
-    return found.mean, found.u, *found.symmetric, *found.shortest
+    return summary.mean, summary.u, *summary.symmetric, *summary.shortest
 
 
 def with_numpy(trials):

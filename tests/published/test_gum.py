@@ -15,14 +15,14 @@ from certify.uncertainty import (
 )
 
 
-def compare_with_rounded(data, found, disagree):
+def compare_with_rounded(data, obtained, disagree):
     """Figures printed from rounded intermediates give way to the set's own recomputation."""
-    data.compare(found, blocks=[0], disagree=disagree)
+    data.compare(obtained, blocks=[0], disagree=disagree)
     if len(data.blocks) > 1:
-        data.compare(found, blocks=[1], rel=1e-7)
+        data.compare(obtained, blocks=[1], rel=1e-7)
     for key in disagree:
         assert not data.entry(key)["agrees"]
-        assert found[key] == pytest.approx(data.entry(key)["recomputed"], rel=1e-7)
+        assert obtained[key] == pytest.approx(data.entry(key)["recomputed"], rel=1e-7)
 
 
 def test_end_gauge(published):
@@ -41,7 +41,7 @@ def test_end_gauge(published):
     inputs = dict(zip(terms, data.column("value"), strict=True))
     length = propagate(excess, inputs, influences).quantity("l")
     k99 = t.ppf(0.995, int(length.dof))
-    found = {
+    obtained = {
         "l": length.value + 5e7,
         "u_c": length.u,
         "u_d": Quantity(0, Terms((terms["d0"], terms["d1"], terms["d2"])).budget()).u,
@@ -49,7 +49,7 @@ def test_end_gauge(published):
         "k99": k99,
         "U99": k99 * length.u,
     }
-    compare_with_rounded(data, found, {"dof_eff", "U99"})
+    compare_with_rounded(data, obtained, {"dof_eff", "U99"})
 
 
 def test_impedance(published):
@@ -63,26 +63,28 @@ def test_impedance(published):
         return {"R": z * np.cos(v["phi"]), "X": z * np.sin(v["phi"]), "Z": z}
 
     result = propagate(model, means, [Influence("Readings", "A", shifts, 4)])
-    found = {}
+    obtained = {}
     for name in "RXZ":
-        found |= {name: result.quantity(name).value, f"u_{name}": result.quantity(name).u}
+        obtained |= {name: result.quantity(name).value, f"u_{name}": result.quantity(name).u}
     for a, b in ("RX", "RZ", "XZ"):
-        found[f"r_{a}{b}"] = result.covariance(a, b)[0, 1] / found[f"u_{a}"] / found[f"u_{b}"]
-    compare_with_rounded(data, found, {"u_X"})
+        obtained[f"r_{a}{b}"] = (
+            result.covariance(a, b)[0, 1] / obtained[f"u_{a}"] / obtained[f"u_{b}"]
+        )
+    compare_with_rounded(data, obtained, {"u_X"})
 
     # The same from three correlated terms, with the derivatives by hand.
     r = np.corrcoef(list(readings.values()))
     pairs = {("V", "I_mA"): r[0, 1], ("V", "phi"): r[0, 2], ("I_mA", "phi"): r[1, 2]}
-    for name, by_phase in (("R", -found["X"]), ("X", found["R"]), ("Z", 0)):
-        slopes = (found[name] / means["V"], -found[name] / means["I_mA"], by_phase)
+    for name, by_phase in (("R", -obtained["X"]), ("X", obtained["R"]), ("Z", 0)):
+        slopes = (obtained[name] / means["V"], -obtained[name] / means["I_mA"], by_phase)
         terms = tuple(
             Term(source, np.linalg.norm(shift), slope, dof=4)
             for (source, shift), slope in zip(shifts.items(), slopes, strict=True)
         )
         (line,) = Terms(terms, pairs).budget()
-        found[f"u_{name}"] = line.u
+        obtained[f"u_{name}"] = line.u
         assert round(line.dof, 9) == 4
-    compare_with_rounded(data, found, {"u_X"})
+    compare_with_rounded(data, obtained, {"u_X"})
 
 
 def test_thermometer(published):
@@ -99,10 +101,10 @@ def test_zener_standard(published):
     data = published("gum_h5_zener")
     microvolts = (data.column("mean_V") - 10) * 1e6
     anova = one_way(data.column("n").astype(int), microvolts, data.column("sd_uV"))
-    found = {
+    obtained = {
         "mean_V": 10 + anova.mean / 1e6,
         "sd_of_means_uV": np.sqrt(anova.ms_between / anova.n0),
         "s_within_uV": np.sqrt(anova.ms_within),
         "F": anova.f,
     }
-    compare_with_rounded(data, found, {"F"})
+    compare_with_rounded(data, obtained, {"F"})

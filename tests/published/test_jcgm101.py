@@ -37,14 +37,14 @@ def test_mass(published):
 
     # JCGM 100, note to 5.1.2. The third derivatives drop out, being times slopes of zero.
     second = np.trace(propagate(slopes, inputs, influences).covariance("slopes")) / 2
-    found = {
+    obtained = {
         "GUF1.y": first.value,
         "GUF1.u": first.u,
         "GUF1.low": first.value - first.expanded,
         "GUF1.high": first.value + first.expanded,
         "GUF2.u": np.sqrt(first.u**2 + second),
     }
-    data.compare(found | figures("MCM", summary))
+    data.compare(obtained | figures("MCM", summary))
 
 
 def test_comparison_loss(published):
@@ -53,12 +53,12 @@ def test_comparison_loss(published):
     def loss(v):
         return {"y": v["x"][:, 0] ** 2 + v["x"][:, 1] ** 2}
 
-    found = {}
+    obtained = {}
     for row in data.rows:
         x1, x2, u, r = (float(row[key]) for key in ("x1", "x2", "u", "r"))
         inputs = {"x": np.array([x1, x2])}
         errors = [Influence("Reflection", "B", {"x": u * np.linalg.cholesky([[1, r], [r, 1]]).T})]
         result = monte_carlo(loss, inputs, errors, trials=4 * 10**6, seed=1, outputs=["y"])
-        found |= figures(row["case"], result.outputs["y"][0], 1e6)
+        obtained |= figures(row["case"], result.outputs["y"][0], 1e6)
         assert not agrees(propagate(loss, inputs, errors).quantity("y"), result.outputs["y"][0])
-    data.compare(found)
+    data.compare(obtained)

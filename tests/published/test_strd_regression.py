@@ -13,7 +13,7 @@ def test_twelve_digits(published, name):
     data = published(f"strd_{name}")
     lowest, degree = POWERS[name]
     fit = fit_polynomial(data.column("x"), data.column("y"), degree, through_origin=lowest == 1)
-    found = {"residual_sd": fit.residual_sd, "R2": fit.r_squared}
+    obtained = {"residual_sd": fit.residual_sd, "R2": fit.r_squared}
     for power in range(lowest, degree + 1):
-        found |= {f"B{power}": fit.coefficients[power], f"sd_B{power}": fit.u[power]}
-    data.compare(found, rel=1e-12)
+        obtained |= {f"B{power}": fit.coefficients[power], f"sd_B{power}": fit.u[power]}
+    data.compare(obtained, rel=1e-12)

@@ -40,10 +40,11 @@ def strict():
 def thinned(content):
     """The ends of long lists, which keeps validation quick."""
     if isinstance(content, dict):
-        return {key: thinned(own) for key, own in content.items()}
+        return {key: thinned(member) for key, member in content.items()}
     if isinstance(content, list):
         return [
-            thinned(own) for own in (content if len(content) < 7 else content[:3] + content[-3:])
+            thinned(member)
+            for member in (content if len(content) < 7 else content[:3] + content[-3:])
         ]
     return content
 
@@ -110,22 +111,22 @@ def keys_of(schema, path=""):
     for key in ("items", "additionalProperties"):
         if isinstance(schema.get(key), dict):
             yield from keys_of(schema[key], path)
-    for name, own in schema.get("properties", {}).items():
-        yield f"{path}{name}", own
-        yield from keys_of(own, f"{path}{name}.")
+    for name, member in schema.get("properties", {}).items():
+        yield f"{path}{name}", member
+        yield from keys_of(member, f"{path}{name}.")
 
 
 def test_no_key_takes_just_anything(study):
     """A key with a validator of its own needs its forms in certify/schemas/_study.py."""
     assert [
         path
-        for path, own in keys_of(study.schema)
-        if Validator(own).is_valid(True) and Validator(own).is_valid([])
+        for path, member in keys_of(study.schema)
+        if Validator(member).is_valid(True) and Validator(member).is_valid([])
     ] == []
 
 
 def test_descriptions_are_the_fields_docstrings(study):
-    described = {path: own.get("description", "") for path, own in keys_of(study.schema)}
+    described = {path: member.get("description", "") for path, member in keys_of(study.schema)}
     assert "one weighing" in described["gravimetric.balance_u_mg"]
     assert "series' name" in described["gravimetric.series.name"]
     assert "sample's name" in described["gravimetric.series.mixtures.name"]

@@ -40,5 +40,5 @@ def test_the_page_is_kept_without_data_or_after_a_failure(tmp_path, monkeypatch,
 
 
 def test_the_committed_page_is_of_this_version():
-    page = (Path(__file__).parent.parent / "docs" / "validation.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "validation.md").read_text("utf-8")
     assert f"certify {certify.__version__} is compared" in page

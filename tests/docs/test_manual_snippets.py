@@ -12,7 +12,7 @@ import certify
 from certify.cli._app import app
 from certify.dossier import _outputs
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PAGES = [
     page
@@ -51,10 +51,10 @@ def test_a_pages_snippets_run(page, tmp_path, monkeypatch, cli, no_plots):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(_outputs, "pdf_documents", lambda *_: {})  # slow, and tested by itself
     text = page.read_text("utf-8")
-    for found in BLOCK.finditer(text):
-        language, block = found.groups()
+    for fenced in BLOCK.finditer(text):
+        language, block = fenced.groups()
         if language == "csv":
-            name = re.search(r"[\w-]+\.csv", text[found.end() :])
+            name = re.search(r"[\w-]+\.csv", text[fenced.end() :])
             Path(name[0] if name else "table.csv").write_text(block, "utf-8")
         elif language == "sh":
             run_commands(block, cli)

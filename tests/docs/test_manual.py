@@ -8,7 +8,7 @@ import pytest
 import certify
 from certify.schemas import study_file_page
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -19,7 +19,7 @@ import certify
 from certify import readers
 from certify.readers.chromatograms import read_chromatogram
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 MEMORY = 1_200_000_000
 # The rows of the page, each with the constants that its figures stand for, in their order.
 LIMITS = {

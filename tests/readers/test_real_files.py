@@ -58,29 +58,29 @@ def read_mixtures(path):
 
 
 def read_spectrum(path):
-    found = readers.read_spectrum(path, path.name)
-    return list(zip(found.mz, found.intensity, strict=True))
+    parsed = readers.read_spectrum(path, path.name)
+    return list(zip(parsed.mz, parsed.intensity, strict=True))
 
 
 def read_round_robin(path):
-    found = readers.read_observations([(path, path.name)])
-    assert not found.unusable
-    return [(found.lab[i], value) for i, value in enumerate(found.value)]
+    parsed = readers.read_observations([(path, path.name)])
+    assert not parsed.unusable
+    return [(parsed.lab[i], value) for i, value in enumerate(parsed.value)]
 
 
 def read_homogeneity(path):
-    found = readers.read_measurements(path, path.name, readers.Reading("homogeneity"))
-    return [(row.item, row.value) for row in found.rows]
+    parsed = readers.read_measurements(path, path.name, readers.Reading("homogeneity"))
+    return [(row.item, row.value) for row in parsed.rows]
 
 
 def read_stability(path):
-    found = readers.read_measurements(path, path.name, readers.Reading("stability"))
-    return [(row.measurand, row.elapsed[0], row.value) for row in found.rows]
+    parsed = readers.read_measurements(path, path.name, readers.Reading("stability"))
+    return [(row.measurand, row.elapsed[0], row.value) for row in parsed.rows]
 
 
 def read_trace(path):
-    found = read_chromatogram(path, path.name).raw
-    return list(zip(found.elution, found.signal, strict=True))
+    parsed = read_chromatogram(path, path.name).raw
+    return list(zip(parsed.elution, parsed.signal, strict=True))
 
 
 @dataclass(frozen=True)
@@ -206,9 +206,9 @@ def in_whole_numbers(table):
 
 
 def assert_reads(table, path):
-    found = table.read(path)
-    expected = [row[: len(found[0])] for row in table.rows]
-    assert (found if table.is_trace else sorted(found)) == sorted(expected)
+    parsed = table.read(path)
+    expected = [row[: len(parsed[0])] for row in table.rows]
+    assert (parsed if table.is_trace else sorted(parsed)) == sorted(expected)
 
 
 @pytest.mark.parametrize("variant", [*SAVED, *LAID_OUT, *AMBIGUOUS])
