@@ -90,9 +90,9 @@ def axis_label(name: str, unit: str) -> str:
     return f"{literal(name, 28)} / " + (f"({literal(unit)})" if "/" in unit else literal(unit))
 
 
-def short_names(names: Sequence[str], longest: int = _LONGEST_TICK) -> list[str]:
-    """The names cut to about `longest` characters, in such a way that no two look alike."""
-    short = [literal(name, longest) for name in names]
+def short_names(names: Sequence[str]) -> list[str]:
+    """The names cut to the length of a tick label, in such a way that no two look alike."""
+    short = [literal(name, _LONGEST_TICK) for name in names]
     alike = defaultdict(list)
     for index, name in enumerate(short):
         alike[name].append(index)
@@ -100,7 +100,7 @@ def short_names(names: Sequence[str], longest: int = _LONGEST_TICK) -> list[str]
         shared = commonprefix([names[i] for i in indices])  # noqa: RUF071 - of text, not of paths
         start = len(re.sub(r"[^\W_]{1,5}$", "", shared))
         for i in indices:
-            short[i] = literal(f"{names[i][:5]}…{names[i][start:]}", longest)
+            short[i] = literal(f"{names[i][:5]}…{names[i][start:]}", _LONGEST_TICK)
     counts = Counter(short)
     return [name if counts[name] == 1 else f"{name} [{i + 1}]" for i, name in enumerate(short)]
 
