@@ -49,6 +49,9 @@ def test_the_wheel_holds_the_projects_files_and_no_others(tmp_path):
             (source / name).write_text("stray")
         else:
             shutil.copyfile(ROOT / name, source / name)
+    shipped.append(template := "certify/analyses/new/templates/report/new/section.html")
+    (source / template).parent.mkdir(parents=True)
+    (source / template).write_text("An analysis may keep its templates in its folder.")
     names = build_wheel(source, tmp_path).namelist()
     assert {name for name in names if ".dist-info/" not in name} == {
         name if name.startswith("certify/") else f"certify/shipped/{name}" for name in shipped

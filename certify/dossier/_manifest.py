@@ -227,6 +227,7 @@ def _code_hash() -> str:
     """A hash of the source and templates, since two states of them can bear one version number."""
     package = Path(__file__).parent.parent
     files = [*package.rglob("*.py"), *shipped("templates").rglob("*.*")]
+    files += package.glob("analyses/**/templates/**/*.html")
     hashes = sorted(sha256(file.read_bytes().replace(b"\r\n", b"\n")) for file in files)
     return sha256("".join(hashes).encode())[:12]
 
