@@ -10,7 +10,6 @@ from certify.interface import AVERAGE_KEYS, Characterisation, Inputs, Result, jo
 from certify.spectra.results import DistributionRecord, distribution_record
 from certify.spectra.section import Polymer
 from certify.uncertainty import Quantity
-from certify.weighing.evaluate import unstated_purities
 
 from ..method import Corrected, Solution, SumOfSquares
 from ..section import Blend
@@ -108,8 +107,10 @@ class BlendResult(BlendPolymer, _Response):
         if self.input == "averages":
             yield "the processing of the spectra behind the given averages"
             yield "the approximation in correcting averages"
-        unstated = unstated_purities(self.polymers, self.section.pair)
-        if unstated := [n for n in self.section.pair if n in unstated or n not in self.polymers]:
+        stated = [
+            n for n, polymer in self.polymers.items() if "purity_u" in polymer.model_fields_set
+        ]
+        if unstated := [name for name in self.section.pair if name not in stated]:
             yield f"the purity of {' and '.join(unstated)}"
 
     def quantities(self) -> dict[str, Characterisation]:
@@ -182,8 +183,8 @@ def _polymer(name: str, index: int, solution: Solution | None) -> BlendPolymer:
         return BlendPolymer(name=name, measured_mw=measured_mw)
     corrected = solution.corrected[index]
     budgets = {key: average.budget for key, average in corrected.averages.items()}
-    record = distribution_record(corrected.distribution)
-    fields = vars(record) | corrected.averages | {"budgets": budgets}
+    fields = dict(vars(distribution_record(corrected.distribution)))
+    fields.update(corrected.averages, budgets=budgets)
     return BlendPolymer(name=name, measured_mw=measured_mw, **fields)
 
 
