@@ -68,7 +68,6 @@ class Manifest(BaseModel):
     inputs: Hashes
     redirects: dict[str, list[tuple[str, SafePath]]]
     """The names and copies of the files that the study names outside its folder."""
-    """Where the copies are of the files that the study names by a pattern or outside its folder."""
     templates: dict[str, str]
     """The shipped templates that were used."""
     own_templates: Hashes
@@ -228,6 +227,7 @@ def _code_hash() -> str:
     """A hash of the source and templates, since two states of them can bear one version number."""
     package = Path(__file__).parent.parent
     files = [*package.rglob("*.py"), *shipped("templates").rglob("*.*")]
+    files += package.glob("analyses/**/templates/**/*.html")
     hashes = sorted(sha256(file.read_bytes().replace(b"\r\n", b"\n")) for file in files)
     return sha256("".join(hashes).encode())[:12]
 

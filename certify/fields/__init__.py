@@ -1,10 +1,10 @@
 """The field types from which the sections of a study file are built."""
 
 from ._alternatives import one_message
-from ._excludable import Excludable
 from ._fields import (
     Context,
     Date,
+    Excludable,
     File,
     Files,
     Flag,
