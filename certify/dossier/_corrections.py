@@ -135,6 +135,16 @@ CORRECTIONS: tuple[Correction, ...] = (
         marker=r'(?i)\.(mzml|mzxml|jdx|dx|jcamp)(\.gz)?"',
     ),
     Correction(
+        name="Uncertainty of a certified distribution in SEC",
+        versions=("0.1.0",),
+        runs="`[sec.certified]` names a study whose Mw or Mw/Mn was stated. That value's "
+        "uncertainty was taken for the distribution's.",
+        values=("sec.samples", "comparisons"),
+        derived=("comparisons*.u", "comparisons*.agrees", "checks[comparison]"),
+        uncertainty_only=True,
+        origin=("sec.samples*[Certified distribution]",),
+    ),
+    Correction(
         name="Runs and limits in a homogeneity study",
         versions=("0.1.0",),
         runs="The table has runs, days, replicates that differ in level, or limits, or the study "

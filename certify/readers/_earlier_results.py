@@ -55,12 +55,15 @@ def earlier_results(path: Path, label: str, refusal: str) -> Iterator[Any]:
 def read_certified_distribution(path: Path, label: str) -> CertifiedDistribution:
     """Read the certified oligomers, from whichever section has them."""
     with earlier_results(path, label, _NO_DISTRIBUTION) as content:
-        sections = (section for section in content.values() if isinstance(section, dict))
-        (section,) = (section for section in sections if "certified_oligomers" in section)
+        sections = {key: part for key, part in content.items() if isinstance(part, dict)}
+        (name,) = (key for key, part in sections.items() if "certified_oligomers" in part)
+        section = sections[name]
         rows = [(row["mass"], row["mass_fraction"]) for row in section["certified_oligomers"]]
         table = np.array([(mass, w["value"], w["U"]) for mass, w in rows], float)
         masses, fractions, expanded = table.reshape(len(rows), 3).T
-        assigned = {row["measurand"]: row["assigned"] for row in content.get("properties", ())}
+        # An average from another method says nothing of this distribution.
+        properties = (row for row in content.get("properties", ()) if row["origin"] == name)
+        assigned = {row["measurand"]: row["assigned"] for row in properties}
         mw = assigned.get("Mw") or section["mw"]
         dispersity = assigned.get("Mw/Mn") or section["dispersity"]
         u_averages = mw["u"] / mw["value"], float(dispersity["u"])

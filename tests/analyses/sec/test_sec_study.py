@@ -173,7 +173,9 @@ def test_a_certified_distribution_calibrates(folder, tmp_path):
             for m, w in zip(masses, fractions / fractions.sum(), strict=True)
         ],
     }
-    (tmp_path / "results.json").write_text(json.dumps({"checks": [], "gravimetric": section}))
+    of_another_method = {"measurand": "Mw", "origin": "stated", "assigned": {"value": 9e3, "u": 1}}
+    content = {"checks": [], "gravimetric": section, "properties": [of_another_method]}
+    (tmp_path / "results.json").write_text(json.dumps(content))
     signal = INSTRUMENT.inject(LogNormal(9500, 1.02), np.random.default_rng(5))
     (tmp_path / "sample.csv").write_text(INSTRUMENT.as_text(signal))
     certified = {"results": tmp_path / "results.json", "chromatogram": folder / "narrow.csv"}
