@@ -96,6 +96,20 @@ def test_a_second_series_is_found(offset):
     assert learned(instrument).offsets == pytest.approx([offset], abs=0.3)
 
 
+def test_a_strong_series_on_the_flank_brings_no_false_ones():
+    """It first passes for a shoulder, whose misfit looks like series at other places."""
+    instrument = Instrument(
+        resolving_power=700, line=Line(0.3, 0.15), baseline=20, hump=0.5, second_series=0.25
+    )
+    rng, pure = np.random.default_rng(2), {}
+    for mn in (6300, 8900, 9100, 11_800):
+        polymer = TruePolymer(str(mn), mn)
+        ions = {polymer: 3e5 * polymer.fractions}
+        spectra = [Spectrum("spot", *instrument.profile(ions, rng), "time") for _ in range(6)]
+        pure[polymer.name] = PureSpectra.of(spectra, COMB, 1e-3)
+    assert learn_line_shape(pure, 1e-3).offsets == pytest.approx([16], abs=0.3)
+
+
 def test_the_stated_noise_is_the_scatter_of_the_areas():
     line = Line(lorentzian=0.4)
     instrument = Instrument(resolving_power=600, baseline=200, line=line, points=20_000)

@@ -5,7 +5,7 @@ width, and each polymer's mass axis together (variable projection; Golub and Per
 residuals are then searched for series that the study does not declare, such as an oxide's.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -21,7 +21,7 @@ from ._line_shape import LineShape, ShapeBasis
 from ._mean_spectrum import LinearisedFit, PureSpectra, first_width_law
 from ._spectrum_fit import scan_axis
 
-_MOST_ROUNDS = 8  # before the search for a second series, and again after each find
+_FEWEST_ROUNDS, _MOST_ROUNDS = 3, 8  # for each set of second series
 _SETTLED = 0.01  # the share by which a round must lower the misfit
 # Priors of the width law's exponent and bend, and of the two flanks' exponents.
 _LAW_MEANS, _LAW_SDS = np.array([WidthLaw.exponent, 0, 0, 0]), np.array([0.4, 0.2, 0.3, 0.3])
@@ -65,58 +65,80 @@ class LearnedShape:
 
 
 def learn_line_shape(polymers: Mapping[str, PureSpectra], tolerance: float) -> LearnedShape | None:
-    """Learn the line shape, adding undeclared series one at a time while any stands out.
+    """Learn the line shape, and the places of any undeclared series.
 
     Returns None if a polymer's strong peaks span under two repeat units, or if its mass axis is off
     by more than the relative `tolerance`.
     """
     law = first_width_law(list(polymers.values()), tolerance)
-    sums = [
-        replace(
+    aligned = {
+        name: replace(
             pure,
             alignments=tuple(scan_axis(spot, pure.expected, law, tolerance) for spot in pure.spots),
         )
-        for pure in polymers.values()
-    ]
-    if any(np.diff(pure.strong_range()) < 2 * pure.series[0].spacing for pure in sums):
+        for name, pure in polymers.items()
+    }
+    if any(np.diff(pure.strong_range()) < 2 * pure.series[0].spacing for pure in aligned.values()):
         return None
-    spacing = min(pure.series[0].spacing for pure in sums)
+    spacing = min(pure.series[0].spacing for pure in aligned.values())
     basis = ShapeBasis.of(law, spacing)
-    shape = LineShape(law, basis.gaussian(), spacing)
-    offsets: list[float] = []
-    rejected: list[float] = []
+    start = LearnedShape(LineShape(law, basis.gaussian(), spacing), aligned, (), {})
+    learned = _with_second_series(_refined(start, (), basis), basis)
+    axes = (pure.alignments[0] for pure in learned.polymers.values())
+    return learned if all(axis.is_within(tolerance, learned.shape) for axis in axes) else None
 
-    for search in range(_MOST_SECOND_SERIES + 1):
-        last_misfit = np.inf
-        for index in range(_MOST_ROUNDS):
-            realign = search == 0 and index in (0, 2)
-            fits = [LinearisedFit(pure, shape, offsets, basis, realign) for pure in sums]
-            misfit = float(np.mean([np.log(fit.scatter) for fit in fits]))
-            if abs(last_misfit - misfit) < _SETTLED and (search or index > 2):
-                break
-            last_misfit = misfit
-            shape, offsets, sums = _improved(shape, offsets, basis, fits)
+
+def _with_second_series(learned: LearnedShape, basis: ShapeBasis) -> LearnedShape:
+    """Add undeclared series one at a time, while any stands out of the residuals.
+
+    A strong series on a flank first passes for a shoulder of the line. That wrong shape leaves
+    residuals elsewhere, which look like a series too. So every place that a polymer proposes is
+    tried, and the best fit is kept.
+    """
+    for _ in range(_MOST_SECOND_SERIES):
         nearest = MERGED * min(
-            least_distance(pure.series[0], pure.areas[0], shape) for pure in sums
+            least_distance(pure.series[0], pure.areas[0], learned.shape)
+            for pure in learned.polymers.values()
         )
-        rejected += [offset for offset in offsets if abs(offset) < nearest]
-        offsets = [offset for offset in offsets if abs(offset) >= nearest]
-        candidates = [find_second_series(fit.design, fit.areas, fit.residuals) for fit in fits]
-        if rejected or search == _MOST_SECOND_SERIES or not any(candidates):
+        fits, places = learned.fits.values(), list[float]()
+        proposed = filter(None, (find_second_series(f.design, f.areas, f.residuals) for f in fits))
+        for series in sorted(proposed, key=lambda series: -series.share):
+            if all(abs(series.offset - place) >= nearest for place in places):
+                places.append(series.offset)
+        if not places:
             break
-        offsets.append(max(filter(None, candidates), key=lambda series: series.share).offset)
-    for _ in range(3 if rejected else 0):
-        fits = [LinearisedFit(pure, shape, offsets, basis, False) for pure in sums]
-        shape, offsets, sums = _improved(shape, offsets, basis, fits)
+        trials = (_refined(learned, (*learned.offsets, place), basis) for place in places)
+        learned = min(trials, key=lambda trial: _log_scatter(trial.fits.values()))
+        apart = [offset for offset in learned.offsets if abs(offset) >= nearest]
+        if len(apart) < len(learned.offsets):
+            return _refined(learned, apart, basis)
+    return learned
 
-    if not all(pure.alignments[0].is_within(tolerance, shape) for pure in sums):
-        return None
+
+def _refined(start: LearnedShape, offsets: Sequence[float], basis: ShapeBasis) -> LearnedShape:
+    """Improve a shape, with second series at about `offsets`, until its fit settles.
+
+    Where `start` has no fits yet, each spot's mass axis is fitted too.
+    """
+    shape, pure, last_scatter = start.shape, list(start.polymers.values()), np.inf
+    for index in range(_MOST_ROUNDS):
+        realign = not start.fits and index in (0, 2)
+        fits = [LinearisedFit(spectra, shape, offsets, basis, realign) for spectra in pure]
+        scatter = _log_scatter(fits)
+        if abs(last_scatter - scatter) < _SETTLED and index >= _FEWEST_ROUNDS:
+            break
+        last_scatter = scatter
+        shape, offsets, pure = _improved(shape, offsets, basis, fits)
     return LearnedShape(
         shape,
-        dict(zip(polymers, sums, strict=True)),
+        dict(zip(start.polymers, pure, strict=True)),
         tuple(offsets),
-        dict(zip(polymers, fits, strict=True)),
+        dict(zip(start.polymers, fits, strict=True)),
     )
+
+
+def _log_scatter(fits: Iterable[LinearisedFit]) -> float:
+    return float(np.mean([np.log(fit.scatter) for fit in fits]))
 
 
 def _improved(
