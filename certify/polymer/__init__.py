@@ -1,6 +1,8 @@
 """Chemical formulas, oligomer masses and isotope patterns, distributions and their averages."""
 
 from ._chemistry import (
+    ELECTRON_MASS,
+    ISOTOPE_STEP,
     NO_ADDUCT,
     Chemistry,
     IsotopePatterns,

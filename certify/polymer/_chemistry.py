@@ -1,6 +1,7 @@
 """A homopolymer's oligomers: their masses, and the isotope patterns of their ions."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -11,8 +12,9 @@ from ._formula import Formula, isotopes
 
 Isotopes = Literal["all", "most-abundant", "monoisotopic"]  # what a peak list's areas stand for
 NO_ADDUCT = "none"
+ELECTRON_MASS = 0.000548580  # g/mol
+ISOTOPE_STEP = 1.003  # u, from ¹²C to ¹³C
 
-_ELECTRON_MASS = 0.000548580  # g/mol
 # Natural carbon holds 0.96 % to 1.16 % of carbon-13 (IUPAC), read as a rectangular distribution.
 _CARBON_13_U = 0.001 / 3**0.5
 
@@ -59,12 +61,12 @@ class IsotopePatterns:
     mz: Floats
     share: Floats
 
-    @property
+    @cached_property
     def centre(self) -> Floats:
         """Each pattern's mean m/z."""
         return (self.mz * self.share).sum(axis=1)
 
-    @property
+    @cached_property
     def sigma(self) -> Floats:
         """Each pattern's standard deviation in m/z."""
         return np.sqrt(((self.mz - self.centre[:, None]) ** 2 * self.share).sum(axis=1))
@@ -86,7 +88,7 @@ def isotope_patterns(chemistry: Chemistry, cation: Formula, n: Ints) -> IsotopeP
     transform = _fourier_pattern(repeat, size) ** n[:, None] * _fourier_pattern(rest, size)
     share = np.clip(np.fft.irfft(transform, size), 0, None)
     step_mass = np.divide(excess, neutrons, out=np.ones_like(excess), where=neutrons > 0)
-    mz = lightest[:, None] - _ELECTRON_MASS + step_mass[:, None] * np.arange(size)
+    mz = lightest[:, None] - ELECTRON_MASS + step_mass[:, None] * np.arange(size)
     return IsotopePatterns(mz, share / share.sum(axis=1, keepdims=True))
 
 
@@ -128,8 +130,8 @@ def listed_peaks(chemistry: Chemistry, cation: Formula, n: Ints, which: Isotopes
     repeat, rest = chemistry.repeat_unit, chemistry.end_groups + cation
     carbons = n * repeat.count("C") + rest.count("C")
     if which == "monoisotopic":
-        mass, log_share = (n[:, None] * _monoisotopic(repeat) + _monoisotopic(rest)).T
-        return ListedPeaks(mass - _ELECTRON_MASS, np.exp(log_share), -carbons * _CARBON_13_U)
+        mass, log_share = (n[:, None] * repeat.monoisotopic + rest.monoisotopic).T
+        return ListedPeaks(mass - ELECTRON_MASS, np.exp(log_share), -carbons * _CARBON_13_U)
     patterns = isotope_patterns(chemistry, cation, n)
     if which == "all":
         return ListedPeaks(patterns.centre, np.ones(len(n)), np.zeros(len(n)))
@@ -141,12 +143,3 @@ def listed_peaks(chemistry: Chemistry, cation: Formula, n: Ints, which: Isotopes
     (_, _, light), (_, _, heavy) = isotopes("C")
     gain = (one_below - share - heavy / light * (two_below - one_below)) / light
     return ListedPeaks(patterns.mz[rows, top], share, carbons * _CARBON_13_U * gain / share)
-
-
-def _monoisotopic(formula: Formula) -> Floats:
-    """The mass with each element's commonest isotope alone, and the logarithm of its share."""
-    total = np.zeros(2)
-    for symbol, count in formula.atoms:
-        _, mass, share = max(isotopes(symbol), key=lambda isotope: isotope[2])
-        total += count * np.array([mass, np.log(share)])
-    return total

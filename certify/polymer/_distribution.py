@@ -97,7 +97,7 @@ def measured_distribution(signal: Signal) -> Distribution:
 
 def check_dispersity(signals: list[Signal]) -> Check:
     """Warn of polymers that are too broad for ASTM D7134."""
-    measured = {s.name: s.measured_mw / float(s.mean @ s.masses) for s in signals}
+    measured = {s.name: s.measured_mw / s.measured_mn for s in signals}
     return verdict(
         "dispersity",
         [

@@ -56,6 +56,15 @@ class Formula:
         """The molar mass in g/mol, from the standard atomic weights."""
         return sum(count * _elements()[symbol].mass for symbol, count in self.atoms)
 
+    @property
+    def monoisotopic(self) -> tuple[float, float]:
+        """The mass with each element's commonest isotope alone, and the logarithm of its share."""
+        mass = log_share = 0.0
+        for symbol, count in self.atoms:
+            _, commonest, share = max(isotopes(symbol), key=lambda isotope: isotope[2])
+            mass, log_share = mass + count * commonest, log_share + count * math.log(share)
+        return mass, log_share
+
     def count(self, symbol: str) -> int:
         return dict(self.atoms).get(symbol, 0)
 

@@ -54,9 +54,14 @@ class Signal:
         return _normalised(self.spots).mean(axis=0)
 
     @cached_property
+    def measured_mn(self) -> float:
+        """Mn in g/mol, without a correction for the response."""
+        return float(self.mean @ self.masses)
+
+    @cached_property
     def measured_mw(self) -> float:
         """Mw in g/mol, without a correction for the response."""
-        return float(self.mean @ self.masses**2 / (self.mean @ self.masses))
+        return float(self.mean @ self.masses**2) / self.measured_mn
 
     @cached_property
     def grid(self) -> Ints:
@@ -194,7 +199,7 @@ def _normalised(rows: Floats) -> Floats:
     return rows / rows.sum(axis=1, keepdims=True)
 
 
-def _extrapolate_tail(areas: Floats, count: int, noise: Floats | None = None) -> Floats:
+def _extrapolate_tail(areas: Floats, count: int, noise: Floats | None) -> Floats:
     """Areas of `count` oligomers past the last of `areas`, continuing its fall.
 
     The logarithm is continued as a parabola (a Gaussian tail) where it bends down, and as a line

@@ -108,7 +108,7 @@ def _design(
         quadratic_bound=section.quadratic_bound,
         settings=_settings(section),
         response_terms=inputs.stated_terms("Q/k0"),
-        material_terms=inputs.material_terms("Mn", float(candidate.mean @ candidate.masses)),
+        material_terms=inputs.material_terms("Mn", candidate.measured_mn),
         trials=section.trials,
         seed=section.seed,
         budgets_untested_form=section.untested_form == "budgeted",

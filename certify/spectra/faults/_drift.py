@@ -38,7 +38,7 @@ def find_drift(
         return Fault(Check(_ID, "warn", text), _SOURCE)
 
     # A tilt moves Mn by its size times the distribution's variance.
-    mn = float(signal.mean @ signal.masses)
+    mn = signal.measured_mn
     variance = mn * (signal.measured_mw - mn)
     shift, u = drift.value * variance, drift.u * variance
     findings = []

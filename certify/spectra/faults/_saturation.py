@@ -34,7 +34,7 @@ def find_saturation(
     signatures: Mapping[str, Signature],
     by_shape: Compressions,
     *,
-    alike: bool = True,
+    alike: bool,
 ) -> Fault:
     """Look for flat tops, and for a loss of area that grows with a peak's height.
 

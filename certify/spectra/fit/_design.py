@@ -6,7 +6,6 @@ spectrum, so an imperfect shape errs alike in a pure polymer and in a mixture's 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +13,7 @@ from scipy import fft, sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from certify._arrays import Floats, Ints
-from certify.polymer import isotope_patterns
+from certify.polymer import IsotopePatterns, isotope_patterns
 
 from ..method import WIDTH_PER_SIGMA, Comb
 from ._grid import MassGrid, cubic_weights
@@ -26,14 +25,9 @@ _SMALLEST_ISOTOPE = 1e-5
 
 
 @dataclass(frozen=True)
-class IonSeries:
-    """The isotope patterns of ions one repeat unit (`spacing`) apart.
+class IonSeries(IsotopePatterns):
+    """The isotope patterns of ions one repeat unit (`spacing`) apart, cut to where they count."""
 
-    `mz` and `share` have the shape (ions, isotopes).
-    """
-
-    mz: Floats
-    share: Floats
     spacing: float
 
     @classmethod
@@ -47,14 +41,6 @@ class IonSeries:
         )
         return cls(mz, share / share.sum(axis=1, keepdims=True), comb.spacing)
 
-    @cached_property
-    def centre(self) -> Floats:
-        return (self.mz * self.share).sum(axis=1)
-
-    @cached_property
-    def isotope_sd(self) -> Floats:
-        return np.sqrt(((self.mz - self.centre[:, None]) ** 2 * self.share).sum(axis=1))
-
     def moved(self, offset: float) -> "IonSeries":
         return IonSeries(self.mz + offset, self.share, self.spacing)
 
@@ -65,7 +51,7 @@ class IonSeries:
 
     def full_width(self, shape: LineShape) -> Floats:
         """The full width at half height of each ion's peak with all its isotopes, in u."""
-        return np.hypot(shape.full_width(self.centre), WIDTH_PER_SIGMA * self.isotope_sd)
+        return np.hypot(shape.full_width(self.centre), WIDTH_PER_SIGMA * self.sigma)
 
 
 class ProfileDesign:
@@ -178,8 +164,16 @@ def _spline(grid: MassGrid, step: float) -> tuple[sparse.csc_matrix, Floats]:
 
 def _banded_cholesky(matrix: sparse.csc_matrix) -> Floats:
     """The lower Cholesky factor of the matrix's normal equations, in banded storage."""
-    normal = sparse.tril(matrix.T @ matrix).tocoo()
-    band = np.zeros((int((normal.row - normal.col).max()) + 1, normal.shape[0]))
-    band[normal.row - normal.col, normal.col] = normal.data
-    band[0] += _RIDGE * np.maximum(band[0], np.median(band[0]))
-    return cholesky_banded(band, lower=True, check_finite=False)
+    _, bands = banded(sparse.tril(matrix.T @ matrix))
+    return cholesky_banded(bands, lower=True, check_finite=False)
+
+
+def banded(matrix: sparse.spmatrix) -> tuple[tuple[int, int], Floats]:
+    """A sparse matrix as `solve_banded` takes it: the numbers of diagonals, and the bands."""
+    entries = matrix.tocoo()
+    offsets = entries.row - entries.col
+    below, above = int(offsets.max()), -int(offsets.min())
+    bands = np.zeros((below + above + 1, entries.shape[0]))
+    bands[above + offsets, entries.col] = entries.data
+    bands[above] += _RIDGE * np.maximum(bands[above], np.median(bands[above]))
+    return (below, above), bands

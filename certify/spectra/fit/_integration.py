@@ -99,7 +99,7 @@ class ShapeFit:
     def _narrowed(self, name: str, comb: Comb) -> Comb:
         def narrowed(windows: Comb, series: IonSeries) -> Comb:
             width = series.full_width(self.learned.shape)
-            reach = np.maximum(_CORE * width, _CORE_OF_ISOTOPES * series.isotope_sd)
+            reach = np.maximum(_CORE * width, _CORE_OF_ISOTOPES * series.sigma)
             return replace(
                 windows,
                 sigma=np.maximum(width / WIDTH_PER_SIGMA, 0.5),

@@ -8,6 +8,7 @@ from scipy import fft
 from scipy.ndimage import maximum_filter1d
 
 from certify._arrays import Floats
+from certify.polymer import ISOTOPE_STEP
 
 from ..method import LEAST_TOLERANCE, WIDTH_PER_SIGMA, Comb, Spectrum, core_areas
 from ._design import IonSeries, ProfileDesign
@@ -22,7 +23,6 @@ _MOST_POINTS = 4096  # in a repeat unit
 _FINEST = 0.04  # in u: narrower lines show the isotopes' fine structure, which is not modelled
 
 _MOST_BINS = 12_000
-_NEUTRON = 1.003
 _STRETCHES = 20  # of the spectrum, whose scatter gives the uncertainty of the compression
 _LONE, _MOST_PASSES = 4.0, 4  # times the residuals at the same place in the units nearby
 
@@ -188,7 +188,8 @@ class LinearisedFit:
         design, areas, grid = self.design, self._all_areas, self.design.grid
         peaks, trend = design.peaks @ areas, self.pure.alignments[0].terms(grid.centres)[1]
         lighter, heavier = (
-            np.interp(grid.centres + step, grid.centres, peaks) for step in (-_NEUTRON, _NEUTRON)
+            np.interp(grid.centres + step, grid.centres, peaks)
+            for step in (-ISOTOPE_STEP, ISOTOPE_STEP)
         )
         isotopes = np.array([lighter - heavier, lighter - 2 * peaks + heavier])
         columns = [

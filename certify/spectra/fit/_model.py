@@ -10,11 +10,10 @@ from scipy.linalg import solve_banded
 from certify._arrays import Floats, Ints
 
 from ..method import SAME_POSITION, WIDTH_PER_SIGMA, Comb
-from ._design import IonSeries, ProfileDesign
+from ._design import IonSeries, ProfileDesign, banded
 from ._grid import MassGrid
 from ._learning import MERGED, LearnedShape, least_distance
 
-_RIDGE = 1e-8
 _ROOM = (2.0, 4.0)  # distances to the next series, in peak widths, for no core and for all of it
 _AT_ONCE = 500  # areas whose noise is solved for together
 
@@ -70,7 +69,7 @@ class ProfileModel:
         }
         self._conditions = self._core_conditions()[self.design.order]
         equations = self._conditions @ self.design.matrix[:, self.design.order]
-        self._banded = _banded(equations)
+        self._banded = banded(equations)
         self.noise_gain = self._noise_gain(equations)
 
     def balance(self, residuals: Floats) -> Floats:
@@ -133,7 +132,7 @@ class ProfileModel:
         return (boxes + sparse.diags(1 - weights) @ functions).tocsr()
 
     def _noise_gain(self, equations: sparse.csr_matrix) -> Floats:
-        order, (bands, transposed) = self.design.order, _banded(equations.T)
+        order, (bands, transposed) = self.design.order, banded(equations.T)
         overlaps, gain = self._conditions @ self._conditions.T, np.zeros(len(order))
         of_ions = np.flatnonzero(order < len(self.design.centre))
         for part in np.array_split(of_ions, len(of_ions) // _AT_ONCE + 1):
@@ -142,17 +141,6 @@ class ProfileModel:
             weights = solve_banded(bands, transposed, unit, check_finite=False)
             gain[order[part]] = np.sqrt(abs((weights * (overlaps @ weights)).sum(axis=0)))
         return gain
-
-
-def _banded(matrix: sparse.spmatrix) -> tuple[tuple[int, int], Floats]:
-    """A sparse matrix as `solve_banded` takes it: the numbers of diagonals, and the bands."""
-    entries = matrix.tocoo()
-    offsets = entries.row - entries.col
-    below, above = int(offsets.max()), -int(offsets.min())
-    banded = np.zeros((below + above + 1, entries.shape[0]))
-    banded[above + offsets, entries.col] = entries.data
-    banded[above] += _RIDGE * np.maximum(banded[above], np.median(banded[above]))
-    return (below, above), banded
 
 
 def _place(series: IonSeries, listed: list[IonSeries], nearest: float) -> int:

@@ -156,7 +156,7 @@ def by_cation(polymer: Assignment) -> dict[str, MeasuredAverages]:
     return averages
 
 
-def by_method(polymer: Assignment, *, fitted: bool = False) -> dict[str, MeasuredAverages]:
+def by_method(polymer: Assignment, *, fitted: bool) -> dict[str, MeasuredAverages]:
     """The averages by each method of integration, all from the pure spectra that were segmented."""
     spots = [m for spot in polymer.pure if (m := spot.polymers[polymer.name].methods)]
     if polymer.signal is None or not spots:

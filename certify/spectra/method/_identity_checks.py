@@ -122,9 +122,9 @@ def check_overlap(
     polymers: Sequence[Assignment],
     rivals: Mapping[str, Sequence[str]],
     valleys: Mapping[str, float],
-    never_pure: Collection[str] = (),
+    never_pure: Collection[str],
     *,
-    fitted: bool = False,
+    fitted: bool,
 ) -> Check:
     """Check that series which must be told apart do not overlap (ISO 19929, 6.7).
 

@@ -25,9 +25,7 @@ def check_scope(signals: Sequence[Signal]) -> list[Check]:
     Without polystyrene there is no check, as the standard gives a range for nothing else.
     """
     styrene = Formula.parse(_STYRENE)
-    mn_by_name = {
-        s.name: float(s.mean @ s.masses) for s in signals if s.chemistry.repeat_unit == styrene
-    }
+    mn_by_name = {s.name: s.measured_mn for s in signals if s.chemistry.repeat_unit == styrene}
     span = f"the {_LIGHTEST} to {_HEAVIEST} g/mol that ASTM D7134 covers (1.1)"
     findings = [
         Finding("warn", f"The measured Mn of {name}, {mn:.0f} g/mol, is outside {span}.")
@@ -76,7 +74,7 @@ def _expected_scatter(signal: Signal) -> float:
 
     A response that tilts from spot to spot moves Mn in proportion to Mw − Mn.
     """
-    mn = float(signal.mean @ signal.masses)
+    mn = signal.measured_mn
     return _REPEATABILITY * max(mn / _MN, (signal.measured_mw - mn) / (_MW - _MN))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from certify._arrays import Floats, Mask
+from certify.polymer import ISOTOPE_STEP
 
 from ._alignment import PeakSums, align, core_areas, core_reach, series_strength
 from ._baseline import rough_signal
@@ -18,7 +19,6 @@ _WIDTH_EXPONENT = 0.75
 _WIDTH_MARGIN = 1.15  # a window's reach over the distance to the peak's foot
 _FOOT = 3e-4  # of the apex
 _STRONG = 0.3  # of the largest area
-_NEUTRON = 1.003
 _RESOLVED = 0.5  # depth of the isotope pattern; that of Gaussian peaks 0.44 u wide at half height
 _LIST_SCATTER = 3e-4  # relative scatter allowed to the m/z of a listed peak
 
@@ -125,14 +125,14 @@ def strongest_offset(spectrum: Spectrum, comb: Comb, *, outside_windows: bool) -
 
 def _isotopes_resolved(spectrum: Spectrum, centre: Floats, sigma: Floats) -> bool:
     """Whether the peaks at `centre` show their isotopes, as a ripple with a period of 1.003 u."""
-    if _step_near(spectrum.mz, float(np.median(centre))) > _NEUTRON / 4:
+    if _step_near(spectrum.mz, float(np.median(centre))) > ISOTOPE_STEP / 4:
         return False
     periodic = total = 0.0
     lows, highs = (np.searchsorted(spectrum.mz, centre + side * sigma) for side in (-3, 3))
     for low, high in zip(lows, highs, strict=True):
         if high > low:
             signal = spectrum.intensity[low:high] - spectrum.intensity[low:high].min()
-            periodic += abs(signal @ np.exp(2j * np.pi * spectrum.mz[low:high] / _NEUTRON))
+            periodic += abs(signal @ np.exp(2j * np.pi * spectrum.mz[low:high] / ISOTOPE_STEP))
             total += signal.sum()
     return periodic > _RESOLVED * total
 

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, grey_opening, uniform_filter1d
 
 from certify._arrays import Floats
+from certify.polymer import ISOTOPE_STEP
 
-ISOTOPE_STEP = 1.003  # u, from ¹²C to ¹³C
 _LEAST_PROMINENCE = 7.0  # times the noise, which noise alone seldom reaches
 _FAINTEST_PEAK = 1e-3  # of the highest peak
 _MOST_PEAKS = 5000

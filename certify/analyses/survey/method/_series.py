@@ -11,9 +11,9 @@ from scipy.special import fdtrc
 
 from certify._arrays import Ints
 from certify._records import Internal
-from certify.polymer import Formula, isotopes
+from certify.polymer import ISOTOPE_STEP, Formula, isotopes
 from certify.spectra.method import Spectrum
-from certify.spectra.method.peaks import ISOTOPE_STEP, IsotopeCluster, group_isotopes, pick_peaks
+from certify.spectra.method.peaks import IsotopeCluster, group_isotopes, pick_peaks
 from certify.uncertainty import Contribution, Quantity
 
 from ._ladders import (

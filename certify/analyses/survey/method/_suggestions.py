@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from certify._records import Internal
-from certify.polymer import Formula, isotopes
+from certify.polymer import Formula
 
 Basis = Literal["average", "monoisotopic"]
 _POLAR, _APOLAR = ("Na", "K", "H", "Li"), ("Ag", "Cu")
@@ -140,9 +140,7 @@ def suggest_ions(
 
 def _mass(formula_text: str, basis: Basis) -> float:
     formula = Formula.parse(formula_text)
-    if basis == "average":
-        return formula.mass
-    return sum(n * max(isotopes(s), key=lambda i: i[2])[1] for s, n in formula.atoms)
+    return formula.mass if basis == "average" else formula.monoisotopic[0]
 
 
 def _fitting_ions(match: UnitMatch, residual: float, mz: float) -> dict[IonSuggestion, float]:

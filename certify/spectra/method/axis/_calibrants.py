@@ -5,9 +5,7 @@ import re
 from dataclasses import dataclass
 
 from certify._errors import suggest
-from certify.polymer import Formula, isotopes
-
-_ELECTRON_MASS = 0.000548580  # u
+from certify.polymer import ELECTRON_MASS, Formula
 
 CALIBRANTS = {
     "dithranol": "C14H10O3",
@@ -38,16 +36,8 @@ class Ion:
         """The monoisotopic or the average m/z. A stated m/z serves as either."""
         if self.formula is None:
             return self.stated
-        mass = self.formula.mass
-        if monoisotopic:
-            mass = sum(n * _commonest_isotope(symbol)[1] for symbol, n in self.formula.atoms)
-        return mass / self.charge - _ELECTRON_MASS
-
-    @property
-    def monoisotopic_share(self) -> float:
-        """The fraction of its molecules that hold only each element's commonest isotope."""
-        assert self.formula is not None
-        return math.prod(_commonest_isotope(symbol)[2] ** n for symbol, n in self.formula.atoms)
+        mass = self.formula.monoisotopic[0] if monoisotopic else self.formula.mass
+        return mass / self.charge - ELECTRON_MASS
 
 
 def calibrant_named(name: str) -> str:
@@ -63,8 +53,3 @@ def calibrant_named(name: str) -> str:
         f'"{name}" is not a known calibrant, so it needs a formula or a mass. '
         f"{suggest(name, CALIBRANTS)}"
     )
-
-
-def _commonest_isotope(symbol: str) -> tuple[int, float, float]:
-    """Its mass number, mass and abundance."""
-    return max(isotopes(symbol), key=lambda isotope: isotope[2])

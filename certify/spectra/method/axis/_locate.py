@@ -82,7 +82,9 @@ class _RoughAxis:
                 f"mass_axis.masses: the isotopes of {ion.name} are resolved, so its stated mass "
                 'could be of either kind. State "average" or "monoisotopic".'
             )
-        share = ion.monoisotopic_share if ion.formula else 2 * _LEAST_MONOISOTOPIC_SHARE
+        share = (
+            np.exp(ion.formula.monoisotopic[1]) if ion.formula else 2 * _LEAST_MONOISOTOPIC_SHARE
+        )
         visible = share > _LEAST_MONOISOTOPIC_SHARE
         if not (masses == "monoisotopic" or (masses == "auto" and resolved and visible)):
             return Point(ion.name, self.position(cluster.centroid), ion.mz(False), "average")
