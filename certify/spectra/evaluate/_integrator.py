@@ -9,7 +9,7 @@ from certify.fields import DataFile
 
 from ..faults import Signature
 from ..fit import Method
-from ..method import Comb, Integration, Segmenting, Spectrum, Trace, integrate
+from ..method import Comb, Integration, PlottedSpectrum, Segmenting, Spectrum, integrate
 from ..plan import MaldiSample
 
 _SEGMENTED = 3  # pure spectra of each polymer that are also segmented, for comparison
@@ -20,7 +20,7 @@ class MeasuredSpectrum:
     """What is kept of a spectrum once its points are dropped."""
 
     integration: Integration
-    trace: Trace | None  # only if it is plotted
+    trace: PlottedSpectrum | None  # only if it is plotted
     digest: bytes  # of its points, to recognise copies
     signature: Signature | None  # only for a profile that is not the blank
 
@@ -65,7 +65,7 @@ class Integrator:
             blank_noise = blanks[0].result().integration.noise if blanks else None
             segmenting = Segmenting(blank_noise, gives_areas=by_segments)
 
-        def in_windows() -> tuple[Integration, Trace | None]:
+        def in_windows() -> tuple[Integration, PlottedSpectrum | None]:
             windows = {name: self.combs[name] for name in sample.windows}
             return integrate(spectrum, windows, sample.polymers, self.tolerance, segmenting)
 

@@ -28,8 +28,8 @@ from ..method import (
     Assignment,
     Comb,
     Integration,
+    PlottedSpectrum,
     Spectrum,
-    Trace,
     assign,
     by_cation,
     by_method,
@@ -57,7 +57,7 @@ class Spectra:
     samples: Sequence[MaldiSample]
     polymers: Mapping[str, Assignment]
     integrations: Mapping[DataFile, Integration]
-    traces: Mapping[DataFile, Trace]  # only of the spectra that are plotted
+    traces: Mapping[DataFile, PlottedSpectrum]  # only of the spectra that are plotted
     checks: Sequence[Check]
     method: Method
 

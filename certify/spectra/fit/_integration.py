@@ -23,8 +23,8 @@ from ..method import (
     Comb,
     Integration,
     Noise,
+    PlottedSpectrum,
     Spectrum,
-    Trace,
     noise_floor,
     sum_cations,
 )
@@ -55,7 +55,7 @@ class ShapeFit:
 
     def integrate(
         self, spectrum: Spectrum, names: Sequence[str], present: Sequence[str], *, traced: bool
-    ) -> tuple[Integration, Trace | None]:
+    ) -> tuple[Integration, PlottedSpectrum | None]:
         """Fit the series of all polymers in `names`; those `present` align the mass axis."""
         counts, shape = Rebinner(spectrum), self.learned.shape
         low, high = self._fitted_range(counts)
@@ -177,7 +177,7 @@ class _Measurement:
         on_target &= self._is_aligned
         return Areas(area, recorded, on_target, second + lone, noise, signal_to_noise, alternatives)
 
-    def trace(self) -> Trace:
+    def trace(self) -> PlottedSpectrum:
         """The baseline, fitted curve and cores on the spectrum's own mass axis."""
         fit, mz = self._fit, self._spectrum.mz
         observed = fit.alignment.observed
@@ -193,8 +193,7 @@ class _Measurement:
             name: [cores.comb.edges(observed(cores.comb.centre)) for cores in by_cation]
             for name, by_cation in self._model.cores.items()
         }
-        strongest = {name: by_cation[0] for name, by_cation in windows.items()}
-        return Trace(self._spectrum, baseline, strongest, windows, curve=curve)
+        return PlottedSpectrum(self._spectrum, baseline, windows, curve=curve)
 
     def _within(self, values: Floats, centre: Floats, reach: float) -> Floats:
         """The sum of values by bin over `reach` u on either side of each centre."""

@@ -19,7 +19,7 @@ from ._identity_checks import (
     check_overlap,
     check_resolution,
 )
-from ._integration import Integration, Segmenting, Trace, integrate, share_on_target
+from ._integration import Integration, PlottedSpectrum, Segmenting, integrate, share_on_target
 from ._quality_checks import (
     check_blank,
     check_integration,

@@ -1,7 +1,7 @@
 """Integrate the peak of every oligomer in one spectrum (ASTM D7134, 15.2)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -39,13 +39,12 @@ class Integration:
 
 
 @dataclass(frozen=True)
-class Trace:
+class PlottedSpectrum:
     """A spectrum with its baseline and windows, for plots that show how it was integrated."""
 
     spectrum: Spectrum
     baseline: Floats
-    windows: Mapping[str, Window]  # by polymer, those of its strongest cation
-    windows_by_cation: Mapping[str, Sequence[Window]] = field(default_factory=dict)
+    windows: Mapping[str, Sequence[Window]]  # by polymer, then in the order of its cations
     points: Ints | None = None  # indices of the segmentation's strategic points
     curve: Floats | None = None  # the fitted heights, with NaN where nothing was fitted
 
@@ -56,7 +55,7 @@ def integrate(
     present: Sequence[str],
     tolerance: float,
     segmenting: Segmenting | None = None,
-) -> tuple[Integration, Trace]:
+) -> tuple[Integration, PlottedSpectrum]:
     """Sum the counts above the baseline in the windows of all `combs`.
 
     The mass axis is first aligned on the polymers that are `present` in the sample, within the
@@ -121,8 +120,7 @@ def integrate(
         name: sum_cations([measure(series, list(present) == [name]) for series in comb.series])
         for name, comb in combs.items()
     }
-    strongest = {name: by_cation[0] for name, by_cation in windows.items()}
-    trace = Trace(spectrum, level, strongest, windows, segments.points if segments else None)
+    trace = PlottedSpectrum(spectrum, level, windows, segments.points if segments else None)
     return Integration(spectrum.name, spectrum.sampling, axis_error, polymers, point_noise), trace
 
 

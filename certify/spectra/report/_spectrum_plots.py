@@ -8,7 +8,7 @@ from certify._arrays import Floats, Ints, Mask
 from certify.reporting import BLUE, GREY, INK, ORANGE, Axes, Figure, as_image, canvas, literal
 
 from ..fit import LineShape
-from ..method import Assignment, Trace
+from ..method import Assignment, PlottedSpectrum
 
 _COLOURS = (BLUE, ORANGE)
 _PIXELS = 900
@@ -19,7 +19,7 @@ _FOOT = 0.06  # of the highest peak, in the panel that shows the baseline
 
 
 @as_image
-def plot_spectrum(trace: Trace, polymers: Sequence[Assignment]) -> Figure:
+def plot_spectrum(trace: PlottedSpectrum, polymers: Sequence[Assignment]) -> Figure:
     """A whole spectrum, and below it a few oligomers, at full height and near the baseline."""
     from matplotlib.ticker import EngFormatter
 
@@ -79,7 +79,7 @@ def plot_line_shape(shape: LineShape) -> Figure:
 
 
 @as_image
-def plot_fit(trace: Trace, polymers: Sequence[Assignment]) -> Figure:
+def plot_fit(trace: PlottedSpectrum, polymers: Sequence[Assignment]) -> Figure:
     """A spectrum and its fit above the residuals, over the whole range and for a few oligomers."""
     assert trace.curve is not None
     figure = canvas(3.1)
@@ -115,21 +115,17 @@ def _line(axes: Axes, x: Floats, y: Floats, colour: str, width: float) -> None:
     axes.ticklabel_format(axis="y", scilimits=(-2, 5), useMathText=True)
 
 
-def _counted(trace: Trace, polymer: Assignment) -> Mask:
+def _counted(trace: PlottedSpectrum, polymer: Assignment) -> Mask:
     """Mark the points that lie in the windows of the polymer's range."""
     mz = trace.spectrum.mz
     counted = np.zeros(len(mz), dtype=bool)
-    for window in _windows(trace, polymer):
+    for window in trace.windows[polymer.name]:
         opened, closed = (np.searchsorted(bound[polymer.inside], mz, "right") for bound in window)
         counted |= opened > closed
     return counted
 
 
-def _windows(trace: Trace, polymer: Assignment) -> Sequence[tuple[Floats, Floats]]:
-    return trace.windows_by_cation.get(polymer.name) or [trace.windows[polymer.name]]
-
-
-def _middle_of(trace: Trace, polymers: Sequence[Assignment]) -> float:
+def _middle_of(trace: PlottedSpectrum, polymers: Sequence[Assignment]) -> float:
     """The m/z to zoom in on: where the distributions overlap most, or else the highest peak."""
     if signals := [polymer.signal for polymer in polymers if polymer.signal]:
         together = np.prod(
@@ -141,7 +137,7 @@ def _middle_of(trace: Trace, polymers: Sequence[Assignment]) -> float:
     return float(trace.spectrum.mz[(trace.spectrum.intensity - trace.baseline).argmax()])
 
 
-def _draw(axes: Axes, trace: Trace, counted: Sequence[Mask], shown: Mask) -> None:
+def _draw(axes: Axes, trace: PlottedSpectrum, counted: Sequence[Mask], shown: Mask) -> None:
     """Draw the `shown` points, in a polymer's colour where they count for it, and else in grey."""
     spectrum = trace.spectrum
     axes.ticklabel_format(axis="y", scilimits=(-2, 5), useMathText=True)
@@ -179,7 +175,7 @@ def _extremes(mz: Floats, intensity: Floats) -> Ints:
 
 def _mark_windows(
     axes: Axes,
-    trace: Trace,
+    trace: PlottedSpectrum,
     polymers: Sequence[Assignment],
     low: float,
     high: float,
@@ -188,7 +184,9 @@ def _mark_windows(
 ) -> None:
     """Shade the windows between the m/z `low` and `high`; if `labelled`, write their n."""
     for colour, polymer in zip(_COLOURS, polymers, strict=False):
-        for comb, (starts, ends) in zip(polymer.comb.series, _windows(trace, polymer), strict=True):
+        for comb, (starts, ends) in zip(
+            polymer.comb.series, trace.windows[polymer.name], strict=True
+        ):
             cation = f"\n{literal(comb.cation)}" if polymer.comb.adducts else ""
             shown = (ends > low) & (starts < high) & (polymer.inside | (polymer.signal is None))
             for n, start, end in zip(comb.n[shown], starts[shown], ends[shown], strict=True):

@@ -8,7 +8,7 @@ from certify._records import Internal
 from certify.interface import Characterisation, Result, joined_gaps
 from certify.polymer import Distribution
 from certify.spectra.evaluate import Spectra
-from certify.spectra.method import Trace
+from certify.spectra.method import PlottedSpectrum
 from certify.uncertainty import Contribution, Quantity
 
 from ..method import MeasuredUnknown, RatioCurve, UncorrectedPolymer, with_dof_in_budget
@@ -53,7 +53,7 @@ class RatioResult(Result):
     stand_ins: Internal[Mapping[str, str]]
     """For a polymer without pure spectra, the standard that took their place."""
     pure: Internal[Mapping[str, Distribution]] = field(default_factory=dict)
-    traces: Internal[Mapping[str, Trace]] = field(default_factory=dict)
+    traces: Internal[Mapping[str, PlottedSpectrum]] = field(default_factory=dict)
     """By unknown, the spectrum that the report plots."""
 
     def quantities(self) -> dict[str, Characterisation]:

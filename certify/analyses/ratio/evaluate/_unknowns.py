@@ -13,7 +13,7 @@ from certify.spectra.method import (
     LEAST_ON_TARGET,
     Assignment,
     Integration,
-    Trace,
+    PlottedSpectrum,
     integrate,
     share_on_target,
 )
@@ -111,7 +111,9 @@ def check_peaks(
     )
 
 
-def traces_of(section: Ratio, inputs: Inputs, pair: Sequence[Assignment]) -> dict[str, Trace]:
+def traces_of(
+    section: Ratio, inputs: Inputs, pair: Sequence[Assignment]
+) -> dict[str, PlottedSpectrum]:
     """The first spectrum of each of the first unknowns, with its windows, for the report."""
     maldi = inputs.references.maldi
     assert maldi is not None

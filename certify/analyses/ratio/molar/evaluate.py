@@ -9,7 +9,7 @@ from certify._checks import Check, Finding, findings_on, verdict
 from certify._records import Internal, Json
 from certify.interface import Characterisation, Inputs, Result, joined_gaps
 from certify.spectra.evaluate import Spectra, measure_spectra
-from certify.spectra.method import LEAST_ON_TARGET, Assignment, Trace, share_on_target
+from certify.spectra.method import LEAST_ON_TARGET, Assignment, PlottedSpectrum, share_on_target
 from certify.spectra.plan import SpectraPlan
 from certify.spectra.section import Maldi
 
@@ -42,7 +42,7 @@ class MolarRatioResult(EqualMassRatio, Result):
     maldi: Internal[Maldi]
     series: Internal[Sequence[Assignment]]
     """The candidate and the partner."""
-    trace: Internal[Trace]
+    trace: Internal[PlottedSpectrum]
     """The first spot, with the windows of both series."""
     integration: Internal[str]
     """The method that gave the areas."""
@@ -85,11 +85,10 @@ def evaluate(section: MolarRatio, inputs: Inputs) -> MolarRatioResult:
     }
     candidate, partner = series = [spectra.polymers[name] for name, spectra in measured.items()]
     first, second = (spectra.traces[section.spectra[0]] for spectra in measured.values())
-    trace = Trace(
+    trace = PlottedSpectrum(
         first.spectrum,
         first.baseline,
         {**first.windows, **second.windows},
-        {**first.windows_by_cation, **second.windows_by_cation},
         curve=first.curve,
     )
     ratio = EqualMassRatio(candidate=candidate.name, partner=partner.name)
@@ -112,7 +111,7 @@ def evaluate(section: MolarRatio, inputs: Inputs) -> MolarRatioResult:
 
 
 def _check_spectra(
-    measured: Mapping[str, Spectra], series: Sequence[Assignment], trace: Trace
+    measured: Mapping[str, Spectra], series: Sequence[Assignment], trace: PlottedSpectrum
 ) -> Check:
     """Whether both series are in place and resolved, and pass the usual checks of spectra."""
     astray = [
@@ -138,7 +137,7 @@ def _check_spectra(
     )
 
 
-def _reaches(source: Assignment, into: Assignment, trace: Trace) -> bool:
+def _reaches(source: Assignment, into: Assignment, trace: PlottedSpectrum) -> bool:
     """Whether the strongest peak of `source`, with any cation, reaches a window of `into`."""
     if source.signal is None:
         return False
@@ -148,8 +147,6 @@ def _reaches(source: Assignment, into: Assignment, trace: Trace) -> bool:
             abs(starts[top] + comb.below[top] - (low + high) / 2)
             < (high - low) / 2 + _SHARED * comb.sigma[top]
         )
-        for comb, (starts, _) in zip(
-            source.comb.series, trace.windows_by_cation[source.name], strict=True
-        )
-        for low, high in trace.windows_by_cation[into.name]
+        for comb, (starts, _) in zip(source.comb.series, trace.windows[source.name], strict=True)
+        for low, high in trace.windows[into.name]
     )
