@@ -43,13 +43,18 @@ def bell(rng):
     return lambda x: np.exp(-(((x - centre) / width) ** 2))
 
 
+def narrow_bell(rng):
+    centre, width = rng.uniform(0.95, 1.05), rng.uniform(0.5, 0.75)
+    return lambda x: np.exp(-(((x - centre) / width) ** 2))
+
+
 @dataclass(frozen=True)
 class Shaped(Experiment):
     """`shape` is the response over mass in units of the candidate's Mn."""
 
     shape: Callable = np.ones_like
 
-    def response(self, polymer, tilt=0.0):
+    def _response(self, polymer, tilt=0.0):
         tilted = 1 + tilt * (polymer.masses - self.m0)
         return self.shape(polymer.masses / self.candidate.mn) * tilted
 
@@ -96,7 +101,7 @@ def main(studies):
     print("| Design | Response | A check fails | Median U of Mn | Mn | Mw | Mw/Mn | Fractions |")
     print("|---" * 8 + "|")
     for name, design in DESIGNS.items():
-        for shape in (straight, exponential, bell):
+        for shape in (straight, exponential, bell, narrow_bell):
             outcomes = [outcome(design, shape, rng) for _ in range(studies)]
             issued = np.array([one for one in outcomes if isinstance(one, tuple)]).reshape(-1, 5)
             failed = sorted({check for one in outcomes if isinstance(one, list) for check in one})

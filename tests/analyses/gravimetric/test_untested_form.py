@@ -73,6 +73,15 @@ def test_a_fitted_factor_far_from_one_widens_the_term(curved):
         assert abs(quantity.value - expected) <= quantity.expanded
 
 
+@pytest.mark.parametrize("partners", [["light"], ["heavy"], ["light", "equal"]])
+@pytest.mark.parametrize("bend", [-2.0, -2.8])
+def test_a_narrow_bell_with_its_top_at_the_candidate_lies_within_u(curved, partners, bend):
+    true = curved(bend=bend)
+    result = calibrate(true.design(*partners, errors=ERRORS, **ONE))
+    for quantity, expected in with_truth(true, result)[:2]:
+        assert 0.5 * quantity.expanded < abs(quantity.value - expected) <= quantity.expanded
+
+
 @pytest.mark.parametrize(
     ("slope", "log_factor", "sizes"),
     [

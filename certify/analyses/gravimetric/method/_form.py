@@ -32,6 +32,7 @@ _PROBE = 0.01  # a relative error of the slopes, to find how the misfits follow 
 # uncertainties are a bell whose full width at half height is 1.2 times the candidate's Mw.
 _DERIVATIVE_U = 2.0
 _USUAL_LOG_FACTOR = 0.05  # how far inert end groups are expected to change the response
+_TUNED_SLOPE, _NARROW_BELL = 0.25, 2.5  # the usual slope by t at a bell's top, and a large a
 
 
 @dataclass(frozen=True)
@@ -180,7 +181,7 @@ def untested_form(bends: tuple[Bend, Bend], parameters: Floats) -> Influence:
 
     The standard uncertainty of a and of b is that power's coefficient in the logarithm of the
     fitted response, which is how far the fit differs from an exponential. That of a is also at
-    least its usual size, and at least the bend that the fitted end-group factor may hide.
+    least its usual size, and at least the bend that the end-group factor or the slope may hide.
     """
     c1, c2, log_factor = parameters
     usual = _DERIVATIVE_U / math.factorial(bends[0].shape.degree())
@@ -190,5 +191,18 @@ def untested_form(bends: tuple[Bend, Bend], parameters: Floats) -> Influence:
     # Least squares shares the factor between bend and end groups, by their usual sizes.
     effect = bends[0].log_factor * usual
     from_factor = usual * abs(log_factor * effect) / (effect**2 + _USUAL_LOG_FACTOR**2)
-    sizes = np.diag([max(usual, first, from_factor), second])
+    from_slope = _centred_bell(bends[0], c1) if bends[0].shape.degree() == 2 else 0.0
+    sizes = np.diag([max(usual, first, from_factor, from_slope), second])
     return Influence(UNTESTED_FORM, "B", {UNSEEN_BENDS: sizes})
+
+
+def _centred_bell(bend: Bend, slope: float) -> float:
+    """The size of the bell with its top at the candidate that explains a line's `slope` by t.
+
+    An instrument that is tuned for the candidate has such a response, and partners on one side
+    take its flank for a slope. Least squares weighs that against how narrow the bell would be, and
+    against the end-group factor that it would feign. The result is negative for a valley.
+    """
+    tilt = bend.shape.deriv()(0.0) / _TUNED_SLOPE
+    against = (bend.log_factor / _USUAL_LOG_FACTOR) ** 2 + _NARROW_BELL**-2
+    return float(tilt * slope / _TUNED_SLOPE / (tilt**2 + against))
