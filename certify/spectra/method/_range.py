@@ -28,7 +28,7 @@ def background(blank: Areas | None, size: int) -> Floats:
 
 
 def choose_range(
-    pure: Sequence[Areas], subtracted: Floats, allowed: Mask, *, into_tails: bool
+    pure: Sequence[Areas], subtracted: Floats, allowed: Mask, *, into_tails: bool = False
 ) -> Mask:
     """Mark the range of oligomers that is used for a polymer in every spectrum.
 
