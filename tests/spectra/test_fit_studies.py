@@ -101,6 +101,19 @@ def test_the_report_shows_the_shape_and_the_residuals(spots):
     assert "Undeclared series at 30.0" in report
 
 
+def test_weak_peaks_with_wings_are_fitted_too(measure, tmp_path):
+    polymer, rng = TruePolymer("ps", 8900), np.random.default_rng(7)
+    files = [tmp_path / f"spot{index}.txt" for index in range(3)]
+    instrument = replace(EVERYDAY, line=Line(0.3, 0.15), hump=1.5, second_series=0.08)
+    methods = []
+    for _ in range(6):
+        for file in files:
+            write_spectrum(file, *instrument.profile({polymer: 5e4 * polymer.fractions}, rng))
+        methods.append(measure(files)["spectra"]["method"])
+    # At an S/N of about 20, the noise now and then hides the flanks altogether.
+    assert methods.count("fit") >= 5
+
+
 def test_clean_peaks_keep_their_windows(spots, measure, check_of):
     results = measure(spots(baseline=100))
     assert (results["spectra"]["method"], results["spectra"]["line_shape"]) == ("windows", None)

@@ -31,7 +31,9 @@ _LAST_ISOTOPES = 1e-4
 _APEX = 1.0  # in u: how far a skewed isotope pattern's apex may lie from its centre
 _STRIPS = 6  # into which the gap between two peaks is cut
 _NEGLIGIBLE = 0.001  # of a peak's area
-_FLANK_STANDS_OUT = 6.5  # standard deviations
+# Standard deviations by which a flank must stand out, for the share of the area that it takes. A
+# weak spectrum shows even a large loss only faintly, and fitting it needlessly does no harm.
+_FLANK_STANDS_OUT = ((6.5, _NEGLIGIBLE), (3.0, 0.02))
 _VALLEY = 0.02  # of a peak's height
 
 
@@ -173,7 +175,9 @@ def fault_of_windows(
     curvature = gap[4:] - 2 * gap[2:-2] + gap[:-4]
     noise = np.quantile(abs(curvature), 0.68) / np.sqrt(6 * len(gap) / _STRIPS)
     loss, area = height * (below + above), profile.sum() - gap.sum()
-    if area > 0 and height > _FLANK_STANDS_OUT * noise and loss > _NEGLIGIBLE * area:
+    if area > 0 and any(
+        height > z * noise and loss > share * area for z, share in _FLANK_STANDS_OUT
+    ):
         return "have flanks that reach beyond their windows"
     return None
 
