@@ -134,7 +134,7 @@ def evaluate(section: MassAxis, inputs: Inputs) -> MassAxisResult:
         t0=parameters["t0"],
         b=parameters.get("b"),
         points=_fitted_points(curve),
-        anchor=anchor and AnchorPoint(**vars(anchor), residual=anchor_deviation(curve, anchor)),
+        anchor=_anchor_point(curve, anchor) if anchor else None,
         curve=curve,
         checks=checks,
     )
@@ -144,6 +144,10 @@ def _stated_point(ion: Ion, position: float, is_monoisotopic: bool) -> Point:
     """The calibration point of a peak whose position the table gives."""
     basis: MassBasis = "monoisotopic" if is_monoisotopic else "average"
     return Point(ion.name, position, ion.mz(is_monoisotopic), basis if ion.formula else "stated")
+
+
+def _anchor_point(curve: AxisCurve, anchor: Point) -> AnchorPoint:
+    return AnchorPoint(**vars(anchor), residual=anchor_deviation(curve, anchor))
 
 
 def _fitted_points(curve: AxisCurve) -> list[FittedPoint]:
