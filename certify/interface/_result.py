@@ -54,3 +54,5 @@ class Inputs:
     certified: frozenset[str]
     """The names of the section's measurands that the study certifies."""
     progress: Progress
+    has_monotonic_coverage: bool = True
+    """Whether k is to be raised where the `material_terms` would lower a U."""

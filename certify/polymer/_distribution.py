@@ -1,7 +1,7 @@
 """A molecular mass distribution and its averages (ASTM D7134, 15.2 and 15.3)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from certify._arrays import Floats, Ints, Mask
 from certify._checks import Check, Finding, verdict
@@ -52,6 +52,16 @@ class Distribution:
         """The averages and fractions, by their names in `distribution_outputs`."""
         fractions = dict(zip(FRACTIONS, (self.number_fractions, self.mass_fractions), strict=True))
         return {name: (average,) for name, average in self.averages.items()} | fractions
+
+    def no_narrower_than(self, other: "Distribution") -> "Distribution":
+        """This distribution, with k raised where a fraction's U is less than in the `other`."""
+
+        def widened(name: str) -> tuple[Quantity, ...]:
+            pairs = zip(self.outputs[name], other.outputs[name], strict=True)
+            return tuple(fraction.widened_to(least.expanded) for fraction, least in pairs)
+
+        number, mass = map(widened, FRACTIONS)
+        return replace(self, number_fractions=number, mass_fractions=mass)
 
     def interval(self, name: str, index: int = 0) -> tuple[float, float] | None:
         """The 95 % interval to give in place of value ± U, if any; never below zero."""

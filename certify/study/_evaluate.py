@@ -70,6 +70,7 @@ def evaluate(
                 if (planned.origin, planned.status) == (name, "certified")
             ),
             progress=progress,
+            has_monotonic_coverage=study.uncertainty.coverage == "monotonic",
         )
         results[name] = result = analysis.evaluate(section, inputs)
         if isinstance(result, EvidenceResult):

@@ -138,6 +138,15 @@ def test_a_polymers_fractions_carry_the_term_of_mn(simulate, results_of):
     assert after["number_fraction"]["u"] == pytest.approx(math.hypot(x["u"], added), rel=0.01)
 
 
+def test_no_certified_fraction_of_the_example_is_narrower_than_the_measured(example_results):
+    section = example_results("polystyrene-mmd")["gravimetric"]
+    for measured, certified in zip(
+        section["oligomers"], section["certified_oligomers"], strict=True
+    ):
+        for name in ("number_fraction", "mass_fraction"):
+            assert certified[name]["U"] >= measured[name]["U"] * (1 - 1e-9)
+
+
 def test_an_information_value_stands_apart(study, cli):
     ash = '[[properties]]\nmeasurand = "Ash"\nstatus = "information"\nvalue = 6.4\nunit = "%"\n'
     folder = study(LEAD, ash, 'method = "Ignition"\n', CERTIFICATE)

@@ -39,6 +39,9 @@ def evaluate(section: Gravimetric, inputs: Inputs) -> GravimetricResult:
     calibration = method.calibrate(design) if design else None
     if calibration:
         checks += method.check_calibration(calibration)
+        measured, certified = calibration.distribution, calibration.certified
+        if measured and certified and inputs.has_monotonic_coverage:
+            calibration = replace(calibration, certified=certified.no_narrower_than(measured))
     else:
         checks.append(Check("response", "fail", _NO_PEAKS))
     lines = {line.series.name: line for line in calibration.lines} if calibration else {}
