@@ -10,7 +10,13 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element, indent, tostring
 
 from certify.assignment.evaluate import Property
-from certify.assignment.report import coverage_probability, notes_on, printed_ends, printed_values
+from certify.assignment.report import (
+    coverage_probability,
+    known_changes,
+    notes_on,
+    printed_ends,
+    printed_values,
+)
 from certify.assignment.section import EVIDENCE
 from certify.reporting import (
     COVERAGE_NOTE,
@@ -192,9 +198,8 @@ def _values(results: Results, properties: Sequence[Property]) -> list[Element | 
             methods.setdefault((measured.method, measured.description), []).append(
                 assigned.plan.measurand
             )
-    uncertain = [p.quantity for p in properties if p.quantity and p.quantity.u]
-    coverage = COVERAGE_NOTE if uncertain else None
-    if any(quantity.given_k for quantity in uncertain):
+    coverage = COVERAGE_NOTE if any(p.quantity and p.quantity.u for p in properties) else None
+    if not all(assigned.has_student_k for assigned in properties):
         coverage = f"Unless the description of a value says otherwise, {coverage}"
     return [
         words("drmd:description", coverage),
@@ -229,6 +234,11 @@ def _quantity(assigned: Property, policy: Rounding) -> Element:
         if assigned.rectangular:
             notes.append("A rectangular term dominates, so the coverage probability is above 95 %.")
         notes += [f"For this value, {note}" for note in notes_on(assigned)]
+        notes += [
+            f"A change of {change:+f} {quantity.unit} is expected in {cause}. The value is not "
+            "corrected for it, and U covers it."
+            for cause, change in known_changes(assigned).items()
+        ]
     if ends := printed_ends(assigned, policy):
         notes.append(
             "For the characterisation alone, Monte Carlo propagation gives a different 95 % "

@@ -140,8 +140,8 @@ def test_the_storage_instructions_fit_the_tested_temperature(certified, celsius,
 def test_the_tested_temperature_and_a_known_drift_are_printed(certified):
     study = certified(properties=stated(), stability=stored(-0.1, celsius=-70))
     assert "in storage at −70 °C" in study.text()
-    for name in ("certificate.html", "certificate.xml"):
-        assert "a fall of 2.4 mg/kg by the end of the storage period" in study.text(name)
+    assert "In storage In transport Unit Cu −2.4 – mg/kg" in study.text()
+    assert "A change of -2.4 mg/kg is expected in storage" in study.text("certificate.xml")
     assert "points to" not in certified(properties=stated(), stability=stored()).text()
 
 

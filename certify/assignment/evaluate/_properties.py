@@ -50,6 +50,11 @@ class Property:
         return bool(self.plan.entry and self.plan.entry.lacks_degrees)
 
     @property
+    def has_student_k(self) -> bool:
+        """Whether k, if there is one, is Student's t for degrees of freedom that are known."""
+        return not (self.quantity and (self.quantity.given_k or self.lacks_degrees))
+
+    @property
     def differs_from_analysis(self) -> bool:
         """Whether it may be more than a result that its analysis shows."""
         is_adjusted = bool(self.characterisation and self.characterisation.is_adjusted)

@@ -7,7 +7,7 @@ from certify.reporting import MOST_LINES, Rows, stated_text
 from certify.uncertainty import Rounding
 
 from ..evaluate import Property
-from ._notes import coverage_probability, notes_on
+from ._notes import coverage_probability, known_changes, notes_on
 from ._view import printed_ends, printed_values, properties_view
 
 

@@ -1,19 +1,25 @@
 """Sentences on a property's uncertainty, for the printed certificate and its XML alike."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
-from certify.reporting import printed
 from certify.uncertainty import round_significant
 
 from ..evaluate import Property
 
 _LEAST_CHANGE = 0.1  # of U; a smaller one is of no concern to a user
-_PERIODS = {"storage": "by the end of the storage period", "transport": "in transport"}
 
 
 def notes_on(assigned: Property) -> list[str]:
     """Each reads on from "For NAME, ", and so starts in lower case unless with a symbol."""
-    return [*_coverage_notes(assigned), *_change_notes(assigned), *_completion_notes(assigned)]
+    return [*_coverage_notes(assigned), *_completion_notes(assigned)]
+
+
+def known_changes(assigned: Property) -> dict[str, Decimal]:
+    """The significant changes in "storage" and "transport", rounded, in the property's unit."""
+    least = _LEAST_CHANGE * assigned.quantity.expanded if assigned.quantity else 0.0
+    changes = {e.source.cause: (e.source.change or 0.0) * e.factor for e in assigned.all_evidence}
+    return {cause: round_significant(x, 2) for cause, x in changes.items() if abs(x) > least}
 
 
 def coverage_probability(assigned: Property) -> float:
@@ -23,7 +29,7 @@ def coverage_probability(assigned: Property) -> float:
 
 
 def _coverage_notes(assigned: Property) -> Iterator[str]:
-    if not (assigned.quantity and assigned.quantity.given_k):
+    if assigned.has_student_k:
         return
     if assigned.has_fixed_k:
         percent = round(100 * coverage_probability(assigned))
@@ -36,20 +42,6 @@ def _coverage_notes(assigned: Property) -> Iterator[str]:
         )
     else:
         yield "k is raised above Student’s t, so that no term of the budget lowers U."
-
-
-def _change_notes(assigned: Property) -> Iterator[str]:
-    whole = assigned.quantity
-    for evidence in assigned.all_evidence:
-        change = (evidence.source.change or 0.0) * evidence.factor
-        if whole and abs(change) > _LEAST_CHANGE * whole.expanded:
-            unit = "" if whole.unit == "1" else f"\N{NO-BREAK SPACE}{whole.unit}"
-            yield (
-                f"the stability study points to a {'rise' if change > 0 else 'fall'} of "
-                f"{printed(round_significant(abs(change), 2))}{unit} "
-                f"{_PERIODS[evidence.source.cause]}. The value is not corrected for it, and U "
-                "covers it."
-            )
 
 
 def _completion_notes(assigned: Property) -> Iterator[str]:

@@ -23,7 +23,7 @@ from certify.uncertainty import Quantity, Rounding, round_like, round_result, ro
 
 from ..evaluate import PARTS, Comparison, Property
 from ..section import EVIDENCE, AssignmentKeys, TermEntry
-from ._notes import notes_on
+from ._notes import known_changes, notes_on
 
 
 def properties_view(
@@ -51,10 +51,15 @@ def properties_view(
         "origins": list(dict.fromkeys(assigned.plan.origin for assigned in certified)),
         "methods": _methods(given),
         "completed": list(_notes(certified).items()),
+        "changes": table(
+            [_label(p), *map(_signed, map(changes.get, ("storage", "transport"))), p.plan.unit]
+            for p in certified
+            if (changes := known_changes(p))
+        ),
         "fixed_k": next(
             (as_given(q.k) for p in given if p.has_fixed_k and (q := p.quantity)), None
         ),
-        "student": [_label(p) for p in certified if p.quantity and not p.quantity.given_k],
+        "student": [_label(p) for p in certified if p.has_student_k],
         "implied": [_label(p) for p in given if p.lacks_degrees and not p.has_fixed_k],
         "borrowed": [
             (_label(assigned), part, name)
@@ -104,6 +109,10 @@ def _storage(result: Result | None, certified: Sequence[Property]) -> dict[str, 
         "transport_temperature": as_given(section.transport_temperature),
         "no_transport": [_label(assigned) for assigned in stable if not assigned.covers_transport],
     }
+
+
+def _signed(change: Decimal | None) -> Entry:
+    return None if change is None else Numeral(f"{change:+f}".replace("-", "−"))
 
 
 def _notes(certified: Sequence[Property]) -> dict[str, list[str]]:

@@ -132,6 +132,11 @@ class Group:
             return None
         return interlab.censored_consensus(self.kept.cells, self.limits, self.method, self.unit)
 
+    @property
+    def contributing_labs(self) -> int:
+        """The number of laboratories behind the assigned value, with those that gave limits."""
+        return self.censored.labs if self.censored and self.censored.quantity else self.labs
+
     @cached_property
     def robust_comparison(self) -> interlab.RobustComparison | None:
         if not (self.kept and self.consensus):

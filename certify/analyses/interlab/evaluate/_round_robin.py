@@ -101,7 +101,7 @@ class InterlabResult(Result):
         return {"interlab": {"consensus": methods[0] if len(methods) == 1 else methods}}
 
     def _description(self, group: Group) -> str:
-        sentences = [f"Consensus of {group.labs} laboratories: {method_name(group)}."]
+        sentences = [f"Consensus of {group.contributing_labs} laboratories: {method_name(group)}."]
         sentences += filter(None, [limits_note(group)])
         if self.section.polymer:
             sentences.append(
@@ -126,7 +126,7 @@ def limits_note(group: Group) -> str | None:
         return f"{subject} beyond all measured results, which have no part in the value."
     if group.censored.quantity is None:
         return f"{subject} that do not bear the value out, and have no part in it."
-    return f"{subject}, which count as censored results."
+    return f"{subject}, which count as censored results in a fit by maximum likelihood."
 
 
 def evaluate(section: Interlab, inputs: Inputs) -> InterlabResult:

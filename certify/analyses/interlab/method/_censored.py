@@ -22,7 +22,7 @@ class CensoredConsensus:
     """What the limits of one material and measurand do to its consensus."""
 
     labs: int
-    """The number of laboratories with a limit that says anything."""
+    """The number of laboratories with a result, or with a limit that says anything."""
     quantity: Quantity | None
     """None if the limits contradict the measured results, or these are too few."""
     method: Method
@@ -58,7 +58,7 @@ def censored_consensus(
         or len(without_bound) > _MOST_WITHOUT_BOUND * labs
         or contradicting_limits(*every, least_sd=cells.pooled_sd or 0.0).any()
     ):
-        return CensoredConsensus(len(bounds), None, method)
+        return CensoredConsensus(labs, None, method)
 
     means = cells.offset.copy()
     for lab in bounds.keys() & cell_of.keys():
@@ -80,7 +80,7 @@ def censored_consensus(
         dof = min(dof, robust.quantity.dof)
     term = Contribution("Scatter of the laboratories' means, with limits", "A", u, dof)
     quantity = Quantity(value, (term,), unit) if np.isfinite(u) else None
-    return CensoredConsensus(len(bounds), quantity, method)
+    return CensoredConsensus(labs, quantity, method)
 
 
 def _limit_on_mean(bounds: Sequence[tuple[float, int]], s_r: float) -> tuple[float, int]:
