@@ -270,7 +270,7 @@ REVISED_CHECKS: tuple[RevisedCheck, ...] = (
         reason="It judges limits, and a column of days is read.",
     ),
     RevisedCheck(
-        ids=("homogeneity-outliers", "stability-line", "arrhenius"),
+        ids=("homogeneity-outliers", "stability-design", "stability-line", "arrhenius"),
         versions=("0.1.0",),
         verdicts=(("pass", "warn"),),
         reason="It looks for more, and says where it has no power.",

@@ -36,6 +36,8 @@ class Evidence:
     """Whether the study shows the variation, or could only not rule it out."""
     change: float | None = None
     """The significant change by the end of the time that the terms cover; a loss is negative."""
+    has_start: bool = True
+    """Whether the series behind a term for storage or transport has results at time zero."""
     outlying_units: Mapping[str, float] = field(default_factory=dict)
     """The units that stand apart from the others, each with how far such units reach from them."""
 
@@ -90,8 +92,13 @@ def values_of(rows: Sequence[Measurement]) -> Floats:
     return np.array([row.value for row in rows], float)
 
 
-def clear_of_zero(key: str, relative: FlagOrAuto, label: str, level: float, u_level: float) -> bool:
-    """Whether a level differs clearly from zero. If not, `relative = true` is refused."""
+def clear_of_zero(
+    key: str, relative: FlagOrAuto, label: str, level: float, u_level: float, results: Floats
+) -> bool:
+    """Whether a level differs clearly from zero. If not, `relative = true` is refused.
+
+    For "auto", so does that of results which are all positive, however widely they scatter.
+    """
     is_clear = abs(level) > _CLEAR_OF_ZERO * u_level
     if relative is True and not is_clear:
         raise InputError(
@@ -99,7 +106,7 @@ def clear_of_zero(key: str, relative: FlagOrAuto, label: str, level: float, u_le
             "uncertainty to it. Write relative = false, and give the results in the unit of the "
             "certified value."
         )
-    return is_clear
+    return is_clear or bool(relative == "auto" and level > 0 and results.min() > 0)
 
 
 def is_proportional(relative: FlagOrAuto, level: float, is_clear_of_zero: bool) -> bool:
@@ -155,7 +162,7 @@ def check_table(
         ],
         passed="Every entry was read as a result and counts.",
         remedy="Ask for the measured values, also below the limit, or measure again with a more "
-        "sensitive method."
+        "sensitive method. Leave a cell empty if nothing was measured."
         if limit_problems
         else "Confirm that this is meant, or correct the table.",
     )

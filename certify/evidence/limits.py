@@ -7,10 +7,10 @@ import numpy as np
 
 from certify._arrays import Floats
 from certify.readers import Measurement
-from certify.uncertainty import contradicting_limits, fit_censored
+from certify.uncertainty import contradicting_limits, fit_censored, implied_limit
 
 # Expectations scatter less than results, so many of them would understate a term.
-_MOST_SHARE = 0.25
+_MOST_SHARE = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,7 @@ class Completed:
 def complete_limits(rows: Sequence[Measurement], months: Floats | None = None) -> Completed:
     """Replace limits by their expectations about the rows' mean, or about a line in `months`.
 
-    A limit beyond all measured results says nothing, and its row stays without a value. One
-    without a number is taken to lie at the last measured result.
+    A limit beyond all measured results says nothing, and its row stays without a value.
     """
     measured = [row.value for row in rows if row.counts and row.value is not None]
     limits = {i: limit for i, row in enumerate(rows) if not row.reason and (limit := row.limit)}
@@ -38,7 +37,9 @@ def complete_limits(rows: Sequence[Measurement], months: Floats | None = None) -
     values = np.array([row.value if row.counts else np.nan for row in rows], float)
     side = np.zeros(len(rows), np.int64)
     for i, limit in limits.items():
-        bound = ends[limit.side] if limit.bound is None else limit.bound
+        bound = (
+            implied_limit(np.array(measured), limit.side) if limit.bound is None else limit.bound
+        )
         if limit.side * (bound - ends[-limit.side]) > 0:
             values[i], side[i] = bound, limit.side
     if not side.any():
@@ -51,7 +52,7 @@ def complete_limits(rows: Sequence[Measurement], months: Floats | None = None) -
         first = rows[contradicting[0]]
         problem = f'"{first.text}" ({first.place}) contradicts the measured results'
     elif np.count_nonzero(side) > _MOST_SHARE * len(used):
-        problem = "over a quarter of the results are limits"
+        problem = "over a third of the results are limits"
     else:
         values[used] = fit_censored(*data).values
     completed = [

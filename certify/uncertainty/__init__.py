@@ -1,7 +1,7 @@
 """Measurement uncertainty: budgets, propagation, Monte Carlo, rounding, fits and ANOVA."""
 
 from ._anova import Anova, one_way
-from ._censored import CensoredFit, contradicting_limits, fit_censored
+from ._censored import CensoredFit, contradicting_limits, fit_censored, implied_limit
 from ._lines import fit_line
 from ._monte_carlo import MAX_TRIALS, MIN_TRIALS, MonteCarlo, monte_carlo
 from ._polynomials import Fit, fit_polynomial

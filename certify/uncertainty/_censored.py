@@ -7,12 +7,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, stdtr
+from scipy.special import log_ndtr, stdtrit
 
 from certify._arrays import Floats, Ints, Mask
 
 _CONTRADICTION_LEVEL = 0.001  # one-sided
 _MOST_ITERATIONS = 1000
+_MOST_T = 10  # with one or two degrees of freedom, Student's t would let any limit pass
+_QUANTIFIABLE = 10  # standard deviations above zero, the usual limit of quantification
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,17 @@ def fit_censored(
     return CensoredFit(completed, spread, spread / math.sqrt(on_mean) if on_mean > 0 else math.inf)
 
 
+def implied_limit(measured: Floats, side: int) -> float:
+    """Where a limit without a number, such as "not detected", can lie at most.
+
+    That is at the last of the `measured` results, but for a lower limit no more than ten of their
+    standard deviations above zero.
+    """
+    if side > 0:
+        return float(measured.max())
+    return min(float(measured.min()), _QUANTIFIABLE * float(measured.std(ddof=1)))
+
+
 def contradicting_limits(
     values: Floats, side: Ints, x: Floats | None = None, *, least_sd: float = 0.0
 ) -> Mask:
@@ -78,10 +91,14 @@ def contradicting_limits(
     if dof < 1:
         return np.zeros(len(values), bool)
     residuals = values - design @ (projection @ values[measured])
-    sd = max(math.sqrt(float(np.sum(residuals[measured] ** 2)) / dof), least_sd)
+    sd = math.sqrt(float(np.sum(residuals[measured] ** 2)) / dof)
+    # An outlier among the results must not excuse a limit. This is about three times the MADe.
+    centre = float(np.median(residuals[measured]))
+    if dof > 4 and 0 < (robust := 4.5 * np.median(np.abs(residuals[measured] - centre))) < sd:
+        residuals, sd = residuals - centre, float(robust)
     leverage = np.sum(design @ (projection @ projection.T) * design, axis=1)
-    u = np.maximum(sd * np.sqrt(1 + leverage), 1e-12 * np.abs(values).max() + 1e-300)
-    return stdtr(dof, -side * residuals / u) < _CONTRADICTION_LEVEL
+    u = np.maximum(max(sd, least_sd) * np.sqrt(1 + leverage), 1e-12 * np.abs(values).max())
+    return side * residuals > min(float(stdtrit(dof, 1 - _CONTRADICTION_LEVEL)), _MOST_T) * u
 
 
 def _design(size: int, x: Floats | None) -> Floats:

@@ -11,13 +11,40 @@ from scipy.special import betaln, gammaln
 
 from certify._arrays import Floats, Mask
 
+_CLEAR_LEVEL = 0.01
+_FEWEST_TO_TRIM = 6
+_TRIMMED_SHARE = 0.05  # of the significance level, for each end
+
 
 def outlying_group(values: Floats, least_sd: float = 0.0) -> tuple[Mask, float]:
-    """The smaller group at the cut that divides the values best, and an upper bound on its p value.
+    """The values that stand apart at the best cut, and an upper bound on its p value.
 
     The scatter within the groups is taken as `least_sd` or more, such as the values' known
     repeatability. Fewer than three values, or equal ones, give no group and p = 1.
     """
+    group, p = _best_trimmed_cut(values, least_sd)
+    if p < _CLEAR_LEVEL:
+        # A gross outlier would hide a nearer group.
+        further, p_further = _best_trimmed_cut(values[~group], least_sd)
+        if p_further < _CLEAR_LEVEL:
+            group[~group] = further
+    return group, p
+
+
+def _best_trimmed_cut(values: Floats, least_sd: float) -> tuple[Mask, float]:
+    group, p = _best_cut(values, least_sd)
+    if len(values) < _FEWEST_TO_TRIM:
+        return group, p
+    candidates = [(group, p / (1 - 2 * _TRIMMED_SHARE))]
+    # One value far out on the other side would mask a group, so each end is left out in turn.
+    for end in (values.argmin(), values.argmax()):
+        group, p = _best_cut(np.delete(values, end), least_sd)
+        candidates.append((np.insert(group, end, True), p / _TRIMMED_SHARE))
+    group, p = min(candidates, key=lambda candidate: candidate[1])
+    return group, min(p, 1.0)
+
+
+def _best_cut(values: Floats, least_sd: float) -> tuple[Mask, float]:
     size, group = len(values), np.zeros(len(values), bool)
     if size < 3 or not (span := float(np.ptp(values))):
         return group, 1.0

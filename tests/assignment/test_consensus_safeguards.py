@@ -68,8 +68,7 @@ def test_two_populations_stop_a_robust_value_too(certified):
 def test_a_group_that_may_stand_apart_is_covered(certified):
     majority, labs = GOOD[:6], [*GOOD[:6], 102.0, 102.6, 103.1, 103.4]
     assigned = certified(interlab=robin(labs)).first["assigned"]
-    sd = math.sqrt((6 * np.var(majority) + 4 * np.var(labs[6:])) / 8)
-    lowest = np.mean(majority) - 2.306 * sd / math.sqrt(6)
+    lowest = np.mean(majority) - 2.571 * stats.sem(majority)
     assert assigned["value"] - assigned["U"] == pytest.approx(lowest, abs=1e-3)
     plain = certified(interlab=robin(labs, outlying_groups="ignored")).first["assigned"]
     assert plain["u"] == pytest.approx(stats.sem(labs))
@@ -98,10 +97,35 @@ def test_a_limit_above_all_results_changes_nothing(certified):
     assert not study.failed and "have no part in the value" in study.text()
 
 
-@pytest.mark.parametrize("limits", [["<50"] * 9, ["<0,5"], [">200"], ["n.d."] * 5, [[100, "<50"]]])
+@pytest.mark.parametrize("limits", [["<50"] * 9, ["<0,5"], [">200"], ["n.d."], [[100, "<50"]]])
 def test_limits_that_contradict_the_value_stop_it(certified, limits):
     study = certified(interlab=robin(GOOD + limits))
     assert study.failed == {"limits"} and "do not bear the value out" in study.text()
+
+
+def test_a_majority_of_limits_across_a_gap_stops_it(certified):
+    measured = [0.55, 0.6, 0.66, 0.7, 0.72, 0.82]
+    assert certified(interlab=robin(measured + ["<0.2"] * 9)).failed == {"limits"}
+    assert not certified(interlab=robin(measured + ["<0.53"] * 9)).failed
+
+
+def test_not_detected_is_censored_where_the_results_are_near_zero(certified):
+    measured = [x - 98 for x in GOOD]
+    study = certified(interlab=robin([*measured, "n.d."]))
+    peer, _ = stats.norm.fit(stats.CensoredData(measured, left=[0.4]))
+    assert not study.failed and study.first["assigned"]["value"] == pytest.approx(peer, abs=1e-3)
+
+
+def test_a_wild_replicate_neither_hides_nor_widens_a_robust_value(certified):
+    labs = [[x, x + 0.2] for x in GOOD] + [[100.1, 1001]]
+    assert certified(interlab=robin(labs)).failed == {"consensus"}
+    assert certified(interlab=robin(labs, consensus="q-hampel")).first["assigned"]["U"] < 1
+
+
+def test_a_laboratory_that_owns_up_to_its_uncertainty_may_lie_far_out(certified):
+    precise = [{"value": 100 + (x - 100) / 10, "u": 0.1} for x in GOOD]
+    study = certified(interlab=robin([*precise, {"value": 110, "u": 5.0}]))
+    assert not study.failed and study.first["assigned"]["U"] < 0.1
 
 
 def test_an_excluded_limit_stops_nothing(certified):

@@ -122,7 +122,11 @@ def test_a_limit_that_cannot_be_printed_is_refused(certified, keys, message):
         (4, "15 °C to 25 °C", "fail"),
         (4, "At 68 °F", "fail"),
         (-70, "In the dark.", "warn"),
-        (4, "At 2-30 °C.", "warn"),
+        (4, "At 2-30 °C.", "fail"),
+        (4, "At room temperature; keep above 0 °C.", "fail"),
+        (20, "Below 30 °C.", "warn"),
+        (20, "In the dark. Dry at 105 °C before use.", "warn"),
+        (-20, "At minus 20 degrees Celsius, away from ambient light.", "pass"),
         (4, "At 2-8°C, and bring it to room temperature before use.", "pass"),
         (-20, "At (−20 ± 5) °C.", "pass"),
         (-20, "At -20 °C ± 5 °C.", "pass"),
@@ -151,6 +155,9 @@ def test_the_tested_temperature_and_a_known_drift_are_printed(certified):
         ("10 mg", "fail"),
         ("0,4 g", "fail"),
         ("100 mg for Zn, else 1 g", "fail"),
+        (".1 g", "fail"),
+        ("10 milligrams", "fail"),
+        ("1,000 mg, weighed to 0.1 mg", "pass"),
         ("0.5 g", "pass"),
         ("500mg, at 5 mg/kg", "pass"),
         ("One ampoule", "warn"),
@@ -204,7 +211,10 @@ def test_an_interval_that_reaches_zero_is_named_on_either_side(certified, value)
         (-0.12, "any scale", 25, {}, 1, False),
         (4.0, "pH", 7, {}, 1, False),  # either may be right, so the larger counts
         (7.0, "pH", 4, {}, 7 / 4, False),
-        (2.0, "mg/kg", 0, {}, 1, False),
+        (2.0, "mg/kg", 0, {"unit": "mg/kg"}, 1, False),
+        (2.0, "mg/kg", 0, {}, 1, True),
+        (-2.0, "o/oo", -30, {}, 1, False),
+        (2.0, "‰ (VSMOW/SLAP)", 30, {}, 2 / 30, True),
         (2.0, "mg/kg", 900, {"unit": "counts"}, 2 / 900, False),
         (2.0, "wt%", 900, {}, 2 / 900, False),
         (0.12, "‰", 25, {}, 0.12 / 25, True),
@@ -237,6 +247,8 @@ def test_monitoring_pools_its_repeatability(certified):
     ("results", "status", "text"),
     [
         ([[99.0, 101.0]], "warn", "too uncertain"),
+        ([[89.2, 90.8]], "fail", "contradict"),
+        ([[90.0, 90.1], [80.0, 120.0]], "fail", "contradict"),
         ([[100.0, 100.1, 99.9], ["<50"]], "fail", "exclude the whole certified interval"),
         ([[100.0, 100.1, 99.9], ["n.d."]], "fail", "exclude the whole certified interval"),
         ([[100.0, 100.1, 99.9], ["<200"]], "warn", "only compared"),
@@ -246,6 +258,44 @@ def test_monitoring_pools_its_repeatability(certified):
 def test_monitoring_passes_only_with_power(certified, results, status, text):
     study = certified(properties=stated(), stability=monitored(*results))
     assert study.status["monitoring"] == status and text in study.message["monitoring"]
+
+
+def test_a_fixed_k_allows_for_a_stated_one_that_may_be_student_s(certified):
+    study = certified(properties=stated(U=4.303, k=4.303), certificate={"k": 2})
+    assert "probability is about 82 %" in study.text()  # t(2) = 2 at 81.6 %
+    assert study.failed == {"coverage-factor"}
+
+
+def test_comparisons_that_all_lie_to_one_side_fail_together(certified):
+    rows = [{"method": name, "value": 100.8, "u": 0.2} for name in "ABC"]
+    assert not certified(properties=stated(), comparisons=rows[:1]).failed
+    assert "together" in certified(properties=stated(), comparisons=rows).message["comparison"]
+
+
+def test_the_study_s_own_results_may_not_exceed_a_stated_limit(certified):
+    homogeneity = units(unit="mg/kg")
+    homogeneity["results"] = [row | {"measurand": "Hg"} for row in homogeneity["results"]]
+    properties = [*stated(), LIMIT | {"value": "<0.01"}]
+    assert certified(properties=properties, homogeneity=homogeneity).failed == {"stated-limits"}
+
+
+@pytest.mark.parametrize(("level", "failed"), [(100, set()), (90, {"initial-level"})])
+def test_a_series_without_time_zero_is_compared_with_the_value(certified, level, failed):
+    rows = [r | {"value": r["value"] - 100 + level} for r in stored()["results"][2:]]
+    study = certified(properties=stated(), stability={"results": rows})
+    assert study.failed == failed and "time zero" in study.message["stability-design"]
+
+
+@pytest.mark.parametrize(("celsius", "status"), [(16, "fail"), (4, "warn")])
+def test_a_loss_at_a_colder_temperature_is_not_passed_over(certified, celsius, status):
+    rows = stored()["results"] + stored(-0.3, celsius)["results"]
+    study = certified(properties=stated(), stability={"results": rows, "storage_temperature": 20.0})
+    assert study.status["other-temperatures"] == status
+
+
+def test_positive_signals_stay_proportional_however_they_scatter(certified):
+    homogeneity = units(0.01, 0.0001, np.append(SCATTER, 400))
+    assert certified(properties=stated(), homogeneity=homogeneity).first["u"]["homogeneity"] > 50
 
 
 def with_limits(section, limit):

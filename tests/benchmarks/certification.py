@@ -32,6 +32,7 @@ SOUND = {
     "ten-measurands": replace(USUAL, measurands=10),
     "repeatability-only": replace(LABS, labs=6, s_L=0.0),
     "unbalanced": replace(LABS, replicates=(1, 6), s_L=0.5, precision_range=2.0),
+    "unlike-precision": replace(LABS, labs=15, s_L=0.3, precision_range=4.0),
     "stated-u": replace(LABS, states_u=1.0, s_L=0.3, precision_range=3.0),
     "stated-u-halved": replace(LABS, states_u=0.5, precision_range=3.0),
     "weighted-duplicates": replace(LABS, replicates=(2, 2), s_L=0.0, consensus="weighted-mean"),
@@ -46,6 +47,7 @@ SOUND = {
     "run-drift": replace(UNITS, run_drift=2.0),
     "censored-units": replace(UNITS, study_limit=99.4),
     "stable": STORED,
+    "censored-all": replace(USUAL, limit=97.5, study_limit=99.5),
     "censored-storage": replace(STORED, study_limit=99.5),
 }
 FAULTY = {

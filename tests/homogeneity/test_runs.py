@@ -74,6 +74,27 @@ def test_units_within_runs_are_compared_within_them():
     assert checks["run-differences"].status == "warn"
 
 
+@pytest.mark.parametrize("days_a_set", [1, 2])
+def test_runs_that_follow_the_filling_order_hide_no_part_of_the_batch(days_a_set):
+    table = crossed(4, s_run=0)
+    third = table.bottle // 5
+    table = table.assign(
+        run=10 * third + table.run % days_a_set, value=table.value + 20 * (third == 1)
+    )
+    study, checks = study_of(table)
+    assert study["u_bb"] > 9 and "includes their differences" in checks["run-differences"].message
+
+
+@pytest.mark.parametrize("labels", [[1, 2, 3], ["top", "middle", "bottom"]])
+def test_places_within_a_unit_stay_in_the_minimum_sample(labels):
+    table, keys = crossed(5), {"sample_mg": 100.0, "sample_u_percent": 0.5}
+    plain, _ = study_of(table.drop(columns="run"), **keys)
+    labelled = table.assign(portion=table.run.map(dict(enumerate(labels)))).drop(columns="run")
+    study, checks = study_of(labelled, **keys)
+    assert study["minimum_sample_mg"] == pytest.approx(plain["minimum_sample_mg"], rel=0.05)
+    assert study["u_bb"] == plain["u_bb"] or checks["run-differences"].status == "warn"
+
+
 def test_the_variance_between_units_is_unbiased_in_an_unbalanced_design():
     rng, variances = np.random.default_rng(5), []
     unit, run = np.concatenate([np.arange(10), rng.integers(0, 10, 20)]), np.arange(30) % 4

@@ -71,6 +71,17 @@ def test_a_step_is_seen_without_a_reference():
     assert (storage["course"], storage["change"]) == ("step", pytest.approx(-4, abs=0.1))
 
 
+def test_three_times_are_compared_by_their_replicates():
+    rows = line(lambda t: -5.0 * (t > 0), times=[0, 0.25, 2] * 3)
+    storage = evaluated(rows, shelf_life_months=0.25)[0]["measurands"][0]["storage"]
+    assert (storage["course"], storage["change"]) == ("measured", pytest.approx(-5, abs=0.1))
+
+
+def test_a_term_that_says_nothing_fails():
+    rows = [{"months": 6 * i, "value": x} for i, x in enumerate((100, 80, 70))]
+    assert evaluated(rows, shelf_life_months=12.0)[1]["stability-trend"] == "fail"
+
+
 def test_a_change_that_gathers_speed_is_extrapolated_as_such():
     rows = line(lambda t: -((t / 18) ** 2))
     storage = evaluated(rows, shelf_life_months=36.0)[0]["measurands"][0]["storage"]

@@ -12,7 +12,9 @@ def test_p_is_the_t_test_s_times_the_ways_to_cut():
     group, p = outlying_group(values)
     peer = stats.ttest_ind(values[group], values[~group], alternative="less").pvalue
     assert values[group].tolist() == [49.7, 50.6, 50.2]
-    assert p == pytest.approx(peer * math.comb(9, 3) * 8, rel=1e-3)
+    assert p == pytest.approx(
+        peer * math.comb(9, 3) * 8 / 0.9, rel=1e-3
+    )  # a tenth of the level is for trimming
 
 
 @pytest.mark.parametrize("size", [3, 6, 15, 60])
@@ -29,3 +31,10 @@ def test_rounding_or_repeatability_makes_no_group():
     assert outlying_group(np.array([5.0, 5, 5, 6, 6, 6]))[1] > 0.2
     values = np.array([0.0, 0.01, 0.03, 1.0, 1.02, 1.03])
     assert outlying_group(values)[1] < 0.001 < 0.5 < outlying_group(values, least_sd=0.5)[1]
+
+
+@pytest.mark.parametrize("apart", [[90, 110], [130, 130.4, 129.5, 60], [130, 130.4, 129.5, 1000]])
+def test_faults_do_not_mask_each_other(apart):
+    values = np.array([*np.random.default_rng(1).normal(100, 0.5, 8), *apart])
+    group, p = outlying_group(values)
+    assert p < 0.01 and values[group].tolist() == apart

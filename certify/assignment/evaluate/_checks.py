@@ -7,7 +7,7 @@ from certify._checks import Check, Finding, Status, findings_on, listing, percen
 
 from ..section import ComparisonEntry, Plan, PropertyEntry
 from ._comparisons import Comparison
-from ._evidence_checks import check_evidence
+from ._evidence_checks import check_evidence, check_stated_limits
 from ._properties import Property
 from ._terms import EvidenceByPart
 
@@ -29,6 +29,7 @@ def check_assignment(
     return [
         *checks,
         *check_evidence(certified, comparisons),
+        *check_stated_limits(plan, properties, studies),
         *_completeness(certified),
         *_targets(properties),
         *_coverage_factors(plan, certified),
@@ -165,10 +166,12 @@ def _coverage_factors(plan: Plan, certified: Sequence[Property]) -> list[Check]:
     ]
     low: dict[Status, list[str]] = {"fail": [], "warn": []}
     for assigned in certified:
-        if assigned.has_fixed_k and (whole := assigned.quantity):
+        if assigned.has_fixed_k:
             for status, least in _LEAST_PROBABILITY.items():
-                if whole.probability < least:
-                    low[status].append(f"{assigned.plan.measurand} ({percent(whole.probability)})")
+                if assigned.probability < least:
+                    low[status].append(
+                        f"{assigned.plan.measurand} ({percent(assigned.probability)})"
+                    )
                     break
     text = "With the fixed k, the coverage probability falls well short of 95 % for {}."
     check = verdict(
@@ -178,7 +181,7 @@ def _coverage_factors(plan: Plan, certified: Sequence[Property]) -> list[Check]:
             *findings_on(
                 "warn",
                 "It is not known whether k is Student's t for 95 % or is for a higher probability "
-                "for {}. So U is kept at least as stated, and a comparison is judged by U/k.",
+                "for {}. A property is treated as the first, and a comparison as the second.",
                 unexplained,
             ),
         ],

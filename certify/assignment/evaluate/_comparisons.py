@@ -57,6 +57,11 @@ def compare_methods(
             refuting.append(name)
         elif not comparison.agrees:
             apart.append(name)
+    for assigned in properties:
+        binding = [c for c in comparisons if c.of is assigned and c.is_complete and c.other.u]
+        is_new = assigned.is_certified and not any(c.contradicts for c in binding)
+        if is_new and len(binding) > 1 and _joined(binding).contradicts:
+            refuting.append(f"{assigned.plan.measurand} by its methods together")
     beyond = [f"{c.of.plan.measurand} by {c.method}" for c in with_limits if _is_beyond_limit(c)]
     differ = "These differ from the assigned value by more than"
     check = verdict(
@@ -93,6 +98,16 @@ def _independent_values(
         # The plan has refused a default measurand in another unit.
         if measurand.is_default or other.quantity.unit == assigned.plan.unit:
             yield Comparison(assigned, other.label or other.method, other.quantity, not other.lacks)
+
+
+def _joined(comparisons: Sequence[Comparison]) -> Comparison:
+    """One property's comparisons as one, with the weighted mean of their values."""
+    others = [comparison.other for comparison in comparisons]
+    weights = [(others[0].u / other.u) ** 2 for other in others]
+    shares = [(weight / sum(weights), other) for weight, other in zip(weights, others, strict=True)]
+    budget = (replace(line, u=share * line.u) for share, other in shares for line in other.budget)
+    mean = Quantity(sum(share * other.value for share, other in shares), tuple(budget))
+    return replace(comparisons[0], other=mean)
 
 
 def _is_beyond_limit(comparison: Comparison) -> bool:

@@ -4,10 +4,13 @@ import math
 from collections.abc import Sequence
 
 from certify._checks import NOT_TESTED, Check, findings_on, verdict
+from certify.readers import read_limit, unit_key
 
+from ..section import Plan
 from ._comparisons import Comparison
 from ._properties import Property
 from ._scale import ScaledEvidence
+from ._terms import EvidenceByPart
 
 _DOMINANT = 3  # a term over the rest of the budget; or the U of a difference over the certified U
 _MOST_GROWTH = 1.1  # of u, if terms were carried over in the other way
@@ -21,8 +24,60 @@ def check_evidence(certified: Sequence[Property], comparisons: Sequence[Comparis
         checks += [_scale(studied), _dominant_terms(studied)]
     if measured := [assigned for assigned in valued if "homogeneity" in assigned.evidence]:
         checks.append(_units(measured))
+    if late := [p for p in valued if not all(e.source.has_start for e in p.all_evidence)]:
+        checks.append(_levels_without_start(late))
     power = _power(valued, comparisons)
     return [*checks, power] if studied or power.status != "pass" else checks
+
+
+def check_stated_limits(
+    plan: Plan, properties: Sequence[Property], studies: EvidenceByPart
+) -> list[Check]:
+    """A stated limit against the level of the study's own results in the same unit."""
+    compared, beyond = False, []
+    for assigned in properties:
+        if not (assigned.limit and (limit := read_limit(assigned.limit))):
+            continue
+        for part, results in studies.items():
+            evidence = plan.evidence_for(assigned.plan, {e.measurand: e for e in results})
+            if evidence and unit_key(evidence.unit) == unit_key(assigned.plan.unit):
+                compared = True
+                if (
+                    evidence.is_clear_of_zero
+                    and limit.side * ((limit.bound or 0) - evidence.level) > 0
+                ):
+                    beyond.append(f"{assigned.plan.measurand} ({part})")
+    check = verdict(
+        "stated-limits",
+        findings_on("fail", "The study's own results lie beyond the stated limit for {}.", beyond),
+        passed="The study's own results lie within the stated limits.",
+        remedy="Correct the limit, or the results' unit.",
+    )
+    return [check] if compared else []
+
+
+def _levels_without_start(properties: Sequence[Property]) -> Check:
+    """A series that begins late can only show an early change against the value itself."""
+    apart = [
+        f"{assigned.plan.measurand} ({e.source.cause})"
+        for assigned in properties
+        for e in assigned.all_evidence
+        if (whole := assigned.quantity)
+        and not e.source.has_start
+        and unit_key(e.source.unit) in ("", unit_key(whole.unit))
+        and abs(e.source.level - whole.value) > whole.expanded
+    ]
+    return verdict(
+        "initial-level",
+        findings_on(
+            "fail",
+            "A series without time zero starts outside the certified interval for {}.",
+            apart,
+        ),
+        passed="Each series without time zero starts within the certified interval.",
+        remedy="Add results for time zero or for reference units, which tell an early change from "
+        "a bias of the method.",
+    )
 
 
 def _scale(properties: Sequence[Property]) -> Check:

@@ -4,28 +4,34 @@ import re
 
 from certify._checks import NOT_TESTED, Check, Finding, verdict
 
-_NUMBER = r"\d{1,9}(?:[.,]\d{1,9})?"
-_SIGNED = rf"(?:(?<![\d°CF])[-−–]\s?)?{_NUMBER}"
-_TEMPERATURES = re.compile(
-    rf"(?:({_SIGNED})\s?(?:[-–…]|to|and)\s?)?\+?({_SIGNED})\)?\s?(?:[°º]\s?([CF])|(?=℃)|(K)\b)"
-)
+_NUMBER = r"(?:\d{1,9}(?:[.,]\d{1,9})?|\.\d{1,9})"
+_MINUS = r"(?:[-−–—‐‑]|minus)\s?"
+_SIGNED = rf"(?:(?<![\d°CF]){_MINUS})?{_NUMBER}"
+_DEGREES = r"(?:(?:[°º]|degrees?)\s?([CF])|℃|(K)\b)"
+_TEMPERATURES = re.compile(rf"(?:({_SIGNED})\s?(?:[-–…]|to|and)\s?)?\+?({_SIGNED})\)?\s?{_DEGREES}")
 _TOLERANCES = re.compile(rf"\s?(?:[°º]\s?[CF])?\s?(?:±|\+/-)\s?{_NUMBER}")
-_ROOM = re.compile(r"\b(?:room|ambient)\b", re.IGNORECASE)
+_CLAUSE_END = re.compile(r"[.;,](?:\s|$)|\n")
+_ROOM = re.compile(r"\b(?:room|ambient)(?:\s+temp|\W*$)", re.IGNORECASE)
 _ROOM_CELSIUS = 20.0
 _TOLERANCE = 5.0  # K, as in (20 ± 5) °C
-_MASSES = re.compile(rf"({_NUMBER})\s?([µμumk]?)g\b(?!/)")
-_IN_MG = {"µ": 1e-3, "μ": 1e-3, "u": 1e-3, "m": 1.0, "": 1e3, "k": 1e6}
+_THOUSANDS = re.compile(r"(?<![\d.,])([1-9]\d{0,2})[,\s](\d{3})(?!\d)")
+_MASSES = re.compile(rf"({_NUMBER})\s?([µμumk]?|micro|milli|kilo)g(?:rams?)?\b(?!/)")
+_IN_MG = {"": 1e3, "m": 1.0, "milli": 1.0, "k": 1e6, "kilo": 1e6}  # all others are micrograms
 
 
 def check_storage(text: str, celsius: float) -> Check:
-    """Compare the instructions on storage with the temperature that the storage term holds for."""
-    named, holds = _temperatures_in(text), f"U holds for storage at {celsius:g} °C"
+    """Compare the instructions on storage with the temperature that the storage term holds for.
+
+    Only the text's first clause can fail, since later ones often speak of use and not of storage.
+    """
+    holds, warmest = f"U holds for storage at {celsius:g} °C", celsius + _TOLERANCE
+    first, named = _temperatures_in(_CLAUSE_END.split(text)[0]), _temperatures_in(text)
     findings = []
-    if named and min(named) > celsius + _TOLERANCE:
-        findings.append(Finding("fail", f"{holds}, but the instructions allow {min(named):g} °C."))
-    elif named and max(named) > celsius + _TOLERANCE:
-        findings.append(Finding("warn", f"{holds}, and the certificate names {max(named):g} °C."))
-    elif not named and celsius + _TOLERANCE < _ROOM_CELSIUS:
+    if first and (min(first) > warmest or max(first) > warmest + _TOLERANCE):
+        findings.append(Finding("fail", f"{holds}, but the instructions allow {max(first):g} °C."))
+    elif named and max(named) > warmest:
+        findings.append(Finding("warn", f"{holds}, and the instructions name {max(named):g} °C."))
+    elif not named and warmest < _ROOM_CELSIUS:
         findings.append(Finding("warn", f"{holds}, but the instructions name no temperature."))
     return verdict(
         "storage-instructions",
@@ -38,13 +44,15 @@ def check_storage(text: str, celsius: float) -> Check:
 def check_minimum_sample(text: str, tested_mg: float, needed_mg: float) -> Check:
     """Compare a stated minimum with the test portion, and with the mass that the study calls for.
 
-    Of several masses, as for different measurands, only the largest must reach the latter.
+    The first mass in the text must reach the test portion. Of several, as for different measurands,
+    the largest must reach the other.
     """
-    masses = [_as_float(number) * _IN_MG[prefix] for number, prefix in _MASSES.findall(text)]
+    amounts = _MASSES.findall(_THOUSANDS.sub(r"\1\2", text))
+    masses = [_as_float(number) * _IN_MG.get(prefix, 1e-3) for number, prefix in amounts]
     findings = []
     if not masses:
         findings.append(Finding("warn", f"{NOT_TESTED} the stated minimum names no mass."))
-    elif min(masses) < tested_mg * (1 - 1e-9) or max(masses) < needed_mg * (1 - 1e-9):
+    elif masses[0] < tested_mg * (1 - 1e-9) or max(masses) < needed_mg * (1 - 1e-9):
         why = "the test portion" if needed_mg == tested_mg else "which sample_u_percent calls for"
         findings.append(Finding("fail", f"The stated minimum is below {needed_mg:g} mg, {why}."))
     return verdict(
@@ -66,4 +74,4 @@ def _temperatures_in(text: str) -> list[float]:
 
 
 def _as_float(number: str) -> float:
-    return float(re.sub(r"[-−–]\s?", "-", number).replace(",", "."))
+    return float(re.sub(_MINUS, "-", number).replace(",", "."))

@@ -50,6 +50,15 @@ class Property:
         return bool(self.plan.entry and self.plan.entry.lacks_degrees)
 
     @property
+    def probability(self) -> float:
+        """The coverage probability of value ± U, if a stated k was Student's t."""
+        assert self.quantity
+        first, *others = self.quantity.budget
+        if self.plan.entry and self.lacks_degrees:
+            first = replace(first, dof=self.plan.entry.fewest_degrees)
+        return Quantity(0, (first, *others), given_k=self.quantity.k).probability
+
+    @property
     def has_student_k(self) -> bool:
         """Whether k, if there is one, is Student's t for degrees of freedom that are known."""
         return not (self.quantity and (self.quantity.given_k or self.lacks_degrees))

@@ -16,7 +16,8 @@ from certify.uncertainty import Contribution
 from ..section import Plan, Planned
 
 _FAR = 2  # a level beyond this factor from the value is hardly on the same scale
-_QUOTIENT = re.compile("[/%]")
+_NEAR_ZERO = 10  # times the results' level and scatter
+_QUOTIENT = re.compile("^[^(‰]*[/%]")  # not in the name of a scale, as in "‰ (VSMOW/SLAP)"
 
 
 @dataclass(frozen=True)
@@ -64,14 +65,15 @@ def scale_to(evidence: Evidence, plan: Plan, planned: Planned, value: float) -> 
         )
         is_other = (is_far and has_true_zero) if fits_unit else is_manganese
     if evidence.relative is True:
-        is_doubtful = not (has_true_zero or is_positive)
-        return ScaledEvidence(evidence, ratio, 1.0 if is_doubtful else None, is_other)
+        is_plausible = is_positive or (has_true_zero and level > 0)
+        return ScaledEvidence(evidence, ratio, None if is_plausible else 1.0, is_other)
     if not (evidence.is_clear_of_zero and value):
-        return ScaledEvidence(evidence, 1.0, None if fits_unit else math.inf)
+        # Without a unit, results about zero may be deviations from the value, or raw signals.
+        scatter = abs(level) + math.hypot(*(term.u for term in evidence.terms))
+        is_known = fits_unit and (bool(unit) or abs(value) <= _NEAR_ZERO * scatter)
+        return ScaledEvidence(evidence, 1.0, None if is_known else math.inf)
+    if fits_unit and (level < 0 or not (has_true_zero or (is_positive and is_far))):
+        return ScaledEvidence(evidence, 1.0 if is_far else max(ratio, 1.0))
     if has_true_zero:
         return ScaledEvidence(evidence, ratio, None, is_other)
-    if fits_unit and not is_positive:
-        return ScaledEvidence(evidence, 1.0)
-    if fits_unit and not is_far:
-        return ScaledEvidence(evidence, max(ratio, 1.0))
     return ScaledEvidence(evidence, ratio, 1.0, is_other or ratio < 1 / _FAR)

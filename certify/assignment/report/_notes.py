@@ -24,8 +24,7 @@ def known_changes(assigned: Property) -> dict[str, Decimal]:
 
 def coverage_probability(assigned: Property) -> float:
     """That of value ± U, rounded to whole per cent. Unless k is fixed, it is 95 % or more."""
-    assert assigned.quantity
-    return min(round(assigned.quantity.probability, 2), 0.99) if assigned.has_fixed_k else 0.95
+    return min(round(assigned.probability, 2), 0.99) if assigned.has_fixed_k else 0.95
 
 
 def _coverage_notes(assigned: Property) -> Iterator[str]:

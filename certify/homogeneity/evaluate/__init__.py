@@ -30,6 +30,7 @@ from ..section import Homogeneity
 from ._checks import check_homogeneity, is_stability_item
 
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,12})(?:\.0)?")  # a unit's name as prefix and number
+_NUMBER_OR_LETTER = re.compile(r"\d|\b\w$")
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,20 @@ class HomogeneityResult(EvidenceResult):
                 self.section.relative,
                 (study.term,),
                 study.is_observed,
-                outlying_units=study.outlying_units,
+                outlying_units=self._outlying_units(study),
             )
             for study in self.counted
             if not study.is_flat
         )
+
+    def _outlying_units(self, counted: BetweenUnitStudy) -> dict[str, float]:
+        """Those of all the measurand's parts, on the scale of the part that counts."""
+        return {
+            unit: reach * (abs(counted.mean / study.mean) if self.relative else 1)
+            for study in self.studies
+            if study.measurand == counted.measurand
+            for unit, reach in study.outlying_units.items()
+        }
 
     @property
     def minimum_sample(self) -> str | None:
@@ -133,7 +143,9 @@ def _study_part(
         return None
     study, label = _analyse(section, kept, outlier_level), label_of(first.measurand, first.part)
     u_mean = study.s_x / math.sqrt(len(study.units))
-    is_clear = clear_of_zero("homogeneity", section.relative, label, study.mean, u_mean)
+    is_clear = clear_of_zero(
+        "homogeneity", section.relative, label, study.mean, u_mean, study.values
+    )
     if (section.sample_u_percent or section.sigma_pt_percent) and abs(study.mean) <= u_mean:
         raise InputError(
             f"homogeneity: the mean of {label} is too near zero for a percentage of it. Remove "
@@ -186,14 +198,15 @@ def _blocks(rows: Sequence[Measurement]) -> tuple[Ints | None, bool]:
     """A number for each result's run, and whether the table says that these are runs.
 
     Places in the order of measurement that several results share are runs too. Replicates are
-    often measured one to a day, but their numbers may be mere labels.
+    often measured one to a day, but their numbers may be mere labels. Words, such as "top" and
+    "bottom", are no runs.
     """
     if all(row.block for row in rows):
         return number_groups(row.block for row in rows), True
     places = {row.run for row in rows}
     if None not in places and len(places) <= len(rows) / 3:
         return number_groups(row.run for row in rows), True
-    if all(row.replicate for row in rows):
+    if all(_NUMBER_OR_LETTER.search(row.replicate or "") for row in rows):
         return number_groups(row.replicate for row in rows), False
     return None, False
 

@@ -103,8 +103,7 @@ def _check_filling_trend(studies: Studies) -> Check:
 
 def _check_run_differences(studies: Studies) -> Check:
     runs = [(study.label, study.run_differences) for study in studies if study.run_differences]
-    confounded = [label for label, differences in runs if not differences.fitted]
-    nested = [label for label, differences in runs if differences.fitted and differences.p is None]
+    confounded = [label for label, run in runs if run.sets > 1 and not run.within_sets]
     return verdict(
         "run-differences",
         warn_for(
@@ -113,12 +112,17 @@ def _check_run_differences(studies: Studies) -> Check:
             confounded,
         )
         + warn_for(
-            "No unit shows how the runs differ for {}, so units are compared within runs only. "
+            "No unit shows how some runs differ for {}, so units are compared within runs only. "
             "That holds if they were allotted to the runs at random.",
-            nested,
+            [label for label, run in runs if run.within_sets],
+        )
+        + warn_for(
+            "The replicates differ in level for {}, and are taken for runs. If they are places "
+            "within a unit, the material varies within units, and U does not cover that.",
+            [label for label, run in runs if run.from_replicates],
         ),
         passed="The differences between the runs were fitted, and are not in the term.",
-        remedy="Measure every unit in every run.",
+        remedy='Measure every unit in every run, and give the runs in a column headed "run".',
     )
 
 

@@ -22,7 +22,7 @@ from certify.evidence.method import (
     relative_to,
     summarise_groups,
 )
-from certify.uncertainty import Anova, Contribution, outlying_group
+from certify.uncertainty import Anova, Contribution, one_way, outlying_group
 
 from ._runs import RunDifferences, RunModel, fit_runs
 
@@ -118,6 +118,8 @@ class BetweenUnitStudy:
     outlying_units: Internal[Mapping[str, float]]
     """The units of a group that stands apart, each with how far such units reach from the others'
     mean: its own distance, and twice the others' standard deviation between units."""
+    portion_sd: Internal[float | None]
+    """The scatter between the test portions of a unit that may be the material's."""
     is_clear_of_zero: Internal[bool] = True
     values: Internal[Floats]
     """The results, after any correction for the runs and for drift."""
@@ -169,8 +171,21 @@ def between_units(
     """
     unit = number_groups(unit_ids)
     model = fit_runs(
-        unit, values, block, run, is_block_certain=is_block_certain, removes_drift=correct_run
+        unit,
+        values,
+        block,
+        run,
+        is_block_certain=is_block_certain,
+        filled=filled,
+        removes_drift=correct_run,
     )
+    portion_sd = None
+    if model.differences and model.differences.from_replicates:
+        # They may be places within a unit and no runs, so the minimum sample must allow for them.
+        as_measured = summarise_groups(unit, values)
+        portion_sd = math.sqrt(
+            one_way(as_measured.n, as_measured.mean, as_measured.sd).ms_within or 0
+        )
     values, anova = model.values, model.anova
     units = summarise_groups(unit, values)
     ms_between, ms_within, n0 = anova.ms_between, anova.ms_within, anova.n0
@@ -217,6 +232,7 @@ def between_units(
         run_trend=model.drift,
         run_corrected=model.is_drift_removed,
         run_differences=model.differences,
+        portion_sd=portion_sd or (math.sqrt(ms_within) if ms_within else None),
         outlying_units=_outlying_units(unit_ids, unit, model, outlier_level),
         units=_screen_units(unit_ids, units),
         values=values,
@@ -231,10 +247,10 @@ def minimum_mass(study: BetweenUnitStudy, portion_mass: float, target_u: float) 
     All scatter among the test portions of a unit is put down to the material, at its upper 95 %
     confidence limit, and its variance is taken as inversely proportional to the mass.
     """
-    if not study.s_r:
+    if not study.portion_sd:
         return None
     dof = study.df_within
-    return portion_mass * (study.s_r / target_u) ** 2 * dof / float(chdtri(dof, 0.95))
+    return portion_mass * (study.portion_sd / target_u) ** 2 * dof / float(chdtri(dof, 0.95))
 
 
 def proficiency_limits(study: BetweenUnitStudy, sigma_pt: float) -> ProficiencyLimits:
@@ -263,15 +279,21 @@ def _outlying_units(
     unit_ids: Sequence[str], unit: Ints, model: RunModel, level: float
 ) -> dict[str, float]:
     units = summarise_groups(unit, model.residuals)
-    u_means = np.sqrt((model.anova.ms_within or 0) / units.n)
+    # A wild replicate must not hide a bad unit, nor pass for one.
+    replicated, variance = units.n > 1, 0.0
+    if replicated.any():
+        dof = units.n[replicated] - 1
+        variance = float(np.median(units.sd[replicated] ** 2 * dof / chdtri(dof, 0.5)))
+    u_means = np.sqrt(variance / units.n)
     group, p = outlying_group(units.mean, least_sd=math.sqrt(np.mean(u_means**2)))
     if p >= level:
         return {}
     others, names = units.mean[~group], list(dict.fromkeys(unit_ids))
     # Such units of the batch scatter as the others do, beyond repeatability.
     spread = math.sqrt(max(float(others.var(ddof=1) - np.mean(u_means**2)), 0))
-    reach = np.abs(units.mean - others.mean()) + 2 * spread
-    return {names[i]: float(reach[i]) for i in np.flatnonzero(group)}
+    distance = np.abs(units.mean - others.mean())
+    is_apart = group & (distance > 2 * np.fmax(units.sd / np.sqrt(units.n), spread))
+    return {names[i]: float(distance[i] + 2 * spread) for i in np.flatnonzero(is_apart)}
 
 
 def _screen_units(unit_ids: Sequence[str], units: Groups) -> list[MeasuredUnit]:

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import orth
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.special import fdtrc
 
 from certify._arrays import Floats, Ints
@@ -28,6 +30,13 @@ class RunDifferences:
     """The p value of their F test within units; null if no unit was measured in two runs."""
     fitted: bool
     """Whether they were taken out before the units were compared."""
+    sets: int
+    """The number of sets of runs that share no unit. Differences between such sets may be the
+    runs' or the units'."""
+    within_sets: bool
+    """Whether the units were compared within those sets only."""
+    from_replicates: bool
+    """Whether the replicates' numbers were taken for runs."""
 
 
 @dataclass(frozen=True)
@@ -65,25 +74,30 @@ def fit_runs(
     position: Floats | None,
     *,
     is_block_certain: bool,
+    filled: Floats | None,
     removes_drift: bool,
 ) -> RunModel:
-    """Fit the runs and a linear drift. All arrays have the shape (results,).
+    """Fit the runs and a linear drift. The first four arrays have the shape (results,).
 
     `block` numbers each result's run. Unless `is_block_certain`, the numbers may be mere labels of
     replicates, and are fitted only if they differ significantly. `position` is the place in the
     order of measurement. With `removes_drift`, a significant drift is fitted if it can be told
-    from differences between the units.
+    from differences between the units. `filled` has each unit's place in the filling order.
     """
     centred = values - values.mean()
-    effects, differences = np.empty((len(values), 0)), None
+    effects: Floats = np.empty((len(values), 0))
+    differences = None
     if block is not None and 1 < (runs := int(block.max()) + 1) <= min(MAX_RUNS, len(values) / 2):
-        indicators = (block[:, None] == np.arange(1, runs)).astype(float)
-        p = _block_p(unit, centred, indicators)
-        # Runs of one or two units each would leave few units to compare.
-        leaves_units = 2 * _adjusted_anova(unit, centred, indicators).df_between >= unit.max()
-        fitted = bool(leaves_units and (is_block_certain or (p is not None and p < TREND_LEVEL)))
-        effects = indicators if fitted else effects
-        differences = RunDifferences(runs, p, fitted) if fitted or is_block_certain else None
+        contrasts, run_set = _run_contrasts(unit, block)
+        sets, p = int(run_set.max()) + 1, _block_p(unit, centred, contrasts)
+        if is_block_certain or (p is not None and p < TREND_LEVEL):
+            within_sets = is_block_certain and sets > 1 and _is_interleaved(unit, run_set, filled)
+            effects = contrasts
+            if within_sets:
+                effects = np.column_stack([contrasts, run_set[:, None] == np.arange(1, sets)])
+            differences = RunDifferences(
+                runs, p, bool(effects.size), sets, within_sets, not is_block_certain
+            )
 
     drift, is_removed = None, False
     if position is not None:
@@ -104,6 +118,32 @@ def fit_runs(
         drift,
         is_removed,
     )
+
+
+def _run_contrasts(unit: Ints, block: Ints) -> tuple[Floats, Ints]:
+    """Columns for the differences between runs that units link, and each result's set of such."""
+    units, nodes = int(unit.max()) + 1, int(unit.max() + block.max()) + 2
+    links = coo_array((np.ones(len(unit)), (unit, units + block)), shape=(nodes, nodes))
+    set_of_run = connected_components(links, directed=False)[1][units:]
+    run_set = set_of_run[block]
+    contrasts = np.empty((len(unit), 0))
+    for run in np.setdiff1d(block, np.unique(set_of_run, return_index=True)[1]):
+        in_set = run_set == set_of_run[run]
+        share = np.mean(block[in_set] == run)
+        contrasts = np.column_stack([contrasts, (block == run) - share * in_set])
+    return contrasts, run_set
+
+
+def _is_interleaved(unit: Ints, run_set: Ints, filled: Floats | None) -> bool:
+    """Whether the sets of runs are mixed along the filling order, and hold several units each.
+
+    Otherwise a part of the batch that differs would pass for a run that does.
+    """
+    if filled is None:
+        return False
+    in_order = run_set[np.unique(unit, return_index=True)[1]][np.argsort(filled)]
+    sets, changes = int(run_set.max()) + 1, int(np.count_nonzero(np.diff(in_order)))
+    return 2 * sets <= len(in_order) and changes >= 2 * sets - 1
 
 
 def _block_p(unit: Ints, values: Floats, indicators: Floats) -> float | None:
@@ -168,13 +208,14 @@ def _fit_within(unit: Ints, values: Floats, effects: Floats) -> _WithinFit:
     """
     response, *columns = (y - summarise_groups(unit, y).mean[unit] for y in (values, *effects.T))
     dof = len(values) - int(unit.max()) - 1
-    if not any(column.any() for column in columns):
-        return _WithinFit(np.zeros(len(columns)), response, dof)
+    coefficients = np.zeros(len(columns))
+    if not (varying := [i for i, column in enumerate(columns) if column.any()]):
+        return _WithinFit(coefficients, response, dof)
     from statsmodels.regression.linear_model import OLS
 
-    model = OLS(response, np.column_stack(columns), hasconst=False)
-    fit = model.fit()
-    return _WithinFit(fit.params, fit.resid, dof - int(model.rank))
+    fit = OLS(response, np.column_stack([columns[i] for i in varying]), hasconst=False).fit()
+    coefficients[varying] = fit.params
+    return _WithinFit(coefficients, fit.resid, dof - len(varying))
 
 
 def _basis(effects: Floats) -> Floats:

@@ -7,15 +7,16 @@ from certify._checks import NOT_TESTED, Check, Finding, percent, verdict
 from certify.evidence.evaluate import check_table, fail_for, warn_for
 from certify.evidence.method import label_of
 from certify.interface import canonical
-from certify.uncertainty import coverage_factor
+from certify.uncertainty import Quantity, coverage_factor
 
 from ..method import StabilitySeries
-from ..section import Stability
+from ..section import SAME_TEMPERATURE, Stability
 from ._forecasts import MeasurandStability
 from ._shelf_life import ShelfLife
 
 _FEWEST_POINTS = 4
 _MOST_EXTRAPOLATION = 3  # a forecast's time over the duration of its series
+_STORE_RANGE = 5  # K, by which a store may be colder than stated
 _MOST_CHANGE = 0.1  # of the level at time zero; a U that covers more says little
 
 Studies = Sequence[MeasurandStability]
@@ -34,6 +35,8 @@ def check_stability(
     ]
     if any(study.forecasts for study in studies):
         checks += [_check_trend(section, studies), _check_line(studies)]
+    if section.storage_temperature is not None and life.months:
+        checks += _check_other_series(section.storage_temperature, life.months, studies)
     checks.append(_check_shelf_life(section, life, studies))
     if section.arrhenius:
         checks.append(_check_arrhenius(stored))
@@ -67,12 +70,14 @@ def _check_design(section: Stability, studies: Studies) -> Check:
         for cause, forecast in study.forecasts.items()
         if forecast.basis == "warmer"
     ]
+    late = [name for name, series in used if series.months.min() > 0]
     too_few = "There are fewer than three points at the"
     return verdict(
         "stability-design",
         fail_for(f"{too_few} storage temperature, or above it, for {{}}.", no_storage)
         + fail_for(f"{too_few} transport temperature, or above it, for {{}}.", no_transport)
         + fail_for("All points are equal for {}, so their rounding hides any change.", flat)
+        + warn_for("No result is for time zero, so an early change would go unseen for {}.", late)
         + warn_for("Only three independent points support the line for {}.", few)
         + warn_for(
             "The temperature was not tested, so the next warmer one stands in for {}.", warm
@@ -84,7 +89,7 @@ def _check_design(section: Stability, studies: Studies) -> Check:
 
 
 def _check_trend(section: Stability, studies: Studies) -> Check:
-    excessive, changing, predicted, hidden = [], [], [], []
+    excessive, vague, changing, predicted, hidden = [], [], [], [], []
     for study in studies:
         for cause, forecast in study.forecasts.items():
             # A target that the study states takes the place of the limit, and is checked by itself.
@@ -93,7 +98,9 @@ def _check_trend(section: Stability, studies: Studies) -> Check:
             )
             most = _MOST_CHANGE * abs(study.initial_level) if is_limited else math.inf
             name, rate = f"{study.label} in {cause}", forecast.rate
-            if forecast.change is not None:
+            if (forecast.u or 0) > 2 * most and forecast.least_change <= most:
+                vague.append(name)
+            elif forecast.change is not None:
                 size = f"{forecast.change:+.3g} {study.unit}".strip()
                 if study.is_proportional:
                     size = f"{100 * forecast.change / study.initial_level:+.3g} %"
@@ -114,12 +121,43 @@ def _check_trend(section: Stability, studies: Studies) -> Check:
             f"{NOT_TESTED} the study could not have shown a change of {limit} of {{}}.", hidden
         )
         + fail_for(f"The value changes by more than {limit} for {{}}.", excessive)
+        + fail_for(f"The term exceeds {percent(2 * _MOST_CHANGE, 0)} of the value for {{}}.", vague)
         + warn_for("The value changes with time for {}; the term includes that.", changing)
         + warn_for("A change is predicted for {}; the term includes that.", predicted),
         passed="No change behind a term is significant at 5 %.",
         remedy="Rule out a drift of the method. Keep the material cooler or for a shorter time, or "
         "study it for longer.",
     )
+
+
+def _check_other_series(celsius: float, months: float, studies: Studies) -> list[Check]:
+    """The storage term against series of either table that are no warmer than the store."""
+    stored = {canonical(study.label): study for study in studies if study.storage}
+    near: list[str] = []
+    colder: list[str] = []
+    is_tested = False
+    for study in studies:
+        if not ((main := stored.get(canonical(study.label))) and (storage := main.storage)):
+            continue
+        covered = Quantity(0, storage.rate.terms("", months)).expanded
+        if main.is_proportional and study.is_proportional:
+            covered *= study.initial_level / main.initial_level
+        for series in study.series:
+            tested = series.temperature
+            if series is storage.series or tested is None or tested > celsius + SAME_TEMPERATURE:
+                continue
+            is_tested = True
+            if series.least_change(months) > covered:
+                is_near = tested >= celsius - _STORE_RANGE
+                (near if is_near else colder).append(f"{study.label} at {tested:g} °C")
+    text = "The value changes by more than the storage term covers for {}."
+    check = verdict(
+        "other-temperatures",
+        fail_for(text, near) + warn_for(text, colder),
+        passed="No other series at the storage temperature or below contradicts the storage term.",
+        remedy="Base the term on those results, or keep the material from that temperature.",
+    )
+    return [check] if is_tested else []
 
 
 def _check_line(studies: Studies) -> Check:

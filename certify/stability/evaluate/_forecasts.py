@@ -111,6 +111,7 @@ class MeasurandStability:
                 forecast.rate.terms(cause.capitalize(), forecast.months),
                 is_observed=forecast.change is not None,
                 change=forecast.change,
+                has_start=not (forecast.series and forecast.series.months.min() > 0),
             )
             for cause, forecast in self.forecasts.items()
             if forecast.months and forecast.u
@@ -160,7 +161,7 @@ def study_measurand(
     level = base.initial_level(drifts=drifts or bool(section.arrhenius and line))
     scatter = base.curve.trend.scatter if base.curve else trend.scatter if trend else 0.0
     u_level, label = scatter / math.sqrt(len(base.points)), label_of(first.measurand)
-    is_clear = clear_of_zero("stability", section.relative, label, level, u_level)
+    is_clear = clear_of_zero("stability", section.relative, label, level, u_level, base.values)
 
     fastest = storage.largest[1] if storage else None
     if section.arrhenius and line and celsius is not None:

@@ -12,7 +12,7 @@ from certify.evidence.evaluate import fail_for, table_findings, values_of, warn_
 from certify.evidence.method import label_of
 from certify.interface import canonical
 from certify.readers import Measurement, Measurements
-from certify.uncertainty import Contribution, Quantity
+from certify.uncertainty import CONTRADICTING, Contribution, Quantity
 
 _MOST_OVER_CERTIFIED = 3  # the U of a difference over the certified U, for a test with power
 
@@ -30,6 +30,18 @@ class MonitoringPoint:
     """Whether the difference lies within its U."""
     certified: Internal[Quantity]
 
+    @property
+    def has_power(self) -> bool:
+        return self.difference.expanded <= _MOST_OVER_CERTIFIED * self.certified.expanded
+
+    @property
+    def contradicts(self) -> bool:
+        """Beyond chance, plainly outside the certified interval, or too far out to be excused."""
+        distance, interval = abs(self.difference.value), self.certified.expanded
+        is_outside = distance > interval + CONTRADICTING * self.measured.expanded
+        is_far = bool(interval) and distance > _MOST_OVER_CERTIFIED * interval
+        return self.difference.contradicts_zero or is_outside or is_far
+
 
 def compare_monitoring(
     table: Measurements, certified: Mapping[str, Quantity]
@@ -46,11 +58,10 @@ def compare_monitoring(
             continue
         results = _results_by_date([row for row in rows if row.counts], certified[name].unit)
         history = [_compare(name, day, measured, certified[name]) for day, measured in results]
-        latest = [point.difference for point in history if point.date == history[-1].date]
-        differs_twice = len(history) > 1 and not (history[-1].agrees or history[-2].agrees)
-        if differs_twice or any(d.contradicts_zero for d in latest):
+        latest = [point for point in history if point.date == history[-1].date]
+        if _is_refuted(history):
             failed.append(name)
-        if any(d.expanded > _MOST_OVER_CERTIFIED * certified[name].expanded for d in latest):
+        if not all(point.has_power for point in latest):
             weak.append(name)
         beyond += [f'"{r.text}" ({r.place})' for r in rows if _is_beyond(r, certified[name])]
         points += history
@@ -71,6 +82,14 @@ def compare_monitoring(
         remedy="Measure again, with more replicates. If a difference stays, withdraw or revise "
         "the certificate.",
     )
+
+
+def _is_refuted(history: Sequence[MonitoringPoint]) -> bool:
+    """Whether the results since the last one that agrees, and has power, contradict the value."""
+    cleared = max((p.date for p in history if p.agrees and p.has_power), default=datetime.date.min)
+    since = [point for point in history if point.date >= cleared]
+    differing = [point for point in since if not point.agrees]
+    return len(differing) > 1 or any(point.contradicts for point in since)
 
 
 def _is_beyond(row: Measurement, certified: Quantity) -> bool:

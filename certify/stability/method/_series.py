@@ -18,7 +18,7 @@ from certify.evidence.method import (
     fit_trend,
     summarise_groups,
 )
-from certify.uncertainty import fit_polynomial
+from certify.uncertainty import coverage_factor, fit_polynomial
 
 from ._rate import Rate
 
@@ -27,6 +27,7 @@ Course = Literal["line", "step", "square root", "square", "measured"]
 
 # With the line, these span the courses from an immediate change to one that gathers speed.
 _POWERS: dict[Course, float] = {"step": 0.0, "square root": 0.5, "square": 2.0}
+_FEWEST_FOR_CURVE = 4  # points
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class StabilityPoint:
 
 @dataclass(frozen=True)
 class GroupChange:
-    """In an isochronous study, the units of one time of storage against the reference units."""
+    """The units or replicates of one time of storage against those of time zero."""
 
     months: float
     change: float
@@ -85,7 +86,7 @@ class StabilitySeries:
     points: Sequence[StabilityPoint]
     curve: Curve | None = None
     changes: Sequence[GroupChange] = ()
-    """Empty unless the study is isochronous, and some time has several units."""
+    """Each time against time zero: by units if isochronous, or by replicates if times are few."""
     is_line_confirmed: Internal[bool] = True
     """Whether an isochronous study has three times or more, and they lie on the line."""
 
@@ -101,6 +102,13 @@ class StabilitySeries:
     def duration(self) -> float:
         """The months from the first point to the last."""
         return float(np.ptp(self.months))
+
+    def least_change(self, months: float) -> float:
+        """The size of the change that is beyond doubt after so many months, or when it ended."""
+        months = min(months, float(self.months.max()))
+        rates = self.rates(months, always_drifts=True) if months > 0 else ()
+        sizes = (abs(rate.slope) - 2 * coverage_factor(rate.dof) * rate.u for _, rate in rates)
+        return max([0.0, *sizes]) * months
 
     def initial_level(self, *, drifts: bool) -> float:
         """The value at time zero. Unless the series `drifts`, that is the mean of its points."""
@@ -141,6 +149,9 @@ def fit_series(
     by_unit = has_units and not _lacks_fit(x, y)
     if not by_unit:
         x, y = _mean_points(months, values, None)
+    if not changes and len(x) < _FEWEST_FOR_CURVE and len(values) > len(x):
+        # Too few times to show a curve or the runs' errors, so the replicates have to serve.
+        changes = _changes_from_reference(months, values)
     trend, curved, outlier = fit_trend(x, y), False, None
     if trend and trend.scatter > 1e-12 * abs(trend.level):
         can_test_curvature = len(np.unique(x)) > 2 and len(x) > 3
@@ -167,7 +178,7 @@ def _power(months: Floats, course: Course) -> Floats:
 def _fit_curve(months: Floats, values: Floats) -> Curve | None:
     """The best curve, if it is significant and beats the line in a likelihood-ratio test."""
     line = fit_trend(months, values)
-    if not line or len(months) < 4 or line.scatter <= 1e-12 * abs(line.level):
+    if not line or len(months) < _FEWEST_FOR_CURVE or line.scatter <= 1e-12 * abs(line.level):
         return None
     trends = {course: fit_trend(_power(months, course), values) for course in _POWERS}
     curves = [Curve(course, trend) for course, trend in trends.items() if trend]

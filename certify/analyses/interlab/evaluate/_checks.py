@@ -111,7 +111,7 @@ def check_limits(candidates: Sequence[Group], certified: Collection[GroupKey]) -
         passed="The laboratories' limits agree with the measured results. Those within their range "
         "count as censored values in an assigned value.",
         remedy="Ask the laboratories for their limits and measured values, and find out which side "
-        "is wrong. Exclude results only with a technical cause.",
+        "is wrong. Leave a cell empty if nothing was measured.",
     )
     return [check] if groups else []
 

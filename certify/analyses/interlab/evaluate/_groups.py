@@ -142,7 +142,7 @@ class Group:
         if not (self.kept and self.consensus):
             return None
         robust = self.kept.consensus_by("algorithm-a")
-        return interlab.compare_with_robust(self.kept.cells, self.consensus.quantity.value, robust)
+        return interlab.compare_with_robust(self.kept.cells, self.consensus, robust)
 
     @cached_property
     def characterisation(self) -> Quantity | None:

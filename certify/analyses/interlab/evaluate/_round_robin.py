@@ -113,8 +113,9 @@ class InterlabResult(Result):
 
 def method_name(group: Group) -> str:
     """The name of the method behind a group's assigned value."""
-    censored = group.censored
-    return METHOD_NAMES[censored.method if censored and censored.quantity else group.method]
+    if group.censored and group.censored.quantity and group.censored.method == "mean-of-means":
+        return "Maximum likelihood"
+    return METHOD_NAMES[group.method]
 
 
 def limits_note(group: Group) -> str | None:
@@ -123,10 +124,10 @@ def limits_note(group: Group) -> str | None:
         return None
     subject = f"{count} {'laboratory' if count == 1 else 'laboratories'} reported limits"
     if group.censored is None:
-        return f"{subject} beyond all measured results, which have no part in the value."
+        return f"{subject} beyond the measured results, which have no part in the value."
     if group.censored.quantity is None:
         return f"{subject} that do not bear the value out, and have no part in it."
-    return f"{subject}, which count as censored results in a fit by maximum likelihood."
+    return f"{subject}, which count as censored results."
 
 
 def evaluate(section: Interlab, inputs: Inputs) -> InterlabResult:

@@ -1,5 +1,6 @@
 """A consensus in which results below or above a limit count as censored values."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,12 +9,19 @@ from scipy.special import ndtri
 
 from certify._arrays import Floats, Ints
 from certify.readers import Limit
-from certify.uncertainty import Contribution, Quantity, contradicting_limits, fit_censored
+from certify.uncertainty import (
+    Contribution,
+    Quantity,
+    contradicting_limits,
+    fit_censored,
+    implied_limit,
+)
 
 from ._cells import Cells
 from ._consensus import ROBUST_METHODS, Consensus, Method, consensus_values
+from ._robust import made
 
-_FEWEST_MEASURED = 3  # laboratories with numbers, unless they are the majority
+_REACH = 3  # robust standard deviations, beyond which a limit is met by any result
 _MOST_WITHOUT_BOUND = 1 / 4  # of the laboratories
 
 
@@ -24,7 +32,7 @@ class CensoredConsensus:
     labs: int
     """The number of laboratories with a result, or with a limit that says anything."""
     quantity: Quantity | None
-    """None if the limits contradict the measured results, or these are too few."""
+    """None if the limits contradict the measured results, or outnumber them across a gap."""
     method: Method
     """The chosen method if it is robust; otherwise the mean of means, by maximum likelihood."""
 
@@ -34,17 +42,23 @@ def censored_consensus(
 ) -> CensoredConsensus | None:
     """Fit two or more cells together with `limits`, which are by laboratory.
 
-    A limit beyond all measured results says nothing; if all are such, the result is None. One
-    without a number is taken to lie at the last measured result.
+    A limit far beyond the measured results says nothing; if all are such, the result is None.
     """
     results = cells.offset if cells.results is None else cells.results
-    ends = {-1: float(results.min()), 1: float(results.max())}
+    centre = float(np.median(cells.offset))
+    reach = _REACH * max(made(cells.offset), cells.pooled_sd or 0.0) or math.inf
+    ends = {
+        -1: max(float(results.min()), centre - reach),
+        1: min(float(results.max()), centre + reach),
+    }
     bounds: dict[int, list[tuple[float, int]]] = {}
     for lab, limits_of_lab in limits.items():
         for limit in limits_of_lab:
-            bound = ends[limit.side] if limit.bound is None else limit.bound - cells.origin
-            if limit.side * (bound - ends[-limit.side]) > 0:
-                bounds.setdefault(lab, []).append((bound, limit.side))
+            bound = limit.bound
+            if bound is None:
+                bound = implied_limit(cells.origin + results, limit.side)
+            if limit.side * (bound - cells.origin - ends[-limit.side]) > 0:
+                bounds.setdefault(lab, []).append((bound - cells.origin, limit.side))
     if not bounds:
         return None
     method = method if method in ROBUST_METHODS else "mean-of-means"
@@ -54,7 +68,7 @@ def censored_consensus(
     labs = len(cells) + len(only_limits)
     every = _with_limits(cells.offset, [bound for of_lab in bounds.values() for bound in of_lab])
     if (
-        len(cells) < min(_FEWEST_MEASURED, labs / 2)
+        (len(cells) <= len(only_limits) and _leaves_gap(cells, every[0][len(cells) :]))
         or len(without_bound) > _MOST_WITHOUT_BOUND * labs
         or contradicting_limits(*every, least_sd=cells.pooled_sd or 0.0).any()
     ):
@@ -81,6 +95,15 @@ def censored_consensus(
     term = Contribution("Scatter of the laboratories' means, with limits", "A", u, dof)
     quantity = Quantity(value, (term,), unit) if np.isfinite(u) else None
     return CensoredConsensus(labs, quantity, method)
+
+
+def _leaves_gap(cells: Cells, bounds: Floats) -> bool:
+    """Whether the limits lie further from the nearest mean than the means scatter.
+
+    If they cut one population in half, its measured half would begin right at them.
+    """
+    gap = float(np.abs(cells.offset - np.median(bounds)).min())
+    return len(cells) < 3 or gap > max(float(cells.offset.std(ddof=1)), cells.pooled_sd or 0.0)
 
 
 def _limit_on_mean(bounds: Sequence[tuple[float, int]], s_r: float) -> tuple[float, int]:

@@ -15,8 +15,11 @@ from certify.uncertainty import Contribution, Quantity, coverage_factor, outlyin
 
 from ._cells import Cells
 from ._consensus import Consensus
+from ._robust import robust_repeatability
 
 _POOLED_DOF = 4  # the weight of the pooled variance beside a cell's, in degrees of freedom
+_WILD = 20  # a cell's variance over the robust one
+_IMPRECISE = 3  # a stated uncertainty over the median one
 _MOST_MINORITY = 1 / 3  # a larger group that stands apart is a second population
 # Groups that are too close to prove still bias a mean, so a mere sign of them widens U.
 _SUSPECT_LEVEL = 0.2
@@ -27,7 +30,7 @@ class RobustComparison:
     """A consensus against estimates that outliers do not move."""
 
     outlying: Mask
-    """The smaller group of cells at the cut that divides them best."""
+    """The cells that stand apart at the cut that divides them best."""
     p: float
     """The p value of the difference between the two groups."""
     shift: float
@@ -79,10 +82,11 @@ def with_least_uncertainty(
 ) -> Quantity:
     """The quantity with a further term if its u is below that which its weights carry over.
 
-    That least u is √Σ a²(u² + τ²), with the shares a in `weights`, which are equal by default.
+    That least u is √Σ a²(u² + τ²), with the shares a in `weights`. A robust value has none, and
+    gets equal shares of a typical variance.
     """
     shares = np.full(len(cells), 1 / len(cells)) if weights is None else weights
-    parts = shares**2 * within_variances(cells)
+    parts = shares**2 * (_typical_variance(cells) if weights is None else within_variances(cells))
     within, between = float(parts.sum()), float(shares @ shares) * tau**2
     if within + between <= quantity.u**2 * (1 + 1e-6):
         return quantity
@@ -101,21 +105,34 @@ def with_least_uncertainty(
 
 
 def compare_with_robust(
-    cells: Cells, value: float, algorithm_a: Consensus | None
+    cells: Cells, consensus: Consensus, algorithm_a: Consensus | None
 ) -> RobustComparison:
-    """Compare the consensus `value` of two or more cells with robust ones, whatever Grubbs says."""
-    least_sd, labs = math.sqrt(within_variances(cells).mean()), len(cells)
-    outlying, p = outlying_group(cells.offset, least_sd)
-    groups = [cells.offset[side] for side in (~outlying, outlying) if side.any()]
-    dof = labs - len(groups)
-    sd = max(math.sqrt(sum(len(group) * group.var() for group in groups) / dof), least_sd)
+    """Compare the consensus of two or more cells with robust values, whatever Grubbs' test says."""
+    least_sd, value = math.sqrt(_typical_variance(cells)), consensus.quantity.value
+    # A laboratory that owns up to a large uncertainty may lie far out, if it gets no weight.
+    is_tested = np.ones(len(cells), bool)
+    if consensus.weighting and cells.states_uncertainties:
+        is_tested = cells.stated_u <= _IMPRECISE * np.median(cells.stated_u)
+    outlying = np.zeros(len(cells), bool)
+    outlying[is_tested], p = outlying_group(cells.offset[is_tested], least_sd)
+    others = cells.offset[is_tested & ~outlying]
+    sd = max(float(others.std(ddof=1)), least_sd)
     is_beyond = False
-    if algorithm_a and (u := max(algorithm_a.quantity.u, least_sd / math.sqrt(labs))):
-        is_beyond = abs(value - algorithm_a.quantity.value) > coverage_factor(labs - 1) * u
+    if algorithm_a and (u := max(algorithm_a.quantity.u, least_sd / math.sqrt(len(cells)))):
+        is_beyond = abs(value - algorithm_a.quantity.value) > coverage_factor(len(cells) - 1) * u
     return RobustComparison(
         outlying,
         p,
-        abs(value - cells.origin - float(groups[0].mean())),
-        coverage_factor(dof) * sd / math.sqrt(len(groups[0])),
+        abs(value - cells.origin - float(others.mean())),
+        coverage_factor(len(others) - 1) * sd / math.sqrt(len(others)),
         is_beyond,
     )
+
+
+def _typical_variance(cells: Cells) -> float:
+    """A value for `within_variances` that no wild cell moves."""
+    if cells.states_uncertainties:
+        return float(np.median(within_variances(cells)))
+    robust = (robust_repeatability(cells) or 0.0) ** 2
+    observed = np.where(cells.replicate_dof > 0, cells.sd**2, robust)
+    return float(np.mean(np.minimum(observed, _WILD * robust) / cells.n))
