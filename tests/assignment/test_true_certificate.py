@@ -124,7 +124,7 @@ def test_a_limit_that_cannot_be_printed_is_refused(certified, keys, message):
         (-70, "In the dark.", "warn"),
         (4, "At 2-30 °C.", "fail"),
         (4, "At room temperature; keep above 0 °C.", "fail"),
-        (20, "Below 30 °C.", "warn"),
+        (20, "At 15–30 °C.", "warn"),
         (20, "In the dark. Dry at 105 °C before use.", "warn"),
         (-20, "At minus 20 degrees Celsius, away from ambient light.", "pass"),
         (4, "At 2-8°C, and bring it to room temperature before use.", "pass"),
@@ -291,6 +291,12 @@ def test_a_loss_at_a_colder_temperature_is_not_passed_over(certified, celsius, s
     rows = stored()["results"] + stored(-0.3, celsius)["results"]
     study = certified(properties=stated(), stability={"results": rows, "storage_temperature": 20.0})
     assert study.status["other-temperatures"] == status
+
+
+def test_a_transport_table_at_the_storage_temperature_counts(certified):
+    transport = {"transport_days": 1.0, "transport_temperature": 20.0}
+    stability = stored(transport_results=stored(-0.5)["results"], **transport)
+    assert certified(properties=stated(), stability=stability).failed == {"other-temperatures"}
 
 
 def test_positive_signals_stay_proportional_however_they_scatter(certified):

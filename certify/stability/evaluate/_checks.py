@@ -35,8 +35,8 @@ def check_stability(
     ]
     if any(study.forecasts for study in studies):
         checks += [_check_trend(section, studies), _check_line(studies)]
-    if section.storage_temperature is not None and life.months:
-        checks += _check_other_series(section.storage_temperature, life.months, studies)
+    if section.covered_temperature is not None and life.months:
+        checks += _check_other_series(section.covered_temperature, life.months, studies)
     checks.append(_check_shelf_life(section, life, studies))
     if section.arrhenius:
         checks.append(_check_arrhenius(stored))
