@@ -77,6 +77,11 @@ def test_three_times_are_compared_by_their_replicates():
     assert (storage["course"], storage["change"]) == ("measured", pytest.approx(-5, abs=0.1))
 
 
+def test_a_change_between_two_times_is_no_forecast():
+    rows = line(lambda t: -t, times=[0, 1] * 3)
+    assert evaluated(rows, shelf_life_months=12.0)[1]["stability-design"] == "fail"
+
+
 def test_a_term_that_says_nothing_fails():
     rows = [{"months": 6 * i, "value": x} for i, x in enumerate((100, 80, 70))]
     assert evaluated(rows, shelf_life_months=12.0)[1]["stability-trend"] == "fail"

@@ -220,12 +220,12 @@ def _estimates(
     celsius: float | None,
     months: float | None,
 ) -> _Estimates | None:
-    if (series := _at_or_above(all_series, celsius)) is None:
+    if not ((series := _at_or_above(all_series, celsius)) and series.trend):
         return None
     rates = list(series.rates(months or series.duration, always_drifts=section.drift == "always"))
     gap = 0 if celsius is None or series.temperature is None else series.temperature - celsius
     basis: Basis = "warmer" if gap > SAME_TEMPERATURE else "tested"
-    return _Estimates(months, rates, basis, series) if rates else None
+    return _Estimates(months, rates, basis, series)
 
 
 def _forecast(estimates: _Estimates, level: float) -> Forecast:
