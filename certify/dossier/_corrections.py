@@ -210,6 +210,7 @@ CORRECTIONS: tuple[Correction, ...] = (
             *(f"checks[{name}]" for name in ("consistency", "consensus", "bias")),
             *_FROM_TERMS,
         ),
+        marker='"method": "(weighted-mean|dersimonian-laird|mandel-paule|reml)"',
         origin=("interlab.groups*.consistency",),
     ),
     Correction(
