@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -56,6 +57,9 @@ def main(arguments: list[str] | None = None) -> None:
     # every 700, and again at exit, is time lost.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if "numpy" not in sys.modules:
+        # Linear algebra is kept to one thread anyway, and idle ones spin while they start.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console that lacks a character

@@ -30,17 +30,18 @@ def evaluate_and_report(
     study: "Study", out: Path | None, *, pdf: bool, as_json: bool = False, dossier: bool = False
 ) -> None:
     """Evaluate a study, write to `out` if given, and print a summary. Exits 1 if a check failed."""
-    from certify.documents import NoPdfWarning, results_json
-    from certify.dossier import write_outputs
     from certify.study import evaluate
 
     with progress_display() as progress, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", NoPdfWarning)
         results = evaluate(study, progress)
         if out:
+            from certify.documents import NoPdfWarning
+            from certify.dossier import write_outputs
+
+            warnings.simplefilter("always", NoPdfWarning)
             written = write_outputs(results, out, pdf=pdf, dossier=dossier, progress=progress)
 
-    sys.stdout.write(results_json(results.content) if as_json else results.summary)
+    sys.stdout.writelines(results.json_text() if as_json else [results.summary])
     sys.stdout.flush()
     untested = ", ".join(check.id for check in results.checks if check.is_untested)
     for check in results.checks:

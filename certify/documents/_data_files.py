@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import re
 from typing import Any
 
@@ -12,14 +11,13 @@ from certify.study import Results
 from ._drmd import drmd_document
 from ._workbook import workbook
 
-_ONE_LINE = json.JSONEncoder(allow_nan=False).encode
 _READ_AS_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def data_files(results: Results) -> dict[str, bytes]:
     """The content of each data file, by its path in the output folder."""
     files = {
-        "results.json": results_json(results.content).encode(),
+        "results.json": b"".join(map(str.encode, results.json_text())),
         "results.xlsx": workbook(results),
         **{f"tables/{name}.csv": _csv(table) for name, table in results.flat_tables.items()},
         **{f"confidential/{name}.csv": _csv(t) for name, t in results.confidential_tables.items()},
@@ -27,26 +25,6 @@ def data_files(results: Results) -> dict[str, bytes]:
     if results.study.certificate:
         files["certificate.xml"] = drmd_document(results)
     return files
-
-
-def results_json(content: dict[str, Any]) -> str:
-    """The text of results.json."""
-    return _indented(content, "") + "\n"
-
-
-def _indented(content: Any, indent: str) -> str:
-    """Indented JSON. A list or object of plain values stays on one line, which is far quicker."""
-    members = content.values() if isinstance(content, dict) else content
-    if not isinstance(content, dict | list) or {dict, list}.isdisjoint(map(type, members)):
-        return _ONE_LINE(content)
-    inner = indent + " "
-    if isinstance(content, list):
-        lines = [inner + _indented(member, inner) for member in content]
-        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
-    lines = [
-        f"{inner}{_ONE_LINE(key)}: {_indented(member, inner)}" for key, member in content.items()
-    ]
-    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
 
 
 def _csv(table: Table) -> bytes:

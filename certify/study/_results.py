@@ -1,7 +1,7 @@
 """The results of a study: as results.json, as tables, and as a summary."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from certify._checks import Check
 from certify._errors import suggest
-from certify._records import Json, to_json
+from certify._records import Columns, Json, json_pieces, to_json
 from certify._threads import serial_blas
 from certify.analyses import ANALYSES
 from certify.assignment.evaluate import Comparison, Property
@@ -48,9 +48,17 @@ class Results:
         """Whether a check failed."""
         return any(check.status == "fail" for check in self.checks)
 
-    @serial_blas()
     def to_dict(self) -> dict[str, Any]:
         """The content of results.json."""
+        return self._json_data(Columns.rows)
+
+    def json_text(self) -> Iterator[str]:
+        """The text of results.json in pieces, so that a large one is never in memory as a whole."""
+        yield from json_pieces(self._json_data(lambda columns: columns))
+        yield "\n"
+
+    @serial_blas()
+    def _json_data(self, convert: Callable[[Columns], Any]) -> Json:
         material, spectra, properties = self.study.material, self.spectra, self.properties
         common = CommonRecords(
             material=material.record() if material else None,
@@ -63,7 +71,7 @@ class Results:
             spectra=spectra.record if spectra else None,
         )
         content = {key: part for key, part in to_json(common).items() if part is not None}
-        return content | {name: to_json(result) for name, result in self.analyses.items()}
+        return content | {name: to_json(result, convert) for name, result in self.analyses.items()}
 
     @property
     def tables(self) -> list[str]:

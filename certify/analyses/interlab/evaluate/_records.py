@@ -5,16 +5,14 @@ the two do not differ, the statistics' own class is the record. Long members are
 `list`, which pydantic writes much faster than a `Sequence`.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import GetPydanticSchema
 from typing_extensions import TypedDict
 
-from certify._records import serialised_as
+from certify._records import Columns, rows_of
 from certify.uncertainty import Estimate, Quantity
 
 from ..method import METHODS, Consistency, Difference, Form, Method, RemlPrecision, Verdict
@@ -24,18 +22,6 @@ from ._polymer import PolymerComparison
 Record = TypeVar("Record")
 LabNames = NDArray[np.object_]
 """The laboratories' names or codes, by their index."""
-Columns = Mapping[str, NDArray[Any]]
-"""A table as arrays of equal length. Its rows, perhaps millions, are made only to be written."""
-
-
-def _written_as(rows_type: Any) -> GetPydanticSchema:
-    """The annotation for `Columns` that results.json shows as a list of rows."""
-
-    def rows(columns: Columns) -> list[dict[str, Any]]:
-        keys, lists = tuple(columns), [column.tolist() for column in columns.values()]
-        return [dict(zip(keys, row, strict=True)) for row in zip(*lists, strict=True)]
-
-    return GetPydanticSchema(lambda _, handler: serialised_as(rows_type, rows, handler))
 
 
 def record_from(record: type[Record], source: Any, **given: Any) -> Record:
@@ -131,8 +117,7 @@ class OutlierTestRecord:
     """The laboratories that are tested."""
 
 
-@dataclass(frozen=True)
-class FlagRecord:
+class FlagRecord(TypedDict):
     """A laboratory that stands out in one test."""
 
     lab: str | None
@@ -152,7 +137,7 @@ class ScreeningRecord:
     k_critical: tuple[float | None, ...]
     """The critical value at each level, for the commonest number of results."""
     tests: list[OutlierTestRecord]
-    flags: list[FlagRecord]
+    flags: Annotated[Columns, rows_of(FlagRecord)]
 
 
 @dataclass(frozen=True)
@@ -194,7 +179,7 @@ class StatisticsRecord(PrecisionRecord, _Counts):
     reml: RemlPrecision | None = None
     robust_s_r: float | None = None
     """The repeatability standard deviation by Algorithm S (ISO 13528, annex C)."""
-    cells: Annotated[Columns, _written_as(list[CellRow])] = field(default_factory=dict)
+    cells: Annotated[Columns, rows_of(CellRow)] = field(default_factory=Columns)
     screening: ScreeningRecord | None = None
     consensus: dict[Method, ConsensusEstimate | None] = field(
         default_factory=lambda: dict.fromkeys(METHODS)
@@ -222,7 +207,7 @@ class GroupRecord(StatisticsRecord, _GroupNames):
     reference: Quantity | None
     bias: ConsensusBias | None
     assigned: AssignedValue | None
-    scores: Annotated[Columns, _written_as(list[ScoreRow])]
+    scores: Annotated[Columns, rows_of(ScoreRow)]
     differences: list[Difference]
 
 
@@ -300,7 +285,11 @@ def _statistics_record(statistics: GroupStatistics, labs: LabNames) -> Statistic
         record_from(OutlierTestRecord, test, labs=[names[cell] for cell in test.cells])
         for test in screening.tests
     ]
-    flags = [FlagRecord(names[flag.cell], flag.test, flag.level) for flag in screening.flags]
+    flags = {
+        "lab": names[[flag.cell for flag in screening.flags]],
+        "test": np.array([flag.test for flag in screening.flags], object),
+        "level": np.array([flag.level for flag in screening.flags]),
+    }
     mandel = {"h": screening.h, "k": screening.k}
     by_method = {method: statistics.consensus_by(method) for method in METHODS}
     return record_from(
@@ -309,8 +298,8 @@ def _statistics_record(statistics: GroupStatistics, labs: LabNames) -> Statistic
         anova=record_from(LaboratoryAnova, precision.anova),
         reml=statistics.reml,
         robust_s_r=statistics.robust_s_r,
-        cells={"lab": names, "n": cells.n, "mean": cells.mean, "sd": cells.sd, **mandel},
-        screening=record_from(ScreeningRecord, screening, tests=tests, flags=flags),
+        cells=Columns({"lab": names, "n": cells.n, "mean": cells.mean, "sd": cells.sd, **mandel}),
+        screening=record_from(ScreeningRecord, screening, tests=tests, flags=Columns(flags)),
         consensus={
             method: c and c.quantity.to_dict() | {"tau": c.tau, "spread": c.spread}
             for method, c in by_method.items()
@@ -321,9 +310,9 @@ def _statistics_record(statistics: GroupStatistics, labs: LabNames) -> Statistic
 
 def _score_columns(group: Group, labs: LabNames) -> Columns:
     if not (group.scores and (cells := group.participants)):
-        return {}
+        return Columns()
     unknown, equivalence = np.full(len(cells), np.nan), group.equivalence
-    return {
+    arrays = {
         "lab": labs[cells.lab],
         "included": group.included,
         "mean": cells.mean,
@@ -332,6 +321,7 @@ def _score_columns(group: Group, labs: LabNames) -> Columns:
         "doe": equivalence.d if equivalence else unknown,
         "doe_U": equivalence.expanded if equivalence else unknown,
     }
+    return Columns(arrays)
 
 
 def distributions_record(polymer: PolymerComparison, labs: LabNames) -> ComparedDistributions:

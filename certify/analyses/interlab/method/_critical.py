@@ -12,6 +12,8 @@ from scipy.special import betainc, fdtri, stdtrit
 
 from certify._arrays import Floats
 
+from ._solvers import root
+
 # For the double Grubbs test, whose distribution is integrated numerically.
 MOST_CELLS = 10_000  # the most for which the result was compared with a simulation
 _GRID_STEPS = 800
@@ -79,11 +81,9 @@ def double_grubbs_critical(p: int, level: float) -> float | None:
     The statistic is the sum of squares without the two over that with them, so small is suspect.
     Half of `level` goes to each end, as in the table of ISO 5725-2.
     """
-    from scipy.optimize import brentq
-
     if not 4 <= p <= MOST_CELLS:
         return None
-    return float(brentq(lambda g: double_grubbs_tail(g, p) - level / 2, 0, 1, xtol=1e-12))
+    return root(lambda g: double_grubbs_tail(g, p) - level / 2, 0, 1, 1e-14)
 
 
 def double_grubbs_tail(statistic: float, p: int) -> float:

@@ -5,6 +5,7 @@ themselves crawl when a third of the values are outliers or most are equal.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -117,10 +118,30 @@ class _Differences:
 
     def share(self, x: float) -> float:
         """H1: the share of differences up to x, each pair of laboratories weighing the same."""
-        ends = self._ends(x)
-        all_pairs = self._weight @ (self._cumulative[ends] - self._cumulative[1:])
-        within_lab = np.searchsorted(self._keys, self._block + ends[self._by_lab]) - self._next
-        return float(all_pairs - self._within_weight @ within_lab) / self._pairs
+        return self._share(self._ends(x))
+
+    def reaching(self, target: float, least: float, tolerance: Callable[[float], float]) -> float:
+        """The difference at which H1 reaches `target`, which it does not at `least`.
+
+        The search is by false position (the Illinois rule). H1 is level between differences, so
+        each trial also moves an end of the bracket on to the nearest one.
+        """
+        results, padded = self._results, np.append(self._results, math.inf)
+        low, high = least, float(results[-1] - results[0])
+        shortfall, excess, was_reached = target - self.share(low), 1 - target, None
+        while (width := high - low) > tolerance(high) / 4:
+            margin = max(width / 1000, tolerance(high) / 8)
+            x = low + min(max(width * shortfall / (shortfall + excess), margin), width - margin)
+            ends = self._ends(x)
+            miss = self._share(ends) - target
+            damping = 0.5 if was_reached == (miss >= 0) else 1.0
+            if was_reached := miss >= 0:
+                high = min(x, float((results[ends - 1] - results).max()))
+                shortfall, excess = damping * shortfall, miss
+            else:
+                low = max(x, float((padded[ends] - results).min()))
+                shortfall, excess = -miss, damping * excess
+        return min(low, high)
 
     def above(self, x: float) -> float:
         """The smallest difference over x, or infinity."""
@@ -138,6 +159,11 @@ class _Differences:
         same_lab = self._lab[last] == self._lab
         last[same_lab] = run_starts[np.searchsorted(run_starts, last[same_lab], "right") - 1] - 1
         return float((self._results[last] - self._results)[last >= 0].max(initial=0.0))
+
+    def _share(self, ends: Ints) -> float:
+        all_pairs = self._weight @ (self._cumulative[ends] - self._cumulative[1:])
+        within_lab = np.searchsorted(self._keys, self._block + ends[self._by_lab]) - self._next
+        return float(all_pairs - self._within_weight @ within_lab) / self._pairs
 
     def _ends(self, x: float) -> Ints:
         """For each result, the position after the last result that exceeds it by x at most."""
@@ -162,21 +188,22 @@ def q_method(results: Floats, n: Ints, origin: float = 0.0) -> float:
     ties = differences.share(tolerance(0.0))
     target = 0.25 + 0.75 * ties
 
-    low, high = tolerance(0.0), 2 * float(np.ptp(results))
-    while high - low > tolerance(high) / 4:
-        middle = (low + high) / 2
-        low, high = (low, middle) if differences.share(middle) >= target else (middle, high)
+    def height(x: float) -> float:
+        """G1 at a step of H1: the middle of that step."""
+        below = differences.share(max(x - tolerance(x), tolerance(0.0)))
+        return (below + differences.share(x + tolerance(x))) / 2
 
-    # G1 passes the target between the neighbours of the step at which H1 does.
-    step = differences.above(max(low - tolerance(low), tolerance(0.0)))
-    before = differences.up_to(step - tolerance(step))
-    after = differences.above(step + tolerance(step))
-    nodes = [(0.0, 0.0)]
-    for x in (before, step, after):
-        if tolerance(0.0) < x < math.inf:
-            below = differences.share(max(x - tolerance(x), tolerance(0.0)))
-            nodes.append((x, (below + differences.share(x + tolerance(x))) / 2))
-    steps, heights = zip(*nodes, strict=True)
+    # G1 passes the target between the step at which H1 does and one of its neighbours.
+    near = differences.reaching(target, tolerance(0.0), tolerance)
+    step = differences.above(max(near - tolerance(near), tolerance(0.0)))
+    nodes = {0.0: 0.0, step: height(step)}
+    if nodes[step] > target:
+        neighbour = differences.up_to(step - tolerance(step))
+    else:
+        neighbour = differences.above(step + tolerance(step))
+    if tolerance(0.0) < neighbour < math.inf:
+        nodes[neighbour] = height(neighbour)
+    steps, heights = zip(*sorted(nodes.items()), strict=True)
     quantile = np.interp(target, heights, steps)
     return float(quantile / (math.sqrt(2) * ndtri(0.625 + 0.375 * ties)))
 
