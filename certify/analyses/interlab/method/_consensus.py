@@ -15,7 +15,7 @@ from certify._records import Internal
 from certify.uncertainty import Contribution, Quantity
 
 from ._cells import Cells
-from ._robust import Robust, algorithm_a, hampel, made, q_method
+from ._robust import Robust, algorithm_a, hampel, made, median_of, q_method
 from ._solvers import root
 
 Method = Literal[
@@ -182,10 +182,10 @@ def _mean_of_means(cells: Cells, unit: str) -> Consensus:
 def _weighted(method: Method, cells: Cells, weighting: Weighting, unit: str) -> Consensus:
     x, u = _offsets(cells), weighting.u
     # In units of a typical u, so that the unit of measurement cannot overflow a square.
-    scale = float(np.median(u))
+    scale = median_of(u)
     tau = None
     if method in _TAU_SQUARED:
-        tau = scale * math.sqrt(_TAU_SQUARED[method]((x - np.median(x)) / scale, u / scale))
+        tau = scale * math.sqrt(_TAU_SQUARED[method]((x - median_of(x)) / scale, u / scale))
     precision = (scale / np.hypot(u, tau or 0.0)) ** 2
     weights = precision / precision.sum()
     u_mean = scale / math.sqrt(precision.sum())
@@ -218,7 +218,7 @@ def _robust(method: Method, cells: Cells, unit: str) -> Consensus:
     dof, note = p - 1.0, None
     estimate: Robust | None
     if method == "median":
-        estimate = Robust(float(np.median(x)), made(x))
+        estimate = Robust(median_of(x), made(x))
         dof = max(1.0, _MADE_EFFICIENCY * dof)
     elif method == "algorithm-a":
         estimate = algorithm_a(x)
@@ -265,14 +265,16 @@ def _mandel_paule(x: Floats, u: Floats) -> float:
 
 def _reml(x: Floats, u: Floats) -> float:
     """tau² by restricted maximum likelihood. There can be several maxima, so all are compared."""
+    within, ones = u**2, np.ones(len(u))
 
     def slope(tau2: float) -> float:
-        w = 1 / (u**2 + tau2)
-        total = w.sum()
-        return float(((w * (x - w @ x / total)) ** 2).sum() - total + (w / total) @ w)
+        w = 1 / (within + tau2)
+        total = w.dot(ones)  # the quickest sum, and this runs some sixty times a group
+        pulls = w * (x - w.dot(x) / total)
+        return float(pulls.dot(pulls) - total + (w / total).dot(w))
 
     def deviance(tau2: float) -> float:
-        variances = u**2 + tau2
+        variances = within + tau2
         logs = np.log(variances).sum() + math.log((1 / variances).sum())
         return float(logs) + _chi_square(x, variances)
 

@@ -91,28 +91,49 @@ def double_grubbs_tail(statistic: float, p: int) -> float:
 
     A given pair adds two squared normal variables to the sum of squares of the other m values.
     In polar form, their radius over the root of that sum fixes the statistic, and their angle is
-    uniform. The pair is the highest if radius × `stretch` × cos(angle) exceeds the others'
+    uniform. The pair is the highest if radius × √(1 + 1/m) × cos(angle) exceeds the others'
     largest normed residual, which is independent of both.
     """
     if statistic <= 0:
         return 0.0
     m = p - 2
-    residuals, probabilities = _largest_residual(m)
-    stretch = math.sqrt(1 + 1 / m)
-    first = math.asin(math.sqrt(0.5) / stretch)
-    needed = residuals / stretch
+    first, needed, probabilities, from_first = _pair_condition(m)
     radius = math.sqrt(max(1 / statistic - 1, 0.0))
     # Up to this angle the statistic is the stricter of the two conditions on the radius.
     turn = np.maximum(first, np.arccos(needed / np.maximum(radius, needed)))
-    half = (math.pi / 2 - turn) / 2
-    angles = turn[:, None] + half[:, None] * (1 + _NODES)
-    power = (m - 1) / 2
-    beyond = np.exp(-power * np.log1p((needed[:, None] / np.cos(angles)) ** 2)) @ _WEIGHTS
-    integral = (turn - first) * statistic**power + half * beyond
+    beyond, is_later = from_first.copy(), turn > first
+    beyond[is_later] = _over_angles(turn[is_later], needed[is_later], m)
+    integral = (turn - first) * statistic ** ((m - 1) / 2) + beyond
     return min(1.0, math.comb(p, 2) / math.pi * float(probabilities @ integral))
 
 
 @lru_cache(maxsize=256)
+def _pair_condition(m: int) -> tuple[float, Floats, Floats, Floats]:
+    """What `double_grubbs_tail` needs for any statistic.
+
+    That is the first angle, the values that radius × cos(angle) may have to exceed, their
+    probabilities, and for each the integral from the first angle on.
+    """
+    residuals, probabilities = _largest_residual(m)
+    stretch = math.sqrt(1 + 1 / m)
+    first, occurs = math.asin(math.sqrt(0.5) / stretch), probabilities != 0
+    needed = residuals[occurs] / stretch
+    return (
+        first,
+        needed,
+        probabilities[occurs],
+        _over_angles(np.full(len(needed), first), needed, m),
+    )
+
+
+def _over_angles(start: Floats, needed: Floats, m: int) -> Floats:
+    """The probability that radius × cos(angle) exceeds `needed`, integrated from `start` to π/2."""
+    half = (math.pi / 2 - start) / 2
+    angles = start[:, None] + half[:, None] * (1 + _NODES)
+    tails = np.exp(-(m - 1) / 2 * np.log1p((needed[:, None] / np.cos(angles)) ** 2))
+    return half * (tails @ _WEIGHTS)
+
+
 def _largest_residual(m: int) -> tuple[Floats, Floats]:
     """The distribution of the largest normed residual of m values: a grid, and its probabilities.
 

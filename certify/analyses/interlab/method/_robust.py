@@ -5,6 +5,7 @@ themselves crawl when a third of the values are outliers or most are equal.
 """
 
 import math
+from bisect import bisect
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ _CUT = 1.5  # Algorithm A clips values at this many s* from x*
 _FACTOR_A = float(chdtr(3, _CUT**2) + _CUT**2 * (1 - chdtr(1, _CUT**2))) ** -0.5
 _CUT_SHARE_S = 0.1  # Algorithm S clips this share of the sds of normal data
 _HAMPEL_BENDS = (1.5, 3.0, 4.5)  # of the ψ function, in s*
+_HAMPEL_NEAR = 0.5  # how far from the median solutions are sought first, in s*
 _ROUNDING = 16 * float(np.finfo(float).eps)
 
 
@@ -31,9 +33,15 @@ class Robust(NamedTuple):
     sd: float
 
 
+def median_of(values: Floats) -> float:
+    """The median of finite values. numpy's takes several times as long for a round robin's."""
+    ordered, half = np.sort(values), len(values) // 2
+    return float(ordered[half] + ordered[~half]) / 2
+
+
 def made(values: Floats) -> float:
     """The scaled median absolute deviation, MADe."""
-    return 1.483 * float(np.median(np.abs(values - np.median(values))))
+    return 1.483 * median_of(np.abs(values - median_of(values)))
 
 
 def algorithm_a(values: Floats, factor: float = _FACTOR_A) -> Robust | None:
@@ -43,18 +51,27 @@ def algorithm_a(values: Floats, factor: float = _FACTOR_A) -> Robust | None:
     """
     if len(values) < 2:
         return None
-    median = float(np.median(values))
-    x = values - median
-    gaps = np.diff(np.unique(x))
-    if not len(gaps):
+    median = median_of(values)
+    x = np.sort(values - median)
+    gaps = np.diff(x)
+    if not len(gaps := gaps[gaps > 0]):
         return Robust(median, 0.0)
+    ordered, sums = x.tolist(), _running_sums(x).tolist()
 
-    def centre(z: Floats) -> float:
-        return root(lambda at: float((z - at).clip(-_CUT, _CUT).sum()), -2.0, 2.0, 1e-14)
+    def centre(sd: float) -> float:
+        """The point about which the clipped values balance, in units of `sd`."""
+
+        def imbalance(at: float) -> float:
+            first, end = bisect(ordered, (at - _CUT) * sd), bisect(ordered, (at + _CUT) * sd)
+            return (
+                (sums[end] - sums[first]) / sd - (end - first) * at + _CUT * (len(x) - end - first)
+            )
+
+        return root(imbalance, -2.0, 2.0, 1e-14)
 
     def excess(log_sd: float) -> float:
-        z = x / math.exp(log_sd)
-        clipped = (z - centre(z)).clip(-_CUT, _CUT)
+        sd = math.exp(log_sd)
+        clipped = (x / sd - centre(sd)).clip(-_CUT, _CUT)
         return factor**2 * float(clipped @ clipped) - (len(x) - 1)
 
     # Below this, at most one distinct value escapes clipping and nothing changes any more.
@@ -62,7 +79,7 @@ def algorithm_a(values: Floats, factor: float = _FACTOR_A) -> Robust | None:
     if excess(smallest) <= 0:
         return Robust(median, 0.0)
     sd = math.exp(root(excess, smallest, math.log(2 * gaps.sum()), 1e-13))
-    return Robust(median + sd * centre(x / sd), sd)
+    return Robust(median + sd * centre(sd), sd)
 
 
 def algorithm_s(sds: Floats, dof: float | Floats) -> float | None:
@@ -110,9 +127,9 @@ class _Differences:
         self._cumulative = np.concatenate([[0.0], np.cumsum(self._weight)])
         self._pairs = labs * (labs - 1) / 2
         # Sorted by laboratory, then by size: counts the pairs within a laboratory.
-        self._by_lab = np.argsort(self._lab, kind="stable")
-        self._block = self._lab[self._by_lab] * size
-        self._keys = self._block + self._by_lab
+        self._keys = np.sort(self._lab * size + np.arange(size))
+        self._by_lab = self._keys % size
+        self._block = self._keys - self._by_lab
         self._within_weight = self._weight[self._by_lab] ** 2
         self._next = np.arange(1, size + 1)
 
@@ -177,7 +194,7 @@ def q_method(results: Floats, n: Ints, origin: float = 0.0) -> float:
     of each of two or more laboratories.
     """
     differences = _Differences(results, n)
-    magnitude = abs(origin) + float(np.median(np.abs(results)))
+    magnitude = abs(origin) + median_of(np.abs(results))
 
     def tolerance(x: float) -> float:
         """Differences that are equal as decimals are one step of H1, though not as floats."""
@@ -213,30 +230,42 @@ def hampel(means: Floats, sd: float) -> float:
 
     It is the solution nearest to the median, or the median where two are equally near.
     """
-    median = float(np.median(means))
+    median = median_of(means)
     if not sd:
         return median
     z = np.sort(means - median) / sd
     nodes = np.unique(
         np.append(np.add.outer(z, [*_HAMPEL_BENDS, *np.negative(_HAMPEL_BENDS)]), 0.0)
     )
-    inner, middle, outer = (_clipped_sums(z, nodes, bend) for bend in _HAMPEL_BENDS)
-    psi = inner + middle - outer
-    psi[np.abs(psi) < 1e-12 * len(z)] = 0.0
-
-    i = np.flatnonzero(psi[:-1] * psi[1:] < 0)
-    crossings = nodes[i] - psi[i] * (nodes[i + 1] - nodes[i]) / (psi[i + 1] - psi[i])
-    solutions = np.concatenate([nodes[psi == 0], crossings])
+    # There is nearly always a solution close to the median, and then few nodes are needed.
+    first, end = np.searchsorted(nodes, [-_HAMPEL_NEAR, _HAMPEL_NEAR])
+    solutions = _hampel_solutions(z, nodes[max(first - 1, 0) : end + 1])
+    if not np.any(np.abs(solutions) < _HAMPEL_NEAR / 2):
+        solutions = _hampel_solutions(z, nodes)
     nearest = solutions[np.abs(solutions) <= np.abs(solutions).min(initial=math.inf) + 1e-9]
     if not len(nearest) or nearest.min() < 0 < nearest.max():
         return median
     return median + sd * float(nearest[0])
 
 
-def _clipped_sums(z: Floats, nodes: Floats, limit: float) -> Floats:
-    """For each node, the sum of z − node clipped to ±limit. z is sorted and centred."""
+def _hampel_solutions(z: Floats, nodes: Floats) -> Floats:
+    """The zeros of Σψ(z − x), which is straight between the ascending `nodes`."""
+    sums = _running_sums(z)
+
+    def clipped_sums(limit: float) -> Floats:
+        first, end = np.searchsorted(z, nodes - limit), np.searchsorted(z, nodes + limit)
+        return sums[end] - sums[first] - (end - first) * nodes + limit * (len(z) - end - first)
+
+    inner, middle, outer = map(clipped_sums, _HAMPEL_BENDS)
+    psi = inner + middle - outer
+    psi[np.abs(psi) < 1e-12 * len(z)] = 0.0
+    i = np.flatnonzero(psi[:-1] * psi[1:] < 0)
+    crossings = nodes[i] - psi[i] * (nodes[i + 1] - nodes[i]) / (psi[i + 1] - psi[i])
+    return np.concatenate([nodes[psi == 0], crossings])
+
+
+def _running_sums(z: Floats) -> Floats:
+    """Sums s of sorted and centred values, such that s[j] − s[i] is the sum of z[i:j]."""
     half = len(z) // 2
     # Summed outwards from the middle, so that a wild value costs the others no digits.
-    sums = np.concatenate([-np.cumsum(z[:half][::-1])[::-1], [0.0], np.cumsum(z[half:])])
-    first, end = np.searchsorted(z, nodes - limit), np.searchsorted(z, nodes + limit)
-    return sums[end] - sums[first] - (end - first) * nodes + limit * (len(z) - end - first)
+    return np.concatenate([-np.cumsum(z[:half][::-1])[::-1], [0.0], np.cumsum(z[half:])])

@@ -231,10 +231,13 @@ def _outlier_test(
         statistic < c if pair else statistic > c for c in (critical_5, critical_1)
     )
     verdict: Verdict = "outlier" if beyond_1 else "straggler" if beyond_5 else "none"
-    order = np.argsort(-values, kind="stable")
-    tested = order[: 2 if pair else 1]
+    count, rounding = 2 if pair else 1, cells.rounding_error[among]
+    # Only the largest values, and any that may be tied with them, need to be put in order.
+    leading = np.flatnonzero(values >= np.sort(values)[-count] - rounding.max())
+    order = leading[np.argsort(-values[leading], kind="stable")]
+    tested = order[:count]
     if verdict != "none":
-        last, rounding = tested[-1], cells.rounding_error[among]
+        last = tested[-1]
         tested = order[(values >= values[last] - np.maximum(rounding, rounding[last]))[order]]
     positions = tuple(among[tested].tolist())
     return OutlierTest(
