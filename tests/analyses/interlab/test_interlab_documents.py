@@ -172,3 +172,21 @@ def test_long_names_stay_distinct_in_plots(names):
     short = short_names(names)
     assert len(set(short)) == len(names)
     assert max(map(len, short)) <= 20
+
+
+@pytest.mark.parametrize(("shares_labs", "is_drawn"), [(True, True), (False, False)])
+def test_a_large_map_is_left_out_only_if_it_is_mostly_empty(
+    tmp_path, monkeypatch, shares_labs, is_drawn
+):
+    monkeypatch.setattr(_figures, "_MOST_EMPTY_FIELDS", 10)
+    rows = [
+        (name if shares_labs else f"{name} {material}", f"M{material}", 10 + lab**2 + replicate)
+        for material in range(4)
+        for lab, name in enumerate(NAMES[:3])
+        for replicate in range(2)
+    ]
+    out = write(tmp_path, [("lab", "material", "value"), *rows])
+    text = words(out / "report.html")
+    assert ("a laboratory’s mean against the others" in text) == is_drawn
+    assert ("mostly empty, and is left out" in text) != is_drawn
+    assert all(cell["h"] for cell in table(out / "tables/cells.csv"))

@@ -1,7 +1,7 @@
 """The figures that span several groups: h and k, levels, Youden plots and distributions."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from markupsafe import Markup
@@ -15,6 +15,7 @@ from ._entries import filled, label
 from ._plots import mandel_style, plot_levels, plot_mandel, plot_submissions, plot_youden
 
 _MOST_FIGURES = 8  # of each kind
+_MOST_EMPTY_FIELDS = 500_000  # in a map of h and k, where each field takes 100 bytes to draw
 _FEWEST_FOR_ELLIPSE = 6
 _MOST_OLIGOMERS = 200
 _FORMS = {
@@ -24,6 +25,8 @@ _FORMS = {
     "power": "lg <i>s</i> = <i>a</i> + <i>b</i> lg <i>m</i>",
 }
 
+Screened = Sequence[tuple[Group, GroupStatistics]]
+
 
 def figure_views(result: InterlabResult, labs: Sequence[str]) -> View:
     """The figures by their kind; `more` counts those of each kind that are left out."""
@@ -31,8 +34,11 @@ def figure_views(result: InterlabResult, labs: Sequence[str]) -> View:
     for relation in result.level_relations:
         levels[relation.measurand, relation.unit].append(relation)
     counts = {"levels": len(levels), "youden": len(pairs), "polymers": len(result.polymers)}
+    charts = _mandel_charts(result)
+    drawn = {name: chart for name, chart in charts.items() if not _is_sparse(chart, len(labs))}
     return {
-        "mandel": _mandel_views(result, labs),
+        "mandel": [view for name, chart in drawn.items() for view in _mandel(name, chart, labs)],
+        "sparse_maps": len(charts) - len(drawn),
         "levels": [_level(relations) for relations in list(levels.values())[:_MOST_FIGURES]],
         "youden": [_youden(*pair, labs) for pair in pairs[:_MOST_FIGURES]],
         "polymers": [_polymer(p, labs) for p in result.polymers[:_MOST_FIGURES]],
@@ -40,7 +46,7 @@ def figure_views(result: InterlabResult, labs: Sequence[str]) -> View:
     }
 
 
-def _mandel_views(result: InterlabResult, labs: Sequence[str]) -> list[View]:
+def _mandel_charts(result: InterlabResult) -> Mapping[str | None, Screened]:
     """A chart for each measurand, or one for all if there are many or each has one material."""
     screened, charts = [], defaultdict(list)
     for group in result.evaluated:
@@ -48,14 +54,18 @@ def _mandel_views(result: InterlabResult, labs: Sequence[str]) -> list[View]:
         if (statistics := group.with_excluded or group.kept) and len(statistics.cells) > 1:
             screened.append((group, statistics))
             charts[group.measurand].append((group, statistics))
-    if len(charts) > _MOST_FIGURES or len(charts) == len(screened):
-        return list(_mandel(None, screened, labs))
-    return [view for name, groups in charts.items() for view in _mandel(name, groups, labs)]
+    return (
+        {None: screened} if len(charts) > _MOST_FIGURES or len(charts) == len(screened) else charts
+    )
 
 
-def _mandel(
-    measurand: str | None, screened: Sequence[tuple[Group, GroupStatistics]], labs: Sequence[str]
-) -> Iterator[View]:
+def _is_sparse(screened: Screened, labs: int) -> bool:
+    """Whether a map would be large and mostly empty, and so cost memory for nothing."""
+    filled_fields = sum(len(statistics.cells) for _, statistics in screened)
+    return len(screened) * labs - filled_fields > max(_MOST_EMPTY_FIELDS, filled_fields)
+
+
+def _mandel(measurand: str | None, screened: Screened, labs: Sequence[str]) -> Iterator[View]:
     """The chart of these groups, unless they have neither h nor k."""
     if not screened:
         return
