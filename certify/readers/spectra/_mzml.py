@@ -5,11 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from certify._arrays import Floats
-
+from ._numpress import Encoding, Unpacked, most_bytes, unpack
 from ._processing import Step, accepted_processing, steps_of_operations, steps_of_terms
 from ._scan import FormatError, Scan, StoredSpectrum, acquisition_notes, point_count
-from ._xml import Element, decode_array, is_placeholder
+from ._xml import Element, array_bytes, decode_array, is_placeholder
 
 Terms = dict[str, dict[str, str]]  # the attributes of each cvParam, by its accession
 Methods = dict[str | None, set[Step]]  # by the id of a dataProcessing
@@ -20,7 +19,17 @@ _LEVEL, _MSN, _NEGATIVE = "MS:1000511", "MS:1000580", "MS:1000129"
 _ZLIB, _UNCOMPRESSED = "MS:1000574", "MS:1000576"
 _ELECTROSPRAY_SOURCES = {"MS:1000073", "MS:1000397", "MS:1000398"}
 _DTYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
-_NUMPRESS = {f"MS:100{n}" for n in (2312, 2313, 2314, 2746, 2747, 2748)}
+# Each term's encoding, and whether zlib follows it.
+_NUMPRESS: dict[str, tuple[Encoding, bool]] = {
+    "MS:1002312": ("linear prediction", False),
+    "MS:1002313": ("positive integer", False),
+    "MS:1002314": ("short logged float", False),
+    "MS:1002746": ("linear prediction", True),
+    "MS:1002747": ("positive integer", True),
+    "MS:1002748": ("short logged float", True),
+}
+# The most rounding by MS-Numpress, as a share of an array's largest value.
+_MOST_AXIS_ROUNDING, _UNREMARKABLE_ROUNDING = 1e-6, 1e-3
 _NANOSECONDS = {"UO:0000150": 1.0, "UO:0000029": 1e3, "UO:0000028": 1e6, "UO:0000010": 1e9}
 
 
@@ -118,10 +127,21 @@ def _scan(spectrum: Element, groups: Mapping[str, Terms], methods: Methods, is_e
         if reference := array.get("dataProcessingRef"):
             steps = steps | methods.get(reference, set())
     processing = accepted_processing(steps)
+    intensity, rounding = _decode(*arrays[_INTENSITY], count)
+    if rounding > _UNREMARKABLE_ROUNDING * (highest := intensity.max(initial=0)):
+        notes += (
+            f"MS-Numpress rounds the intensities by up to {rounding:.2g}, and the highest is "
+            f"{highest:.4g}. Unless they are whole counts, convert the file again without it.",
+        )
+    position, rounding = _decode(*arrays[_MZ if _MZ in arrays else _TIME], count)
+    if rounding > _MOST_AXIS_ROUNDING * position.max(initial=0):
+        raise FormatError(
+            f"MS-Numpress has rounded the axis by up to {rounding:.2g}, which is over 1 ppm. "
+            "Convert the file again without it, or with a finer linear prediction."
+        )
     scan = partial(Scan, has_heights="heights" in steps, notes=notes, processing=processing)
-    intensity = _decode(*arrays[_INTENSITY], count)
     if _MZ in arrays:
-        return scan(_decode(*arrays[_MZ], count), intensity, is_profile)
+        return scan(position, intensity, is_profile)
     factor = _NANOSECONDS.get(arrays[_TIME][1][_TIME].get("unitAccession", ""))
     if factor is None:
         raise FormatError(
@@ -129,29 +149,32 @@ def _scan(spectrum: Element, groups: Mapping[str, Terms], methods: Methods, is_e
             "against m/z."
         )
     with np.errstate(over="ignore", invalid="ignore"):
-        time = _decode(*arrays[_TIME], count) * factor
+        time = position * factor
     return scan(time, intensity, is_profile, "time")
 
 
-def _decode(array: Element, terms: Terms, count: int) -> Floats:
+def _decode(array: Element, terms: Terms, count: int) -> Unpacked:
     """The numbers of one binaryDataArray, whose `terms` give their type and compression."""
-    if _NUMPRESS & terms.keys():
-        raise FormatError(
-            "the arrays are packed with MS-Numpress, which certify does not decode. Convert the "
-            "file again with zlib or no compression."
-        )
+    numpress = [_NUMPRESS[accession] for accession in terms if accession in _NUMPRESS]
+    encodings = {encoding for encoding, _ in numpress}
+    has_zlib = _ZLIB in terms or any(is_followed for _, is_followed in numpress)
     unknown = [
         term.get("name", "")
         for accession, term in terms.items()
-        if accession not in (_ZLIB, _UNCOMPRESSED) and "compression" in term.get("name", "")
+        if accession not in (_ZLIB, _UNCOMPRESSED, *_NUMPRESS)
+        and "compression" in term.get("name", "")
     ]
-    if unknown or (_ZLIB in terms) == (_UNCOMPRESSED in terms):
+    is_stated = len(encodings) == 1 if numpress else has_zlib != (_UNCOMPRESSED in terms)
+    if unknown or not is_stated:
         raise FormatError(
             f"the compression of an array ({', '.join(unknown)[:80] or 'not stated'}) is unknown. "
             "Convert the file again with zlib or no compression."
         )
     types = [dtype for accession, dtype in _DTYPES.items() if accession in terms]
     binary = next(array.descendants("binary"), None)
+    if numpress and binary is not None and count:
+        data = array_bytes(binary, most_bytes(count), compressed=has_zlib)
+        return unpack(data, encodings.pop(), count)
     if len(types) != 1 or binary is None:
         raise FormatError("an array holds no numbers of 32 or 64 bits. Export the file again.")
-    return decode_array(binary, types[0], count, compressed=_ZLIB in terms)
+    return Unpacked(decode_array(binary, types[0], count, compressed=has_zlib), 0.0)

@@ -98,19 +98,24 @@ def is_placeholder(array: Element) -> bool:
     return len("".join(array.text).strip()) <= _ONE_POINT
 
 
-def decode_array(element: Element, dtype: str, count: int, *, compressed: bool) -> Floats:
-    """Decode exactly `count` numbers from base64. No more than that is ever decompressed."""
-    size = count * np.dtype(dtype).itemsize
+def array_bytes(element: Element, size: int, *, compressed: bool) -> bytes:
+    """Decode an array from base64. No more than one byte beyond `size` is ever decompressed."""
     try:
         data = base64.b64decode("".join("".join(element.text).split()), validate=True)
         if compressed and data:
             inflater = zlib.decompressobj()
             data = inflater.decompress(data, size + 1)
-            if len(data) == size and not inflater.eof:
+            if len(data) <= size and not inflater.eof:
                 raise zlib.error
     except (ValueError, zlib.error):
         raise FormatError("a binary array is damaged. Copy or export the file again.") from None
-    if len(data) != size:
+    return data
+
+
+def decode_array(element: Element, dtype: str, count: int, *, compressed: bool) -> Floats:
+    """Decode exactly `count` numbers of the type `dtype`."""
+    size = count * np.dtype(dtype).itemsize
+    if len(data := array_bytes(element, size, compressed=compressed)) != size:
         raise FormatError(
             f"a binary array does not hold the {count} values declared. Export the file again."
         )
