@@ -25,6 +25,9 @@ Out = Annotated[
 NoPdf = Annotated[bool, typer.Option("--no-pdf", help="Write the documents as HTML only.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print results.json, not a summary.")]
 
+# Control characters but tab and line feed, and those that break a line or reverse its direction.
+_STEERING = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
 
 def evaluate_and_report(
     study: "Study", out: Path | None, *, pdf: bool, as_json: bool = False, dossier: bool = False
@@ -41,7 +44,7 @@ def evaluate_and_report(
             warnings.simplefilter("always", NoPdfWarning)
             written = write_outputs(results, out, pdf=pdf, dossier=dossier, progress=progress)
 
-    sys.stdout.writelines(results.json_text() if as_json else [results.summary])
+    sys.stdout.writelines(results.json_text() if as_json else [harmless(results.summary)])
     sys.stdout.flush()
     untested = ", ".join(check.id for check in results.checks if check.is_untested)
     for check in results.checks:
@@ -63,7 +66,7 @@ def evaluate_and_report(
 
 def harmless(text: str) -> str:
     """The text without control characters, by which an untrusted file could steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+    return _STEERING.sub("?", text)
 
 
 def tell(message: str) -> None:

@@ -6,6 +6,6 @@ each picked one to a `Scan`, `_validation` checks and sorts it, and `_summing` a
 
 from ._bruker import fids_in, only_fid, parameter_file
 from ._kind import SpectrumKind
-from ._scan import Processing
-from ._spectrum import RawSpectrum, notes_on_spots, read_spectrum, spots_in
+from ._scan import Processing, TextLayout
+from ._spectrum import RawSpectrum, describe_spectrum_file, notes_on_spots, read_spectrum, spots_in
 from ._validation import MAX_MZ

@@ -3,6 +3,7 @@
 import io
 import re
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,8 +15,23 @@ from certify._errors import InputError
 
 from .._numbers import AmbiguousNumberError, decimal_mark, is_number, parse_number
 from ..tables import DELIMITERS, Cell, Grid, split_line, workbook_grids
-from ._headings import ColumnRoles, is_time_unit, names_axis, roles_from_headings, roles_from_words
-from ._scan import MAX_POINTS, NO_TIME_UNIT, FormatError, Scan, StoredSpectrum, acquisition_notes
+from ._headings import (
+    ColumnRoles,
+    is_time_unit,
+    names_axis,
+    names_mz,
+    roles_from_headings,
+    roles_from_words,
+)
+from ._scan import (
+    MAX_POINTS,
+    NO_TIME_UNIT,
+    FormatError,
+    Scan,
+    StoredSpectrum,
+    TextLayout,
+    acquisition_notes,
+)
 from ._transposed import as_columns
 
 _SAMPLE_LINES = 400
@@ -37,21 +53,29 @@ class _Layout:
     start: int
     width: int
     roles: ColumnRoles
+    headings: tuple[str, ...] = ()
 
 
 def workbook_spectra(data: bytes, label: str) -> list[StoredSpectrum]:
     """A spectrum for each sheet that is not empty, as in a flexAnalysis mass list."""
     return [
-        StoredSpectrum(name, partial(_sheet_scan, grid, f'{label}, sheet "{name}"'))
+        text_spectrum(name, partial(_sheet_text, grid), f'{label}, sheet "{name}"')
         for name, grid in workbook_grids(data, label).items()
         if grid.rows
     ]
 
 
-def _sheet_scan(grid: Grid, label: str) -> Scan:
-    """Read a sheet as text with a line for each row, so that both follow the same rules."""
+def text_spectrum(name: str, text: Callable[[], str], label: str) -> StoredSpectrum:
+    """The spectrum in the text that `text` gives."""
+    return StoredSpectrum(
+        name, lambda: _text_scan(text(), label), layout=lambda: _text_layout(text(), label)
+    )
+
+
+def _sheet_text(grid: Grid) -> str:
+    """A sheet as text with a line for each row, so that both follow the same rules."""
     rows = (grid.rows.get(number, ()) for number in range(1, max(grid.rows) + 1))
-    return text_scan("\n".join("\t".join(map(_cell_text, row)) for row in rows), label)
+    return "\n".join("\t".join(map(_cell_text, row)) for row in rows)
 
 
 def _cell_text(cell: Cell) -> str:
@@ -59,7 +83,7 @@ def _cell_text(cell: Cell) -> str:
     return f"{cell:.17e}" if isinstance(cell, float) else " ".join(str(cell).split())
 
 
-def text_scan(text: str, label: str) -> Scan:
+def _text_scan(text: str, label: str) -> Scan:
     """Decode a text export: columns of numbers, below any lines of title and headings."""
     if transposed := as_columns(text):
         text, label = transposed, f"{label} (turned, so that each point is a line)"
@@ -84,6 +108,35 @@ def text_scan(text: str, label: str) -> Scan:
     if roles.axis == "time" and roles.nanoseconds is None:
         notes += (NO_TIME_UNIT,)
     return Scan(position, signal, is_profile, roles.axis, time, roles.has_heights, notes)
+
+
+def _text_layout(text: str, label: str) -> TextLayout:
+    """What `_text_scan` takes each column and line for. A damaged value does not stop it."""
+    text = (transposed := as_columns(text)) or text
+    lines = _first_lines(text, label)
+    layout = _find_layout(lines, text, label)
+    body, roles = text.split("\n", layout.start)[-1], layout.roles
+    time = "flight time" + (f", in units of {roles.nanoseconds:g} ns" if roles.nanoseconds else "")
+    role_of = {
+        roles.time: time,
+        roles.position: "m/z" if roles.axis == "mz" else time,
+        roles.signal: "peak height" if roles.has_heights else "intensity",
+    }
+    headings = layout.headings or ("",) * layout.width
+
+    reasons = dict.fromkeys(range(1, layout.start + 1), "above the values")
+    if _read_plain(body, lines[layout.start :], layout) is None:
+        lines, kept = text.split("\n"), dict(_value_rows(body, layout))
+        last = max(kept, default=0)
+        for number in range(layout.start + 1, len(lines) + 1):
+            if number not in kept:
+                reasons[number] = "a remark" if number < last else "below the values"
+    return TextLayout(
+        tuple((heading, role_of.get(i, "not read")) for i, heading in enumerate(headings)),
+        tuple((n, lines[n - 1], why) for n, why in reasons.items() if lines[n - 1].strip()),
+        names_mz(headings[roles.position]) or (roles.nanoseconds or 1e9) <= 1e3,
+        bool(transposed),
+    )
 
 
 def _first_lines(text: str, label: str) -> list[str]:
@@ -188,7 +241,8 @@ def _find_layout(lines: list[str], text: str, label: str) -> _Layout:
         units = rows[index + 1] if start > index + 1 and _is_words(rows[index + 1]) else []
         if index and _are_units_of(cells, rows[index - 1]):
             continue
-        return _Layout(delimiter, start, len(cells), roles_from_headings(cells, units, place))
+        roles = roles_from_headings(cells, units, place)
+        return _Layout(delimiter, start, len(cells), roles, tuple(cells))
 
     if len(shape) != 2:
         raise InputError(
@@ -258,16 +312,20 @@ def _read_plain(body: str, sample: list[str], layout: _Layout) -> Floats | None:
     return values[picked].T if is_complete else None
 
 
-def _read_by_cell(body: str, layout: _Layout, label: str) -> Floats:
-    """Read position and signal cell by cell, and name the lines at fault; shape (points, 2)."""
+def _value_rows(body: str, layout: _Layout) -> list[tuple[int, list[str]]]:
+    """The number and cells of each line that must hold a point: no remark, and no closing words."""
     lines = enumerate(body.split("\n"), start=layout.start + 1)
     split = ((number, split_line(line, layout.delimiter)) for number, line in lines)
     rows = [(number, cells) for number, cells in split if not _is_remark(cells)]
     while rows and _is_words(rows[-1][1]):
         rows.pop()
+    return rows
 
+
+def _read_by_cell(body: str, layout: _Layout, label: str) -> Floats:
+    """Read position and signal cell by cell, and name the lines at fault; shape (points, 2)."""
     pairs, problems = {}, []
-    for number, cells in rows:
+    for number, cells in _value_rows(body, layout):
         if pair := _pair(cells, layout):
             pairs[number] = pair
             continue

@@ -49,6 +49,11 @@ def names_axis(cells: list[str]) -> bool:
     return any(_MASS.fullmatch(key) or _TIME.fullmatch(key) for key in keys)
 
 
+def names_mz(heading: str) -> bool:
+    """Whether a heading says m/z. "Mass" may also head a weighing, and "Mz" is an average."""
+    return bool(re.search(r"(^|_)m_?z(_|$)", column_key(heading))) and heading.strip() != "Mz"
+
+
 def is_time_unit(cell: str) -> bool:
     """Whether the cell holds only a unit of time, such as "ns" or "[µs]"."""
     return bool(re.fullmatch(_TIME_UNIT, column_key(cell)))

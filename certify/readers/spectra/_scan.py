@@ -57,17 +57,34 @@ class Scan:
 
 
 @dataclass(frozen=True)
+class TextLayout:
+    """How a spectrum in text or on a sheet is laid out, in words for the user.
+
+    `columns` has each column's heading, which may be empty, and its role. `left_out` has the
+    number, text and reason of each line that is not empty and holds no point. `names_axis` is set
+    where the headings say that this is a mass spectrum: they name m/z, or a time in µs or less.
+    """
+
+    columns: tuple[tuple[str, str], ...]
+    left_out: tuple[tuple[int, str, str], ...]
+    names_axis: bool
+    is_turned: bool = False
+    """Whether the points run along the lines. Columns and lines are then those after turning."""
+
+
+@dataclass(frozen=True)
 class StoredSpectrum:
     """One of the spectra in a file, which is decoded only when it is needed.
 
     `declared_points` is the number of points as the file writes it, if it does. `is_fragments`
-    marks an MS/MS spectrum.
+    marks an MS/MS spectrum. Only text and sheets have a `layout`.
     """
 
     name: str
     decode: Callable[[], Scan]
     declared_points: str | None = None
     is_fragments: bool = False
+    layout: Callable[[], TextLayout] | None = None
 
 
 def acquisition_notes(

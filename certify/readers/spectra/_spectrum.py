@@ -7,7 +7,7 @@ them: a number from 1, a spectrum's name, a range such as "2-5" to add up, "sum"
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial, reduce
 from pathlib import Path
@@ -19,7 +19,7 @@ from certify._errors import InputError
 from .._text import decode, read_bytes
 from ..tables import is_workbook
 from ._bruker import FID, bruker_scan, only_fid
-from ._columns import text_scan, workbook_spectra
+from ._columns import text_spectrum, workbook_spectra
 from ._data_analysis import data_analysis_spectra, is_data_analysis
 from ._jcamp import is_jcamp, jcamp_spectra
 from ._kind import MIN_PROFILE_POINTS, SpectrumKind
@@ -33,6 +33,7 @@ from ._scan import (
     Processing,
     Scan,
     StoredSpectrum,
+    TextLayout,
     point_count,
 )
 from ._summing import add_scans
@@ -41,6 +42,7 @@ from ._xml import parse_xml
 
 MAX_SUMMED_POINTS = 20 * MAX_POINTS
 _EACH = "each"
+_TEXT, _WORKBOOK = "text", "workbook"
 _NUMBER_OR_RANGE = re.compile(r"(\d{1,9})(?:\s*[-–]\s*(\d{1,9}))?", re.ASCII)
 _CHOICES_SHOWN = 8
 _XML_START = re.compile(rb"\s*<(\?xml|!DOCTYPE|!--|(\w+:)?(indexedmzML|mzML|mzXML|msRun)\b)")
@@ -71,12 +73,26 @@ class RawSpectrum:
     processing: tuple[Processing, ...] = ()
 
 
+@dataclass(frozen=True)
+class SpectrumFile:
+    """What is known of a file before its values are read, and so even if they are refused.
+
+    `names` has an entry, perhaps empty, for each spectrum. `is_declared` is set where the format or
+    the headings say that the file holds mass spectra.
+    """
+
+    format: str | None = None
+    names: tuple[str, ...] = ()
+    layout: TextLayout | None = None
+    is_declared: bool = False
+
+
 def read_spectrum(
     path: Path, label: str, kind: SpectrumKind = "auto", part: str | None = None
 ) -> RawSpectrum:
     """Read the spectrum that `part` picks, or the sum of several. `label` names the file."""
     with _refusals_naming(label):
-        spectra = _stored_spectra(path, label)
+        _, spectra = _stored_spectra(path, label)
         names = [spectrum.name for spectrum in spectra]
         picked = _pick(names, part)
         is_sum = len(picked) > 1
@@ -106,13 +122,30 @@ def read_spectrum(
     )
 
 
+def describe_spectrum_file(path: Path, label: str, part: str | None = None) -> SpectrumFile:
+    """The format, and the layout of the first spectrum that `part` picks. It refuses nothing."""
+    try:
+        format_name, spectra = _stored_spectra(path, label)
+    except (FormatError, InputError) as error:
+        # Only the reader of a spectrum's format raises a FormatError.
+        return SpectrumFile(is_declared=isinstance(error, FormatError) or path.is_dir())
+    names = tuple(spectrum.name for spectrum in spectra)
+    if format_name not in (_TEXT, _WORKBOOK):
+        return SpectrumFile(format_name, names, is_declared=True)
+    layout = None
+    with suppress(FormatError, InputError):
+        find_layout = spectra[_pick(names, part or "sum")[0]].layout
+        layout = find_layout() if find_layout else None
+    return SpectrumFile(format_name, names, layout, bool(layout and layout.names_axis))
+
+
 def spots_in(path: Path, label: str, part: str) -> dict[str, range]:
     """The spots that `part` stands for: each one's own part, and its spectra's indices from 0.
 
     Only "each" gives more than one spot. It leaves out empty spectra and those of fragments.
     """
     with _refusals_naming(label):
-        spectra = _stored_spectra(path, label)
+        _, spectra = _stored_spectra(path, label)
         names = [spectrum.name for spectrum in spectra]
         if part.lower() != _EACH:
             return {part: _pick(names, part)}
@@ -131,9 +164,10 @@ def notes_on_spots(path: Path, label: str, part: str) -> tuple[str, ...]:
     if part.lower() != _EACH:
         return ()
     with _refusals_naming(label):
+        _, spectra = _stored_spectra(path, label)
         return tuple(
             f"#each leaves out the file's {description}: {_numbered(indices)}."
-            for description, indices in _left_out_of_each(_stored_spectra(path, label)).items()
+            for description, indices in _left_out_of_each(spectra).items()
             if indices
         )
 
@@ -146,35 +180,37 @@ def _refusals_naming(label: str) -> Iterator[None]:
         raise InputError(f"{label}: {error}") from None
 
 
-def _stored_spectra(path: Path, label: str) -> Sequence[StoredSpectrum]:
-    """The spectra in a file, whose format is recognised by content and not by extension."""
+def _stored_spectra(path: Path, label: str) -> tuple[str, Sequence[StoredSpectrum]]:
+    """A file's format, which is recognised by content and not by extension, and its spectra."""
     if path.is_dir():
         path = only_fid(path, label)
     if path.name == FID and path.is_file():  # bare counts, with no signature to recognise
-        return [StoredSpectrum("", partial(bruker_scan, path, label))]
+        return "Bruker flex", [StoredSpectrum("", partial(bruker_scan, path, label))]
     data = read_bytes(path, label)
     for signature, description in _UNSUPPORTED_SIGNATURES.items():
         if data.startswith(signature):
             raise FormatError(f"this is {description}. Convert it to mzML, or export it as text.")
     if is_workbook(data, label):
-        spectra = workbook_spectra(data, label)
+        format_name, spectra = _WORKBOOK, workbook_spectra(data, label)
     elif _XML_START.match(data[:1000].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
-        spectra = _xml_spectra(data)
+        format_name, spectra = _xml_spectra(data)
     elif is_jcamp(text := decode(data, label, numbers_only=True)):
-        spectra = jcamp_spectra(text)
+        format_name, spectra = "JCAMP-DX", jcamp_spectra(text)
     elif is_data_analysis(text):
-        spectra = data_analysis_spectra(text)
+        format_name, spectra = "Bruker DataAnalysis", data_analysis_spectra(text)
     else:
-        spectra = [StoredSpectrum("", partial(text_scan, text, label))]
+        format_name, spectra = _TEXT, [text_spectrum("", lambda: text, label)]
     if len(spectra) > MAX_SCANS:
         raise FormatError(f"the file holds more than {MAX_SCANS} spectra. Export fewer.")
-    return spectra
+    return format_name, spectra
 
 
 @lru_cache(maxsize=1)  # the spots of one file are read one after another
-def _xml_spectra(data: bytes) -> list[StoredSpectrum]:
+def _xml_spectra(data: bytes) -> tuple[str, list[StoredSpectrum]]:
     root = parse_xml(data)
-    return mzml_spectra(root) if root.tag.endswith("mzML") else mzxml_spectra(root)
+    if root.tag.endswith("mzML"):
+        return "mzML", mzml_spectra(root)
+    return "mzXML", mzxml_spectra(root)
 
 
 def _pick(names: Sequence[str], part: str | None) -> range:
