@@ -189,7 +189,9 @@ def _stored_spectra(path: Path, label: str) -> tuple[str, Sequence[StoredSpectru
     data = read_bytes(path, label)
     for signature, description in _UNSUPPORTED_SIGNATURES.items():
         if data.startswith(signature):
-            raise FormatError(f"this is {description}. Convert it to mzML, or export it as text.")
+            raise InputError(
+                f"{label}: this is {description}. Convert it to mzML, or export it as text."
+            )
     if is_workbook(data, label):
         format_name, spectra = _WORKBOOK, workbook_spectra(data, label)
     elif _XML_START.match(data[:1000].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
