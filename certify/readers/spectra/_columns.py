@@ -54,6 +54,7 @@ class _Layout:
     width: int
     roles: ColumnRoles
     headings: tuple[str, ...] = ()
+    heading_line: int | None = None
 
 
 def workbook_spectra(data: bytes, label: str) -> list[StoredSpectrum]:
@@ -120,11 +121,13 @@ def _text_layout(text: str, label: str) -> TextLayout:
     role_of = {
         roles.time: time,
         roles.position: "m/z" if roles.axis == "mz" else time,
-        roles.signal: "peak height" if roles.has_heights else "intensity",
+        roles.signal: "peak height" if roles.has_heights else "signal",
     }
     headings = layout.headings or ("",) * layout.width
 
     reasons = dict.fromkeys(range(1, layout.start + 1), "above the values")
+    if layout.heading_line:
+        reasons[layout.heading_line] = "the headings"
     if _read_plain(body, lines[layout.start :], layout) is None:
         lines, kept = text.split("\n"), dict(_value_rows(body, layout))
         last = max(kept, default=0)
@@ -242,7 +245,7 @@ def _find_layout(lines: list[str], text: str, label: str) -> _Layout:
         if index and _are_units_of(cells, rows[index - 1]):
             continue
         roles = roles_from_headings(cells, units, place)
-        return _Layout(delimiter, start, len(cells), roles, tuple(cells))
+        return _Layout(delimiter, start, len(cells), roles, tuple(cells), index + 1)
 
     if len(shape) != 2:
         raise InputError(
