@@ -12,6 +12,7 @@ from typing import Any
 from certify._errors import InputError, suggest
 
 from .._text import MAX_BYTES
+from ._ranges import CellRange
 
 DELIMITERS = ("\t", ";", ",", "|")
 MAX_CELLS = 20_000_000
@@ -26,11 +27,19 @@ class Grid:
     """The rows that are not empty, by their number in the file. A worksheet has no delimiter.
 
     `formats` holds a worksheet's number formats by row number and position in the row.
+
+    `merged` lists the merged ranges. A range's value stands in its first column, in each of its
+    rows that has other content; its other columns are empty. Hidden cells are in `rows` like any
+    others; `hidden_rows` (row numbers) and `hidden_columns` (positions) name the filled ones.
     """
 
     rows: dict[int, list[Cell]]
     delimiter: str | None
     formats: dict[tuple[int, int], str] = field(default_factory=dict)
+    merged: tuple[CellRange, ...] = ()
+    is_hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
 
 
 def is_workbook(data: bytes, label: str) -> bool:
