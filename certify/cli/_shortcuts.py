@@ -6,6 +6,17 @@ import typer
 
 from certify._errors import InputError
 
+from ._table_options import (
+    Columns,
+    HiddenCells,
+    IgnoredColumns,
+    IgnoredRows,
+    KeptRows,
+    MissingValues,
+    SheetName,
+    offering_options,
+    table_keys,
+)
 from ._terminal import AsJson, NoPdf, Out, evaluate_and_report
 
 Pair = tuple[float, float] | None
@@ -114,6 +125,13 @@ def interlab(
             help="Each file is one laboratory's form; repeat for values, measurands, lab, sheet.",
         ),
     ] = None,
+    column: Columns = None,
+    ignore: IgnoredColumns = None,
+    sheet: SheetName = None,
+    ignore_row: IgnoredRows = None,
+    keep_row: KeptRows = None,
+    missing: MissingValues = None,
+    hidden: HiddenCells = None,
     out: Out = None,
     no_pdf: NoPdf = False,
     as_json: AsJson = False,
@@ -123,23 +141,26 @@ def interlab(
     \b
     Examples:
       certify interlab results.xlsx --out round-robin
+      certify interlab export.csv --column lab=Firm --column u=se --ignore Operator
       certify interlab lab_*.xlsx --form values=C8:H29 --form measurands=A8:A29 --form lab=B2
     """
     from certify.study import interlab_study
 
     if malformed := [entry for entry in form or () if "=" not in entry]:
         raise InputError(f"--form {malformed[0]}: write a key and its cells, as in values=C8:H29.")
-    study = interlab_study(
-        tables,
-        standard=standard and standard.lower(),
-        consensus=consensus and consensus.lower(),
-        unit=unit,
-        references=reference and [{"value": reference[0], "u": reference[1]}],
-        proficiency=None if sigma_pt is None else [{"sigma_pt": sigma_pt}],
-        differences=compare and [{"first": compare[0], "second": compare[1]}],
-        anonymous=anonymous,
-        forms=dict(entry.split("=", 1) for entry in form) if form else None,
-    )
+    with offering_options():
+        study = interlab_study(
+            tables,
+            standard=standard and standard.lower(),
+            consensus=consensus and consensus.lower(),
+            unit=unit,
+            references=reference and [{"value": reference[0], "u": reference[1]}],
+            proficiency=None if sigma_pt is None else [{"sigma_pt": sigma_pt}],
+            differences=compare and [{"first": compare[0], "second": compare[1]}],
+            anonymous=anonymous,
+            forms=dict(entry.split("=", 1) for entry in form) if form else None,
+            **table_keys(column, ignore, sheet, ignore_row, keep_row, missing, hidden),
+        )
     evaluate_and_report(study, out, pdf=not no_pdf, as_json=as_json)
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import Field, PlainValidator, ValidationInfo
 
 from certify.fields import Name, context_of, one_message
-from certify.interface import AnalysisSection
+from certify.interface import TableSection
 from certify.readers import (
     Measurements,
     Purpose,
@@ -21,7 +21,7 @@ Percent = Annotated[float, Field(ge=1e-9, le=100, strict=True)]
 FlagOrAuto = Annotated[bool | Literal["auto"], one_message('this must be true, false or "auto".')]
 
 
-class MaterialStudy(AnalysisSection):
+class MaterialStudy(TableSection):
     """The keys that `[homogeneity]` and `[stability]` share."""
 
     unit: Name | None = None
@@ -30,8 +30,6 @@ class MaterialStudy(AnalysisSection):
     """`true` carries the terms over to the certified value in proportion to the results' level,
     and `false` takes them as they are. `"auto"` [decides from the
     data](value-assignment.md#relative-or-absolute)."""
-    ignore_columns: list[Name] = Field(default_factory=list)
-    """The headings of columns that are not to be read."""
 
     # Keys are validated in order, so a section declares this below those on how to read it.
     if TYPE_CHECKING:
@@ -48,7 +46,8 @@ def measurements(purpose: Purpose, key: str) -> PlainValidator:
 
     def read(value: Any, info: ValidationInfo) -> Measurements:
         stated = {f.name: info.data[f.name] for f in fields(Reading) if f.name in info.data}
-        reading = Reading(purpose, **stated)
+        is_main = key.endswith(".results")
+        reading = Reading(purpose, **(stated if is_main else stated | {"sheet": None}))
         if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
             return measurements_from_rows(value, key, reading)
         if not isinstance(value, str):
@@ -56,6 +55,6 @@ def measurements(purpose: Purpose, key: str) -> PlainValidator:
         context = context_of(info)
         file = context.existing(value)
         context.tables.append(file)
-        return read_measurements(file.path, file.name, reading)
+        return read_measurements(file.path, file.name, reading, is_main=is_main)
 
     return PlainValidator(read)

@@ -17,3 +17,4 @@ from ._measurands import (
 from ._report import Report, ReportContext, View
 from ._result import Inputs, Result
 from ._section import AnalysisSection, References
+from ._table_section import TableSection, table_options

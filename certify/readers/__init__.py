@@ -7,6 +7,7 @@ Chromatograms are read by the subpackage `chromatograms`.
 from ._earlier_results import earlier_results, read_certified_distribution
 from ._image import read_image
 from ._limits import Limit, read_limit
+from ._preview import preview_table
 from ._text import decode, read_bytes, read_text
 from ._units import AmbiguousUnitError, Conversion, conversion, unit_key
 from .lab_results import (
@@ -40,4 +41,13 @@ from .spectra import (
     read_spectrum,
     spots_in,
 )
-from .tables import Labels, Row, check_range, column_key, read_table
+from .tables import (
+    Hidden,
+    Labels,
+    Row,
+    TableOptions,
+    as_command_line,
+    check_range,
+    column_key,
+    read_table,
+)

@@ -8,7 +8,7 @@ from string import ascii_uppercase
 from certify._errors import InputError
 
 from .._numbers import is_number
-from ..tables import ELEMENTS, column_key, listed
+from ..tables import ELEMENTS, column_key, listed, offer_role
 from ._headings import MATERIAL, REPLICATE, Heading, is_lab_name, is_one_of, role_of
 
 _WITH_REPLICATE = re.compile(rf"(.+?)[ _,-]+\(?(?:{REPLICATE}|result)[ _.]*(\d+)\)?", re.IGNORECASE)
@@ -68,6 +68,7 @@ def what_is_across(
     `roles` are those of all the table's headings. A table that leaves it open is refused.
     """
     names = list(dict.fromkeys(result.name for result in results))
+    texts = list(dict.fromkeys(result.heading.text for result in results))
     free = [role for role in ("measurand", "material", "lab") if role not in roles]
     is_lettered = len(names) > 1 and "".join(names) == ascii_uppercase[: len(names)]
     is_material = all(is_one_of(MATERIAL, name) for name in names)
@@ -79,14 +80,15 @@ def what_is_across(
             return "lab"
         if not one_of_many or ("measurand" in roles and not is_lettered):
             raise InputError(
-                f"{place}: the columns {listed(names)} could be laboratories or {free[0]}s. Add a "
-                'column "lab", or head each laboratory\'s column as in "Lab A".'
+                f"{place}: the columns {listed(names)} could be laboratories or {free[0]}s. Add "
+                f"{offer_role('labs', *texts)}, or name the laboratories' column as in "
+                f"{offer_role('lab', texts[0])}."
             )
     if "material" in free and (is_material or is_lettered or all(map(is_number, names))):
         return "material"
     if free and free[0] != "lab":
         return free[0]
     raise InputError(
-        f'{place}: it is not clear what the columns {listed(names)} hold. Head results "value", '
-        'or "Result 1", "Result 2" and so on.'
+        f"{place}: it is not clear what the columns {listed(names)} hold. Name those with results, "
+        f"as in {offer_role('value', *texts)}; several are replicates."
     )

@@ -1,44 +1,28 @@
-"""Check the joined results of all tables for mixed units, repeats and contradictions."""
-
-from dataclasses import replace
+"""Check the joined results of all tables for codes, repeats and contradictions."""
 
 import numpy as np
 
 from certify._arrays import Floats, Ints, Mask
 
-from .._units import bare_unit, unit_key
-from ..tables import Findings, Labels, first_in_group, group_codes, quoted, renamed
+from ..tables import (
+    Findings,
+    Labels,
+    TableOptions,
+    code_problems,
+    first_in_group,
+    group_codes,
+    offer_role,
+    quoted,
+)
 from ._observations import Observations
 
 _STATED = {"u": "standard uncertainty", "expanded": "expanded uncertainty", "dof": "dof"}
 
 
-def unify_units(observations: Observations, findings: Findings) -> Observations:
-    """Give each material and measurand one unit in one spelling. Different units are refused."""
-    unit, place = observations.unit, observations.place
-    spellings: dict[str, str] = {}
-    names = [name and spellings.setdefault(unit_key(name), bare_unit(name)) for name in unit.names]
-    unit = renamed(unit, [name or None for name in names])
-    if len(unit.names) < 2:
-        return replace(observations, unit=unit)
-
-    group, size = group_codes(observations.material, observations.measurand)
-    stated = _named(unit)
-    first = _first_among(group, size, stated)
-    findings.refuse(
-        _once_each(stated & (unit.codes != unit.codes[first]), group),
-        lambda i: (
-            f"{place(i)}: the unit is {quoted(unit[i])}, but {quoted(unit[first[i]])} for the same "
-            f"material and measurand ({place(first[i])}). Convert the results to one unit."
-        ),
-    )
-    if (taken := ~stated & stated[first]).any():
-        i = int(taken.argmax())
-        findings.notes.append(
-            f"{place(i)}: results without a unit, {np.count_nonzero(taken)} in all, are taken to "
-            f"have that of the others for their measurand, here {quoted(unit[first[i]])}."
-        )
-    return replace(observations, unit=Labels(unit.codes[first], unit.names))
+def check_codes(table: Observations, options: TableOptions, findings: Findings) -> None:
+    """Refuse a number such as -999 that seems to stand for a missing result."""
+    groups = group_codes(table.material, table.measurand)[0]
+    findings.problems += code_problems(table.value, groups, ~table.excluded, table.place, options)
 
 
 def check_cells(observations: Observations, findings: Findings) -> None:
@@ -49,7 +33,7 @@ def check_cells(observations: Observations, findings: Findings) -> None:
     table, place = observations, observations.place
     cell, size = group_codes(table.lab, table.material, table.measurand)
     index = np.arange(len(cell), dtype=np.int32)
-    numbered = _named(table.replicate)
+    numbered = is_named(table.replicate)
     if numbered.any():
         earlier = first_in_group(
             *group_codes(table.lab, table.material, table.measurand, table.replicate)
@@ -59,20 +43,21 @@ def check_cells(observations: Observations, findings: Findings) -> None:
             lambda i: (
                 f"{place(i)}: replicate {quoted(table.replicate[i])} of {_cell_name(table, i)} "
                 f"also stands in {place(earlier[i])}. Remove one, number the replicates "
-                'throughout, or head the column that tells them apart "material" or "measurand".'
+                "throughout, or name the column that tells them apart, as in "
+                f"{offer_role('material', 'HEADING')}."
             ),
         )
     if len(table.file.names) > 1 and not numbered.all():
-        source = _first_among(cell, size, ~numbered)
+        source = first_among(cell, size, ~numbered)
         findings.refuse(
-            _once_each(table.file.codes != table.file.codes[source], cell),
+            once_each(table.file.codes != table.file.codes[source], cell),
             lambda i: (
                 f"{place(i)}: {_cell_name(table, i)} also has results in {place(source[i])}. Keep "
                 'one table, or tell them apart under "material", "measurand" or "replicate".'
             ),
         )
     if table.n is not None:
-        mean = _first_among(cell, size, table.n > 1)
+        mean = first_among(cell, size, table.n > 1)
         findings.refuse(
             mean != index,
             lambda i: (
@@ -89,9 +74,9 @@ def _require_one_statement(
     table: Observations, column: Floats, name: str, cell: Ints, size: int, findings: Findings
 ) -> None:
     given = ~np.isnan(column)
-    first = _first_among(cell, size, given)
+    first = first_among(cell, size, given)
     findings.refuse(
-        _once_each(given & ~np.isclose(column, column[first], rtol=1e-9, atol=0), cell),
+        once_each(given & ~np.isclose(column, column[first], rtol=1e-9, atol=0), cell),
         lambda i: (
             f"{table.place(i)}: the {name} of {_cell_name(table, i)} is {column[i]:g}, but "
             f"{column[first[i]]:g} in {table.place(first[i])}. State one, for the "
@@ -100,13 +85,13 @@ def _require_one_statement(
     )
 
 
-def _named(labels: Labels) -> Mask:
+def is_named(labels: Labels) -> Mask:
     if None not in labels.names:
         return np.ones(len(labels.codes), bool)
     return labels.codes != labels.names.index(None)
 
 
-def _first_among(key: Ints, size: int, among: Mask) -> Ints:
+def first_among(key: Ints, size: int, among: Mask) -> Ints:
     """For each entry, the first of `among` with the same key; or itself, if there is none."""
     first = np.full(size, len(key))
     indices = np.flatnonzero(among)
@@ -115,7 +100,7 @@ def _first_among(key: Ints, size: int, among: Mask) -> Ints:
     return np.where(earliest < len(key), earliest, np.arange(len(key)))
 
 
-def _once_each(wrong: Mask, key: Ints) -> Mask:
+def once_each(wrong: Mask, key: Ints) -> Mask:
     """The mask with only the first of its set entries for each key."""
     indices = np.flatnonzero(wrong)
     once = np.zeros(len(wrong), bool)

@@ -8,6 +8,7 @@ from certify._arrays import Mask
 
 from .._units import unit_key
 from ..tables import (
+    IGNORED,
     Column,
     Findings,
     Frame,
@@ -18,6 +19,8 @@ from ..tables import (
     join_columns,
     labels_of,
     listed,
+    offer,
+    offer_role,
     quoted,
 )
 from ._entries import Entries
@@ -41,20 +44,25 @@ def check_unread_columns(
         if len(np.unique(group_codes(*pair)[0][named])) != len(np.unique(pair[0].codes[named])):
             findings.problems.append(
                 f"{label}: both {quoted(first.text)} and {quoted(heading.text)} could name the "
-                f"{heading.role}, and they differ. Keep one, or rename the other."
+                f"{heading.role}, and they differ. Name the one that does, as in "
+                f"{offer_role(str(heading.role), first.text)}."
             )
         left_out.append(heading.text)
 
     for heading in layout.others:
         column = frame.columns[heading.position]
-        if heading.role == "comment" or column.empty.all():
+        if heading.role in ("comment", IGNORED) or column.empty.all():
             continue
         left_out.append(heading.text or f"column {column_letters(heading.position)}")
         # With numbered replicates, a column that divides a cell shows in numbers that repeat.
         if heading.role in (None, "detail") and not layout.gives("replicate"):
             _refuse_division(frame, heading, columns, label, findings)
     if left_out:
-        findings.notes.append(f"{label}: these columns are not read: {listed(left_out)}.")
+        findings.notes.append(
+            f"{label}: these columns are not read: {listed(left_out)}. "
+            f"{offer('ignore_columns', *dict.fromkeys(left_out[:8]))} confirms that, and columns "
+            "gives one a role."
+        )
 
 
 def _refuse_division(
@@ -70,8 +78,9 @@ def _refuse_division(
         findings.problems.append(
             f"{label}, row {rows[i]}: the column {quoted(heading.text)} has {quoted(column[i])} "
             f"here and {quoted(column[first[i]])} in row {rows[first[i]]}, so the rows may not be "
-            'replicates. Head it "material" or "measurand"; if they are, number them under '
-            '"replicate".'
+            f"replicates. Add {offer_role('material', heading.text)} or "
+            f"{offer_role('measurand', heading.text)}; if they are replicates, "
+            f"{offer('ignore_columns', heading.text)}."
         )
 
 
@@ -120,7 +129,8 @@ def _read_marks(
         ~(yes | no | column.empty),
         lambda i: (
             f"{label}, row {frame.rows[i]}: {quoted(column[i])} under {quoted(heading.text)} is "
-            'neither yes nor no. Write one of them, and explain it under "reason".'
+            'neither yes nor no. Write one of them, and explain it under "reason"; or add '
+            f"{offer('ignore_columns', heading.text)}."
         ),
     )
     return yes, no
@@ -167,7 +177,8 @@ def to_long_table(
     }
     if len(results) == 1:
         laid = {**columns, "value": values[0]}
-        rows, positions, which = frame.rows, None, np.zeros(length, np.int32)
+        rows, which = frame.rows, np.zeros(length, np.int32)
+        positions = which + results[0].heading.position if layout.given else None
     else:
         row = np.repeat(np.arange(length, dtype=np.int32), len(results))
         which = np.tile(np.arange(len(results), dtype=np.int32), length)

@@ -19,6 +19,7 @@ from ..tables import (
     labels_of,
     quoted,
     read_numbers,
+    refuse_numbers_as_units,
 )
 from ._headings import NAMES
 from ._layout import STATED
@@ -73,7 +74,15 @@ def to_observations(entries: Entries, mark: str, findings: Findings) -> Observat
         findings,
     )
     unusable = () if usable.all() else _unusable(entries, labels, usable, findings)
+    refuse_numbers_as_units(labels["unit"].names, entries.label, findings)
     findings.stop_if_refused()
+    bounds = {e.text for e in unusable if e.kind == "censored" and any(map(str.isdigit, e.text))}
+    limits = cells.where(bounds.__contains__) if bounds else ()
+    limit_units = tuple(
+        (entries.place(i), unit)
+        for i in np.flatnonzero(limits).tolist()
+        if (unit := labels["unit"][i])
+    )
     labels = {role: Labels(column.codes[kept], column.names) for role, column in labels.items()}
     return Observations(
         lab=labels["lab"],
@@ -92,6 +101,7 @@ def to_observations(entries: Entries, mark: str, findings: Findings) -> Observat
         expanded=stated.get("expanded"),
         dof=stated.get("dof"),
         unusable=unusable,
+        limit_units=limit_units,
     )
 
 

@@ -138,6 +138,11 @@ def _open(path: Path, label: str, sheet: str | None, findings: Findings) -> Grid
             return Grid({number - 1: row for number, row in grid.rows.items()}, delimiter)
         return grid
     grids = {name: g for name, g in workbook_grids(data, label, sheet).items() if g.rows}
+    shown = {name: grid for name, grid in grids.items() if not grid.is_hidden}
+    if shown and len(shown) < len(grids):
+        hidden = listed(name for name in grids if name not in shown)
+        findings.notes.append(f"{label}: these sheets are hidden and are not read: {hidden}.")
+    grids = shown or grids
     if len(grids) > 1:
         findings.notes.append(
             f"Of each form's sheets only the first, {quoted(next(iter(grids)))}, is read, and not "

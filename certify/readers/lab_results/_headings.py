@@ -1,10 +1,11 @@
 """Tell the role of a column of a round robin's table from its heading alone."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from .._units import split_brackets, split_unit
-from ..tables import column_key, tidy_name
+from ..tables import IGNORED, Naming, column_key, column_name, tidy_name
 
 LAB = "lab|labs|laboratory|laboratories|laboratoire|labor|laboratorium|participant|teilnehmer"
 MATERIAL = "material|level|sample|probe|niveau|treatment|item|test_item|test_material"
@@ -38,7 +39,7 @@ _PATTERNS = {
     "erweiterte_(?:mess)?unsicherheit",
     "uncertainty": "u|unc|mu|(?:measurement_)?uncertainty|(?:mess)?unsicherheit",
     "k": "k|k_factor|coverage_?factor|erweiterungsfaktor",
-    "dof": "dof|df|nu|ν|(?:nu|ν|dof)_?eff|degrees_of_freedom|freiheitsgrade?",
+    "dof": "dof|df|nu|ν|(?:nu|ν|dof)_?eff|degrees_?of_?freedom|freiheitsgrade?",
     "excluded": "excluded?|exclusion|omit(?:ted)?|ausgeschlossen|ausschluss",
     "include": "included?|einbezogen",
     "reason": "reason|(?:exclusion|excluded?)_reason|reason_for_exclusion|grund|begründung",
@@ -62,9 +63,14 @@ _STATED_K = re.compile(r"[\s,;(\[]*\bk ?= ?(\d+(?:[.,]\d+)?)[)\]]?")
 _LEVEL = re.compile(r"[\s,(\[]*95 ?%[)\]]?")
 _RELATIVE = re.compile(r"(?:rel|relative)_(\w+)|(\w+?)_?(?:rel|relative)")
 _UNIT_STARTS = re.compile(r"[(\[/]| in ")
-_SPREAD_ROW = re.compile(
-    rf"(?:(?:robust|rel|relative|overall|pooled|total|between|within|labs?)_)*(?:{_SPREAD})"
-    r"(?:_(?:of|between|within)_\w+|_r|_pt)?"
+_STATISTICS = ("summary", "mean", "sd", "n", "range")
+_SPREAD_IN = re.compile(rf"(?:^|_)(?:{_SPREAD})(?:_|$)")
+_OF_WHAT = re.compile(r"_(?:of|between|within)_\w+|_(?:r|pt)$")
+_QUALIFIERS = frozenset(
+    ["robust", "rel", "relative", "overall", "grand", "pooled", "between", "within", "lab", "value"]
+)
+_ALSO_NAMES = frozenset(
+    ["total", "max", "min", "sum", "target", "bias", "certified", "consensus", "ref", "reference"]
 )
 _LONGEST = 250
 
@@ -89,6 +95,8 @@ class Heading:
     role: str | None
     replicate: str = ""
     k: float | None = None
+    is_stated: bool = False
+    """Whether the user gave the role."""
 
 
 def count_known(cells: list[str]) -> int:
@@ -143,6 +151,35 @@ def read_heading(position: int, cell: str) -> Heading:
     return Heading(position, text, name, unit, role)
 
 
+def with_stated_roles(headings: list[Heading], stated: Mapping[int, str]) -> list[Heading]:
+    """The headings with the roles that the user gave, by position. No other keeps such a role."""
+    taken = set(stated.values()) - {IGNORED}
+    if taken & {"value", "mean"} or any(role.startswith("of_") for role in taken):
+        taken |= {"value", "result"}
+    values = [position for position, role in stated.items() if role == "value"]
+    changed = []
+    for heading in headings:
+        role = stated.get(heading.position)
+        if role is None:
+            changed.append(replace(heading, role="detail") if heading.role in taken else heading)
+            continue
+        text, replicate = heading.text or column_name(heading.position), ""
+        if role == "value" and len(values) > 1:
+            role, replicate = "result", str(values.index(heading.position) + 1)
+        k = _STATED_K.search(text) if role == "expanded" else None
+        changed.append(
+            replace(
+                heading,
+                text=text,
+                role=role,
+                replicate=replicate,
+                k=float(k[1].replace(",", ".")) if k else None,
+                is_stated=True,
+            )
+        )
+    return changed
+
+
 def is_one_of(words: str, name: str) -> bool:
     """Whether a name is one of the `words` (a pattern) with a suffix, like "Lab03" or "Level A"."""
     return bool(re.fullmatch(rf"(?:{words})(?:_\w+|\d\w*)", column_key(name)))
@@ -152,17 +189,18 @@ def is_lab_name(name: str) -> bool:
     return is_one_of(LAB, name) or bool(re.fullmatch(r"L[-_ ]?\d+|Lab[A-Z]", name))
 
 
-def is_summary_name(name: str) -> bool:
-    """Whether a row's label is that of a statistic. "SD Labs" and "Reference" may take part."""
-    key = column_key(split_brackets(name[:_LONGEST])[0])
-    if re.search(r"(?:^|_)(?:mean|average|mittelwert|median)(?:_|$)", key):
-        return True
-    if re.search(rf"(?:^|_)(?:{_SPREAD})(?:_|$)", key):
-        return bool(_SPREAD_ROW.fullmatch(key))
-    return key not in ("ref", "reference") and role_of(key) in (
-        "summary",
-        "mean",
-        "sd",
-        "n",
-        "range",
-    )
+def statistic_naming(label: str) -> Naming:
+    """How far a row's label is made of the headings of statistics, as "Robust mean" is."""
+    key = column_key(split_brackets(label[:_LONGEST])[0])
+    words = _OF_WHAT.sub("", key).split("_")
+    if key in _ALSO_NAMES:
+        return Naming.PARTLY if key not in ("ref", "reference") else Naming.NOT
+    named = [role_of(word) in _STATISTICS and (len(word) > 1 or word == key) for word in words]
+    is_whole = role_of(key) in _STATISTICS and not (len(words) > 1 and _SPREAD_IN.search(key))
+    # The last word is the noun: "Interlaboratory mean" is a mean, and "Mean Valley Water" is not.
+    is_whole |= role_of(words[-1]) == "mean" or words[-1] == "median"
+    if is_whole or (
+        any(named) and all(n or w in _QUALIFIERS for w, n in zip(words, named, strict=True))
+    ):
+        return Naming.WHOLLY
+    return Naming.PARTLY if any(named) else Naming.NOT

@@ -13,14 +13,16 @@ from ..tables import (
     ELEMENTS,
     Findings,
     Labels,
+    TableOptions,
     in_full,
     join_labels,
     listed,
     renamed,
     without_spaces,
 )
-from ._checks import check_cells, unify_units
+from ._checks import check_cells, check_codes
 from ._observations import Observations
+from ._units import unify_units
 
 _SYMBOL = re.compile(r"[A-Z][a-z]?|[^\d\s]")
 
@@ -30,7 +32,9 @@ def merge_observations(parts: Sequence[Observations]) -> Observations:
     return parts[0] if len(parts) == 1 else join_and_check(parts, Findings())
 
 
-def join_and_check(parts: Sequence[Observations], findings: Findings) -> Observations:
+def join_and_check(
+    parts: Sequence[Observations], findings: Findings, options: TableOptions | None = None
+) -> Observations:
     """Join the parts, unify names and units, and refuse contradictions and earlier problems."""
     if not parts:
         findings.stop_if_refused()
@@ -41,6 +45,8 @@ def join_and_check(parts: Sequence[Observations], findings: Findings) -> Observa
     joined = _unify(joined, "measurand", _measurand_key(joined.measurand, findings), findings)
     joined = unify_units(joined, findings)
     check_cells(joined, findings)
+    if options is not None:
+        check_codes(joined, options, findings)
     findings.stop_if_refused()
     return replace(joined, notes=tuple(dict.fromkeys([*joined.notes, *findings.notes])))
 

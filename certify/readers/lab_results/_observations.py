@@ -55,6 +55,8 @@ class Observations:
     dof: Floats | None = None
     unusable: tuple[Unusable, ...] = ()
     notes: tuple[str, ...] = ()
+    limit_units: tuple[tuple[str, str], ...] = ()
+    """The place and unit of each censored entry that has both a number and a unit."""
 
     @property
     def names_labs(self) -> bool:

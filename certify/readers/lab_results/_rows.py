@@ -1,66 +1,169 @@
-"""Remove the rows that hold no results, and fill in names that are written once for a block."""
+"""Find the rows that hold results, and fill in names that are written once for several rows."""
 
 import re
-from dataclasses import replace
+from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
-from certify._arrays import Mask
+from certify._errors import InputError
 
-from .._units import bare_unit, is_unit, unit_key
-from ..tables import Column, Findings, Frame, kind_of, listed, quoted
-from ._headings import MATERIAL, NAMES, Heading, is_one_of, is_summary_name, role_of
+from ..tables import (
+    IGNORED,
+    Block,
+    Column,
+    Findings,
+    Frame,
+    RowLabels,
+    TableOptions,
+    column_name,
+    drop_statistics,
+    find_mark,
+    join_columns,
+    join_signs,
+    listed,
+    offer,
+    quoted,
+    rows_named,
+    without_codes,
+)
+from ._headings import MATERIAL, Heading, is_one_of, statistic_naming
 from ._layout import Layout
 
 _REMARK = re.compile(r"(#|//)(?!\d|[A-Z/0]+[!?]?$).*|[`~=_*-]{3,}\w*", re.DOTALL)
-_CODE = re.compile(r"(?i:lab|l)?\W?\d*")  # these are many, and never statistics
 _SENTENCE = re.compile(r"\*.*|.*:.*|(\S+\s+){4}.*|(?i:end|ende)", re.DOTALL)
-# These are statistics only at the end of a table, or next to other statistics.
-_ALSO_NAMES = ("total", "max", "min", "sum", "target", "bias", "certified", "consensus")
-_SHORT = 3  # letters, up to which a statistic's name may be a laboratory's code
+_GROUPS = ("material", "measurand", "part", "temperature")
+_KEYS = ("lab", "item", "date", "time", "block", "replicate")
 
 
-def take_units(frame: Frame, headings: list[Heading]) -> tuple[Frame, list[Heading]]:
-    """Move a row of units from below the header into the headings."""
-    if not len(frame.rows):
-        return frame, headings
-    cells = {heading: bare_unit(frame.columns[heading.position][0]) for heading in headings}
-    names = [cell for heading, cell in cells.items() if heading.role in NAMES]
-    units = {h: cell for h, cell in cells.items() if h.role not in NAMES and cell.strip("-–")}
-    is_dashes = bool(names) and not "".join(cells.values()).strip("-–")
-    if not (units or is_dashes) or any(
-        name.strip("-–") and role_of(name) != "unit" for name in names
-    ):
-        return frame, headings
-    for heading, unit in units.items():
-        is_bracketed = unit != frame.columns[heading.position][0] and not unit[0].isdigit()
-        is_other = heading.unit and unit_key(heading.unit) != unit_key(unit)
-        # In a row that names nothing, any short word can only be a unit.
-        is_word = bool(names) and unit.isalpha() and len(unit) < 8
-        if is_other or not (is_unit(unit) or is_bracketed or is_word) or kind_of(unit) != "text":
-            return frame, headings
-    below = frame.take(np.arange(len(frame.rows)) > 0)
-    return below, [replace(heading, unit=units.get(heading, heading.unit)) for heading in headings]
+def result_rows(
+    tables: Sequence[tuple[Block, Layout]], frame: Frame, options: TableOptions, findings: Findings
+) -> list[Frame]:
+    """For each block of a sheet, its rows of results from the sheet's `frame`.
+
+    The columns of other blocks are empty, and so are codes for missing results. A sign such as "<"
+    has moved into the cell of its result.
+    """
+    frames, statistics = [], np.zeros(0, np.int32)
+    for _, group in groupby(tables, lambda table: table[0].table):
+        blocks, layouts = zip(*group, strict=True)
+        block, layout = blocks[0], layouts[0]
+        results = sorted(r.heading.position for layout in layouts for r in layout.results)
+        columns = list(block.only(frame, {i for b in blocks for i in b.positions}).columns)
+        for position in {position for layout in layouts for position in layout.numeric}:
+            columns[position] = without_codes(columns[position], options.missing_values)
+        rows, where = Frame(frame.rows, columns), _row_labels(block, layout, results)
+        if not block.is_inline:
+            rows = _without_unwanted(rows, block, where, options)
+            rows = _without_non_data(rows, block, layout, findings)
+            if len(statistics) and where.keys:  # their labels may stand in the first table only
+                is_unnamed = rows.columns[where.keys[0]].empty
+                rows = rows.take(~(np.isin(rows.rows, statistics) & is_unnamed))
+            before = rows.rows
+            rows = drop_statistics(rows, where, statistic_naming, options, block.label, findings)
+            if len(before) > len(rows.rows):
+                statistics = np.union1d(statistics, np.setdiff1d(before, rows.rows))
+            _refuse_hidden(rows, block, results, options, findings)
+        if not len(rows.rows):
+            raise InputError(
+                f"{block.label}: there is no row of results below the header. Add them."
+            )
+        for block, layout in zip(blocks, layouts, strict=True):
+            frames.append(_with_signs(block.only(rows, block.positions), block, layout, findings))
+    findings.stop_if_refused()
+    return frames
 
 
-def drop_non_data_rows(
-    frame: Frame, header: list[str], layout: Layout, label: str, findings: Findings
-) -> Frame:
+def decimal_mark_of(
+    frames: Sequence[Frame], numeric: Sequence[Sequence[int]], block: Block, used: str | None
+) -> str:
+    """The one decimal mark of a sheet, from the `numeric` columns of each block's frame."""
+    pairs = list(zip(frames, numeric, strict=True))
+    if len({len(frame.rows) for frame in frames}) == 1:
+        rows, columns = frames[0].rows, [frame.columns[i] for frame, at in pairs for i in at]
+    else:
+        rows = np.concatenate([frame.rows for frame, at in pairs for _ in at])
+        columns = [join_columns([frame.columns[i] for frame, at in pairs for i in at])]
+    sheet = block.sheet
+    return find_mark(columns, sheet.grid.delimiter, lambda i: f"{sheet.label}, row {rows[i]}", used)
+
+
+def _row_labels(block: Block, layout: Layout, results: list[int]) -> RowLabels:
+    keys = [layout.roles[role].position for role in _KEYS if role in layout.roles]
+    groups = [layout.roles[role].position for role in _GROUPS if role in layout.roles]
+    corner = [
+        h.position for h in layout.others if h.position == block.table[0] and h.role != "comment"
+    ]
+    return RowLabels(results, keys, [*groups, *corner], groups)
+
+
+def _without_unwanted(frame: Frame, block: Block, where: RowLabels, options: TableOptions) -> Frame:
+    """The frame without the rows that the user's options leave out."""
+    if options.ignore_rows:
+        frame = frame.take(~rows_named(frame, options.ignore_rows, [*where.keys, *where.others]))
+    if options.hidden == "skip":
+        frame = frame.take(~np.isin(frame.rows, list(block.sheet.grid.hidden_rows)))
+    return frame
+
+
+def _refuse_hidden(
+    frame: Frame, block: Block, results: list[int], options: TableOptions, findings: Findings
+) -> None:
+    """Refuse results in hidden cells, which may have been withdrawn or only filtered."""
+    grid = block.sheet.grid
+    if options.hidden or not (grid.hidden_rows or grid.hidden_columns):
+        return
+    filled = {i: ~frame.columns[i].empty for i in results}
+    rows = frame.rows[np.isin(frame.rows, list(grid.hidden_rows)) & np.any([*filled.values()], 0)]
+    places = [column_name(i) for i in results if i in grid.hidden_columns and filled[i].any()]
+    if places := places + [f"row {number}" for number in rows.tolist()]:
+        findings.problems.append(
+            f"{block.label}: results are hidden in {listed(places, str)}. Count them with "
+            f"{offer('hidden', 'read')}, or leave them out with {offer('hidden', 'skip')}."
+        )
+
+
+def _with_signs(frame: Frame, block: Block, layout: Layout, findings: Findings) -> Frame:
+    """The frame with its signs joined to the results. A cell under no heading is refused."""
+    used = {*layout.numeric, *(heading.position for heading in layout.roles.values())}
+    roles = {heading.position: heading.role for heading in layout.others}
+    unread = {
+        i: block.name_of(i)
+        for i, column in enumerate(frame.columns)
+        if i not in used and roles.get(i) != IGNORED and not column.empty.all()
+    }
+    stated = [position for position, role in roles.items() if role == "qualifier"]
+    results = [result.heading.position for result in layout.results]
+    frame = join_signs(frame, results, unread, stated, block.label, findings)
+    headed = {heading.position for heading in (*layout.others, *layout.duplicates) if heading.text}
+    for position in unread.keys() - headed:
+        if not (column := frame.columns[position]).empty.all():
+            i = int(column.empty.argmin())
+            findings.problems.append(
+                f"{block.label}, row {frame.rows[i]}: {quoted(column[i])} stands under no heading. "
+                "If the file has decimal commas, separate the cells by semicolons; if not, head "
+                f"the column or add {offer('ignore_columns', unread[position])}."
+            )
+    return frame
+
+
+def _without_non_data(frame: Frame, block: Block, layout: Layout, findings: Findings) -> Frame:
     """The frame without empty rows, remarks, repeated headers and closing lines."""
     filled = np.zeros(len(frame.rows), np.int16)
     for column in frame.columns:
         filled += ~column.empty
+    label, start = block.label, block.table[0]
     repeated = np.ones(len(frame.rows), bool)
-    for column, text in zip(frame.columns, header, strict=False):
-        if repeated.any():
-            repeated &= column.where(text.__eq__)
+    for position in block.positions:
+        if repeated.any() and (text := block.header.rows[block.header.anchor][position]):
+            repeated &= frame.columns[position].where(text.__eq__)
     no_data = (filled == 0) | repeated
-    first = frame.columns[0]
+    first = frame.columns[start]
     lone = (filled == 1) & ~first.empty & ~repeated
     if not lone.any():
         return frame.take(~no_data)
     remark = lone & first.where(_REMARK.fullmatch)
-    if layout.results[0].heading.position == 0:
+    if layout.results[0].heading.position == start:
         return frame.take(~(no_data | remark))
 
     last = np.flatnonzero(~no_data & ~lone).max(initial=-1)
@@ -75,72 +178,17 @@ def drop_non_data_rows(
     above_header = np.zeros(len(lone), bool)
     above_header[used[:-1]] = repeated[used[1:]]
     is_title = above_header & lone
-    if "lab" in layout.roles and layout.roles["lab"].position == 0:
+    if "lab" in layout.roles and layout.roles["lab"].position == start:
         is_title |= lone & ~remark & first.where(lambda text: is_one_of(MATERIAL, text))
     findings.refuse(
         is_title & ~closing,
         lambda i: (
             f"{label}, row {frame.rows[i]}: {quoted(first[i])} seems to begin another table. Keep "
-            'one table, and tell its parts apart in a column "material" or "measurand".'
+            'one table, and tell its parts apart in a column "material" or "measurand"; if the '
+            f"parts belong together, add {offer('ignore_rows', first[i])}."
         ),
     )
     return frame.take(~(no_data | remark | closing))
-
-
-def drop_summaries(frame: Frame, layout: Layout, label: str, findings: Findings) -> Frame:
-    """The frame without rows of statistics, such as "Mean" and "SD", which a note lists."""
-    summary = np.zeros(len(frame.rows), bool)
-    lab = frame.columns[layout.roles["lab"].position] if "lab" in layout.roles else None
-    unread = [h for h in layout.others if h.position == 0 and h.role != "comment"]
-    names = []
-    for heading in [*(layout.roles[role] for role in NAMES if role in layout.roles), *unread]:
-        column = frame.columns[heading.position]
-        if heading.role in ("lab", "replicate"):
-            in_column = _summaries(column)
-        elif lab is None or lab.empty.any():
-            in_column = _summaries(column) & column.where(lambda text: len(text) > 1)
-            if lab is not None:
-                in_column &= lab.empty
-        else:
-            continue
-        summary |= in_column
-        names += column.distinct(in_column) if in_column.any() else []
-    if not summary.any():
-        return frame
-    findings.notes.append(f"{label}: the rows {listed(names)} are statistics and are not read.")
-    if lab is not None:
-        below = np.roll(summary & ~lab.empty, 1) & lab.empty & ~summary
-        findings.refuse(
-            below,
-            lambda i: (
-                f"{label}, row {frame.rows[i]}: the row names no laboratory and follows a row of "
-                "statistics. Name its laboratory, or remove the statistics."
-            ),
-        )
-    return frame.take(~summary)
-
-
-def _summaries(column: Column) -> Mask:
-    """The cells of a column of names that name a statistic.
-
-    The neighbours decide a doubtful one: among the laboratories "L", "M" and "O", "N" is one more,
-    unless it follows "Mean".
-    """
-    words = {text for text in column.texts if not _CODE.fullmatch(text) and is_summary_name(text)}
-    if not words:
-        return np.zeros(len(column), bool)
-    others = [text for text in column.texts if text and text not in words]
-    codes = [text for text in others if text.isalpha() and text.isupper()]
-    lengths = {len(code) for code in codes} | ({2, 3} if any(len(c) > 1 for c in codes) else set())
-    doubtful = {w for w in words if w.isupper() and len(w) <= _SHORT and len(w) in lengths}
-    may_be_names = {word for word in words - doubtful if word.casefold() in _ALSO_NAMES}
-    is_summary = column.where((words - doubtful - may_be_names).__contains__)
-    may_close = column.where(may_be_names.__contains__)
-    for index in np.flatnonzero(may_close)[::-1].tolist():
-        is_summary[index] = index + 1 == len(is_summary) or is_summary[index + 1]
-    for index in np.flatnonzero((may_close | column.where(doubtful.__contains__))[1:]).tolist():
-        is_summary[index + 1] |= is_summary[index]
-    return is_summary
 
 
 def fill_down(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from certify._errors import InputError
 
-from ..tables import ELEMENTS, column_key, listed
+from ..tables import ELEMENTS, column_key, listed, offer
 from ._headings import MATERIAL, is_lab_name, is_one_of
 from ._layout import Layout
 
@@ -59,5 +59,5 @@ def role_of_sheets(
     raise InputError(
         f"{label}: the sheets {listed(names)} each hold a table, and it is not clear what tells "
         'them apart. Give all of them the same columns, with "lab", "material" or "measurand" for '
-        "what differs, or keep one sheet."
+        f"what differs, or read one sheet, as in {offer('sheet', names[0])}."
     )

@@ -7,8 +7,30 @@ from certify._errors import InputError
 
 from .._numbers import is_number
 from .._units import is_unit, split_brackets
-from ..lab_results import Heading, is_one_of, read_heading
-from ..tables import ELEMENTS, Column, column_key, listed, quoted
+from ..lab_results import (
+    REPLICATE,
+    SHARED_ROLES,
+    USES,
+    Heading,
+    are_measurands,
+    is_one_of,
+    read_heading,
+    refuse_settings,
+    with_stated_roles,
+)
+from ..tables import (
+    ELEMENTS,
+    IGNORED,
+    Block,
+    Column,
+    Findings,
+    Vocabulary,
+    column_key,
+    listed,
+    offer,
+    offer_role,
+    quoted,
+)
 from ._conditions import is_temperature, time_unit_in
 from ._dates import is_date
 from ._measurements import Reading
@@ -49,9 +71,9 @@ READ = {
 # Of a column of results: a replicate, or what its heading names.
 RESULTS = ("value", "result", "of_measurand", "of_item", "of_temperature")
 _NEEDED = {
-    "homogeneity": (("item", "of_item"), '"bottle" or "unit_id"'),
-    "stability": (("date", "time"), '"date", or the time of storage, such as "months"'),
-    "monitoring": (("date",), '"date"'),
+    "homogeneity": (("item", "of_item"), '"bottle" or "unit_id"', "unit_id"),
+    "stability": (("date", "time"), '"date", or the time of storage, such as "months"', "time"),
+    "monitoring": (("date",), '"date"', "date"),
 }
 
 
@@ -65,12 +87,51 @@ def count_known(cells: list[str]) -> int:
     return len({_heading(0, word).role for word in words} & {*_ANCHORS, "replicate"})
 
 
+def _role_of_names(names: list[str]) -> str | None:
+    if all(map(is_temperature, names)):
+        return "temperature"
+    if all(name[:1].isdigit() and time_unit_in(name) for name in names):
+        return "time"
+    for role, words in (
+        ("item", f"{_ITEM}|unit|sample"),
+        ("block", "run|day|tag"),
+        ("replicate", f"{REPLICATE}|result"),
+    ):
+        if all(is_one_of(words, name) for name in names):
+            return role
+    return "measurand" if are_measurands(names) else None
+
+
+VOCABULARY = Vocabulary(
+    count_known,
+    lambda cell: _heading(0, cell).role,
+    {
+        **USES,
+        **dict.fromkeys(("item", "sample", "part", "block", "date", "run", "fill"), "key"),
+        **dict.fromkeys(("time", "temperature"), "condition"),
+    },
+    _role_of_names,
+    lambda text: is_unit(text) or (text.isalpha() and bool(time_unit_in(text))),
+    {
+        "unit_id": "item",
+        **SHARED_ROLES,
+        **{name: name for name in ("date", "time", "temperature")},
+        **{"run": "block", "run_order": "run", "fill_order": "fill", "study": "part"},
+    },
+)
+
+
 def find_roles(
-    cells: list[str], columns: list[Column], reading: Reading, place: str
+    block: Block, columns: list[Column], reading: Reading, place: str, findings: Findings
 ) -> list[Heading]:
     """A heading with its role for each column. Only the roles in READ and RESULTS are read."""
-    cells = cells + [""] * (len(columns) - len(cells))
-    headings = [_by_content(_heading(i, c), columns[i], reading) for i, c in enumerate(cells)]
+    cells = [block.cells[position] for position in block.positions]
+    headings = [_with_unit(_heading(i, block.cells[i]), block.units[i]) for i in block.positions]
+    stated = {i: VOCABULARY.roles.get(r, r) for i in block.positions if (r := block.stated[i])}
+    headings = [_by_content(heading, columns[heading.position], reading) for heading in headings]
+    headings = with_stated_roles(headings, stated)
+    if not headings[0].text and all(map(str.isdigit, columns[headings[0].position].distinct())):
+        headings[0] = replace(headings[0], role=IGNORED)  # the rows' numbers
     if all(heading.role != "item" for heading in headings):
         headings = [_as_items(heading, columns[heading.position]) for heading in headings]
     headings = _with_one_block(headings, columns, reading)
@@ -79,7 +140,7 @@ def find_roles(
         headings = _recast(headings, "sample", "item")
     if "time" in roles and reading.purpose == "stability":
         headings = _recast(headings, "date", "record")
-    if not roles & {"value", "result"}:
+    if not roles & {"value", "result", "of_measurand"}:
         headings = [
             _as_results(heading, columns[heading.position], reading) for heading in headings
         ]
@@ -87,24 +148,29 @@ def find_roles(
             headings = _recast(headings, "mean", "value")
 
     roles = {heading.role for heading in headings}
-    needed, names = _NEEDED[reading.purpose]
-    if not roles & set(needed) or not roles & set(RESULTS):
-        lacking = '"value"' if roles & set(needed) else names
+    needed, names, key = _NEEDED[reading.purpose]
+    is_named = bool({*roles, *(label.role for label in block.labels)} & set(needed))
+    if not is_named or not roles & set(RESULTS):
+        unknown = [h.text for h in headings if h.text and h.role in (None, "of_measurand")]
+        example = offer_role("value" if is_named else key, (unknown or ["HEADING"])[0])
         raise NoLayoutError(
-            f"{place}: among {listed(filter(None, cells))} a column is missing. Head one {lacking}."
+            f"{place}: among {listed(filter(None, cells))} a column is missing. Head one "
+            f"{quoted('value') if is_named else names}, or name it as in {example}."
         )
+    _confirm_measurands(headings, columns, reading, place, findings)
     for role in (*READ[reading.purpose], "value"):
-        if len(twins := [h.text for h in headings if h.role == role]) > 1 and role != "comment":
+        if len(twins := [h for h in headings if h.role == role]) > 1 and role != "comment":
+            ignore = offer("ignore_columns", *(block.name_of(h.position) for h in twins[1:]))
             raise InputError(
-                f"{place}: the columns {listed(twins)} may each be the {role}. Keep one, or name "
-                "the others under ignore_columns."
+                f"{place}: the columns {listed(h.text for h in twins)} may each be the {role}. "
+                f"Keep one, as with {ignore}."
             )
     across = {role.removeprefix("of_") for role in roles if role and role.startswith("of_")}
     if len(across) > 1 or across & roles or {"value", "result"} <= roles:
-        shown = listed(heading.text for heading in headings if heading.role in RESULTS)
+        texts = [heading.text for heading in headings if heading.role in RESULTS]
         raise InputError(
-            f'{place}: it is not clear what the columns {shown} hold. Head the results "value", or '
-            '"replicate 1", "replicate 2" and so on, and name other columns under ignore_columns.'
+            f"{place}: it is not clear what the columns {listed(texts)} hold. Name the one with "
+            f"the results, as in {offer_role('value', texts[0])}; several are replicates."
         )
     for key, role in (("split_by", "part"), ("block_by", "block")):
         if (named := getattr(reading, key)) and role not in roles:
@@ -132,12 +198,36 @@ def _heading(position: int, cell: str) -> Heading:
     return replace(heading, role="temperature") if heading.name == "T" else heading
 
 
+def _with_unit(heading: Heading, unit: str) -> Heading:
+    """The heading with the unit that another row of the header gives it."""
+    if not unit or heading.unit:
+        return heading
+    text = heading.text if is_temperature(heading.text) else f"{heading.text} ({unit})"
+    return replace(heading, text=text, unit=unit)
+
+
+def _confirm_measurands(
+    headings: list[Heading], columns: list[Column], reading: Reading, place: str, findings: Findings
+) -> None:
+    """Note unknown columns that are taken for measurands, and refuse one that holds no results."""
+    named = [heading for heading in headings if heading.role == "of_measurand"]
+    named = [heading for heading in named if not heading.is_stated]
+    roles = ("run", "study") if reading.purpose == "homogeneity" else ("temperature", "unit_id")
+    refuse_settings(named, columns, place, roles)
+    if len(named) > 1 and not all(h.unit or h.name in ELEMENTS for h in named):
+        texts = [heading.text for heading in named]
+        findings.notes.append(
+            f"{place}: the columns {listed(texts)} are read as measurands; "
+            f"{offer_role('measurands', *texts)} confirms that."
+        )
+
+
 def _by_content(heading: Heading, column: Column, reading: Reading) -> Heading:
     """Correct a heading's role by what its column holds and by the study file's options."""
     role, key = heading.role, column_key(heading.text)
     filled = [text for text in column.distinct() if text]
     if key in map(column_key, reading.ignore_columns) or not (filled or role == "value"):
-        role = "ignored"
+        role = IGNORED
     elif reading.split_by and key == column_key(reading.split_by):
         role = "part"
     elif reading.block_by and key == column_key(reading.block_by):
@@ -172,13 +262,17 @@ def _with_one_block(
     headings: list[Heading], columns: list[Column], reading: Reading
 ) -> list[Heading]:
     """In a homogeneity table, take the column with the most runs or days for the blocks."""
-    if reading.purpose != "homogeneity" or reading.block_by:
+    if reading.purpose != "homogeneity" or reading.block_by or "run" in reading.columns:
         return headings
 
     def blocks_in(heading: Heading) -> int:
         column, key = columns[heading.position], column_key(heading.text)
         is_run = heading.role == "replicate" and key.startswith("run")
-        if not (is_run or heading.role in ("date", "time")) or column.empty.any():
+        if (
+            heading.is_stated
+            or column.empty.any()
+            or not (is_run or heading.role in ("date", "time"))
+        ):
             return 0
         return count if (count := len(column.distinct())) <= len(column) / 2 else 0
 
@@ -192,7 +286,11 @@ def _recast(headings: list[Heading], old: str, new: str) -> list[Heading]:
 
 def _as_items(heading: Heading, column: Column) -> Heading:
     """Take a column "unit" for bottles if it has several names, mostly not units of measure."""
-    names = [text for text in column.distinct() if text] if heading.role == "unit" else []
+    names = (
+        [text for text in column.distinct() if text]
+        if heading.role == "unit" and not heading.is_stated
+        else []
+    )
     is_items = len(names) > 1 and 2 * sum(map(is_unit, names)) < len(names)
     return replace(heading, role="item") if is_items else heading
 

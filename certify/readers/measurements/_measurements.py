@@ -1,11 +1,11 @@
 """The records that a homogeneity, stability or monitoring table is read into."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
 from .._limits import Limit, read_limit
+from ..tables import TableOptions
 from ._dates import DateOrder
 
 Purpose = Literal["homogeneity", "stability", "monitoring"]
@@ -13,7 +13,7 @@ TimeUnit = Literal["hours", "days", "weeks", "months", "years"]
 
 
 @dataclass(frozen=True)
-class Reading:
+class Reading(TableOptions):
     """The study file's options for reading a table.
 
     `date_order` and `time_unit` settle dates and times that the table leaves open. `split_by` names
@@ -25,7 +25,6 @@ class Reading:
     time_unit: TimeUnit | None = None
     split_by: str | None = None
     block_by: str | None = None
-    ignore_columns: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

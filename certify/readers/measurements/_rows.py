@@ -15,58 +15,96 @@ from ..lab_results import (
     Heading,
     Layout,
     ResultColumn,
-    drop_non_data_rows,
-    drop_summaries,
+    decimal_mark_of,
     fill_down,
     read_excluded,
+    result_rows,
 )
 from ..tables import (
     MAX_NAME,
+    Block,
     Column,
     Findings,
     Frame,
-    Sheet,
     constant,
-    find_mark,
+    name_labels,
     quoted,
     read_numbers,
     tidy_name,
 )
 from ._conditions import read_temperatures, read_times, time_unit_in
 from ._dates import half_converted, read_dates
-from ._layout import READ, RESULTS
+from ._layout import READ, RESULTS, find_roles
 from ._measurements import Measurement, Reading
 from ._unread import check_unread_columns
 
 MAX_RESULTS = 100_000
 _NUMERIC = ("run", "fill", "u", "expanded", "k")
-_CLOSING = ("total", "sum", "summe", "mean", "average", "mittelwert")
+_WITH_MARK = (*_NUMERIC, "time", "temperature")
+_LABELS = ("measurand", "part", "item", "replicate", "block", "date", "time", "temperature")
 
 
 @dataclass(frozen=True)
 class Table:
-    """A sheet, its header's row number, the rows below that, and each column's heading.
+    """A block of a sheet, with the heading and the use of each of its columns."""
 
-    An `inline` table is written in the study file. All its rows are results, and no row takes a
-    name from the one above.
-    """
-
-    sheet: Sheet
-    header: int
-    frame: Frame
+    block: Block
     headings: list[Heading]
-    inline: bool = False
+    layout: Layout
 
 
-def read_rows(
-    table: Table, given: Mapping[str, str], reading: Reading, findings: Findings
+def table_of(block: Block, frame: Frame, reading: Reading, findings: Findings) -> Table:
+    """The use of a block's columns, as judged on all rows of its sheet."""
+    place = block.label if block.is_inline else f"{block.label}, row {max(block.header.rows)}"
+    headings = find_roles(block, frame.columns, reading, place, findings)
+    read = READ[reading.purpose]
+    roles = {str(h.role): h for h in headings if h.role in read and h.role != "comment"}
+    results = [ResultColumn(heading) for heading in headings if heading.role in RESULTS]
+    others = [h for h in headings if h.role not in roles and h.role not in RESULTS]
+    taken = {str(heading.role).removeprefix("of_") for heading in headings}
+    allowed = [role for role in _LABELS if role in read and role not in taken]
+    given = name_labels(block, ["measurand", "part"], allowed, findings)
+    return Table(block, headings, Layout(results, roles=roles, others=others, given=given))
+
+
+def read_sheet(
+    tables: Sequence[Table],
+    frame: Frame,
+    given: Mapping[str, str],
+    reading: Reading,
+    findings: Findings,
+) -> list[list[Measurement]]:
+    """The results of each of a sheet's tables. `given` is, by role, what the sheet's name says."""
+    block = tables[0].block
+    if len(frame.rows) * sum(len(table.layout.results) for table in tables) > MAX_RESULTS:
+        raise InputError(
+            f"{block.label}: the table has more than {MAX_RESULTS} results. Divide it."
+        )
+    frames = result_rows([(t.block, t.layout) for t in tables], frame, reading, findings)
+    numeric = [
+        [h.position for h in table.headings if h.role in RESULTS]
+        + [h.position for role, h in table.layout.roles.items() if role in _WITH_MARK]
+        for table in tables
+    ]
+    mark = decimal_mark_of(frames, numeric, block, None)
+    return [
+        _read_rows(table, rows, mark, {**given, **table.layout.given}, reading, findings)
+        for table, rows in zip(tables, frames, strict=True)
+    ]
+
+
+def _read_rows(
+    table: Table,
+    frame: Frame,
+    mark: str,
+    given: Mapping[str, str],
+    reading: Reading,
+    findings: Findings,
 ) -> list[Measurement]:
-    """The results of one table. `given` holds, by role, what the sheet's name says of all rows."""
-    label = table.sheet.label
-    roles = {str(h.role): h for h in table.headings if h.role in READ[reading.purpose]}
-    results = [heading for heading in table.headings if heading.role in RESULTS]
-    layout = Layout([ResultColumn(heading) for heading in results], roles=roles)
-    frame = _result_rows(table, layout, findings)
+    """The results of one table. `given` holds, by role, the names that all its rows share."""
+    label, layout = table.block.label, table.layout
+    roles = layout.roles | {str(h.role): h for h in table.headings if h.role == "comment"}
+    results = [result.heading for result in layout.results]
     length = len(frame.rows)
 
     def place(index: int) -> str:
@@ -78,13 +116,12 @@ def read_rows(
     if "temperature" in roles and not _empty_only_at_start(columns):
         blocks.append("temperature")
     for role in (role for role in blocks if role in roles):
-        columns[role] = fill_down(frame, roles[role], label, findings, allowed=not table.inline)
+        columns[role] = fill_down(
+            frame, roles[role], label, findings, allowed=not table.block.is_inline
+        )
     check_unread_columns(label, table.headings, frame, columns, reading, findings)
     findings.stop_if_refused()
 
-    numeric = [frame.columns[heading.position] for heading in results]
-    numeric += [columns[role] for role in (*_NUMERIC, "time", "temperature") if role in columns]
-    mark = find_mark(numeric, table.sheet.grid.delimiter, place)
     shared: dict[str, Sequence[Any]] = {
         role: [tidy_name(columns[role][i]) or None for i in range(length)]
         for role in ("measurand", "item", "part", "replicate", "block", "unit", "reason", "comment")
@@ -100,7 +137,7 @@ def read_rows(
         shared["u"] = _standard_u(figures, roles, results, frame, label, findings)
     if "date" in columns:
         texts = [columns["date"][i] for i in range(length)]
-        if table.sheet.name and (left := half_converted(texts)):
+        if table.block.sheet.name and (left := half_converted(texts)):
             raise InputError(
                 f"{place(texts.index(left))}: {quoted(left)} is text among dates that are all "
                 "before the 13th, so the spreadsheet may have swapped their day and month. Check "
@@ -108,7 +145,7 @@ def read_rows(
             )
         shared["day"] = read_dates(texts, reading.date_order, place, findings)
     if "time" in columns:
-        unit = time_unit_in(roles["time"].text) or reading.time_unit
+        unit = time_unit_in(roles["time"].text if "time" in roles else "") or reading.time_unit
         shared["elapsed"] = read_times(columns["time"], unit, mark, place, findings)
     if "temperature" in columns:
         text = roles["temperature"].text if "temperature" in roles else ""
@@ -123,7 +160,11 @@ def read_rows(
         column = frame.columns[heading.position]
         values = read_numbers(column, mark, place, findings).tolist()
         named = _named_by(heading, label, findings)
-        for i in range(length) if len(results) == 1 else np.flatnonzero(~column.empty).tolist():
+        for i in (
+            range(length)
+            if len(results) == 1 and not layout.given
+            else np.flatnonzero(~column.empty).tolist()
+        ):
             by_role = {role: cells[i] for role, cells in shared.items()}
             unit_text = by_role.pop("unit", None) or heading.unit
             if heading.unit and unit_key(unit_text) != unit_key(heading.unit):
@@ -140,27 +181,6 @@ def read_rows(
             rows.append(Measurement(place(i), value=value, text=column[i][:MAX_NAME], **fields))
     findings.stop_if_refused()
     return rows
-
-
-def _result_rows(table: Table, layout: Layout, findings: Findings) -> Frame:
-    """The table's rows without empty ones, remarks and statistics."""
-    sheet, label = table.sheet, table.sheet.label
-    frame = table.frame
-    if len(frame.rows) * len(layout.results) > MAX_RESULTS:
-        raise InputError(f"{label}: the table has more than {MAX_RESULTS} results. Divide it.")
-    if not table.inline:
-        frame = drop_non_data_rows(frame, sheet.cells(table.header), layout, label, findings)
-        for role in {"item", "date", "time", "replicate", "block"} & set(layout.roles):
-            key = layout.roles[role]
-            numbered = Layout(layout.results, roles={"replicate": key})
-            frame = drop_summaries(frame, numbered, label, findings)
-        closing = frame.columns[0].where(lambda text: text.casefold() in _CLOSING)
-        if closing.sum() == 1 and closing[-1]:
-            findings.notes.append(f"{label}: row {frame.rows[-1]} is a statistic and is not read.")
-            frame = frame.take(~closing)
-    if not len(frame.rows):
-        raise InputError(f"{label}: there is no row of results below the header. Add them.")
-    return frame
 
 
 def _empty_only_at_start(columns: Mapping[str, Column]) -> bool:

@@ -1,7 +1,8 @@
 """The table of a homogeneity, stability or monitoring study, from a file or from inline rows."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,64 +10,124 @@ import numpy as np
 
 from certify._errors import InputError
 
-from .._units import bare_unit, is_unit, unit_key
+from .._units import unit_key
 from ..lab_results import NOT_A_NAME, UNNAMED, is_derived
 from ..tables import (
     MAX_NAME,
+    Block,
     Findings,
-    Grid,
+    Frame,
     Sheet,
+    chosen_sheets,
+    code_problems,
     column_key,
+    converted_limit,
+    find_blocks,
+    find_conversion,
+    find_header,
+    inline_block,
     listed,
+    offer,
     open_sheets,
     quoted,
+    refuse_numbers_as_units,
+    require_columns,
     without_spaces,
 )
-from ._conditions import is_temperature, time_unit_in
-from ._layout import NoLayoutError, count_known, find_roles
+from ._conditions import is_temperature
+from ._layout import VOCABULARY, NoLayoutError
 from ._measurements import Measurement, Measurements, Reading
-from ._rows import MAX_RESULTS, Table, read_rows
+from ._rows import MAX_RESULTS, Table, read_sheet, table_of
 
 MAX_MEASURANDS = 500
 _CASE_MATTERS = ("Co", "CO", "No", "NO", "Hf", "HF")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 
+SheetTables = tuple[list[Table], Frame]
 
-def read_measurements(path: Path, label: str, reading: Reading) -> Measurements:
-    """Read a CSV or xlsx file. `label` names it in messages.
 
-    Each of several sheets is a measurand or a temperature, unless their columns name those.
+def read_measurements(
+    path: Path, label: str, reading: Reading, *, is_main: bool = True
+) -> Measurements:
+    """Read a CSV file or workbook. `label` names it in messages.
+
+    Each of several sheets is a measurand or a temperature, unless their columns name those. Only a
+    section's main table must have all the columns that `reading` names.
     """
-    findings, tables, failure = Findings(), [], None
-    sheets = open_sheets(path, label, count_known)
+    findings = Findings()
+    sheets = find_tables(path, label, reading, findings, is_main=is_main)
+    return read_sheets(sheets, label, reading, findings)
+
+
+def find_tables(
+    path: Path, label: str, reading: Reading, findings: Findings, *, is_main: bool = True
+) -> list[SheetTables]:
+    """The tables of each sheet that has any, with the sheet's rows below its header."""
+    reading.require_roles(VOCABULARY.roles)
+    sheets = open_sheets(path, label, VOCABULARY.score_with(reading))
+    sheets = chosen_sheets(sheets, reading, label, findings)
     wanted = [sheet for sheet in sheets if not is_derived(sheet.name or "")] or sheets
     for_purpose = [sheet for sheet in wanted if column_key(sheet.name or "") == reading.purpose]
+    tables: list[SheetTables] = []
+    seen: list[Block] = []
+    failure = None
     for sheet in for_purpose or wanted:
         try:
-            tables.append(_find_table(sheet, reading))
+            of_sheet = Findings()
+            seen += (blocks := blocks_of(sheet, reading, of_sheet))
+            if is_main and len(sheets) == 1:
+                require_columns(blocks, reading, label)
+            frame = sheet.body(blocks[0].top, ()).frame
+            tables.append(([table_of(block, frame, reading, of_sheet) for block in blocks], frame))
+            findings.notes += of_sheet.notes
         except NoLayoutError as error:
             failure = failure or error
+    if is_main and seen:
+        require_columns(seen, reading, label)
     if not tables:
         raise failure or InputError(f"{label}: the workbook is empty. Export or copy it again.")
-    names = [table.sheet.name for table in tables]
+    names = [of_sheet[0].block.sheet.name for of_sheet, _ in tables]
     if not for_purpose and (unread := [sheet.name for sheet in sheets if sheet.name not in names]):
         findings.notes.append(f"{label}: these sheets are not read: {listed(unread)}.")
+    return tables
 
+
+def read_sheets(
+    sheets: list[SheetTables], label: str, reading: Reading, findings: Findings
+) -> Measurements:
+    """The results of all tables. No two sheets, or tables side by side, may hold the same kind."""
     rows: list[Measurement] = []
-    sheet_of: dict[object, str | None] = {}
-    for table in tables:
-        given = _named_by_sheet(table, reading) if len(tables) > 1 else {}
-        for row in read_rows(table, given, reading, findings):
-            first = sheet_of.setdefault(
-                (row.measurand, row.part, row.temperature), table.sheet.name
-            )
-            if first != table.sheet.name:
-                raise InputError(
-                    f"{label}: the sheets {listed([first, table.sheet.name])} hold results of the "
-                    "same kind. Name each sheet after its measurand, or join them in one."
+    sheet_of: dict[object, str] = {}
+    table_of_row: dict[object, str] = {}
+    for tables, frame in sheets:
+        name = tables[0].block.sheet.name or ""
+        given = _named_by_sheet(tables[0], reading) if len(sheets) > 1 else {}
+        for table, results in zip(
+            tables, read_sheet(tables, frame, given, reading, findings), strict=True
+        ):
+            for row in results:
+                kind = (row.measurand, row.part, row.temperature)
+                if (first := sheet_of.setdefault(kind, name)) != name:
+                    raise InputError(
+                        f"{label}: the sheets {listed([first, name])} hold results of the same "
+                        "kind. Name each sheet after its measurand, or read one, as in "
+                        f"{offer('sheet', first)}."
+                    )
+                key = (
+                    *kind,
+                    row.item,
+                    row.block,
+                    row.day,
+                    row.elapsed,
+                    table.layout.given.get("replicate"),
                 )
-            rows.append(row)
-    return _checked(rows, label, findings)
+                if table_of_row.setdefault(key, table.block.label) != table.block.label:
+                    raise InputError(
+                        f"{row.place}: a table further left has the same rows. Write above each "
+                        "table what it is of."
+                    )
+            rows += results
+    return _checked(rows, label, reading, findings)
 
 
 def measurements_from_rows(
@@ -79,46 +140,37 @@ def measurements_from_rows(
             raise InputError(
                 f"{label}, row {number}: a key holds several values. Give each result a row."
             )
-    cells = {number: [row.get(key) for key in keys] for number, row in enumerate(rows, start=1)}
-    sheet, findings = Sheet(label, None, Grid({0: list(keys), **cells}, None)), Findings()
-    top = sheet.top(0)
-    table = Table(sheet, 0, top, find_roles(keys, top.columns, reading, label), inline=True)
-    return _checked(read_rows(table, {}, reading, findings), label, findings)
+    reading.require_roles(VOCABULARY.roles)
+    block, findings = inline_block(rows, keys, label, VOCABULARY, reading), Findings()
+    table = table_of(block, block.top, reading, findings)
+    return read_sheets([([table], block.top)], label, reading, findings)
 
 
-def _find_table(sheet: Sheet, reading: Reading) -> Table:
-    """A sheet's header and rows. A row of units below the header joins the headings."""
-    header = sheet.find_header(count_known)
-    if header is None or not len((top := sheet.top(header)).rows):
+def blocks_of(sheet: Sheet, reading: Reading, findings: Findings) -> list[Block]:
+    header = find_header(sheet, VOCABULARY, reading)
+    if header is None or max(sheet.grid.rows) <= header.last:
         raise NoLayoutError(
             f"{sheet.label}: no header row with results below it was found. Name the columns in a "
             'row above the results, such as "bottle" or "date", and "value".'
         )
-    cells = sheet.cells(header)
-    below = [bare_unit(column[0]).strip("-–") for column in top.columns[: len(cells)]]
-    if all(map(_is_unit, filter(None, below))):
-        cells = [f"{c} ({unit})" if unit else c for c, unit in zip(cells, below, strict=True)]
-        top = top.take(np.arange(len(top.rows)) > 0)
-    # What a column holds is judged on all its rows.
-    frame = sheet.body(top, ()).frame
-    headings = find_roles(cells, frame.columns, reading, f"{sheet.label}, row {header}")
-    return Table(sheet, header, frame, headings)
-
-
-def _is_unit(text: str) -> bool:
-    return is_unit(text) or (text.isalpha() and bool(time_unit_in(text)))
+    return find_blocks(sheet, header, VOCABULARY, reading, findings)
 
 
 def _named_by_sheet(table: Table, reading: Reading) -> dict[str, str]:
     """The temperature or the measurand that a sheet's name gives, keyed by its role."""
-    name, roles = table.sheet.name or "", {heading.role for heading in table.headings}
+    name, roles = (
+        table.block.sheet.name or "",
+        {*table.layout.given, *(h.role for h in table.headings)},
+    )
     if reading.purpose == "stability" and is_temperature(name):
         return {"temperature": name}
     is_vague = UNNAMED.fullmatch(column_key(name)) or NOT_A_NAME.fullmatch(column_key(name))
     return {} if is_vague or roles & {"measurand", "of_measurand"} else {"measurand": name}
 
 
-def _checked(rows: list[Measurement], label: str, findings: Findings) -> Measurements:
+def _checked(
+    rows: list[Measurement], label: str, reading: Reading, findings: Findings
+) -> Measurements:
     """Check the results as a whole, and give each measurand one unit."""
     groups = Measurements(tuple(rows), ()).by_measurand
     if len(rows) > MAX_RESULTS or len(groups) > MAX_MEASURANDS:
@@ -131,21 +183,50 @@ def _checked(rows: list[Measurement], label: str, findings: Findings) -> Measure
     if None in groups and len(groups) > 1:
         raise InputError(f"{groups[None][0].place}: the measurand is not named. Name it.")
     findings.problems += [*_name_problems(rows), *_repeats(rows)]
-    units = {}
-    for name, group in groups.items():
-        units[name] = next((row.unit for row in group if row.unit), "")
-        fitting = {"", unit_key(units[name])}
-        others = {unit for unit in {row.unit for row in group} if unit_key(unit) not in fitting}
-        if odd := next((row for row in group if row.unit in others), None):
-            findings.problems.append(
-                f"{odd.place}: the unit {quoted(odd.unit)} differs from {quoted(units[name])} "
-                "above. Give each measurand in one unit."
-            )
+    refuse_numbers_as_units({row.unit for row in rows}, label, findings)
+    converted = {name: _to_one_unit(group, findings) for name, group in groups.items()}
+    rows = [converted[row.measurand](row) for row in rows]
     findings.stop_if_refused()
-    rows = [
-        r if r.unit == units[r.measurand] else replace(r, unit=units[r.measurand]) for r in rows
-    ]
+    codes = {
+        name: code for code, name in enumerate(dict.fromkeys((r.measurand, r.part) for r in rows))
+    }
+    findings.problems += code_problems(
+        np.array([row.value for row in rows], float),
+        np.array([codes[row.measurand, row.part] for row in rows]),
+        np.array([row.counts for row in rows]),
+        lambda i: rows[i].place,
+        reading,
+    )
+    findings.stop_if_refused()
     return Measurements(tuple(rows), tuple(dict.fromkeys(findings.notes)))
+
+
+def _to_one_unit(
+    group: list[Measurement], findings: Findings
+) -> Callable[[Measurement], Measurement]:
+    """A function that gives a result of one measurand in the commonest unit of the `group`."""
+    keys = {unit: unit_key(unit) for unit in {row.unit for row in group}}
+    counts = Counter(keys[row.unit] for row in group if row.unit)
+    firsts = {keys[row.unit]: row for row in reversed(group)}
+    unit = firsts[counts.most_common(1)[0][0]].unit if counts else ""
+    conversions = {
+        key: find_conversion(firsts[key].unit, unit, firsts[key].place, findings)
+        for key in counts
+        if key != keys[unit]
+    }
+    if conversions and "" in firsts:
+        findings.problems.append(
+            f"{firsts[''].place}: the result has no unit, and the others have several. Add it."
+        )
+
+    def convert(row: Measurement) -> Measurement:
+        if exact := conversions.get(keys[row.unit]):
+            value = None if row.value is None else exact.value(row.value)
+            u = None if row.u is None else exact.difference(row.u)
+            return replace(row, value=value, u=u, text=converted_limit(row.text, exact), unit=unit)
+        return row if row.unit == unit else replace(row, unit=unit)
+
+    return convert
 
 
 def _name_problems(rows: Sequence[Measurement]) -> Iterator[str]:

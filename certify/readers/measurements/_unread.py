@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..lab_results import Heading
-from ..tables import Column, Findings, Frame, listed, quoted
+from ..tables import Column, Findings, Frame, listed, offer, offer_role, quoted
 from ._layout import READ, RESULTS
 from ._measurements import Reading
 
@@ -24,18 +24,9 @@ def check_unread_columns(
 ) -> None:
     """Note the columns that are not read, and refuse one that divides the results into groups."""
     unread = []
-    for position, column in enumerate(frame.columns):
-        heading = headings[position] if position < len(headings) else None
-        if column.empty.all() or (heading and heading.role in (*READ[reading.purpose], *RESULTS)):
-            continue
-        if not (heading and heading.text):
-            if position or not all(map(str.isdigit, column.distinct())):
-                i = int(column.empty.argmin())
-                findings.problems.append(
-                    f"{label}, row {frame.rows[i]}: {quoted(column[i])} stands under no heading. "
-                    "Head each column; if the file has decimal commas, separate the cells by "
-                    "semicolons."
-                )
+    for heading in headings:
+        column = frame.columns[heading.position]
+        if column.empty.all() or heading.role in (*READ[reading.purpose], *RESULTS):
             continue
         if heading.role in _HARMLESS:
             continue
@@ -45,16 +36,23 @@ def check_unread_columns(
             seen[columns["measurand"][i] if "measurand" in columns else ""].append(column[i])
         split = next((c for c in seen.values() if 1 < len(set(c)) <= len(c) / 2), None)
         if split and heading.role in _DIVIDING:
-            name = quoted(heading.text)
-            apart = (
-                f"add block_by = {name} if they are runs of measurement, add split_by = {name} to "
-                "evaluate them apart"
-                if reading.purpose == "homogeneity"
-                else "keep one of them in the table"
+            text = heading.text
+            name, ignore = quoted(text), offer("ignore_columns", text)
+            ways = [f"{offer_role('measurand', text)} if they are measurands"] * (
+                "measurand" not in columns
             )
+            if reading.purpose != "homogeneity":
+                ways += [f"{offer_role('temperature', text)} if they are temperatures"] * (
+                    "temperature" not in columns
+                )
+            else:
+                ways += [f"block_by = {name} if they are runs of measurement"] * (
+                    not reading.block_by
+                )
+                ways += [f"split_by = {name} to evaluate them apart"] * (not reading.split_by)
             findings.problems.append(
-                f"{label}: the column {name} divides the results into {listed(split)}. Either "
-                f"{apart}, or add ignore_columns = [{name}] to pool them."
+                f"{label}: the column {name} divides the results into {listed(split)}. Add "
+                f"{', '.join([*ways, f'{ignore} to pool them'])}."
             )
     if unread:
         findings.notes.append(

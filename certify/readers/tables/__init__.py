@@ -1,5 +1,15 @@
 """CSV files and worksheets as rows and columns of cells: what the other readers build on."""
 
+from ._blocks import (
+    IGNORED,
+    Block,
+    find_blocks,
+    holds_results,
+    inline_block,
+    name_labels,
+    require_columns,
+)
+from ._conversion import converted_limit, find_conversion, refuse_numbers_as_units
 from ._findings import Findings, in_full, listed, quoted
 from ._frame import Column, Frame, constant, grid_column, join_columns
 from ._grid import (
@@ -12,6 +22,7 @@ from ._grid import (
     text_grid,
     workbook_grids,
 )
+from ._header import find_header
 from ._labels import (
     ELEMENTS,
     MAX_NAME,
@@ -24,7 +35,11 @@ from ._labels import (
     tidy_name,
     without_spaces,
 )
+from ._marks import code_problems, is_signs, join_signs, rough_numbers, without_codes
+from ._options import Hidden, TableOptions, as_command_line, column_name, offer, offer_role
 from ._ranges import CellRange, check_range, column_letters, parse_range
-from ._sheets import Sheet, open_sheets
+from ._sheets import Sheet, chosen_sheets, open_sheets
+from ._statistics import Naming, RowLabels, drop_statistics, rows_named
 from ._table import MAX_TABLE_BYTES, Row, column_key, read_table
 from ._values import MAX_VALUE, Place, find_mark, has_unit, kind_of, read_numbers
+from ._vocabulary import Use, Vocabulary

@@ -5,13 +5,15 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from certify._errors import InputError
+from certify._errors import InputError, suggest
 
 from .._numbers import AmbiguousNumberError, decimal_mark, is_number
 from .._text import decode, read_bytes
+from ._findings import Findings, listed
 from ._frame import Frame, cell_text, grid_frame, join_frames, require_size
 from ._grid import Grid, find_delimiter, is_workbook, text_grid, workbook_grids
 from ._large_csv import Dialect, block_end, count_lines, read_blocks
+from ._options import TableOptions, offer
 
 MAX_SHEET_BYTES = 500_000_000
 MAX_SHEET_ROWS = 10_000_000
@@ -104,6 +106,30 @@ def open_sheets(path: Path, label: str, score: Score) -> list[Sheet]:
     _require_width(text, delimiter, label)
     rest = block_end(text, 0, _after_lines(text, _TOP_LINES))
     return [Sheet(label, None, text_grid(text[:rest], delimiter, label), text, rest)]
+
+
+def chosen_sheets(
+    sheets: list[Sheet], options: TableOptions, label: str, findings: Findings
+) -> list[Sheet]:
+    """The sheet that the user names, or else those that are not hidden."""
+    names = [sheet.name for sheet in sheets if sheet.name]
+    if options.sheet is not None and names:
+        wanted = options.sheet.strip().casefold()
+        if not (named := [s for s in sheets if (s.name or "").strip().casefold() == wanted]):
+            raise InputError(
+                f'{label}: no sheet "{options.sheet}" has content. {suggest(options.sheet, names)}'
+            )
+        return named[:1]
+    shown = [sheet for sheet in sheets if not sheet.grid.is_hidden]
+    if options.hidden == "read" or not shown:
+        return sheets
+    if len(shown) < len(sheets) and options.hidden is None:
+        hidden = listed(sheet.name for sheet in sheets if sheet.grid.is_hidden)
+        findings.notes.append(
+            f"{label}: these sheets are hidden and are not read: {hidden}; "
+            f"{offer('hidden', 'read')} reads them."
+        )
+    return shown
 
 
 def _require_width(text: str, delimiter: str, label: str) -> None:

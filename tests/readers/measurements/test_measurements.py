@@ -154,7 +154,7 @@ def test_a_monitoring_result_has_a_standard_uncertainty(read, columns):
         ("homogeneity", "analyte,value|Cu,1", 'Head one "bottle"'),
         ("homogeneity", "bottle,vial,value|1,1,1", "may each be"),
         ("homogeneity", "bottle,value,excluded|1,1,x|2,1,", "row 2.*without a reason"),
-        ("homogeneity", "bottle,value,unit|1,1,mg/kg|2,1,g/kg", "row 3.*one unit"),
+        ("homogeneity", "bottle,value,unit|1,1,mg/kg|2,1,g/L", "row 3.*one unit"),
         ("homogeneity", "bottle,replicate,value|1,1,1|1,1,2", "row 3.*also in"),
         ("homogeneity", "analyte,bottle,value|Cu,1,1|CU,1,1", "may mean the same"),
         ("homogeneity", "bottle,value|1,1|01,1", "may mean the same"),

@@ -10,7 +10,7 @@ from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 from certify._checks import listing
 from certify._errors import InputError
 from certify.fields import Name, Text, context_of, files_of, rows_field, table_of
-from certify.interface import AnalysisSection, Assigned, Measurand, References
+from certify.interface import Assigned, Measurand, References, TableSection, table_options
 from certify.readers import (
     Observations,
     merge_observations,
@@ -30,11 +30,12 @@ _MOST_ROWS = 10_000
 
 def _results(value: Any, info: ValidationInfo) -> Observations:
     if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
-        return observations_from_rows(value, "interlab.results")
-    return read_observations([(f.path, f.name) for f in files_of(value, context_of(info))])
+        return observations_from_rows(value, "interlab.results", table_options(info))
+    files = [(file.path, file.name) for file in files_of(value, context_of(info))]
+    return read_observations(files, table_options(info))
 
 
-class Interlab(AnalysisSection):
+class Interlab(TableSection):
     """An interlaboratory comparison; see [Round robins](round-robin.md).
 
     It needs `results`, `forms` or both, or else `polymer`.
@@ -51,7 +52,7 @@ class Interlab(AnalysisSection):
     polymer: InterlabPolymer | None = None
     """The laboratories' spectra or distributions of a polymer, in place of reported results."""
     unit: Name | None = None
-    """The unit of all measurands, where the tables give none. Nothing is converted."""
+    """The unit of all measurands, where the tables give none."""
     units: dict[Name, Name] = Field(default_factory=dict)
     """The unit of each measurand by its name, where the tables give none. It goes before `unit`."""
     method: Text | None = None

@@ -1,0 +1,491 @@
+"""Divide a sheet into blocks, each of which is a plain table with one row of headings.
+
+"Cd" and "Pb" above "Rep 1, Rep 2, Rep 1, Rep 2" make two blocks, which share the column of
+laboratories. So do two whole tables side by side. A label above a block holds for all its rows.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from certify._errors import InputError, suggest
+
+from .._numbers import is_number
+from .._units import split_unit, unit_key
+from ._findings import Findings, listed
+from ._frame import Column, Frame, constant
+from ._grid import Grid
+from ._header import Header
+from ._labels import tidy_name
+from ._marks import is_signs, rough_numbers
+from ._options import TableOptions, column_name, columns_named, offer, offer_role, row_numbers
+from ._sheets import Sheet
+from ._table import column_key
+from ._values import has_unit, kind_of
+from ._vocabulary import Use, Vocabulary
+
+IGNORED = "ignored"
+_APART = 5  # times the scatter within rows, from which two columns are not replicates
+
+
+@dataclass(frozen=True)
+class Label:
+    """A name above a block, with the `names` of all blocks in its `row`. `role` may be open."""
+
+    row: int
+    name: str
+    names: tuple[str, ...]
+    role: str | None
+
+
+@dataclass(frozen=True)
+class Block:
+    """The columns of a sheet, at `positions`, that make a table with one row of headings.
+
+    For each of the sheet's columns, `cells` has the heading, `units` the unit that another row
+    gives it, and `stated` the role that the user gave it, or IGNORED. `used` has those of the
+    user's names that were found. `top` holds the sheet's first rows of results.
+    """
+
+    sheet: Sheet
+    header: Header
+    table: range
+    """The columns of the table that it is part of. Blocks of one table share their rows."""
+    positions: list[int]
+    cells: list[str]
+    units: list[str]
+    stated: list[str | None]
+    labels: tuple[Label, ...]
+    top: Frame
+    used: frozenset[str]
+    label: str
+    """The sheet's label, with the table's first column where several stand side by side."""
+
+    @property
+    def is_inline(self) -> bool:
+        """Whether it is written in the study file. Then all rows are results, and complete."""
+        return self.header.anchor == 0
+
+    def name_of(self, position: int) -> str:
+        """What the user calls a column in an option."""
+        cell = self.cells[position] if position < len(self.cells) else ""
+        headings = [self.cells[i] for i in self.positions]
+        return tidy_name(cell) if cell and headings.count(cell) == 1 else column_name(position)
+
+    def only(self, frame: Frame, positions: Collection[int]) -> Frame:
+        """The frame with the header's other columns empty."""
+        blank, kept = constant("", len(frame.rows)), set(positions)
+        columns = enumerate(frame.columns)
+        return Frame(
+            frame.rows, [c if i in kept or i >= len(self.cells) else blank for i, c in columns]
+        )
+
+
+def find_blocks(
+    sheet: Sheet, header: Header, vocabulary: Vocabulary, options: TableOptions, findings: Findings
+) -> list[Block]:
+    """The sheet's blocks from left to right. Most sheets have one, with all columns."""
+    return _Division(sheet, header, vocabulary, options, findings).blocks()
+
+
+def inline_block(
+    rows: Sequence[Mapping[str, object]],
+    keys: list[str],
+    label: str,
+    vocabulary: Vocabulary,
+    options: TableOptions,
+) -> Block:
+    """The block of rows that are written in the study file, whose `keys` are the headings."""
+    cells = {number: [row.get(key) for key in keys] for number, row in enumerate(rows, start=1)}
+    sheet = Sheet(label, None, Grid({0: list(keys), **cells}, None))
+    header = Header(0, {0: keys}, {}, [""] * len(keys), 0)
+    return find_blocks(sheet, header, vocabulary, options, Findings())[0]
+
+
+def require_columns(blocks: Sequence[Block], options: TableOptions, label: str) -> None:
+    """Refuse a heading in `columns` that none of the blocks has."""
+    used = {name for block in blocks for name in block.used}
+    headings = [tidy_name(cell) for block in blocks for cell in block.cells if cell]
+    if lacking := [name for _, name in options.named if name not in used]:
+        raise InputError(
+            *(
+                f'{label}: there is no column "{name}". {suggest(name, headings)}'
+                for name in lacking
+            )
+        )
+
+
+class _Division:
+    """The state of dividing one sheet. `cells` is the lowest row of headings."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        header: Header,
+        vocabulary: Vocabulary,
+        options: TableOptions,
+        findings: Findings,
+    ) -> None:
+        self.sheet, self.header, self.vocabulary = sheet, header, vocabulary
+        self.options, self.findings = options, findings
+        self.top = sheet.top(header.last)
+        self.width = len(header.units)
+        self.used: set[str] = set()
+        self.upper = {n: list(row) for n, row in (header.above | header.rows).items()}
+        self.lowest = max(header.rows)
+        self.cells = self.upper.pop(self.lowest)
+        self.units = list(header.units)
+        self._lower_lone_headings()
+        self._read_headings()
+
+    def _lower_lone_headings(self) -> None:
+        """Move a heading with none below it into the lowest row, as "Lab" merged over two rows."""
+        for number, row in reversed(self.upper.items()):
+            for i, cell in enumerate(row):
+                is_filled = cell and not self.top.columns[i].empty.all()
+                if is_filled and not self.cells[i]:
+                    if number in self.header.rows or self.vocabulary.role_of(cell):
+                        self.cells[i], row[i] = cell, ""
+                elif cell == self.cells[i]:
+                    row[i] = ""
+
+    def _read_headings(self) -> None:
+        """Find each column's use, the columns of results, and the tables side by side."""
+        self.stated: list[str | None] = [None] * self.width
+        wishes = [*self.options.named, *((IGNORED, name) for name in self.options.ignore_columns)]
+        for role, name in wishes:
+            for position in columns_named(name, self.cells):
+                self.stated[position] = role
+                self.used.add(name)
+        self.roles = [
+            self.vocabulary.roles.get(role, role) if role else self.vocabulary.role_of(cell)
+            for role, cell in zip(self.stated, self.cells, strict=True)
+        ]
+        self.uses: list[Use | None] = [self.vocabulary.use_of(role) for role in self.roles]
+        self.results = [i for i, use in enumerate(self.uses) if use == "result"]
+        self.results = [i for i in self.results if self.stated[i]] or self.results
+        if not self.results:
+            unknown = [i for i, use in enumerate(self.uses) if self.cells[i] and not use]
+            means = [i for i, role in enumerate(self.roles) if role == "mean"]
+            named = [i for i in unknown if self.stated[i]]
+            filled = [i for i in unknown if holds_results(self.top.columns[i])]
+            # A mean after other columns of numbers is theirs.
+            is_of_others = len(filled) > 1 and max(filled) < min(means, default=0)
+            self.results = named or (filled if is_of_others else means or filled)
+        if self.options.hidden == "skip":
+            for i in self.sheet.grid.hidden_columns & set(self.results):
+                self.stated[i] = IGNORED
+        self.tables = self._side_by_side()
+
+    def _side_by_side(self) -> list[range]:
+        """The columns of each table. A further one begins where the first key's heading returns."""
+        first = next((i for i in range(self.width) if self._is_key(i)), None)
+        starts = [0]
+        if first is not None:
+            lead = next(i for i, cell in enumerate(self.cells) if cell)
+            lead = lead if self.cells.count(self.cells[lead]) > 1 else first
+            starts += [i for i, c in enumerate(self.cells) if i > lead and c == self.cells[lead]]
+        tables = [range(start, end) for start, end in pairwise([*starts, self.width])]
+        are_whole = all(
+            any(i in table for i in self.results) and any(map(self._is_key, table))
+            for table in tables
+        )
+        return tables if are_whole else [range(self.width)]
+
+    def _is_key(self, position: int) -> bool:
+        return self.uses[position] in ("key", "condition")
+
+    def blocks(self) -> list[Block]:
+        self._turn_if_upside_down()
+        levels: dict[int, list[str]] = {}
+        for number in sorted(self.upper, reverse=True):
+            if (names := self._level(number, list(levels.values()))) is not None:
+                levels[number] = names
+        levels = dict(sorted(levels.items()))
+        roles = {number: self._role_of_level(number, names) for number, names in levels.items()}
+        paths = [tuple(names[i] for names in levels.values()) for i in range(self.width)]
+        blocks = []
+        for table in self.tables:
+            read = [i for i in self.results if i in table and self.stated[i] != IGNORED]
+            groups = list(dict.fromkeys(paths[i] for i in self.results if i in table)) or [()]
+            for path in groups:
+                labels = tuple(
+                    Label(number, name, self._among_results(names), roles[number])
+                    for (number, names), name in zip(levels.items(), path, strict=False)
+                )
+                is_read = not self.results or any(paths[i] == path for i in read)
+                if is_read and not self._is_ignored(path):
+                    blocks.append((table, self._members(table, path, paths, groups), labels))
+        if not blocks:
+            raise InputError(f"{self.sheet.label}: all results are ignored. Ignore fewer columns.")
+        return [self._block(*block) for block in blocks]
+
+    def _is_ignored(self, path: tuple[str, ...]) -> bool:
+        labels = {column_key(text) for name in path for text in (name, _name_and_unit(name)[0])}
+        return any(column_key(name) in labels for name in self.options.ignore_columns)
+
+    def _members(
+        self,
+        table: range,
+        path: tuple[str, ...],
+        paths: list[tuple[str, ...]],
+        groups: list[tuple[str, ...]],
+    ) -> list[int]:
+        """A block's columns: those under its labels, and those under no other block's."""
+
+        def is_under(i: int, group: tuple[str, ...]) -> bool:
+            return all(name in ("", of) for name, of in zip(paths[i], group, strict=False))
+
+        owners = {i: [group for group in groups if is_under(i, group)] for i in table}
+        for i, of_column in owners.items():
+            is_shared = len(of_column) != 1 and len(groups) > 1
+            if is_shared and self.uses[i] == "figure":
+                self.stated[i] = self.stated[i] or self._shared_figure(i)
+        return [i for i in table if path in owners[i] or not owners[i] or self._is_key(i)]
+
+    def _shared_figure(self, position: int) -> str:
+        """A mean or spread over several blocks is not read, and an uncertainty is refused."""
+        if self.roles[position] not in ("mean", "sd", "range"):
+            raise InputError(
+                f'{self.sheet.label}, row {self.lowest}: "{self.cells[position]}" in '
+                f"{column_name(position)} may belong to several groups of results. Give each its "
+                f"own, or leave it out with {offer('ignore_columns', column_name(position))}."
+            )
+        return IGNORED
+
+    def _block(self, table: range, positions: list[int], labels: tuple[Label, ...]) -> Block:
+        units, results = list(self.units), [i for i in positions if i in self.results]
+        for label in labels:
+            for i in results:
+                units[i] = self._one_unit(i, units[i], _name_and_unit(label.name)[1])
+        # A unit that is written once above or below replicates holds for all of them.
+        stated = {units[i] for i in results} - {""}
+        for i in results if len(stated) == 1 else ():
+            if self.roles[i] and not split_unit(self.cells[i])[1]:
+                (units[i],) = stated
+        start = f", from {column_name(table[0])}" * (len(self.tables) > 1)
+        return Block(
+            self.sheet,
+            self.header,
+            table,
+            positions,
+            self.cells,
+            units,
+            self.stated,
+            tuple(replace(label, name=_name_and_unit(label.name)[0]) for label in labels),
+            self.top,
+            frozenset(self.used),
+            self.sheet.label + start,
+        )
+
+    def _one_unit(self, position: int, *units: str) -> str:
+        """The unit that the rows of the header give a column. Two different ones are refused."""
+        stated = [unit for unit in (*units, split_unit(self.cells[position])[1]) if unit]
+        if len(set(map(unit_key, stated))) > 1:
+            raise InputError(
+                f"{self.sheet.label}: the header gives {column_name(position)} the units "
+                f"{listed(stated)}. Correct one of them."
+            )
+        return next(filter(None, units), "")
+
+    def _turn_if_upside_down(self) -> None:
+        """Swap the rows where "Result" and "U" stand above "Cd, Pb, Cd, Pb"."""
+        names = [self.cells[i] for i in self.results]
+        if any(self.roles[i] for i in self.results) or len(self.tables) > 1:
+            return
+        if len(set(names)) == len(names):
+            return
+        for number in self.upper:
+            spread = self._spread(number)
+            roles = [
+                self.vocabulary.role_of(spread[i]) if spread[i] else None for i in self.results
+            ]
+            uses = set(map(self.vocabulary.use_of, roles))
+            if None not in uses and ("result" in uses or "mean" in roles):
+                lower = [c if i in self.results else "" for i, c in enumerate(self.cells)]
+                self.cells = [spread[i] if lower[i] else c for i, c in enumerate(self.cells)]
+                del self.upper[number]
+                self.upper[self.lowest] = lower
+                self._read_headings()
+                return
+
+    def _spread(self, number: int) -> list[str]:
+        """The label that a row gives each column: as far as it is merged, or else to the next."""
+        row, names = self.upper[number], [""] * self.width
+        merged = {c.positions[0]: c.positions for c in self.sheet.grid.merged if number in c.rows}
+        for table in self.tables:
+            filled = [i for i in table if row[i]]
+            first = next((i for i in self.results if i in table), table[0])
+            if len(self.tables) > 1 and len({row[i] for i in filled}) == 1:
+                names[table.start : table.stop] = [tidy_name(row[filled[0]])] * len(table)
+                continue
+            for start, end in pairwise([*filled, table.stop]):
+                span = merged.get(start, range(start, end))
+                if start < first and start not in merged and (start == 0 or self._is_key(start)):
+                    continue  # the row's caption
+                for i in range(start, min(span.stop, end)):
+                    names[i] = tidy_name(row[start])
+            if filled and filled[-1] not in merged:
+                self._end_last_label(names, table, row[filled[-1]])
+        return names
+
+    def _end_last_label(self, names: list[str], table: range, last: str) -> None:
+        """Take the last label off the columns at the right that no other label has, as a remark."""
+        others = {self.cells[i] for i in table if names[i] not in ("", tidy_name(last))}
+        for i in reversed(table):
+            if i in self.results or self.cells[i] in others or not others:
+                return
+            names[i] = ""
+
+    def _among_results(self, names: Sequence[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(names[i] for i in self.results))
+
+    def _level(self, number: int, lower: list[list[str]]) -> list[str] | None:
+        """Each column's label, if the row tells results apart. None for a title."""
+        names, row = self._spread(number), self.upper[number]
+        distinct = [name for name in self._among_results(names) if name]
+        is_sure = number in self.header.rows or self._stated_role(number) is not None
+        if len(distinct) < 2 and not (is_sure and self._is_name(distinct)):
+            self._take_unit(names, row)
+            if not (distinct and self._starts_within(number)):
+                return None
+        elif not (is_sure or self._tells_apart(number, names, lower)):
+            return None
+        if bare := [i for i in self.results if not names[i] and self.stated[i] != IGNORED]:
+            raise InputError(
+                f"{self.sheet.label}, row {number}: the row heads some results with "
+                f"{listed(distinct)}, but not those in {column_name(bare[0])}. Write each label "
+                "above the first of its columns; if the row is a title, add "
+                f"{offer('ignore_rows', f'row {number}')}."
+            )
+        return names
+
+    def _is_name(self, distinct: list[str]) -> bool:
+        """Whether a lone label in the header names something, and is no word such as "Results"."""
+        return bool(distinct) and not self.vocabulary.role_of(distinct[0])
+
+    def _starts_within(self, number: int) -> bool:
+        """Whether a lone label covers only some replicates, and these differ from the others."""
+        names = self._spread(number)
+        is_partial = not all(names[i] for i in self.results)
+        return is_partial and all(self.roles[i] for i in self.results) and self._differ(names)
+
+    def _take_unit(self, names: list[str], row: list[str]) -> None:
+        """Give the results the unit of a lone label that begins above them: "Cd (mg/kg)"."""
+        for i in self.results if row and not row[0] else ():
+            if not (self.units[i] or split_unit(self.cells[i])[1]):
+                self.units[i] = _name_and_unit(names[i])[1]
+
+    def _tells_apart(self, number: int, names: list[str], lower: list[list[str]]) -> bool:
+        """Whether a row above the header, with several labels over the results, is part of it."""
+        distinct, row = list(filter(None, self._among_results(names))), self.upper[number]
+        tables = {i: table.start for table in self.tables for i in table}
+        headed = [(self.cells[i], *(level[i] for level in lower)) for i in self.results]
+        is_plain = self.vocabulary.role_of_names(distinct) is not None
+        caption = self._caption_role(number)
+        if max(Counter(headed).values()) > 1 and not any(c.endswith(":") for c in row[1:]):
+            # Equal headings need labels, unless they are replicates that agree.
+            is_apart = len(set(tables.values())) > 1 or len(set(headed)) > 1
+            if is_apart or is_plain or caption or self._differ(names):
+                return True
+        if not all(self.roles[i] for i in self.results):
+            # Columns with names of their own are not pooled, so a label can only add to them.
+            if is_plain or caption:
+                return len({name for name, *_ in headed}) < len(headed) or not self._all_same(names)
+            self._take_unit(names, [""])
+            return False
+        if is_plain or caption or self._differ(names):
+            return True
+        is_title = any(cell.endswith(":") for cell in row) or any(
+            row[i] for i in range(self.results[0])
+        )
+        if is_title and not any(cell.endswith(":") for cell in row):
+            self.findings.notes.append(
+                f"{self.sheet.label}: row {number} is taken for a title. If {listed(distinct)} "
+                f"tell the results below apart, add {offer_role('measurand', f'row {number}')}."
+            )
+        return not is_title
+
+    def _all_same(self, names: list[str]) -> bool:
+        """Whether the labels are of the same kind as the headings below, as "Pb" above "Lead"."""
+        labels = list(filter(None, self._among_results(names)))
+        below = self.vocabulary.role_of_names([self.cells[i] for i in self.results])
+        return len(labels) == len(self.results) or below == self.vocabulary.role_of_names(labels)
+
+    def _differ(self, names: list[str]) -> bool:
+        """Whether the results under different labels lie further apart than replicates do."""
+        values = {i: rough_numbers(self.top.columns[i]) for i in self.results}
+        for left, right in pairwise(self.results):
+            gaps = values[left] - values[right]
+            if names[left] != names[right] and len(gaps := gaps[~np.isnan(gaps)]):
+                middle = np.median(gaps)
+                scatter = 1.5 * np.median(np.abs(gaps - middle)) / np.sqrt(len(gaps))
+                if abs(middle) > _APART * scatter and (np.sign(gaps) == np.sign(middle)).all():
+                    return True
+        return False
+
+    def _stated_role(self, number: int) -> str | None:
+        """The role that the user gave a row, by its number or by its caption."""
+        captions = [cell for cell in self.upper[number][: min(self.results, default=0)] if cell]
+        for role, name in self.options.named:
+            if row_numbers([name]) == [number] or name in captions:
+                self.used.add(name)
+                return self.vocabulary.roles[role]
+        return None
+
+    def _caption_role(self, number: int) -> str | None:
+        """The role that a row's first cell gives it, as "Analyte" does before "Cd" and "Pb"."""
+        row = self.upper[number][: min(self.results, default=0)]
+        roles = [self.vocabulary.role_of(cell) for cell in row if cell and not cell.endswith(":")]
+        keys = (role for role in roles if self.vocabulary.use_of(role) in ("key", "condition"))
+        return next((role for role in keys if role not in self.roles), None)
+
+    def _role_of_level(self, number: int, names: list[str]) -> str | None:
+        distinct = list(self._among_results(names))
+        return (
+            self._stated_role(number)
+            or self._caption_role(number)
+            or self.vocabulary.role_of_names(distinct)
+        )
+
+
+def _name_and_unit(label: str) -> tuple[str, str]:
+    """Name and unit of "Cd (mg/kg)". The unit of "4 °C" is part of its name."""
+    return (label, "") if has_unit(label) else split_unit(label)
+
+
+def holds_results(column: Column) -> bool:
+    """Whether a column has a number, or nothing but missing, censored and error values."""
+    texts = column.distinct()
+    has_number = any(is_number(text) or has_unit(text) for text in texts)
+    return has_number or (all(kind_of(text) != "text" for text in texts) and not is_signs(column))
+
+
+def name_labels(
+    block: Block, free: Sequence[str], allowed: Collection[str], findings: Findings
+) -> dict[str, str]:
+    """A block's labels by role. One whose role is open takes the first `free` one, with a note.
+
+    `allowed` are the roles that no column of the block has.
+    """
+    named: dict[str, str] = {}
+    for label in sorted(block.labels, key=lambda label: label.role is None):
+        role, row = label.role, f"row {label.row}"
+        left = [other for other in free if other in allowed and other not in named]
+        if role is None and left and not all(map(is_number, label.names)):
+            role = left[0]
+            findings.notes.append(
+                f"{block.sheet.label}: {listed(label.names)} in {row} each name the {role} of the "
+                f"columns below; {offer_role(role, row)} confirms that."
+            )
+        if role is None or role not in allowed or role in named:
+            say = f"Say so as in {offer_role(left[0], row)}, or pool" if left else "Pool"
+            raise InputError(
+                f"{block.sheet.label}, {row}: {listed(label.names)} divide the columns below, and "
+                f"it is not clear what they name. {say} them with {offer('ignore_rows', row)}."
+            )
+        named[role] = label.name
+    return named
