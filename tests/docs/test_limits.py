@@ -39,7 +39,8 @@ LIMITS = {
     "Form of a round robin": (
         "readers.tables._table.MAX_TABLE_BYTES readers.tables._ranges.MAX_RANGE_CELLS"
     ),
-    "Any workbook": "readers._text.MAX_BYTES readers.tables._grid.MAX_CELLS",
+    "Any workbook": "readers._text.MAX_BYTES readers.tables._workbooks._page.MAX_CELLS",
+    "An ods workbook": "readers.tables._workbooks._ods.MAX_ELEMENTS",
     "Spectrum": "readers._text.MAX_BYTES readers.spectra._scan.MAX_POINTS",
     "Spectra in one file": (
         "readers.spectra._scan.MAX_SCANS readers.spectra._spectrum.MAX_SUMMED_POINTS"

@@ -1,14 +1,14 @@
 """CSV files and worksheets as rows and columns of cells: what the other readers build on."""
 
+from ._cells import Cell, Grid
 from ._findings import Findings, in_full, listed, quoted
 from ._frame import Column, Frame, constant, grid_column, join_columns
 from ._grid import (
     DELIMITERS,
-    Cell,
-    Grid,
     find_delimiter,
     is_workbook,
     split_line,
+    tab_separated,
     text_grid,
     workbook_grids,
 )
@@ -27,4 +27,4 @@ from ._labels import (
 from ._ranges import CellRange, check_range, column_letters, parse_range
 from ._sheets import Sheet, open_sheets
 from ._table import MAX_TABLE_BYTES, Row, column_key, read_table
-from ._values import MAX_VALUE, Place, find_mark, has_unit, kind_of, read_numbers
+from ._values import MAX_VALUE, Place, find_mark, has_unit, kind_of, read_numbers, split_units

@@ -13,7 +13,7 @@ import numpy as np
 from certify._arrays import Floats, Ints, Mask
 from certify._errors import InputError
 
-from ._grid import Cell, Grid
+from ._cells import Cell, Grid
 
 MAX_COLUMNS = 5_000
 MAX_FRAME_CELLS = 60_000_000

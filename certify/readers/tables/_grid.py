@@ -1,55 +1,31 @@
-"""A CSV file or worksheet as rows of cells, before anything is known about its columns."""
+"""From a file's content to its grids: split text at its delimiter, or open a workbook."""
 
 import csv
 import io
 import re
-import warnings
 import zipfile
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Iterator
 
 from certify._errors import InputError, suggest
 
+from .._numbers import is_number
 from .._text import MAX_BYTES
-from ._ranges import CellRange
+from ._cells import Grid, trimmed
+from ._workbooks import Page, RefusedError, Room
 
 DELIMITERS = ("\t", ";", ",", "|")
-MAX_CELLS = 20_000_000
 _SAMPLE_CHARS = 20_000
 _SEP_LINE = re.compile(r'"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
-
-Cell = Any  # text; a worksheet also has numbers, truth values and dates
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The rows that are not empty, by their number in the file. A worksheet has no delimiter.
-
-    `formats` holds a worksheet's number formats by row number and position in the row.
-
-    `merged` lists the merged ranges. A range's value stands in its first column, in each of its
-    rows that has other content; its other columns are empty. Hidden cells are in `rows` like any
-    others; `hidden_rows` (row numbers) and `hidden_columns` (positions) name the filled ones.
-    """
-
-    rows: dict[int, list[Cell]]
-    delimiter: str | None
-    formats: dict[tuple[int, int], str] = field(default_factory=dict)
-    merged: tuple[CellRange, ...] = ()
-    is_hidden: bool = False
-    hidden_rows: frozenset[int] = frozenset()
-    hidden_columns: frozenset[int] = frozenset()
-
-
-def is_workbook(data: bytes, label: str) -> bool:
-    """Whether the bytes are a zip archive, as xlsx is. An xls or encrypted workbook is refused."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{label}: this is an old or password-protected Excel file. Save it as plain xlsx or "
-            "CSV."
-        )
-    return data.startswith(b"PK\x03\x04")
+# Between spaces, a cell is a quotation, or a word with its unit in brackets or its "<" before it.
+_SPACED_CELL = re.compile(r'"[^"\t]*"|(?:[<>≤≥] +)?\S+(?: +(?:\([^()]*\)|\[[^\[\]]*\]))?')
+_ZIP = b"PK\x03\x04"
+# A compound file, or the bare records of Excel 2 to 5 that some instruments still write.
+_XLS = re.compile(rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04\x06\x08\x10]\x00")
+# Programs give such files the ending xls, since Excel opens them.
+_MARKUP = re.compile(
+    rb"(?is)(\xef\xbb\xbf)?\s*(?=<).*?(<html|<table|office:spreadsheet|opendocument:xmlns)"
+)
 
 
 def find_delimiter(text: str, score: Callable[[list[str]], float]) -> str:
@@ -65,9 +41,9 @@ def split_line(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return [cell.strip('"') for cell in line.split()]
     if '"' not in line:
-        return _trimmed(line.split(delimiter))
+        return trimmed(line.split(delimiter))
     cells = next(csv.reader([line[:_SAMPLE_CHARS]], delimiter=delimiter, skipinitialspace=True), [])
-    return _trimmed(cells)
+    return trimmed(cells)
 
 
 def text_grid(
@@ -84,7 +60,7 @@ def text_grid(
         for raw in reader:
             if reader.line_num > number:
                 _require_one_row(lines[number - 1 : reader.line_num], delimiter)
-            if cells := _trimmed(raw):
+            if cells := trimmed(raw):
                 rows[rows_before + number] = cells
             if stop_past is not None and len(rows) > stop_past:
                 break
@@ -108,78 +84,106 @@ def _require_one_row(lines: list[str], delimiter: str) -> None:
         raise csv.Error
 
 
-def workbook_grids(data: bytes, label: str, sheet: str | None = None) -> dict[str, Grid]:
-    """Every worksheet, or the named one. Errors such as #DIV/0! stay as text."""
-    import openpyxl
+def tab_separated(text: str, label: str) -> str:
+    """A table whose cells stand between spaces, with tabs in their place; other text as it is.
 
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > MAX_BYTES:
+    Between spaces an empty cell leaves no trace, so every row must be as wide as the header.
+    """
+    lines = text[:_SAMPLE_CHARS].split("\n")[: -1 if len(text) > _SAMPLE_CHARS else None]
+    lines = [line for line in lines if line.strip() and not line.startswith("#")]
+    spaced = [line for line in lines if _is_spaced_row(line)]
+    if 2 * len(spaced) < len(lines) or len(spaced) < 2 or _SEP_LINE.match(text):
+        return text
+    shape = Counter(map(_shape, spaced)).most_common(1)[0][0]
+    first = next(i for i, line in enumerate(lines) if _shape(line) == shape)
+    # Under "lab,value" the row "Lab 1,10" is two cells between commas.
+    above = lines[max(first - 1, 0)]
+    if not _is_spaced_row(above) and (len(above.split()) < 2 or set(above) & set(DELIMITERS)):
+        return text
+
+    rows, is_below = [], False
+    for number, line in enumerate(text.split("\n"), start=1):
+        is_remark = line.startswith("#")
+        cells = [line] if is_remark else _SPACED_CELL.findall(line)
+        is_below |= line == above
+        if is_below and cells and not is_remark and len(cells) != len(shape):
             raise InputError(
-                f"{label}: the workbook unpacks to more than {MAX_BYTES / 1e6:g} MB. Save the "
-                "table as CSV."
+                f"{label}, row {number}: the cells are separated by spaces, and this row has "
+                f"{len(cells)} where the others have {len(shape)}. Write - for an empty cell, and "
+                "put a name that has spaces in quotation marks; or separate the cells by tabs."
             )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, never about values
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=cached)
-                for cached in (True, False)
-            )
-            names = [page.title for page in values.worksheets]
-            if sheet is not None and sheet not in names:
-                raise InputError(f'{label}: there is no sheet "{sheet}". {suggest(sheet, names)}')
-            return {
-                name: _sheet_grid(values[name], formulas[name], label)
-                for name in ([sheet] if sheet else names)
-            }
-    except InputError:
-        raise
-    except Exception:  # openpyxl passes on whatever its zip and XML parsers raise
+        rows.append("\t".join(cells) if is_below else line)
+    return "\n".join(rows)
+
+
+def _shape(line: str) -> tuple[bool, ...]:
+    """For each of the cells between spaces, whether it is a number."""
+    return tuple(map(is_number, _SPACED_CELL.findall(line)))
+
+
+def _is_spaced_row(line: str) -> bool:
+    """Whether a line has several cells between spaces, a number among them, and no delimiter."""
+    words = [cell for cell in _SPACED_CELL.findall(line) if not is_number(cell) and cell[0] != '"']
+    has_delimiter = "\t" in line or bool(set("".join(words)) & set(DELIMITERS))
+    return any(_shape(line)) and not has_delimiter and not is_number(line)
+
+
+def is_workbook(data: bytes, label: str) -> bool:
+    """Whether the bytes begin as a workbook does. A table in HTML or plain XML is refused."""
+    if _MARKUP.match(data[:1000]):
         raise InputError(
-            f"{label}: the file is damaged or is no xlsx workbook. Save it again as xlsx or CSV."
-        ) from None
+            f"{label}: this is a web page or a spreadsheet in plain XML. Open it in a spreadsheet "
+            "program, and save it as xlsx, ods or CSV."
+        )
+    return data.startswith(_ZIP) or bool(_XLS.match(data))
 
 
-def _sheet_grid(values: Any, formulas: Any, label: str) -> Grid:
-    """The grid of one openpyxl sheet, loaded once with cached values and once with formulas."""
-    rows, formats, size = {}, {}, 0
-    for page in (values, formulas):
-        page.reset_dimensions()  # some programs store a wrong size
-    pairs = zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True)
-    for number, (cached, written) in enumerate(pairs, start=1):
-        size += len(cached) + 1
-        if size > MAX_CELLS:
-            raise InputError(
-                f"{label}: the sheet has more than {MAX_CELLS} cells. Save the table as CSV."
-            )
-        if cells := _trimmed(
-            [_value_or_formula(*pair) for pair in zip(cached, written, strict=True)]
-        ):
-            rows[number] = cells
-        for position, cell in enumerate(cached):
-            if isinstance(cell.value, int | float) and (code := _number_format(cell)) != "General":
-                formats[number, position] = code
-    return Grid(rows, None, formats)
-
-
-def _number_format(cell: Any) -> str:
+def workbook_grids(data: bytes, label: str, sheet: str | None = None) -> dict[str, Grid]:
+    """Every worksheet, hidden or not, or the named one. Errors such as #DIV/0! stay as text."""
+    grids, names = {}, []
     try:
-        return str(cell.number_format)
-    except IndexError:  # some programs refer to styles that they do not store
-        return "General"
+        for page in _pages(data, sheet):
+            names.append(page.name)
+            if sheet in (None, page.name):
+                grids[page.name] = page.grid()
+    except RefusedError as error:
+        raise InputError(f"{label}: {error}") from None
+    except MemoryError:
+        raise
+    except Exception:  # the parsers of zip, XML and xls raise errors of every kind
+        raise InputError(
+            f"{label}: the file is damaged or is no xlsx, xls or ods workbook. Save it again as "
+            "xlsx or CSV."
+        ) from None
+    if sheet is not None and sheet not in names:
+        raise InputError(f'{label}: there is no sheet "{sheet}". {suggest(sheet, names)}')
+    return grids
 
 
-def _value_or_formula(cell: Any, formula: Cell) -> Cell:
-    """A cell's value, or its formula if that was never calculated and would pass for empty."""
-    if cell.value is not None:
-        return cell.value
-    return formula if isinstance(formula, str) and cell.data_type != "str" else ""
+def _pages(data: bytes, only: str | None) -> Iterator[Page]:
+    """The worksheets in their order. If `only` names one, the others may be left empty."""
+    too_large = RefusedError(
+        f"the workbook unpacks to more than {MAX_BYTES / 1e6:g} MB. Save the table as CSV."
+    )
+    if not data.startswith(_ZIP):
+        from ._workbooks._xls import xls_pages
 
+        if len(data) > MAX_BYTES:
+            raise too_large
+        yield from xls_pages(data, Room())
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > MAX_BYTES:
+            raise too_large
+        # Other methods are not allowed in workbooks, and are unpacked without a bound.
+        if {m.compress_type for m in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+            raise zipfile.BadZipFile
+        if {"content.xml", "encrypted-package"} & set(archive.namelist()):
+            from ._workbooks._ods import ods_pages
 
-def _trimmed(cells: list[Cell]) -> list[Cell]:
-    """The cells stripped of white space, without the empty ones at the end."""
-    cells = [cell.strip() if isinstance(cell, str) else cell for cell in cells]
-    while cells and cells[-1] == "":
-        cells.pop()
-    return cells
+            yield from ods_pages(archive, Room())
+        else:
+            from ._workbooks._xlsx import xlsx_pages
+
+            yield from xlsx_pages(archive, Room(), only)

@@ -1,4 +1,4 @@
-"""A table with named columns, from CSV or xlsx."""
+"""A table with named columns, from a text file or a workbook."""
 
 import re
 import unicodedata
@@ -10,7 +10,8 @@ from certify._errors import InputError, suggest
 
 from .._numbers import AmbiguousNumberError, decimal_mark, is_number, parse_number
 from .._text import decode, read_bytes
-from ._grid import Cell, Grid, find_delimiter, is_workbook, text_grid, workbook_grids
+from ._cells import Cell, Grid
+from ._grid import find_delimiter, is_workbook, tab_separated, text_grid, workbook_grids
 
 MAX_TABLE_BYTES = 10_000_000
 MAX_TABLE_ROWS = 50_000
@@ -55,7 +56,7 @@ def read_table(
     if is_workbook(data, label):
         grid = _only_sheet(workbook_grids(data, label), label, columns)
     else:
-        text = decode(data, label)
+        text = tab_separated(decode(data, label), label)
         grid = text_grid(text, find_delimiter(text, score), label, stop_past=MAX_TABLE_ROWS)
     if len(grid.rows) > MAX_TABLE_ROWS:
         raise InputError(

@@ -68,7 +68,7 @@ REFUSED = {
     "row 2: a cell does not end": 'name,mass_mg,note\na,1,"damp\nb,2,\nc,3,\n',
     "several sheets": workbook(SHEET, SHEET),
     "damaged": workbook(SHEET)[:300],
-    "old or password-protected": b"\xd0\xcf\x11\xe0\xa1\xb1",
+    "damaged or is no xlsx, xls or ods": b"\xd0\xcf\x11\xe0\xa1\xb1",
     "more than 50000 rows": "name,mass_mg\n" + "a,1\n" * 50_000,
     "more than 10 MB": b"a" * 10_000_001,
 }
