@@ -166,7 +166,7 @@ def table_of(row: type[BaseModel]) -> BeforeValidator:
         if any(file.path.samefile(other.path) for other in context.tables):
             raise InputError(f"{file.name}: the table is used twice. Give each use its own file.")
         context.tables.append(file)
-        table = read_table(file.path, file.name, columns, required)
+        table = read_table(file.path, file.name, columns, required, notes=context.sources.notes)
         context.table_rows[value] = table
         return [r.cells for r in table]
 

@@ -50,7 +50,7 @@ class Sources:
     """The files of one study, which are looked up from `folder`.
 
     `used` goes by the path of a file's copy in a dossier, and `stamps` tells whether that file has
-    changed since it was looked up.
+    changed since it was looked up. `notes` name the hidden cells of the study's tables.
     """
 
     folder: Path
@@ -60,6 +60,7 @@ class Sources:
     stamps: dict[str, tuple[int, int]] = field(default_factory=dict)
     redirects: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
     held: dict[str, Path] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     def hold(self, stem: str, table: bytes) -> str:
         """Keep a table from memory in a temporary CSV file; returns the study's path to it."""

@@ -86,6 +86,7 @@ def evaluate(
         )
     checks = [
         *loader.checks,
+        *_check_hidden_cells(study.sources.notes),
         *(spectra.checks if spectra else ()),
         *(check for result in results.values() for check in result.checks),
         *check_assignment(plan, properties, comparisons, evidence),
@@ -93,6 +94,12 @@ def evaluate(
         *(_check_instructions(study.certificate, results) if study.certificate else ()),
     ]
     return Results(study, tuple(checks), spectra, results, properties, comparisons)
+
+
+def _check_hidden_cells(notes: Sequence[str]) -> Iterator[Check]:
+    if notes:
+        text = " ".join(dict.fromkeys(notes))
+        yield Check("hidden-cells", "warn", f"{text} Show them, or delete what must not count.")
 
 
 def _check_instructions(certificate: Certificate, results: Mapping[str, Result]) -> Iterator[Check]:

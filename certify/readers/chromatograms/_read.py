@@ -1,5 +1,6 @@
 """Recognise a chromatogram's format by the file's content, and call that format's reader."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from certify._errors import InputError
@@ -54,23 +55,35 @@ def _read_rows(rows: Rows, detector: str | None) -> Chromatogram:
 
 
 def _read_workbook(data: bytes, label: str, detector: str | None) -> Chromatogram:
-    """Read a Polymer Char workbook, or else the one sheet with a table, or the named one."""
+    """Read a Polymer Char workbook, or else the one sheet with a table, or the named one.
+
+    A hidden sheet is read only if it is named, or if no other has a table.
+    """
+    grids = workbook_grids(data, label)
     sheets = {
-        name: Rows(f'{label}, sheet "{name}"', list(grid.rows.items()), None)
-        for name, grid in workbook_grids(data, label).items()
+        name: Rows(f'{label}, sheet "{name}"', list(grid.without_copies().rows.items()), None)
+        for name, grid in grids.items()
     }
+
+    def noted(read: Chromatogram, name: str) -> Chromatogram:
+        return replace(read, notes=read.notes + grids[name].hidden_notes())
+
     if is_polymer_char(sheets):
-        return read_polymer_char(sheets, detector)
+        return noted(read_polymer_char(sheets, detector), "Data")
     names = [name for name, rows in sheets.items() if holds_table(rows)]
+    if detector is None:
+        names = [name for name in names if not grids[name].is_hidden] or names
     if not names:
         raise InputError(
             f"{label}: no sheet has two columns of numbers. Give a table of elution and signal."
         )
     if len(names) == 1:
-        return _read_rows(sheets[names[0]], None if detector == names[0] else detector)
+        (name,) = names
+        return noted(_read_rows(sheets[name], None if detector == name else detector), name)
     if detector is None:
         raise InputError(
             f"{label}: there are tables on several sheets: {', '.join(names)}. Name one as the "
             "detector, or save it alone."
         )
-    return _read_rows(sheets[names[choose_detector(names, detector, label)[0]]], None)
+    name = names[choose_detector(names, detector, label)[0]]
+    return noted(_read_rows(sheets[name], None), name)

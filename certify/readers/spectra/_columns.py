@@ -50,8 +50,12 @@ def workbook_spectra(data: bytes, label: str) -> list[StoredSpectrum]:
 
 def _sheet_scan(grid: Grid, label: str) -> Scan:
     """Read a sheet as text with a line for each row, so that both follow the same rules."""
-    rows = (grid.rows.get(number, ()) for number in range(1, max(grid.rows) + 1))
-    return text_scan("\n".join("\t".join(map(_cell_text, row)) for row in rows), label)
+    filled = grid.without_copies().rows
+    if max(filled) > MAX_POINTS + _SAMPLE_LINES:
+        raise InputError(f"{label}: the sheet has more than {MAX_POINTS} rows. Export fewer.")
+    rows = (filled.get(number, ()) for number in range(1, max(filled) + 1))
+    scan = text_scan("\n".join("\t".join(map(_cell_text, row)) for row in rows), label)
+    return replace(scan, notes=scan.notes + grid.hidden_notes())
 
 
 def _cell_text(cell: Cell) -> str:

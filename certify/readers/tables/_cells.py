@@ -1,6 +1,5 @@
 """A CSV file or worksheet as rows of cells, before anything is known about its columns."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -41,16 +40,17 @@ class Grid:
             rows[number] = trimmed(["" if (number, i) in self.copies else c for i, c in cells])
         return replace(self, rows=rows, copies=frozenset())
 
-    def hidden_among(self, numbers: Collection[int], positions: Collection[int]) -> str:
-        """What is hidden of these rows and columns, as in "rows 4 and 5 and column C"; or ""."""
-        rows = sorted(self.hidden_rows.intersection(numbers))
-        columns = [column_letters(i) for i in sorted(self.hidden_columns.intersection(positions))]
+    def hidden_notes(self) -> tuple[str, ...]:
+        """A note for a reader that takes hidden cells like the others; none if none is hidden."""
+        rows = sorted(self.hidden_rows)
+        columns = [column_letters(position) for position in sorted(self.hidden_columns)]
         parts = [
             f"{kind}{'s' * (len(names) > 1)} {listed(names, str)}"
             for kind, names in (("row", rows), ("column", columns))
             if names
         ]
-        return "the whole sheet" if self.is_hidden else " and ".join(parts)
+        hidden = "the whole sheet" if self.is_hidden else "; ".join(parts)
+        return (f"Hidden cells are read as if they were shown ({hidden}).",) if hidden else ()
 
 
 def trimmed(cells: list[Cell]) -> list[Cell]:

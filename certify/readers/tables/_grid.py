@@ -98,8 +98,13 @@ def tab_separated(text: str, label: str) -> str:
     first = next(i for i, line in enumerate(lines) if _shape(line) == shape)
     # Under "lab,value" the row "Lab 1,10" is two cells between commas.
     above = lines[max(first - 1, 0)]
-    if not _is_spaced_row(above) and (len(above.split()) < 2 or set(above) & set(DELIMITERS)):
+    if len(above.split()) < 2 or any(map(_has_delimiter, [above, *lines[first:]])):
         return text
+    # A header of the rows' width may stand higher, with rows of another shape between.
+    for line in reversed(lines[:first]):
+        if not _is_spaced_row(line):
+            above = line if len(_shape(line)) == len(shape) else above
+            break
 
     rows, is_below = [], False
     for number, line in enumerate(text.split("\n"), start=1):
@@ -123,9 +128,14 @@ def _shape(line: str) -> tuple[bool, ...]:
 
 def _is_spaced_row(line: str) -> bool:
     """Whether a line has several cells between spaces, a number among them, and no delimiter."""
-    words = [cell for cell in _SPACED_CELL.findall(line) if not is_number(cell) and cell[0] != '"']
-    has_delimiter = "\t" in line or bool(set("".join(words)) & set(DELIMITERS))
-    return any(_shape(line)) and not has_delimiter and not is_number(line)
+    return any(_shape(line)) and not _has_delimiter(line) and not is_number(line)
+
+
+def _has_delimiter(line: str) -> bool:
+    """Whether a line has a delimiter that is neither quoted nor a decimal comma."""
+    cells = (cell.lstrip("<>≤≥ ") for cell in _SPACED_CELL.findall(line) if cell[0] != '"')
+    words = "".join(cell for cell in cells if not is_number(cell))
+    return "\t" in line or bool(set(words) & set(DELIMITERS))
 
 
 def is_workbook(data: bytes, label: str) -> bool:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from certify._errors import InputError, suggest
@@ -43,10 +43,12 @@ def read_table(
     required: Collection[str],
     *,
     lenient: bool = False,
+    notes: list[str] | None = None,
 ) -> list[Row]:
     """Rows of a table whose `columns` are `float` or `str`. Titles and units may precede.
 
-    Other columns are refused, or if `lenient` left out.
+    Other columns are refused, or if `lenient` left out. Hidden rows and columns count, since a
+    filter is no reason to leave out a weighing; they are named in `notes`.
     """
 
     def score(cells: list[Cell]) -> int:
@@ -72,6 +74,7 @@ def read_table(
             f"from: {', '.join(columns)}."
         )
     # Only letter case tells an expanded uncertainty from a standard one.
+    grid = _without_copies_of_headings(grid, start)
     keys = [c if isinstance(c, str) and c in columns else column_key(c) for c in grid.rows[start]]
     remarks = [i for i, key in enumerate(keys) if _NOTE.fullmatch(key) and key not in columns]
     if remarks and "note" in columns and "note" not in keys:
@@ -91,22 +94,45 @@ def read_table(
         for number, cells in body.items()
     ]
     _convert(rows, columns, grid.delimiter, label)
+    read = replace(
+        grid,
+        hidden_rows=grid.hidden_rows.intersection(body),
+        hidden_columns=grid.hidden_columns & {i for i, key in enumerate(keys) if key in columns},
+    )
+    if notes is not None:
+        notes += [f"{label}: {note}" for note in read.hidden_notes()]
     return rows
 
 
 def _only_sheet(grids: dict[str, Grid], label: str, columns: Collection[str]) -> Grid:
-    """The one sheet that has two or more of the `columns` in a row. Several are refused."""
+    """The one sheet that has two or more of the `columns` in a row. Several are refused.
+
+    A hidden sheet is taken only if no other has such a row.
+    """
 
     def has_header(grid: Grid) -> bool:
         return any(sum(column_key(c) in columns for c in cells) > 1 for cells in grid.rows.values())
 
     tables = [name for name, grid in grids.items() if has_header(grid)]
+    tables = [name for name in tables if not grids[name].is_hidden] or tables
     if len(tables) > 1:
         raise InputError(
             f"{label}: several sheets hold such a table ({', '.join(tables)}). Keep one table in "
             "each file."
         )
     return grids[tables[0]] if tables else Grid({}, None)
+
+
+def _without_copies_of_headings(grid: Grid, header: int) -> Grid:
+    """The grid without the repeats of headings that are merged down over a row of units."""
+    tall = [cells for cells in grid.merged if header in cells.rows]
+    below = {
+        (n, i)
+        for cells in tall
+        for n, i in grid.copies
+        if n > header and n in cells.rows and i in cells.positions
+    }
+    return replace(grid, copies=frozenset(below)).without_copies()
 
 
 def _is_remark(cells: list[Cell]) -> bool:

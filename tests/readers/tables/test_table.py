@@ -32,6 +32,8 @@ SAVED = {
     "empty rows and columns": ",name,mass_mg,\n,,,\n,a,26.481,\n\n,007,1043.5,\n",
     "units and remark": "name,mass_mg\n,[mg]\na,26.481\n# next day\n007,1043.5\n",
     "repeated header": "name,mass_mg\na,26.481\nname,mass_mg\n007,1043.5\n",
+    "spaces": "Weighings, May\nname  Mass (mg)\n  a   26.481 \n# next day\n007  1043.5\n",
+    "spaces and decimal commas": 'name mass_mg\n"a" 26,481\n007 1043,5\n',
     "workbook": workbook(SHEET),
     "workbook with title and notes": workbook([["notes"]], [["Weighings"], [], *SHEET]),
     "workbook with numbers as text": workbook([[str(cell) for cell in row] for row in SHEET]),

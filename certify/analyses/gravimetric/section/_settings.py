@@ -137,7 +137,8 @@ def _rows(value: Any, settings: Sequence[StatedSetting], info: ValidationInfo) -
     context.tables.append(file)
     keys = [key for setting in settings for key in setting.headings]
     keys += [key for headings, *_ in _OBSERVED.values() for key in headings]
-    table = read_table(file.path, file.name, dict.fromkeys(keys, float), (), lenient=True)
+    columns, notes = dict.fromkeys(keys, float), context.sources.notes
+    table = read_table(file.path, file.name, columns, (), lenient=True, notes=notes)
     return file.name, {f"{file.name}, row {row.number}": row.cells for row in table}
 
 

@@ -61,8 +61,8 @@ class SentDistribution(BaseModel):
         return amounts
 
 
-def _distribution(file: DataFile) -> SentDistribution:
-    table = read_table(file.path, file.name, _COLUMNS, (), lenient=True)
+def _distribution(file: DataFile, notes: list[str]) -> SentDistribution:
+    table = read_table(file.path, file.name, _COLUMNS, (), lenient=True, notes=notes)
     fraction = next((key for key in FRACTIONS if key in table[0].cells), FRACTIONS[0])
     for row in table:
         if text := [cell for cell in row.cells.values() if not isinstance(cell, int | float)]:
@@ -78,7 +78,8 @@ def _distribution(file: DataFile) -> SentDistribution:
 
 
 def _distributions(value: Any, info: ValidationInfo) -> tuple[SentDistribution, ...]:
-    return tuple(map(_distribution, files_of(value, context_of(info))))
+    context = context_of(info)
+    return tuple(_distribution(file, context.sources.notes) for file in files_of(value, context))
 
 
 Distributions = Annotated[tuple[SentDistribution, ...], PlainValidator(_distributions)]

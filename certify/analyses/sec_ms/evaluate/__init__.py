@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from certify._checks import Check
 from certify._errors import InputError
 from certify.interface import Inputs
 from certify.readers.chromatograms import read_chromatogram
@@ -26,7 +27,9 @@ def evaluate(section: SecMs, inputs: Inputs) -> SecMsResult:
         )
     earlier = section.certified
     certified = read_certified(earlier, section.repeat_unit) if earlier else None
-    fits, unused = _fit_profiles(section, read_profiles(section, chromatogram.unit))
+    notes = [f"{file.name}: {note}" for note in chromatogram.notes]
+    fits, unused = _fit_profiles(section, read_profiles(section, chromatogram.unit, notes))
+    remarks = [Check("sec-ms-files", "warn", " ".join(notes))] if notes else []
     series = [
         ChainSeries(
             name,
@@ -63,7 +66,7 @@ def evaluate(section: SecMs, inputs: Inputs) -> SecMsResult:
         deconvolution=result,
         listed=listed,
         certified=certified,
-        checks=method.check_deconvolution(result, unfitted),
+        checks=(*method.check_deconvolution(result, unfitted), *remarks),
     )
 
 

@@ -52,10 +52,10 @@ def read_certified(file: DataFile, repeat_unit: str) -> CertifiedFractions:
     return certified
 
 
-def read_profiles(section: SecMs, unit: str | None) -> list[Profile]:
+def read_profiles(section: SecMs, unit: str | None, notes: list[str]) -> list[Profile]:
     """Gather the table's rows, one reading each, into profiles. `unit` is that of the trace."""
     label = section.profiles.name
-    rows = read_table(section.profiles.path, label, _COLUMNS, ["intensity"])
+    rows = read_table(section.profiles.path, label, _COLUMNS, ["intensity"], notes=notes)
     column = _elution_column(rows, unit, label)
     chemistries = {name: section.chemistry(name) for name in section.series}
     charged = any("charge" in row.cells for row in rows)

@@ -16,7 +16,7 @@ from .._cells import Cell
 _TOKEN = re.compile(r'(?is)"[^"]*"?|[\\_*].|\[[^\]]*\]?|General|(?<=[0#?.])E[+-]|.')
 _PLACEHOLDER = re.compile(r"(?i)[0#?@]|General")
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\]")
-_COMPARE = {
+COMPARE = {
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -58,6 +58,9 @@ def shown_text(cell: Cell, code: str) -> str | None:
     number = Decimal(repr(cell)).scaleb(section.power_of_ten).normalize()
     digits = f"{number:f}" if abs(number.adjusted()) < 16 else str(number)
     before = section.before.rstrip("-−") if cell < 0 else section.before
+    # Some laboratories enter a limit as a negative number, which 0.0;"<"0.0 shows as "<0.5".
+    if section is not _sections(code)[0] and re.search("[<>≤≥] *$", section.before):
+        digits = digits.removeprefix("-")
     return f"{before}{digits.zfill(section.digits)}{section.after}".strip()
 
 
@@ -67,7 +70,8 @@ def unit_in_format(cell: Cell, code: str) -> str:
     if not section or not section.has_value or section.power_of_ten:
         return ""
     unit = section.after.strip()
-    return unit_key(unit) if _ORNAMENT.fullmatch(section.before) and is_unit(unit) else ""
+    is_plain = _ORNAMENT.fullmatch(section.before) and (is_unit(unit) or unit.isalpha())
+    return unit_key(unit) if is_plain else ""
 
 
 def dated(number: float, code: str, epoch: datetime) -> Cell:
@@ -102,7 +106,7 @@ def _section_for(cell: Cell, code: str) -> _Section | None:
     usual = {2: [(">=", 0.0)], 3: [(">", 0.0), ("<", 0.0)]}.get(len(numeric), [])
     for index, section in enumerate(numeric):
         condition = section.condition or (usual[index] if index < len(usual) else None)
-        if condition is None or _COMPARE[condition[0]](cell, condition[1]):
+        if condition is None or COMPARE[condition[0]](cell, condition[1]):
             return section
     return sections[0] if sections[0].is_for_text else None
 

@@ -17,7 +17,7 @@ from .._cells import Cell
 from .._ranges import CellRange
 from ._page import PROTECTED, Page, RefusedError, Room
 
-MAX_ELEMENTS = 3_000_000
+MAX_ELEMENTS = 2_000_000
 _SHOWN = re.compile(
     r"(?s)(\D*?)([.,]?\d+(?:[.,'’ \u00a0\u202f/-]\d+)*[.,]?(?:[eE][-+]?\d+)?)(.*)", re.ASCII
 )
@@ -131,7 +131,7 @@ def _value(element: Any) -> tuple[Cell, str]:
     if isinstance(value, bool) or not isinstance(value, int | float | Decimal):
         return shown if value is None else value, "General"
     number = value if isinstance(value, int) and abs(value) < 1e15 else float(value)
-    return number, _format_of(shown, kind == "percentage") if paragraphs else "General"
+    return number, _format_of(shown, number, kind == "percentage") if paragraphs else "General"
 
 
 def _text(element: Element) -> str:
@@ -143,9 +143,10 @@ def _text(element: Element) -> str:
     return (element.text or "") + "".join(inner)
 
 
-def _format_of(shown: str, is_percentage: bool) -> str:
+def _format_of(shown: str, number: float, is_percentage: bool) -> str:
     """A number format with the text that stands around the digits, or in their place."""
-    if not (parts := _SHOWN.fullmatch(shown.replace('"', "″"))):
+    shown = shown.replace('"', "″")
+    if not (parts := _SHOWN.fullmatch(shown)):
         return "General" if shown.startswith("#") else f'"{shown}"'  # ### is a narrow column
     before, digits, after = parts.groups()
     plain = re.fullmatch(r"(\d+)(?:[.,](\d+))?", digits)
@@ -156,4 +157,20 @@ def _format_of(shown: str, is_percentage: bool) -> str:
         code = "0" * len(digits)
     if is_percentage:
         return f'"{before}"{code}%"{after.replace("%", "", 1)}"'
-    return f'"{before}"{code}"{after}"' if before.strip("-") or after else code
+    if not before.strip("-") and not after:
+        return code
+    # The digits may be the format's own, as where all below 0.5 is shown as "<0.5".
+    if plain and not _rounds_to(abs(number), plain[1], plain[2] or ""):
+        return f'"{shown}"'
+    return ";".join(2 * [f'"{before}"{code}"{after}"'])
+
+
+def _rounds_to(number: float, whole: str, decimals: str) -> bool:
+    """Whether the digits show this number. Three after the mark may also be a group."""
+    readings = [(f"{whole}.{decimals}", len(decimals))] + [(whole + decimals, 0)] * (
+        len(decimals) == 3
+    )
+    return any(
+        abs(float(text) - number) <= 0.51 * 10.0**-places + 1e-14 * number
+        for text, places in readings
+    )

@@ -2,8 +2,9 @@
 
 from bisect import bisect_left
 from dataclasses import dataclass, field
+from itertools import islice
 
-from ..._units import bare_unit, is_unit, split_unit, unit_key
+from ..._units import is_unit, split_brackets, split_unit, unit_key
 from .._cells import Cell, Grid, trimmed
 from .._ranges import CellRange
 from ._number_formats import shown_text, unit_in_format
@@ -52,15 +53,32 @@ class Page:
         if isinstance(cell, str) and not (cell := cell.strip()):
             return
         if (row := self._rows.get(number)) is None:
+            if not 0 < number < 2**31:
+                raise ValueError("no such row")
             self.room.take(_ROW_COST)
             row = self._rows[number] = []
         if (missing := position + 1 - len(row)) > 0:
             self.room.take(missing)
             row += [""] * missing
         row[position] = cell
-        is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
-        if number_format != "General" and (is_number or isinstance(cell, str)):
+        if number_format != "General" and type(cell) in (int, float, str):
             self._formats[number, position] = number_format
+
+    def get(self, number: int, position: int) -> Cell:
+        row = self._rows.get(number, [])
+        return row[position] if 0 <= position < len(row) else ""
+
+    def numbers_in(self, cells: CellRange) -> list[tuple[int, int, float]]:
+        """The row, position and value of each cell of the range that holds a number."""
+        self.room.take(len(self._rows))
+        rows = [(n, row) for n, row in self._rows.items() if n in cells.rows]
+        self.room.take(sum(len(row) for _, row in rows))
+        return [
+            (number, position, cell)
+            for number, row in rows
+            for position, cell in enumerate(row)
+            if position in cells.positions and type(cell) in (int, float)
+        ]
 
     def grid(self) -> Grid:
         """The grid of what the sheet shows. It uses up the page."""
@@ -109,30 +127,28 @@ class Page:
 
         A unit adds nothing where the column's heading or another cell of the row states it.
         """
-        above: dict[int, dict[str, int]] = {}
+        headed: dict[int, str] = {}
         for (number, position), code in list(self._formats.items()):
             row = self._rows[number]
             cell = row[position]
             if (text := shown_text(cell, code)) is not None:
-                if (unit := unit_in_format(cell, code)) and position not in above:
-                    above[position] = self._units_in_headings(position)
-                if not unit or not (
-                    above[position].get(unit, number) < number or self._states(row, unit)
-                ):
+                if (unit := unit_in_format(cell, code)) and position not in headed:
+                    headed[position] = self._unit_in_heading(position)
+                if not unit or not (headed[position] == unit or self._states(row, unit)):
                     row[position] = text
             if isinstance(row[position], str):
                 del self._formats[number, position]
 
-    def _units_in_headings(self, position: int) -> dict[str, int]:
-        """The unit that a column's headings state, with the row's number; none if they differ."""
-        units: dict[str, int] = {}
-        for (number, row), _ in zip(self._rows.items(), range(_HEADER_WITHIN), strict=False):
-            text = row[position] if position < len(row) else None
-            if isinstance(text, str) and len(text) <= _LONGEST_HEADING:
-                unit = split_unit(text.replace("_", " "))[1] or bare_unit(text)
-                if is_unit(unit) and not text[:1].isdigit() and text[:1] not in "<>":
-                    units.setdefault(unit_key(unit), number)
-        return units if len(units) == 1 else {}
+    def _unit_in_heading(self, position: int) -> str:
+        """The key of the unit in the last text above a column's first number."""
+        heading = ""
+        for row in islice(self._rows.values(), _HEADER_WITHIN):
+            cell = row[position] if position < len(row) else ""
+            if not isinstance(cell, str):
+                break
+            heading = heading if cell[:1] in "<>0123456789" else cell[:_LONGEST_HEADING]
+        heading = " / ".join(heading.rsplit("_", 1))  # as in candidate_mg
+        return unit_key(split_brackets(heading)[1] or split_unit(heading)[1] or heading)
 
     def _states(self, row: list[Cell], unit: str) -> bool:
         """Whether the row's only cell that is a unit holds this one."""
@@ -145,12 +161,10 @@ class Page:
         numbers, copies = list(self._rows), set()
         for cells in self.merged:
             top, position = cells.rows.start, cells.positions.start
-            row = self._rows.get(top, [])
-            if position >= len(row) or row[position] == "":
+            if (cell := self.get(top, position)) == "":
                 continue
+            code = self._formats.get((top, position), "General")
             for number in self._within(numbers, cells.rows[1:]):
-                self.put(
-                    number, position, row[position], self._formats.get((top, position), "General")
-                )
+                self.put(number, position, cell, code)
                 copies.add((number, position))
         return frozenset(copies)

@@ -20,6 +20,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_ISO8601
 
 from .._cells import Cell
 from .._ranges import CellRange
+from ._conditions import Rule, apply_rules
 from ._number_formats import dated
 from ._page import Page, RefusedError, Room
 
@@ -34,10 +35,11 @@ _Element = tuple[str, str, dict[str, str], str]
 
 @dataclass(frozen=True)
 class _Book:
-    """What the sheets share. `formats` has each cell style's number format."""
+    """What the sheets share. It has the number format of each style and of each conditional one."""
 
     strings: list[str]
     formats: list[str]
+    conditional_formats: dict[str, str]
     epoch: datetime
     is_uncalculated: bool
 
@@ -59,7 +61,7 @@ def xlsx_pages(archive: ZipFile, room: Room, only: str | None) -> Iterator[Page]
     parts = dict(relations.values())
     book = _Book(
         _shared_strings(archive, parts.get("sharedStrings", "xl/sharedStrings.xml")),
-        _number_formats(archive, parts.get("styles", "xl/styles.xml")),
+        *_number_formats(archive, parts.get("styles", "xl/styles.xml")),
         MAC_EPOCH if settings.get("date1904") in _TRUE else WINDOWS_EPOCH,
         settings.get("fullCalcOnLoad") in _TRUE,
     )
@@ -139,15 +141,19 @@ def _shared_strings(archive: ZipFile, part: str) -> list[str]:
     return strings
 
 
-def _number_formats(archive: ZipFile, part: str) -> list[str]:
-    codes, styles = dict(BUILTIN_FORMATS), []
+def _number_formats(archive: ZipFile, part: str) -> tuple[list[str], dict[str, str]]:
+    codes, styles, conditional, index = dict(BUILTIN_FORMATS), [], {}, 0
+    codes[44] = codes[43]  # openpyxl's code for this accounting format lacks its semicolons
     for name, parent, attributes, _ in _if_present(archive, part):
         if (name, parent) == ("numFmt", "numFmts"):
             codes[int(attributes["numFmtId"])] = _unescaped(attributes.get("formatCode", ""))
         elif (name, parent) == ("xf", "cellXfs"):
             styles.append(int(attributes.get("numFmtId", 0)))
-    codes[44] = codes[43] if codes[44] == BUILTIN_FORMATS[44] else codes[44]  # misprinted there
-    return [codes.get(style, "General") for style in styles]
+        elif (name, parent) == ("numFmt", "dxf"):
+            conditional[str(index)] = _unescaped(attributes.get("formatCode", ""))
+        elif (name, parent) == ("dxf", "dxfs"):
+            index += 1
+    return [codes.get(style, "General") for style in styles], conditional
 
 
 def _unescaped(text: str) -> str:
@@ -161,16 +167,21 @@ def _unescaped(text: str) -> str:
 
 def _read_sheet(elements: Iterator[_Element], book: _Book, page: Page) -> None:
     number, position = 0, -1
-    stored, formula = "", None
+    stored, formula, runs = "", None, list[str]()
+    rules, tests, formulas = list[Rule](), [], []
     for name, parent, attributes, text in elements:
-        if name == "v" or (name == "t" and parent != "rPh"):
-            stored += text
+        if name == "v":
+            stored = text
+        elif name == "t" and parent != "rPh":
+            runs.append(text)
         elif name == "c":
             if place := attributes.get("r"):
                 letters = place.rstrip("0123456789")
                 number, position = int(place[len(letters) :]), _position(letters)
             else:
                 position += 1
+            if runs:
+                stored, runs = "".join(runs), []
             if stored or formula:
                 style = int(attributes.get("s") or 0)
                 # Some programs refer to styles that they do not store.
@@ -182,15 +193,32 @@ def _read_sheet(elements: Iterator[_Element], book: _Book, page: Page) -> None:
             formula = f"={text or '…'}"  # a formula that cells share is written only once
         elif name == "start of row":
             number, position = int(float(attributes.get("r", number + 1))), -1
-            if _is_hidden(attributes, "ht"):
+            if _is_hidden(attributes, "ht", "customHeight"):
                 page.room.take(1)
                 page.hidden_rows.append(range(number, number + 1))
-        elif name == "col" and _is_hidden(attributes, "width"):
+        elif name == "col" and _is_hidden(attributes, "width", "customWidth"):
             page.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
         elif name == "mergeCell":
             page.room.take(10)
-            left, top, right, bottom = range_boundaries(attributes["ref"])
-            page.merged.append(CellRange(range(top, bottom + 1), range(left - 1, right)))
+            page.merged.append(_range(attributes["ref"]))
+        elif (name, parent) == ("formula", "cfRule"):
+            formulas.append(text)
+        elif name == "cfRule":
+            if code := book.conditional_formats.get(attributes.get("dxfId", ""), ""):
+                test = attributes.get("operator") or attributes.get("type", "")
+                tests.append((int(attributes.get("priority", 0)), test, formulas or [""], code))
+            formulas = []
+        elif name == "conditionalFormatting" and tests:
+            ranges = [_range(cells) for cells in attributes["sqref"].split()]
+            rules += [Rule(ranges, *test) for test in tests]
+            tests = []
+    apply_rules(rules, page)
+
+
+def _range(text: str) -> CellRange:
+    """The cells of "B2:C3", or of whole columns or rows as in "B:C"."""
+    left, top, right, bottom = range_boundaries(text)
+    return CellRange(range(top or 1, (bottom or 2**20) + 1), range((left or 1) - 1, right or 2**14))
 
 
 @lru_cache(maxsize=1024)
@@ -198,8 +226,9 @@ def _position(letters: str) -> int:
     return int(column_index_from_string(letters.strip("$"))) - 1
 
 
-def _is_hidden(attributes: dict[str, str], size: str) -> bool:
-    return attributes.get("hidden") in _TRUE or float(attributes.get(size) or 1) == 0
+def _is_hidden(attributes: dict[str, str], size: str, is_set: str) -> bool:
+    is_shrunk = attributes.get(is_set) in _TRUE and float(attributes.get(size) or 1) == 0
+    return is_shrunk or attributes.get("hidden") in _TRUE
 
 
 def _value(stored: str, kind: str, formula: str | None, code: str, book: _Book) -> Cell:
