@@ -9,16 +9,16 @@ from ._blocks import (
     name_labels,
     require_columns,
 )
+from ._cells import Cell, Grid
 from ._conversion import converted_limit, find_conversion, refuse_numbers_as_units
 from ._findings import Findings, in_full, listed, quoted
 from ._frame import Column, Frame, constant, grid_column, join_columns
 from ._grid import (
     DELIMITERS,
-    Cell,
-    Grid,
     find_delimiter,
     is_workbook,
     split_line,
+    tab_separated,
     text_grid,
     workbook_grids,
 )
@@ -41,5 +41,5 @@ from ._ranges import CellRange, check_range, column_letters, parse_range
 from ._sheets import Sheet, chosen_sheets, open_sheets
 from ._statistics import Naming, RowLabels, drop_statistics, rows_named
 from ._table import MAX_TABLE_BYTES, Row, column_key, read_table
-from ._values import MAX_VALUE, Place, find_mark, has_unit, kind_of, read_numbers
+from ._values import MAX_VALUE, Place, find_mark, has_unit, kind_of, read_numbers, split_units
 from ._vocabulary import Use, Vocabulary
