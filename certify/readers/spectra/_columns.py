@@ -3,7 +3,6 @@
 import io
 import re
 from collections import Counter
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -60,23 +59,34 @@ class _Layout:
 def workbook_spectra(data: bytes, label: str) -> list[StoredSpectrum]:
     """A spectrum for each sheet that is not empty, as in a flexAnalysis mass list."""
     return [
-        text_spectrum(name, partial(_sheet_text, grid), f'{label}, sheet "{name}"')
+        _sheet_spectrum(name, grid, f'{label}, sheet "{name}"')
         for name, grid in workbook_grids(data, label).items()
         if grid.rows
     ]
 
 
-def text_spectrum(name: str, text: Callable[[], str], label: str) -> StoredSpectrum:
-    """The spectrum in the text that `text` gives."""
+def text_spectrum(text: str, label: str) -> StoredSpectrum:
+    """The one spectrum of a text export."""
     return StoredSpectrum(
-        name, lambda: _text_scan(text(), label), layout=lambda: _text_layout(text(), label)
+        "", partial(_text_scan, text, label), layout=partial(_text_layout, text, label)
     )
 
 
-def _sheet_text(grid: Grid) -> str:
-    """A sheet as text with a line for each row, so that both follow the same rules."""
-    rows = (grid.rows.get(number, ()) for number in range(1, max(grid.rows) + 1))
-    return "\n".join("\t".join(map(_cell_text, row)) for row in rows)
+def _sheet_spectrum(name: str, grid: Grid, label: str) -> StoredSpectrum:
+    """A sheet is read as text with a line for each row, so that both follow the same rules."""
+
+    def text() -> str:
+        filled = grid.without_copies().rows
+        if max(filled) > MAX_POINTS + _SAMPLE_LINES:
+            raise InputError(f"{label}: the sheet has more than {MAX_POINTS} rows. Export fewer.")
+        rows = (filled.get(number, ()) for number in range(1, max(filled) + 1))
+        return "\n".join("\t".join(map(_cell_text, row)) for row in rows)
+
+    def decode() -> Scan:
+        scan = _text_scan(text(), label)
+        return replace(scan, notes=scan.notes + grid.hidden_notes())
+
+    return StoredSpectrum(name, decode, layout=lambda: _text_layout(text(), label))
 
 
 def _cell_text(cell: Cell) -> str:

@@ -201,7 +201,7 @@ def _stored_spectra(path: Path, label: str) -> tuple[str, Sequence[StoredSpectru
     elif is_data_analysis(text):
         format_name, spectra = "Bruker DataAnalysis", data_analysis_spectra(text)
     else:
-        format_name, spectra = _TEXT, [text_spectrum("", lambda: text, label)]
+        format_name, spectra = _TEXT, [text_spectrum(text, label)]
     if len(spectra) > MAX_SCANS:
         raise FormatError(f"the file holds more than {MAX_SCANS} spectra. Export fewer.")
     return format_name, spectra

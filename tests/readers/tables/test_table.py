@@ -32,6 +32,8 @@ SAVED = {
     "empty rows and columns": ",name,mass_mg,\n,,,\n,a,26.481,\n\n,007,1043.5,\n",
     "units and remark": "name,mass_mg\n,[mg]\na,26.481\n# next day\n007,1043.5\n",
     "repeated header": "name,mass_mg\na,26.481\nname,mass_mg\n007,1043.5\n",
+    "spaces": "Weighings, May\nname  Mass (mg)\n  a   26.481 \n# next day\n007  1043.5\n",
+    "spaces and decimal commas": 'name mass_mg\n"a" 26,481\n007 1043,5\n',
     "workbook": workbook(SHEET),
     "workbook with title and notes": workbook([["notes"]], [["Weighings"], [], *SHEET]),
     "workbook with numbers as text": workbook([[str(cell) for cell in row] for row in SHEET]),
@@ -68,7 +70,7 @@ REFUSED = {
     "row 2: a cell does not end": 'name,mass_mg,note\na,1,"damp\nb,2,\nc,3,\n',
     "several sheets": workbook(SHEET, SHEET),
     "damaged": workbook(SHEET)[:300],
-    "old or password-protected": b"\xd0\xcf\x11\xe0\xa1\xb1",
+    "damaged or is no xlsx, xls or ods": b"\xd0\xcf\x11\xe0\xa1\xb1",
     "more than 50000 rows": "name,mass_mg\n" + "a,1\n" * 50_000,
     "more than 10 MB": b"a" * 10_000_001,
 }
