@@ -13,6 +13,7 @@ from certify._errors import InputError
 from certify._version import __version__
 
 from ._dossiers import diff, sign, verify
+from ._preview import preview
 from ._shortcuts import interlab, sec, spectrum
 from ._studies import check, new, run, schema
 from ._terminal import tell
@@ -23,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, check, new, spectrum, interlab, sec, verify, diff, sign, schema):
+for command in (run, check, preview, new, spectrum, interlab, sec, verify, diff, sign, schema):
     app.command()(command)
 
 

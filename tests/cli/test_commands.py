@@ -74,7 +74,7 @@ def test_new_lists_copies_and_never_overwrites(cli, tmp_path):
     assert 'Did you mean "polystyrene-mmd"' in cli("new", "polystyrene-md", tmp_path / "other")[2]
 
 
-@pytest.mark.parametrize("command", ["run", "check", "new", "spectrum"])
+@pytest.mark.parametrize("command", ["run", "check", "preview", "new", "spectrum"])
 def test_help_shows_an_example(cli, command):
     assert f"Example:\n    certify {command} " in cli(command, "--help")[1]
 
