@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from certify.polymer import Chemistry
-from certify.simulation import Column, Component, simulate_sec_ms
+from certify.simulation import Component, SecMsInstrument, simulate_sec_ms
 
 FOLDER = Path(__file__).parents[1] / "studies" / "pmma-sec-ms"
 COMPONENTS = [
@@ -13,7 +13,7 @@ COMPONENTS = [
 ]
 
 if __name__ == "__main__":
-    run = simulate_sec_ms(COMPONENTS, Column(noise=0.001, detected=0.01), seed=1)
+    run = simulate_sec_ms(COMPONENTS, SecMsInstrument(noise=0.001, detected=0.01), seed=1)
     trace = [f"{t:.2f},{y:.4f}" for t, y in zip(run.time, run.signal, strict=True)]
     profiles = [
         f"{series},{n},{t:.3f},{y:.0f}"

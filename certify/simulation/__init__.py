@@ -22,4 +22,4 @@ from ._instrument import (
 from ._material_studies import between_units, over_time, round_robin, write_submissions
 from ._polymer import TruePolymer
 from ._ratio import MPEG, PEG, RatioExperiment
-from ._sec import Chromatograph, Column, Component, LogNormal, simulate_sec_ms
+from ._sec import Chromatograph, Component, LogNormal, SecMsInstrument, simulate_sec_ms

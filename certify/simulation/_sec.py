@@ -39,13 +39,20 @@ class LogNormal:
 
 @dataclass(frozen=True)
 class Chromatograph:
-    """An SEC instrument with a cubic calibration and a flow marker, and without band broadening.
+    """An SEC instrument with a cubic calibration and a flow marker.
 
     `flow` is the true flow rate of an injection over the nominal one.
     """
 
     noise: float = 0.001
     """The standard deviation of a point, relative to the tallest peak."""
+    broadening: tuple[float, float] | None = None
+    """Each chain spreads as an exponentially modified Gaussian of this σ and τ, in mL, with its
+    apex on the calibration. By default, samples do not spread and standards are Gaussian."""
+    system_peaks: Sequence[tuple[float, float, float]] = ()
+    """The elution, the height over the tallest peak's, and the standard deviation of each."""
+    wander: float = 0.0
+    """The amplitude of a slow wave in the baseline, relative to the tallest peak."""
 
     @property
     def axis(self) -> Floats:
@@ -58,25 +65,49 @@ class Chromatograph:
 
     def inject(self, polymer: LogNormal, rng: np.random.Generator, flow: float = 1.0) -> Floats:
         """The chromatogram of a broad polymer, at each point of `axis`."""
+        return self.inject_blend({polymer: 1.0}, rng, flow)
+
+    def inject_blend(
+        self, shares: Mapping[LogNormal, float], rng: np.random.Generator, flow: float = 1.0
+    ) -> Floats:
+        """The chromatogram of polymers with these mass fractions, at each point of `axis`."""
         offset = self.axis * flow - 20
-        slope = _CALIBRATION.deriv()(offset)
-        return self._record(polymer.density(_CALIBRATION(offset)) * -slope, rng, flow)
+        density = sum(share * mode.density(_CALIBRATION(offset)) for mode, share in shares.items())
+        peaks = density * -_CALIBRATION.deriv()(offset)
+        if self.broadening:
+            near = (self.axis[1] - self.axis[0]) * np.arange(-200, 201)
+            peaks = np.convolve(peaks, self._line(near), "same")
+        return self._record(peaks, rng, flow)
 
     def inject_standards(
         self, masses: Sequence[float], rng: np.random.Generator, flow: float = 1.0
     ) -> Floats:
         """The chromatogram of a mixture of narrow standards, at each point of `axis`."""
         offsets = self.axis * flow - self.elution(masses)[:, None]
-        return self._record(_bell(offsets, _STANDARD_WIDTH).sum(0), rng, flow)
+        return self._record(self._line(offsets).sum(0), rng, flow)
 
     def as_text(self, signal: Floats) -> str:
         """A chromatogram as the content of a CSV file."""
         rows = (f"{ml:.5f},{height:.7f}\n" for ml, height in zip(self.axis, signal, strict=True))
         return "volume_ml,signal\n" + "".join(rows)
 
+    def _line(self, offset: Floats) -> Floats:
+        """The peak of a single mass, at these distances from its apex."""
+        from scipy.stats import exponnorm
+
+        sigma, tau = self.broadening or (_STANDARD_WIDTH, 0)
+        if not tau:
+            return _bell(offset, sigma)
+        line, grid = exponnorm(tau / sigma, scale=sigma), np.linspace(0, tau, 500)
+        return np.asarray(line.pdf(offset + grid[line.pdf(grid).argmax()]))
+
     def _record(self, peaks: Floats, rng: np.random.Generator, flow: float) -> Floats:
         marker = 0.6 * _bell(self.axis * flow - _MARKER_ML, _MARKER_WIDTH)
         baseline = 0.2 + _DRIFT * self.axis / self.axis[-1]
+        for elution, height, width in self.system_peaks:
+            baseline += height * _bell(self.axis * flow - elution, width)
+        if self.wander:
+            baseline += self.wander * np.sin(self.axis / 3 + rng.uniform(0, math.tau))
         return peaks / peaks.max() + marker + baseline + rng.normal(0, self.noise, len(peaks))
 
 
@@ -101,7 +132,7 @@ class Component:
 
 
 @dataclass(frozen=True)
-class Column:
+class SecMsInstrument:
     """A column with band broadening, and its two detectors. Times are in minutes.
 
     An oligomer elutes as an exponentially modified Gaussian of about `sigma` and `tau`. In each
@@ -140,7 +171,9 @@ class SecMsRun:
     """The averages and the mass fraction of each series, and under "" of the whole sample."""
 
 
-def simulate_sec_ms(components: Sequence[Component], column: Column, seed: int) -> SecMsRun:
+def simulate_sec_ms(
+    components: Sequence[Component], column: SecMsInstrument, seed: int
+) -> SecMsRun:
     """One injection of a sample into SEC/ESI-MS."""
     rng = np.random.default_rng(seed)
     n, time = np.arange(5, 600), np.arange(11, 20, 0.01)

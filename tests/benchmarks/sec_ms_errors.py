@@ -17,14 +17,14 @@ from certify.analyses.sec_ms.method import (
     fit_profile,
 )
 from certify.polymer import Chemistry
-from certify.simulation import Column, Component, simulate_sec_ms
+from certify.simulation import Component, SecMsInstrument, simulate_sec_ms
 
 PMMA = Chemistry.parse("C5H8O2", ["H", "H"])
 CASES = [(0.25, 0.002), (0.12, 0.0002), (0.12, 0.002), (0.12, 0.01), (0.06, 0.002), (0.03, 0.002)]
 
 
 def measure(spread: float, noise: float, seed: int) -> list[float]:
-    column = Column(noise=noise, every=max(1, round(25 * spread)))
+    column = SecMsInstrument(noise=noise, every=max(1, round(25 * spread)))
     run = simulate_sec_ms([Component("A", PMMA, spread=spread)], column, seed)
     tried = [fit_profile(Profile(*key, None, *data)) for key, data in run.profiles.items()]
     fits = [fit for fit in tried if isinstance(fit, ProfileFit)]
@@ -52,7 +52,7 @@ def series_held(seed: int) -> list[bool]:
     """Whether U holds each series' true averages and share, for a sample like the example's."""
     bromide = Chemistry.parse("C5H8O2", ["C6H11O2", "Br"])
     parts = [Component("A", PMMA, median=84, share=0.6), Component("B", bromide, 72, share=0.4)]
-    column = Column(noise=0.001, detected=0.01)
+    column = SecMsInstrument(noise=0.001, detected=0.01)
     run = simulate_sec_ms(parts, column, seed)
     tried = [fit_profile(Profile(*key, None, *data)) for key, data in run.profiles.items()]
     fits = [fit for fit in tried if isinstance(fit, ProfileFit)]

@@ -2,10 +2,10 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from pathlib import PurePosixPath
-from typing import Annotated, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -56,6 +56,7 @@ def _constants(pair: tuple[float, float]) -> tuple[float, float]:
 Interval = Annotated[tuple[NonNegative, NonNegative], AfterValidator(_ascending)]
 Constants = Annotated[tuple[Positive, Positive], AfterValidator(_constants)]
 Percent = Annotated[float, Field(ge=0, le=50, strict=True)]
+Celsius = Annotated[float, Field(ge=-100, le=400, strict=True)]
 Coefficient = Annotated[float, Field(ge=-1e9, le=1e9, strict=True)]
 
 
@@ -79,8 +80,11 @@ class SecStandard(Section):
     u_percent: Percent | None = None
     """Takes the place of `standards_u_percent` for this standard."""
     width: Positive | None = None
-    """The distance between the feet of the peak's tangents, for the resolution. By default, it is
-    measured in `file`."""
+    """The distance between the feet of the peak's tangents, for the resolution and for band
+    broadening. By default, it is measured in `file`."""
+    concentration_mg_ml: Positive | None = None
+    """The concentration injected, in mg/mL. Rows of one mass at several concentrations are
+    extrapolated to zero (D5296, 13.3)."""
     exclude: Text | None = None
     """The reason for leaving the standard out of the calibration."""
 
@@ -116,7 +120,10 @@ class SecSample(Section):
     limits: Interval | None = None
     """Takes the place of the section's `limits` for this sample."""
     concentration_mg_ml: Positive | None = None
-    """The concentration injected, in mg/mL, for the report. By default, what the files state."""
+    """The concentration injected, in mg/mL. By default, the report gives what the files state."""
+    diluted: Files | None = None
+    """Chromatograms of the sample at half that concentration, which [test for
+    overloading](sec.md#concentration-and-conditions) (D5296, 11.5). They are not averaged."""
 
 
 class SecCertified(Section):
@@ -171,7 +178,7 @@ class SecApparatus(Section):
     """The chromatograph's make and model."""
     columns: Text | None = None
     """The columns' type and dimensions. A certificate names them too."""
-    temperature_c: Annotated[float, Field(ge=-100, le=400, strict=True)] | None = None
+    temperature_c: Celsius | None = None
     """The columns' temperature, in °C. A certificate names it too."""
     solvent: Text | None = None
     """The eluent. A certificate names it too."""
@@ -181,6 +188,17 @@ class SecApparatus(Section):
     """The compound that serves as the flow marker."""
     injection_ul: Positive | None = None
     """The injected volume, in µL."""
+    calibration_temperature_c: Celsius | None = None
+    """The columns' temperature at the calibration, in °C. It must be within 3 °C of the above."""
+    calibration_injection_ul: Positive | None = None
+    """The volume injected of the standards, in µL. It must equal that of the samples."""
+
+    @model_validator(mode="after")
+    def _paired(self) -> "SecApparatus":
+        for key in ("temperature_c", "injection_ul"):
+            if getattr(self, key) is None and getattr(self, f"calibration_{key}") is not None:
+                raise ValueError(f"calibration_{key} is compared with {key}. Give that too.")
+        return self
 
 
 class Sec(AnalysisSection):
@@ -251,6 +269,11 @@ class Sec(AnalysisSection):
     """A table of the detector's responses to several injected masses."""
     apparatus: SecApparatus = Field(default_factory=SecApparatus)
     """A description of the apparatus."""
+    rules: Annotated[int, Field(ge=1, le=2, strict=True)] = 2
+    """`2` ends proposed limits before the system's peaks, and has terms for the tail that these
+    hide, for band broadening and for the standards' apexes. `1` evaluates as release 0.1.0 did."""
+
+    before_the_setting: ClassVar[Mapping[str, Any]] = {"rules": 1}
 
     @property
     def all_samples(self) -> list[SecSample]:
@@ -275,6 +298,7 @@ class Sec(AnalysisSection):
     def chromatograms(self) -> list[DataFile]:
         files = [
             *(file for sample in self.all_samples for file in sample.injections),
+            *(file for sample in self.samples for file in sample.diluted or ()),
             *(standard.file for standard in self.standards),
             *(self.standard_files or ()),
             self.certified.chromatogram if self.certified else None,

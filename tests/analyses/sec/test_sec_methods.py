@@ -143,5 +143,5 @@ def test_plates_and_resolution_of_gaussian_peaks():
     assert [sec.check_plates(n).status for n in (13_099, 13_100, None)] == ["warn", "pass", "warn"]
     pair = [sec.NarrowStandard(15, 1e6, width=1.0), sec.NarrowStandard(17, 1e5, width=1.5)]
     assert sec.resolutions(pair)[0].value == approx(1.6)
-    assert sec.check_resolution(sec.resolutions(pair)).status == "warn"
+    assert sec.check_resolution(sec.resolutions(pair), []).status == "warn"
     assert sec.check_linearity([1, 2, 4], [10, 20, 33]).status == "warn"

@@ -256,10 +256,9 @@ def certifying(folder, tmp_path):
     return write
 
 
-def test_the_certified_averages_of_a_single_sample_hold_the_truth(certifying, results_of, check_of):
+def test_the_certified_averages_of_a_single_sample_hold_the_truth(certifying, results_of):
     content = results_of(certifying(["Mn", "Mw", "Mz", "Mw/Mn"], completed=True))
     assert [check["id"] for check in content["checks"] if check["status"] == "fail"] == []
-    assert check_of(content, "complete-budget")["status"] == "pass"
     (sample,) = content["sec"]["samples"]
     for row, (key, truth) in zip(content["properties"], POLYMER.averages.items(), strict=True):
         assigned = row["assigned"]
@@ -271,7 +270,8 @@ def test_the_certified_averages_of_a_single_sample_hold_the_truth(certifying, re
 @pytest.mark.parametrize(
     ("keys", "lacks"),
     [
-        ({}, "band broadening."),
+        ({"rules": 1}, "Mw has no term for band broadening."),
+        ({"standards": "table.csv"}, "Mw has no term for band broadening."),
         ({"standards_common_u_percent": None}, "for the error that the standards' values share."),
         ({"standards_mark_houwink": [0.012, 0.72]}, "for the universal calibration's constants."),
         (
@@ -285,7 +285,6 @@ def test_no_average_is_certified_while_its_budget_lacks_a_term(
 ):
     check = check_of(results_of(certifying(["Mw"], **keys)), "complete-budget")
     assert check["status"] == "fail" and lacks in check["message"]
-    assert "Mw has no term for band broadening" in check["message"]
 
 
 TWO_SAMPLES = {"files": "narrow.csv"}
@@ -322,7 +321,9 @@ def test_a_sample_without_a_usable_baseline_certifies_nothing(certifying, result
 def test_the_certificate_says_how_the_method_defines_the_values(
     certifying, cli, no_plots, keys, sentence
 ):
-    study = certifying(["Mw"], completed=True, apparatus={"solvent": "THF"}, **keys)
+    study = certifying(
+        ["Mw"], completed=True, apparatus={"solvent": "THF"}, standards="table.csv", **keys
+    )
     assert cli("run", study, "--no-pdf", "--out", study / "out")[0] == 0
     page = (study / "out/certificate.html").read_text("utf-8")
     assert "are relative to its calibration" in page and sentence in page

@@ -43,7 +43,8 @@ def evaluated(file, **keys):
         (POLYMER + peak(20, 6, 0.1), {}, "pass", "No signal"),
         (peak(100, 11, 0.4) + peak(30, 18, 0.4), {}, "fail", "peaks at 11 (about 33"),
         (peak(300, 21.5, 0.1) - POLYMER, {}, "fail", "peaks at 16 (negative"),
-        (POLYMER + peak(50, 21, 0.2), {"standards": line(range(12, 20))}, "warn", "peaks at 21 "),
+        (POLYMER + peak(50, 21, 0.2), {"standards": line(range(12, 20))}, "fail", "peaks at 21 "),
+        (POLYMER + peak(5, 24, 0.1), {"standards": line(range(12, 26))}, "warn", "peaks at 24 "),
         (POLYMER + 400 * (abs(X - 13) < 0.01), {"limits": (12, 20)}, "warn", "spike at 13 "),
     ],
 )

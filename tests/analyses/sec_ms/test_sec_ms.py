@@ -21,7 +21,7 @@ from certify.analyses.sec_ms.method import (
 from certify.analyses.sec_ms.method._series import end_group_shares
 from certify.analyses.sec_ms.report._view import _certified_in_study
 from certify.polymer import Chemistry
-from certify.simulation import Column, Component, simulate_sec_ms
+from certify.simulation import Component, SecMsInstrument, simulate_sec_ms
 
 EXAMPLE = Path(__file__).parents[3] / "studies" / "pmma-sec-ms"
 AVERAGES = {"mw": {"value": 8000, "u": 9}, "dispersity": {"value": 1.02, "u": 0.001}}
@@ -57,7 +57,7 @@ def test_a_shoulder_is_flagged_and_a_flat_profile_has_a_reason():
 
 @pytest.mark.parametrize(("seed", "dndc_mass"), [(0, 0), (1, 0), (2, -1500)])
 def test_both_methods_recover_what_the_plain_calculation_misses(seed, dndc_mass):
-    run = simulate_sec_ms([Component("A", PMMA, dndc_mass=dndc_mass)], Column(), seed)
+    run = simulate_sec_ms([Component("A", PMMA, dndc_mass=dndc_mass)], SecMsInstrument(), seed)
     result, truth = analyse(run, dndc_mass=dndc_mass), run.truth[""]
     for estimate in result.estimates.values():
         mn, mw, _, dispersity = (q.value for q in estimate.averages.values())
@@ -68,7 +68,7 @@ def test_both_methods_recover_what_the_plain_calculation_misses(seed, dndc_mass)
 
 
 def test_the_last_bits_of_the_trace_do_not_matter():
-    run = simulate_sec_ms([Component("A", PMMA)], Column(), 0)
+    run = simulate_sec_ms([Component("A", PMMA)], SecMsInstrument(), 0)
     first, second = (
         analyse(run, s).estimates["maximum_entropy"].averages["mn"]
         for s in (run.signal, np.nextafter(run.signal, 0))
@@ -77,8 +77,10 @@ def test_the_last_bits_of_the_trace_do_not_matter():
 
 
 def test_a_trace_narrower_than_the_profiles_fails():
-    run = simulate_sec_ms([Component("A", PMMA)], Column(), 0)
-    sharp = simulate_sec_ms([Component("A", PMMA, spread=0.03)], Column(sigma=0.06, tau=0.03), 0)
+    run = simulate_sec_ms([Component("A", PMMA)], SecMsInstrument(), 0)
+    sharp = simulate_sec_ms(
+        [Component("A", PMMA, spread=0.03)], SecMsInstrument(sigma=0.06, tau=0.03), 0
+    )
     checks = {check.id: check.status for check in check_deconvolution(analyse(run, sharp.signal))}
     assert checks["sec-ms-residuals"] == "fail"
 

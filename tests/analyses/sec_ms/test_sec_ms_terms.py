@@ -15,10 +15,10 @@ from scipy.stats import exponnorm
 from certify.analyses.sec_ms.method import ChainSeries, Profile, Settings, deconvolve, fit_profile
 from certify.analyses.sec_ms.method._spreading import fit_spreading
 from certify.polymer import Chemistry
-from certify.simulation import Column, Component, simulate_sec_ms
+from certify.simulation import Component, SecMsInstrument, simulate_sec_ms
 
 PMMA = Chemistry.parse("C5H8O2", ["H", "H"])
-COLUMN = Column(every=1)
+COLUMN = SecMsInstrument(every=1)
 SETTINGS = Settings(COLUMN.delay, delay_u=0.01, width_u=0.05)
 DRAWS = 150  # their standard deviation is known to 6 %
 

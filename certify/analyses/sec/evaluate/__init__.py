@@ -8,6 +8,7 @@ import numpy as np
 from certify._checks import Check, Finding, findings_on, listing, percent, verdict
 from certify._errors import InputError
 from certify.interface import Inputs
+from certify.uncertainty import Quantity
 
 from .. import method
 from ..method import SecCalibration
@@ -24,7 +25,7 @@ from ._result import (
 )
 from ._traces import PreparedTrace
 
-_VENDOR_TOLERANCE = 0.02  # an average's relative difference from the one that its file states
+_VENDOR_WARNS, _VENDOR_FAILS = 0.02, 0.05  # an average's difference from what its file states
 
 
 def evaluate(section: Sec, inputs: Inputs) -> SecResult:
@@ -48,9 +49,10 @@ def evaluate(section: Sec, inputs: Inputs) -> SecResult:
         method.check_calibration([injection.run.calibration for injection in one_per_calibration]),
         *method.check_runs([injection.run for injection in injections]),
         method.check_plates(plates),
-        method.check_resolution(resolutions),
+        method.check_resolution(resolutions, [i.run for i in injections if not i.unusable]),
         method.check_linearity([r.mass_mg for r in responses], [r.response for r in responses]),
-        *_check_against_vendor(injections),
+        *_check_suitability(section, samples),
+        *_check_against_vendor(section, injections),
         *_check_budget(samples),
     ]
     return SecResult(
@@ -70,10 +72,11 @@ def evaluate(section: Sec, inputs: Inputs) -> SecResult:
 def _evaluate_sample(
     given: SecSample, section: Sec, files: LoadedFiles, shared: SecCalibration | None
 ) -> SampleAverages:
-    sources, injections = [files[file] for file in given.injections], []
+    sources, evaluated = [files[file] for file in (*given.injections, *(given.diluted or ()))], []
     for file in sources:
         with errors_in(file.name):
-            injections.append(evaluate_injection(file, given, section, shared))
+            evaluated.append(evaluate_injection(file, given, section, shared))
+    injections, diluted = evaluated[: len(given.injections)], evaluated[len(given.injections) :]
     for first, second in combinations(sources, 2):
         if np.array_equal(first.trace.signal, second.trace.signal):
             raise InputError(
@@ -87,8 +90,20 @@ def _evaluate_sample(
         lacks.append("the flow")
     if len(injections) == 1:
         lacks.append("the repeatability of injections")
-    replicates = [injection.run.integration.averages for injection in injections]
-    averages = method.combine(replicates) if all(replicates) else {}
+    if section.rules > 1:
+        lacks += _broadening_lacks(injections)
+    averages, dilution = _means(injections), None
+    if averages and diluted:
+        if not (half := _means(diluted)):
+            unusable = next(injection for injection in diluted if injection.unusable)
+            raise InputError(
+                f"{unusable.file}: it gives no averages to compare, since {unusable.unusable}. "
+                "Give the sample baseline and limits, or leave it out of diluted."
+            )
+        dilution = method.compare_dilution(averages, half, injections[0].prepared.flow.source)
+        # Half the concentration removes half of an effect that is in proportion to it.
+        bounds = {name: 2 * abs(dilution.changes.get(name, 0)) for name in averages}
+        averages = method.with_bounds(averages, method.CONCENTRATION, bounds)
     return SampleAverages(
         name=given.name,
         lab=given.lab or section.lab,
@@ -99,7 +114,38 @@ def _evaluate_sample(
         injections=injections,
         averages=averages,
         concentration_mg_ml=given.concentration_mg_ml,
+        dilution=dilution,
     )
+
+
+def _means(injections: Sequence[Injection]) -> dict[str, Quantity]:
+    """The averages over the injections; none if one of these has none."""
+    replicates = [injection.run.integration.averages for injection in injections]
+    return method.combine(replicates) if all(replicates) else {}
+
+
+def _broadening_lacks(injections: Sequence[Injection]) -> list[str]:
+    bounds = [injection.broadening for injection in injections]
+    if not all(bounds):
+        return ["band broadening"]
+    has_tailing = all(bound and bound.has_tailing for bound in bounds)
+    return [] if has_tailing else ["the tailing in band broadening"]
+
+
+def _check_suitability(section: Sec, samples: Sequence[SampleAverages]) -> Iterator[Check]:
+    """The checks that exist only where the study has the data for them."""
+    usable = [i for sample in samples for i in sample.injections if not i.unusable]
+    runs, apparatus = [injection.run for injection in usable], section.apparatus
+    yield from method.check_dispersities(runs)
+    yield from method.check_conditions(
+        (apparatus.temperature_c, apparatus.calibration_temperature_c),
+        (apparatus.injection_ul, apparatus.calibration_injection_ul),
+    )
+    volume_ml = (apparatus.injection_ul or 0) / 1000
+    loads = [(s.name, (s.concentration_mg_ml or 0) * volume_ml, s.dilution) for s in samples]
+    yield from method.check_concentration(loads, runs)
+    if bounded := [(i.file, i.run.integration, i.broadening) for i in usable if i.broadening]:
+        yield method.check_broadening(bounded)
 
 
 def _calibration_record(injection: Injection) -> SecCalibrationRecord:
@@ -109,7 +155,7 @@ def _calibration_record(injection: Injection) -> SecCalibrationRecord:
         injection.calibration_from,
         calibration.origin,
         calibration.curve.coefficients,
-        calibration.curve.span if calibration.span_known else None,
+        calibration.known_span,
         injection.standards_mark_houwink,
         [FittedStandard(s.name, s.source, s.mp, s.elution, s.width, r) for s, r in fitted],
     )
@@ -160,19 +206,39 @@ def _check_reading(
         yield verdict("sec-reading", findings, passed="", remedy="Confirm that this is right.")
 
 
-def _check_against_vendor(injections: Sequence[Injection]) -> Iterator[Check]:
-    """Compare Mn, Mw and Mz with those that the files state, if any do."""
-    gaps = {}
+def _check_against_vendor(section: Sec, injections: Sequence[Injection]) -> Iterator[Check]:
+    """Compare Mn, Mw and Mz with those that the files state, if any do.
+
+    Where the study changes nothing of the vendor's evaluation, a large difference is a misreading.
+    """
+    recalibrated = any(
+        (section.degree, section.marker, section.mark_houwink, section.standards_mark_houwink)
+    )
+    gaps, misread, far = [], [], []
     for injection in injections:
         ours, stated = injection.run.integration.averages, injection.stated
-        if names := [name for name in ("mn", "mw", "mz") if ours and stated.get(name)]:
-            gaps[injection.file] = max(abs(ours[n].value / stated[n] - 1) for n in names)
+        differences = {
+            n: ours[n].value / stated[n] - 1 for n in ("mn", "mw", "mz") if ours and stated.get(n)
+        }
+        if not differences:
+            continue
+        name = max(differences, key=lambda name: abs(differences[name]))
+        gaps.append(gap := abs(differences[name]))
+        as_stored = injection.calibration_from and injection.limits_from == "file"
+        is_vendors = as_stored and not (recalibrated or injection.baseline)
+        if gap > _VENDOR_WARNS:
+            (misread if is_vendors and gap > _VENDOR_FAILS else far).append(
+                f"{injection.file} ({name.title()} {ours[name].value:.0f} for {stated[name]:.0f} "
+                f"g/mol, {percent(gap)})"
+            )
     if gaps:
-        far = [f"{name} ({percent(gap)})" for name, gap in gaps.items() if gap > _VENDOR_TOLERANCE]
         yield verdict(
             "sec-stated",
-            findings_on("warn", "An average differs from the one that the file states in {}.", far),
-            passed=f"Mn, Mw and Mz are within {percent(max(gaps.values()), 2)} of the files' own.",
+            findings_on("fail", "The file's slices do not give its stated averages in {}.", misread)
+            + findings_on(
+                "warn", "An average differs from the one that the file states in {}.", far
+            ),
+            passed=f"Mn, Mw and Mz are within {percent(max(gaps), 2)} of the files' own.",
             remedy="Compare calibration, baseline and limits with the vendor's.",
         )
 
@@ -192,6 +258,6 @@ def _check_budget(samples: Sequence[SampleAverages]) -> Iterator[Check]:
             "sec-budget",
             findings,
             passed="U holds calibration, standards, flow, baseline, limits and replicates.",
-            remedy="A whole budget needs the standards with standards_common_u_percent, raw "
-            "traces and replicates.",
+            remedy="A whole budget needs the standards' chromatograms with "
+            "standards_common_u_percent, raw traces and replicates.",
         )

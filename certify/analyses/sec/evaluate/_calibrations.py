@@ -25,12 +25,13 @@ def study_calibration(
 ) -> tuple[SecCalibration | None, PreparedTrace | None]:
     """The calibration from the study's standards, or from its certified material and its trace."""
     if section.standards or section.standard_files:
-        standards = list(_standards(section, files))
+        standards = method.at_zero_concentration(list(_standards(section, files)))
         try:
-            return method.from_standards(standards, section.degree), None
+            calibration = method.from_standards(standards, section.degree)
         except InputError as error:
             hint = _solvent_hint(section, standards)
             raise InputError(*(f"standards: {text}{hint}" for text in error.problems)) from None
+        return (calibration.with_apexes() if section.rules > 1 else calibration), None
     if not (given := section.certified):
         return None, None
     certified = read_certified_distribution(given.results.path, given.results.name)
@@ -87,7 +88,8 @@ def stored_calibration(section: Sec, file: LoadedFile, needed: Span) -> SecCalib
     if section.marker:
         raise InputError("its slices have their masses already. Leave marker out.")
     assert sliced and sliced.masses is not None
-    return method.from_slices(sliced.elution, sliced.masses)
+    calibration = method.from_slices(sliced.elution, sliced.masses)
+    return replace(calibration, marked_span=stored_span(file))
 
 
 def stored_span(file: LoadedFile) -> Span | None:
@@ -157,7 +159,17 @@ def _standards(section: Sec, files: LoadedFiles) -> Iterator[NarrowStandard]:
 
 def _standard(section: Sec, row: SecStandard, elution: float) -> NarrowStandard:
     u = _fraction(section.standards_u_percent if row.u_percent is None else row.u_percent)
-    return NarrowStandard(elution, row.mass, row.name, row.source, u, row.width)
+    return NarrowStandard(
+        elution,
+        row.mass,
+        row.name,
+        row.source,
+        u,
+        row.width,
+        dispersity=row.mw / row.mn if row.mw and row.mn else None,
+        has_mp=bool(row.mp),
+        concentration=row.concentration_mg_ml,
+    )
 
 
 def _located(section: Sec, file: LoadedFile, rows: list[SecStandard]) -> Iterator[NarrowStandard]:
@@ -177,4 +189,4 @@ def _located(section: Sec, file: LoadedFile, rows: list[SecStandard]) -> Iterato
         if not row.exclude:
             width = row.width or (peak.width and peak.width * factor)
             standard = _standard(section, row, peak.elution * factor)
-            yield replace(standard, name=row.name or file.name, width=width)
+            yield replace(standard, name=row.name or file.name, width=width, lag=peak.lag)

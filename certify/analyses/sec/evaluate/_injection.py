@@ -2,18 +2,33 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from certify._errors import InputError
 from certify._records import Internal
 
 from .. import method
-from ..method import UNITS, MarkHouwink, NoiseAndDrift, SecCalibration, SecRun, Slices, Span
+from ..method import (
+    UNITS,
+    Broadening,
+    MarkHouwink,
+    NoiseAndDrift,
+    SecCalibration,
+    SecRun,
+    Slices,
+    Span,
+)
 from ..section import Sec, SecSample
 from ._calibrations import for_sample, stored_calibration, stored_span
 from ._files import LoadedFile
-from ._traces import Origin, PreparedTrace, measured_flow_change, prepare_trace
+from ._traces import (
+    Origin,
+    PreparedTrace,
+    clear_of_system_peaks,
+    measured_flow_change,
+    prepare_trace,
+)
 
 
 @dataclass(frozen=True)
@@ -76,6 +91,7 @@ class Injection:
     source: Internal[LoadedFile]
     prepared: Internal[PreparedTrace]
     run: Internal[SecRun]
+    broadening: Internal[Broadening | None]
     standards_mark_houwink: Internal[MarkHouwink | None]
     """The standards' constants, if the calibration is universal."""
 
@@ -88,14 +104,19 @@ def evaluate_injection(
     span = shared.curve.span if shared else stored_span(file) if stored else section.span
     anchors, limits = sample.baseline or section.baseline, sample.limits or section.limits
     prepared = prepare_trace(file, section, anchors, limits, span, stored=stored)
-    trace, baseline, limits = prepared.trace, prepared.baseline, prepared.limits
     factor = prepared.flow.factor
-    needed = (limits[0] * factor, limits[1] * factor)
-    if section.coefficients:
-        shared = method.from_coefficients(section.coefficients, span or needed, known=bool(span))
-    calibration, standards_constants, constants = for_sample(
-        shared or stored_calibration(section, file, needed), section, file, stored=stored
-    )
+
+    def calibrate(limits: Span) -> tuple[SecCalibration, MarkHouwink | None, MarkHouwink | None]:
+        needed, given = (limits[0] * factor, limits[1] * factor), shared
+        if section.coefficients:
+            given = method.from_coefficients(section.coefficients, span or needed, known=bool(span))
+        chosen = given or stored_calibration(section, file, needed)
+        return for_sample(chosen, section, file, stored=stored)
+
+    if section.rules > 1 and prepared.limits_from == "proposed":
+        prepared = clear_of_system_peaks(prepared, calibrate(prepared.limits)[0])
+    trace, baseline, limits = prepared.trace, prepared.baseline, prepared.limits
+    calibration, standards_constants, constants = calibrate(limits)
     integral = method.integrate(
         trace.elution,
         trace.signal,
@@ -105,7 +126,14 @@ def evaluate_injection(
         flow=prepared.flow,
         masses=trace.masses if calibration.origin == "slices" else None,
         constants=constants,
+        doubts=prepared.doubts,
     )
+    broadening = None
+    if section.rules > 1 and (
+        broadening := method.bound_broadening(integral, calibration, constants)
+    ):
+        widened = method.with_bounds(integral.averages, method.BROADENING, broadening.bounds)
+        integral = replace(integral, averages=widened)
     run = SecRun(
         file.name,
         integral,
@@ -117,6 +145,7 @@ def evaluate_injection(
         left_out=prepared.left_out,
         flow_factor=factor,
         flat_top=method.has_flat_top(trace.signal[method.between(trace.elution, limits)]),
+        has_doubts=bool(prepared.doubts),
     )
     averages = integral.averages
     return Injection(
@@ -141,6 +170,7 @@ def evaluate_injection(
         source=file,
         prepared=prepared,
         run=run,
+        broadening=broadening,
         standards_mark_houwink=standards_constants,
     )
 

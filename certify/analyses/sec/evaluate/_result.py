@@ -8,7 +8,14 @@ from certify.interface import Characterisation, Result, joined_gaps
 from certify.readers.chromatograms import AxisUnit
 from certify.uncertainty import Contribution, Quantity
 
-from ..method import EXTRAPOLATED_WARNS, CalibrationOrigin, ColumnResolution, MarkHouwink, Span
+from ..method import (
+    EXTRAPOLATED_WARNS,
+    CalibrationOrigin,
+    ColumnResolution,
+    Dilution,
+    MarkHouwink,
+    Span,
+)
 from ..section import CERTIFIABLE, Sec, SecApparatus
 from ._injection import Injection
 from ._traces import PreparedTrace
@@ -34,11 +41,13 @@ class SampleAverages:
     mz_over_mn: Quantity | None
     budgets: Mapping[str, Sequence[Contribution]]
     u_lacks: Sequence[str]
-    """The terms that U does not hold for want of data. It never holds band broadening."""
+    """The terms that U does not hold for want of data."""
     injections: Sequence[Injection]
     averages: Internal[Mapping[str, Quantity]]
     """The averages that are not null, by their keys."""
     concentration_mg_ml: Internal[float | None]
+    dilution: Dilution | None = None
+    """The test at half the concentration; null if the sample has no diluted injections."""
 
 
 @dataclass(frozen=True)
@@ -114,7 +123,8 @@ class SecResult(Result):
 
 def _missing_terms(sample: SampleAverages) -> str:
     """The known errors that the budget has no term for."""
-    missing = ["band broadening", *sample.u_lacks]
+    has_broadening = all(injection.broadening for injection in sample.injections)
+    missing = list(dict.fromkeys(["band broadening"] * (not has_broadening) + [*sample.u_lacks]))
     if any(sum(i.extrapolated or ()) > EXTRAPOLATED_WARNS for i in sample.injections):
         missing.append("the curve's course beyond the calibrated range")
     return joined_gaps(missing)

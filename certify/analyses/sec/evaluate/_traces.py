@@ -7,11 +7,12 @@ from typing import Literal
 
 import numpy as np
 
+from certify._arrays import Floats
 from certify._errors import InputError
 from certify.readers.chromatograms import Trace
 
 from .. import method
-from ..method import Baseline, Flow, LeftOut, Span
+from ..method import Baseline, Flow, LeftOut, SecCalibration, Span
 from ..section import Sec
 from ._files import LoadedFile
 
@@ -25,6 +26,7 @@ class PreparedTrace:
 
     `baseline` is None if the vendor has taken it off already. `marker` is the flow marker's
     elution in the calibration and in this run. `left_out` are the peaks outside proposed limits.
+    `within` is where the polymer's apex was sought, and `doubts` are those of a `method.Window`.
     """
 
     trace: Trace
@@ -35,6 +37,8 @@ class PreparedTrace:
     flow: Flow
     marker: Span | None
     left_out: Sequence[LeftOut] = ()
+    within: Span | None = None
+    doubts: Sequence[Floats] = ()
 
 
 def prepare_trace(
@@ -75,7 +79,7 @@ def prepare_trace(
     limits_from: Origin = "given" if limits else "file" if content.limits else "proposed"
     limits = limits or file.as_recorded(content.limits)
     # The polymer's apex is sought within the calibration and ahead of the marker.
-    before_marker = marker[1] * (1 - MARKER_WITHIN) if marker else np.inf
+    before_marker = _before(marker)
     start, end = calibrated or (0, np.inf)
     end = min(end / flow.factor, before_marker)
     within = (start / flow.factor, end) if np.isfinite(end) else None
@@ -92,8 +96,29 @@ def prepare_trace(
         limits = method.propose_limits(x, y - baseline.at(x), baseline.anchors, within)
         left_out = method.peaks_left_out(x, y, limits, before_marker)
     return PreparedTrace(
-        trace, baseline, baseline_from, limits, limits_from, flow, marker, left_out
+        trace, baseline, baseline_from, limits, limits_from, flow, marker, left_out, within
     )
+
+
+def clear_of_system_peaks(prepared: PreparedTrace, calibration: SecCalibration) -> PreparedTrace:
+    """Propose the limits again, now that the calibration tells which peaks are small molecules."""
+    x, y, baseline = prepared.trace.elution, prepared.trace.signal, prepared.baseline
+    if prepared.limits_from != "proposed" or not baseline:
+        return prepared
+    if prepared.baseline_from == "proposed":
+        baseline = method.with_bow(x, y, method.nearer_front(x, y, baseline, prepared.within))
+    window = method.propose_window(
+        x, y, baseline, calibration, prepared.within, prepared.flow.factor
+    )
+    left_out = method.peaks_left_out(x, y, window.limits, _before(prepared.marker))
+    return replace(
+        prepared, baseline=baseline, limits=window.limits, left_out=left_out, doubts=window.doubts
+    )
+
+
+def _before(marker: Span | None) -> float:
+    """The elution up to which a peak cannot be the marker's."""
+    return marker[1] * (1 - MARKER_WITHIN) if marker else np.inf
 
 
 def marker_flow(file: LoadedFile, marker: float) -> Flow:

@@ -15,7 +15,9 @@ from ._baseline import (
     propose_anchors,
     propose_limits,
     stability,
+    with_bow,
 )
+from ._broadening import BROADENING, Broadening, bound_broadening, check_broadening, with_bounds
 from ._calibration import (
     CalibrationOrigin,
     MarkHouwink,
@@ -27,6 +29,16 @@ from ._calibration import (
     from_slices,
     from_standards,
 )
+from ._conditions import (
+    CONCENTRATION,
+    Dilution,
+    at_zero_concentration,
+    check_concentration,
+    check_conditions,
+    check_dispersities,
+    compare_dilution,
+)
+from ._limits import nearer_front, propose_window
 from ._peaks import find_peaks, has_flat_top
 from ._run_checks import EXTRAPOLATED_WARNS, SecRun, check_runs
 from ._system_checks import (

@@ -29,6 +29,7 @@ UNITS = {
     "mz_over_mn": "1",
 }
 NOISE, BASELINE, LIMITS = "Detector noise", "Baseline", "Limits"  # lines of the budget
+REPLICATES = "Replicates"
 _LIMIT_PLAY = 0.02  # a limit might as well have been set aside by this share of their distance
 _DEEPEST_DIP = 0.05  # below the baseline, over the height: the long-term noise that 12.4 allows
 _PLAUSIBLE_LG_MASS = (-3, 15)
@@ -116,12 +117,14 @@ def integrate(
     flow: Flow = Flow(),
     masses: Floats | None = None,
     constants: MarkHouwink | None = None,
+    doubts: Sequence[Floats] = (),
 ) -> Integral:
     """Integrate a chromatogram between its limits, giving the averages with their budgets.
 
     `elution` and `limits` are as recorded. Without a `baseline`, the signal is taken as net. Slices
     below the baseline count as negative, since setting them to zero would turn noise into mass.
-    `masses`, one for each point, take the place of the calibration curve's.
+    `masses`, one for each point, take the place of the calibration curve's. `doubts` are changes of
+    the integrated signal that the limits leave open, as in `Window`.
     """
     inside = between(elution, limits)
     if inside.sum() < 5:
@@ -161,7 +164,8 @@ def integrate(
     inputs = {"height": slices.height, "lg_mass": lg_mass[inside], "apex_shift": np.zeros(())}
     with np.errstate(all="ignore"):
         propagation = propagate(model, inputs, influences)
-        u_limits = _u_from_limits(elution, areas, lg_mass, limits, constants)
+        doubtful = [doubt * widths for doubt in doubts]
+        u_limits = _u_from_limits(elution, areas, lg_mass, limits, doubtful, constants)
     averages = {}
     for name in (name for name in UNITS if name in propagation.values):
         average = propagation.quantity(name, UNITS[name])
@@ -170,9 +174,10 @@ def integrate(
     if not all(math.isfinite(average.u) and average.value > 0 for average in averages.values()):
         return Integral(slices, {}, "the averages depend too much on slices below the baseline")
     first, last = (max(float(end) - noise_margin, 0) / height for end in smooth[[0, -1]])
-    outside = (x < curve.span[0], x > curve.span[1])
+    span = calibration.known_span or curve.span
+    outside = (x < span[0], x > span[1])
     early, late = (max(float(slices.area[side].sum() / slices.area.sum()), 0) for side in outside)
-    extrapolated = (early, late) if calibration.span_known else None
+    extrapolated = (early, late) if calibration.known_span else None
     return Integral(slices, averages, None, (first, last), extrapolated)
 
 
@@ -194,7 +199,7 @@ def combine(injections: Sequence[Mapping[str, Quantity]]) -> dict[str, Quantity]
                 so_far, u=so_far.u + line.u / count, dof=min(so_far.dof, line.dof)
             )
         lines.pop(NOISE, None)
-        scatter = Contribution("Replicates", "A", stdev(values) / math.sqrt(count), count - 1)
+        scatter = Contribution(REPLICATES, "A", stdev(values) / math.sqrt(count), count - 1)
         means[name] = Quantity(fmean(values), (*lines.values(), scatter), UNITS[name])
     return means
 
@@ -235,23 +240,33 @@ def _signal_influences(
     if baseline:
         weights = baseline.weights(elution)
         rows = np.vstack([rows, np.array(baseline.u_noise)[:, None] * weights])
-        yield Influence(BASELINE, "B", {"height": np.array(baseline.u_wander)[:, None] * weights})
+        wander = np.array(baseline.u_wander)[:, None] * weights
+        bow = baseline.u_bow * 4 * weights.prod(0)
+        yield Influence(BASELINE, "B", {"height": np.vstack([wander, bow])})
     rows = np.vstack([rows, np.zeros(len(elution))])  # the last row moves only the apex
     yield Influence(NOISE, "A", {"height": rows, "apex_shift": u_apex * np.eye(len(rows))[-1]})
 
 
 def _u_from_limits(
-    elution: Floats, areas: Floats, lg_mass: Floats, limits: Span, mark_houwink: MarkHouwink | None
+    elution: Floats,
+    areas: Floats,
+    lg_mass: Floats,
+    limits: Span,
+    doubts: Sequence[Floats],
+    mark_houwink: MarkHouwink | None,
 ) -> dict[str, float]:
     """Each average's standard uncertainty from the choice of the limits.
 
     Each limit is moved both ways, and the larger change is the half-width of a rectangular
-    distribution. The two limits add in quadrature.
+    distribution. So is the change by each of `doubts`, which are areas. All add in quadrature.
     """
     play = _LIMIT_PLAY * (limits[1] - limits[0])
     moved = np.array([(0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)]) * play + limits
     kept = (elution >= moved[:, :1]) & (elution <= moved[:, 1:])
-    return {
-        name: float(np.linalg.norm(np.abs(y[1:] - y[0]).reshape(2, 2).max(1))) / math.sqrt(3)
-        for name, y in moments(areas * kept, lg_mass, mark_houwink).items()
-    }
+    cases = np.vstack([areas * kept, *(areas * kept[0] + doubt for doubt in doubts)])
+    uncertainties = {}
+    for name, y in moments(cases, lg_mass, mark_houwink).items():
+        changes = np.abs(y[1:] - y[0])
+        half_widths = [*changes[:4].reshape(2, 2).max(1), *changes[4:]]
+        uncertainties[name] = float(np.linalg.norm(half_widths)) / math.sqrt(3)
+    return uncertainties

@@ -4,7 +4,7 @@ A baseline is drawn between two elutions, its anchors. The signal above it is th
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,12 +33,14 @@ class Baseline:
 
     Each level has two standard uncertainties: `u_noise` from the noise in the window that was
     averaged, and `u_wander` from the signal's departure from the line beside that window.
+    `u_bow` is that of the line's middle, from how far the true baseline may bend between them.
     """
 
     anchors: Span
     levels: tuple[float, float]
     u_noise: tuple[float, ...] = (0.0, 0.0)
     u_wander: tuple[float, ...] = (0.0, 0.0)
+    u_bow: float = 0.0
 
     def weights(self, elution: ArrayLike) -> Floats:
         """The weight of each level in the baseline at `elution`; shape (2, elutions)."""
@@ -65,10 +67,13 @@ class LeftOut:
     """A peak outside the integration limits.
 
     `share` is roughly its area over that of the peaks inside, and negative for a negative peak.
+    `height` and `width` are its prominence and half-width over those of the tallest peak inside.
     """
 
     elution: float
     share: float
+    height: float
+    width: float
 
 
 def between(elution: Floats, span: Span) -> Mask:
@@ -101,6 +106,20 @@ def draw_baseline(
     return Baseline(anchors, (first, second), tuple(u_noise), tuple(u_wander))
 
 
+def with_bow(elution: Floats, signal: Floats, baseline: Baseline) -> Baseline:
+    """Add the uncertainty from a bent baseline, judged by the trace ahead of the first anchor.
+
+    The parabola through both anchors and a stretch ahead is the half-width of a rectangular
+    distribution. Of two stretches the straighter counts, since one may hold a peak.
+    """
+    first, second = baseline.weights(elution)
+    net, bows = signal - baseline.at(elution), []
+    for stretch in ((-0.3, -0.15), (-0.55, -0.4)):
+        if (ahead := between(second, stretch)).any():
+            bows.append(abs(float(np.median(net[ahead] / (4 * first * second)[ahead]))))
+    return replace(baseline, u_bow=min(bows, default=0) / math.sqrt(3))
+
+
 def propose_anchors(elution: Floats, signal: Floats, within: Span | None) -> Span:
     """Anchors on the nearest flat stretches beside the polymer's peak, whose apex is `within`."""
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
@@ -113,7 +132,7 @@ def propose_anchors(elution: Floats, signal: Floats, within: Span | None) -> Spa
             "belongs to this run and has its unit. If the polymer's peak is negative, export the "
             "signal with the other polarity. Or give baseline and limits."
         )
-    peak = _polymer_peak(peaks, within)
+    peak = polymer_peak(peaks, within)
     length = max(5, round(peak.half_width / 2 / np.median(np.diff(elution))))
     half_window = length // 4
     smooth = smoothed(levelled(elution, signal), half_window)
@@ -130,7 +149,7 @@ def propose_anchors(elution: Floats, signal: Floats, within: Span | None) -> Spa
 
 
 def propose_limits(elution: Floats, net: Floats, anchors: Span, within: Span | None) -> Span:
-    """Integration limits: the anchors, moved inwards to keep out what is not polymer.
+    """Integration limits that need no calibration: the anchors, moved inwards past other peaks.
 
     They stop where a negative peak begins, and in the valley before a peak that elutes after the
     calibrated span `within`. If there is no such span, they stop before any later resolved peak.
@@ -141,7 +160,7 @@ def propose_limits(elution: Floats, net: Floats, anchors: Span, within: Span | N
     calibrated = [peak for peak in peaks if not within or within[0] <= peak.elution <= within[1]]
     if not calibrated or len(x) < 3:
         return anchors
-    polymer = _polymer_peak(calibrated, within)
+    polymer = polymer_peak(calibrated, within)
     half_window = len(x) // 200
     smooth = smoothed(y, half_window)
     threshold = max(0.01 * polymer.height, 5 * noise_of(y) / math.sqrt(2 * half_window + 1))
@@ -165,7 +184,7 @@ def propose_limits(elution: Floats, net: Floats, anchors: Span, within: Span | N
     return float(start), float(end)
 
 
-def _polymer_peak(peaks: list[Peak], within: Span | None) -> Peak:
+def polymer_peak(peaks: list[Peak], within: Span | None) -> Peak:
     """The earliest peak of some size: the solvent's peaks elute later, and may be far larger."""
     areas = [peak.rough_area for peak in peaks]
     least = _NOTABLE * max(areas)
@@ -182,20 +201,23 @@ def peaks_left_out(elution: Floats, signal: Floats, limits: Span, end: float) ->
     inside = [peak for peak in peaks if limits[0] <= peak.elution <= limits[1]]
     if not inside:
         return []
-    total, tallest = sum(p.rough_area for p in inside), max(p.prominence for p in inside)
-    positive = [
-        LeftOut(peak.elution, peak.rough_area / total)
-        for peak in peaks
-        if peak not in inside and peak.rough_area > _NOTABLE * total
-    ]
+    total, tallest = sum(peak.rough_area for peak in inside), inside[0]
+
+    def left_out(peak: Peak, sign: int) -> LeftOut:
+        height, width = peak.prominence / tallest.prominence, peak.half_width / tallest.half_width
+        return LeftOut(peak.elution, sign * peak.rough_area / total, height, width)
+
+    outside = (left_out(peak, 1) for peak in peaks if peak not in inside)
+    positive = [peak for peak in outside if max(peak.share, peak.height) > _NOTABLE]
     # Upside down, the baseline between two positive peaks looks like a peak too.
     level = np.median(signal[elution <= limits[0]]) if limits[0] >= elution[0] else signal[0]
     floor = min(level, signal[0], np.interp(limits[0], elution, signal))
     negative = [
-        LeftOut(dip.elution, -dip.rough_area / total)
+        left_out(dip, -1)
         for dip in find_peaks(elution, -signal, (-np.inf, limits[0]))
         if dip.rough_area > _SIZEABLE * total
-        and floor - np.interp(dip.elution, elution, signal) > min(dip.prominence, tallest) / 2
+        and floor - np.interp(dip.elution, elution, signal)
+        > min(dip.prominence, tallest.prominence) / 2
     ]
     return sorted(positive + negative, key=lambda peak: peak.elution)
 

@@ -63,7 +63,9 @@ class NarrowStandard:
     """A narrow standard, with the elution of its apex and its peak molar mass `mp` in g/mol.
 
     `u_relative` is the part of the uncertainty of `mp` that no other standard shares. `width` is
-    the distance between the feet of the peak's tangents.
+    the distance between the feet of the peak's tangents, and `lag` its tailing (see `Peak`).
+    `dispersity` is its Mw/Mn, and `has_mp` is false if `mp` is √(Mw Mn). `concentration` is in
+    mg/mL, and zero if the elution was extrapolated to that.
     """
 
     elution: float
@@ -72,6 +74,10 @@ class NarrowStandard:
     source: str | None = None
     u_relative: float | None = None
     width: float | None = None
+    lag: float | None = None
+    dispersity: float | None = None
+    has_mp: bool = True
+    concentration: float | None = None
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,8 @@ class SecCalibration:
     `curve` gives the lg M of the standards' polymer. `conversion` is the factor and the offset
     that take this to the sample's lg M in a universal calibration. `lacks` names the terms of the
     budget for which there are no data. If `span_known` is false, the curve's span is only where
-    it is used, and says nothing of where it holds.
+    it is used, and says nothing of where it holds. `marked_span` is where it holds if a table of
+    slices marks the others as extrapolated.
     """
 
     origin: CalibrationOrigin
@@ -104,6 +111,12 @@ class SecCalibration:
     standards: tuple[NarrowStandard, ...] = ()
     span_known: bool = True
     conversion: tuple[float, float] = (1.0, 0.0)
+    marked_span: Span | None = None
+
+    @property
+    def known_span(self) -> Span | None:
+        """The elutions between which the curve holds, if they are known."""
+        return self.curve.span if self.span_known else self.marked_span
 
     @property
     def sample_curve(self) -> MassCurve:
@@ -129,6 +142,20 @@ class SecCalibration:
         independent = "the standards' independent errors"
         lacks = tuple(independent if term == _LACKS_VALUES else term for term in self.lacks)
         return replace(self, errors=(*self.errors, error), lacks=lacks)
+
+    def with_apexes(self) -> "SecCalibration":
+        """Add the error of taking √(Mw Mn) for the apex of the standards that state no Mp.
+
+        That holds for a log-normal distribution. A Poisson or Schulz-Zimm one has its apex at Mw,
+        so the curve through the Mw is the half-width of a rectangular distribution.
+        """
+        gaps = [0 if s.has_mp else math.log10(s.dispersity or 1) / 2 for s in self.standards]
+        if not any(gaps):
+            return self
+        elutions, span = [standard.elution for standard in self.standards], self.curve.span
+        gap = Polynomial.fit(elutions, gaps, self.curve.polynomial.degree(), domain=span)
+        error = CurveError("Standards' apexes", "B", (MassCurve(gap / math.sqrt(3), span),))
+        return replace(self, errors=(*self.errors, error))
 
     def universal(
         self, standards: MarkHouwink, sample: MarkHouwink, u_relative: float | None = None

@@ -11,6 +11,7 @@ from ._calibration import Span
 
 _TOP = 0.9  # the apex is fitted to the points above this share of the height
 _FLANK = (0.5, 0.7)  # tangents pass through these shares of the height; a Gaussian inflects at 0.61
+_FOOT = 0.1  # the share of the height at which tailing is measured
 _SIGNAL_TO_NOISE = 8  # of the smallest peak, after smoothing
 _MOST_PEAKS = 50
 _FLAT_POINTS, _FLAT_SHARE = 5, 0.1  # the share is of the points above half the height
@@ -22,7 +23,9 @@ class Peak:
 
     `elution` is that of its apex, with the standard uncertainty `u`. `half_width` is the full width
     at half the prominence. `width` is the distance between the feet of the tangents (figure 2),
-    or None if the peak is not resolved down to half its height.
+    or None if the peak is not resolved down to half its height. `lag` is how far the peak's middle
+    at a tenth of its height lies behind the apex, or None if it is not resolved that far down. For
+    an exponential tail, this is about 1.4 times the lag of the centroid.
     """
 
     elution: float
@@ -31,6 +34,7 @@ class Peak:
     prominence: float
     half_width: float
     width: float | None
+    lag: float | None
 
     @property
     def rough_area(self) -> float:
@@ -97,20 +101,30 @@ def has_flat_top(signal: Floats) -> bool:
 def _measure_peak(
     elution: Floats, net: Floats, smooth: Floats, top: int, prominence: float
 ) -> Peak:
-    def width_at(level: float) -> float:
+    def ends_at(level: float) -> Span:
         first, last = _stretch_above(smooth, top, level)
         start, end = (
             float(np.interp(level, smooth[pair], elution[pair]))
             for pair in ([max(first - 1, 0), first], [min(last + 1, len(elution) - 1), last])
         )
+        return start, end
+
+    def width_at(level: float) -> float:
+        start, end = ends_at(level)
         return end - start
 
-    height, width = float(smooth[top]), None
+    height, width, lag = float(smooth[top]), None, None
     apex, u_apex = _fit_apex(elution, net, top, height - (1 - _TOP) * prominence)
     if prominence > (1 - _FLANK[0]) * height:
         lower, upper = (width_at(share * height) for share in _FLANK)
         width = lower + (lower - upper) * _FLANK[0] / (_FLANK[1] - _FLANK[0])
-    return Peak(apex, u_apex, height, prominence, width_at(height - prominence / 2), width)
+    if prominence > (1 - _FOOT) * height:
+        # The tallest of several peaks has its full prominence, even where the next one joins it.
+        first, last = _stretch_above(smooth, top, _FOOT * height)
+        flanks = smooth[top : last + 1], smooth[first : top + 1][::-1]
+        if all((y - np.minimum.accumulate(y)).max() < _FOOT * height for y in flanks):
+            lag = sum(ends_at(_FOOT * height)) / 2 - apex
+    return Peak(apex, u_apex, height, prominence, width_at(height - prominence / 2), width, lag)
 
 
 def _fit_apex(elution: Floats, signal: Floats, top: int, level: float) -> tuple[float, float]:

@@ -11,24 +11,22 @@ from certify._checks import NOT_TESTED, Check, Finding, findings_on, percent, ve
 from ._averages import BASELINE, LIMITS, NOISE, Integral, Slices, moments
 from ._baseline import LeftOut, NoiseAndDrift
 from ._calibration import SecCalibration, Span
+from ._limits import HIGHEST_MASS, LARGE_PEAK, LOWEST_MASS, may_be_polymer
 from ._peaks import noise_of
 
 # Limits that D5296 sets. Noise and drift are shares of the peak's height.
 _SHORT_TERM_NOISE, _LONG_TERM_NOISE, _DRIFT = 0.02, 0.05, 0.02  # 12.4
 _STANDARDS_PER_DECADE = 3  # 13.1
-_LOWEST_MASS = 2000  # g/mol (14.3.4)
 _FEWEST_SLICES = 40  # 14.4
 _FLOW_CHANGE = 0.003  # 14.5
 
 # Limits that this program sets. docs/checks.md lists them.
 _MARKER_SHIFT = 0.02
 EXTRAPOLATED_WARNS, _EXTRAPOLATED_FAILS = 0.01, 0.5  # mass fractions
-_LIGHT_FRACTION = 0.01  # the mass fraction below _LOWEST_MASS
+_LIGHT_FRACTION = 0.01  # the mass fraction below LOWEST_MASS
 _END_HEIGHT = 0.02  # the signal at a limit, over the peak's height
 _U_INTEGRATION = 0.1  # an average's relative uncertainty from baseline, limits and noise
 _ZERO_SLICES = 0.1  # the share of the slices that are exactly zero
-_SECOND_MODE = 0.1  # the area of a peak that is left out, over the integrated area
-_HIGHEST_MASS = 1e8  # g/mol; what elutes earlier is not polymer
 _SPIKE_NOISE, _SPIKE_HEIGHT = 10, 0.05  # a spike exceeds these multiples of noise and peak height
 _SPIKE_EFFECT = 0.01  # the relative change of an average
 
@@ -40,7 +38,8 @@ class SecRun:
     `flow_change` is the flow's relative change since the calibration, if known. `proposal` holds
     anchors and limits that would serve where the baseline is unusable. `left_out` are the peaks
     outside limits that the program proposed. Their elutions are as recorded, and `flow_factor`
-    takes them to the calibration's axis.
+    takes them to the calibration's axis. `has_doubts` says that the budget holds what proposed
+    limits leave in doubt.
     """
 
     label: str
@@ -53,6 +52,7 @@ class SecRun:
     left_out: Sequence[LeftOut]
     flow_factor: float
     flat_top: bool
+    has_doubts: bool = False
 
 
 def check_runs(runs: Sequence[SecRun]) -> list[Check]:
@@ -112,6 +112,14 @@ def _trace_findings(run: SecRun) -> Iterator[Finding]:
         yield Finding("fail", text)
         return
     yield from _left_out_findings(run)
+    mn = run.integration.averages["mn"]
+    u_limits = next(line.u for line in mn.budget if line.source == LIMITS) / mn.value
+    if run.has_doubts and u_limits > _U_INTEGRATION:
+        yield Finding(
+            "fail",
+            f"The tail of {run.label} has no clear end, which leaves Mn uncertain by "
+            f"{percent(u_limits, 0)} (D5296, 14.3.4).",
+        )
     if run.flat_top:
         text = f"The peak of {run.label} has a flat top, as if the detector were saturated."
         yield Finding("warn", text)
@@ -122,22 +130,20 @@ def _trace_findings(run: SecRun) -> Iterator[Finding]:
 
 
 def _left_out_findings(run: SecRun) -> Iterator[Finding]:
-    """Peaks outside the limits. A large one where polymer elutes is a failure, as a second mode."""
-    curve = run.calibration.sample_curve
-    lg_lowest, lg_highest = math.log10(_LOWEST_MASS), math.log10(_HIGHEST_MASS)
+    """Peaks outside the limits. One that may be a mode of the polymer is a failure."""
+    curve, span = run.calibration.sample_curve, run.calibration.known_span
     modes: list[str] = []
     lesser_peaks: list[str] = []
     for peak in run.left_out:
         elution = peak.elution * run.flow_factor
-        lg_mass, is_late = float(curve.at(elution)), elution > curve.span[1]
-        is_large = abs(peak.share) > _SECOND_MODE
-        if is_late and run.calibration.span_known and lg_mass < lg_lowest:
+        lg_mass, is_late = float(curve.at(elution)), bool(span and elution > span[1])
+        is_mode = may_be_polymer(peak, lg_mass, is_late=is_late)
+        if is_late and not is_mode and lg_mass < math.log10(LOWEST_MASS):
             continue  # the solvent's peaks
-        if lg_mass > lg_highest and not is_large:
+        if lg_mass > math.log10(HIGHEST_MASS) and abs(peak.share) <= LARGE_PEAK:
             continue  # the injection's pulse
-        is_polymer = not is_late and lg_lowest <= lg_mass <= lg_highest
         sign = "negative, " if peak.share < 0 else ""
-        (modes if is_polymer and is_large else lesser_peaks).append(
+        (modes if is_mode else lesser_peaks).append(
             f"{peak.elution:.4g} ({sign}about {percent(abs(peak.share), 0)} of the area taken)"
         )
     text = f"The proposed limits of {run.label} leave out peaks at {{}}"
@@ -265,17 +271,17 @@ def _check_extrapolation(runs: Sequence[SecRun]) -> Check:
 
 def _check_tail(runs: Sequence[SecRun]) -> Check:
     def light_fraction(slices: Slices) -> float:
-        return float(slices.area[slices.mass < _LOWEST_MASS].sum() / slices.area.sum())
+        return float(slices.area[slices.mass < LOWEST_MASS].sum() / slices.area.sum())
 
     light = _over(_LIGHT_FRACTION, ((run, light_fraction(run.integration.slices)) for run in runs))
     cut_off = _over(_END_HEIGHT, ((run, max(run.integration.end_heights)) for run in runs))
     return verdict(
         "sec-tail",
-        findings_on("warn", f"A share of the mass lies below {_LOWEST_MASS} g/mol in {{}}.", light)
+        findings_on("warn", f"A share of the mass lies below {LOWEST_MASS} g/mol in {{}}.", light)
         + findings_on(
             "warn", "At a limit the signal is still over 2 % of the peak in {}.", cut_off
         ),
-        passed=f"Each peak ends at its limits, with at most 1 % below {_LOWEST_MASS} g/mol.",
+        passed=f"Each peak ends at its limits, with at most 1 % below {LOWEST_MASS} g/mol.",
         remedy="D5296 does not cover such a tail (14.3.4): check the limits, and confirm Mn by "
         "another method.",
     )

@@ -9,12 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certify._checks import NOT_TESTED, Check, Finding, findings_on, percent, verdict
+from certify._checks import NOT_TESTED, Check, Finding, findings_on, listing, percent, verdict
 
+from ._broadening import share_near
 from ._calibration import NarrowStandard, SecCalibration
+from ._run_checks import SecRun
 
 _LEAST_PLATES = 13_100  # per metre (12.1.3)
 _LEAST_RESOLUTION = 1.7  # 12.2.1
+_RESOLUTION_COVERS = 0.9  # the share of a sample's mass for which it must be known
 _MOST_NONLINEARITY = 0.05
 _RESIDUAL_WARNS, _RESIDUAL_FAILS = 0.1, 0.5
 
@@ -56,8 +59,8 @@ def check_plates(plates: float | None) -> Check:
     return _warn_if(plates < _LEAST_PLATES, "sec-plates", text, "Examine or replace the columns.")
 
 
-def check_resolution(pairs: Sequence[ColumnResolution]) -> Check:
-    """Check the lowest resolution between standards (12.2.1)."""
+def check_resolution(pairs: Sequence[ColumnResolution], runs: Sequence[SecRun]) -> Check:
+    """Check the lowest resolution, and that it is known where the samples elute (12.2.1)."""
     if not pairs:
         return _untested(
             "sec-resolution",
@@ -69,8 +72,22 @@ def check_resolution(pairs: Sequence[ColumnResolution]) -> Check:
         f"The lowest resolution is {worst.value:.2f}, between {worst.heavy:.0f} and "
         f"{worst.light:.0f} g/mol; D5296, 12.2.1, asks for {_LEAST_RESOLUTION}."
     )
-    too_low = worst.value < _LEAST_RESOLUTION
-    return _warn_if(too_low, "sec-resolution", text, "Add or replace columns.")
+    if worst.value < _LEAST_RESOLUTION:
+        return _warn_if(True, "sec-resolution", text, "Add or replace columns.")
+    # A pair stands for the masses between its standards, and half a decade beyond.
+    tested = np.concatenate([np.log10(np.geomspace(p.light, p.heavy, 3)) for p in pairs])
+    elsewhere = [
+        run.label
+        for run in runs
+        if share_near(run.integration.slices, run.calibration, tested, 0.5) < _RESOLUTION_COVERS
+    ]
+    if elsewhere:
+        return _untested(
+            "sec-resolution",
+            f"the resolution in the decades of {listing(elsewhere)}. {text} Give the chromatograms "
+            "or widths of standards on both sides of the sample.",
+        )
+    return Check("sec-resolution", "pass", text)
 
 
 def check_linearity(masses: Sequence[float], responses: Sequence[float]) -> Check:
