@@ -4,12 +4,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from certify._arrays import Floats
 from certify._checks import listing
 from certify._errors import InputError, suggest
-from certify.readers import RawSpectrum, Reading, TableOptions, as_command_line, preview_table
+from certify.readers import (
+    Hidden,
+    RawSpectrum,
+    Reading,
+    TableOptions,
+    as_command_line,
+    preview_table,
+)
 from certify.readers.chromatograms import Chromatogram, Trace, read_chromatogram
 from certify.readers.spectra import (
     TextLayout,
@@ -51,10 +58,13 @@ class Preview:
     lines: Sequence[str]
     problems: Sequence[str] = ()
     fit: Fit = Fit.NONE
+    is_against_time: bool = False
 
 
 def as_table(path: Path, label: str, keys: Mapping[str, Any], purpose: Any) -> Preview:
     """`keys` are those of `TableOptions`. Without a `purpose`, the headings tell it."""
+    if "hidden" in keys and keys["hidden"] not in get_args(Hidden):
+        raise InputError(f"--hidden {keys['hidden']}: write {' or '.join(get_args(Hidden))}.")
     try:
         options = Reading(purpose, **keys) if purpose else TableOptions(**keys)
         lines = preview_table(path, label, options)
@@ -63,7 +73,8 @@ def as_table(path: Path, label: str, keys: Mapping[str, Any], purpose: Any) -> P
     problems = [line.removeprefix(_REFUSED) for line in lines if line.startswith(_REFUSED)]
     has_columns = lines[0] != f"{label}: a table"
     fit = Fit.NAMED if not problems else Fit.BEGUN if has_columns else Fit.NONE
-    return Preview([line for line in lines if not line.startswith(_REFUSED)], problems, fit)
+    known = [line for line in lines if not line.startswith(_REFUSED)]
+    return Preview(known, problems, fit, lines[0] == f"{label}: a stability table")
 
 
 def as_spectrum(path: Path, label: str, part: str | None, sheet: str | None) -> Preview:

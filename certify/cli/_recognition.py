@@ -61,8 +61,11 @@ def _best_fit(readers: Mapping[str, Callable[[], Preview]], label: str) -> Previ
 
     top = max(preview.fit for preview in previews.values())
     rivals = {kind: preview for kind, preview in previews.items() if preview.fit == top}
+    table, chromatogram = previews["table"], previews["chromatogram"]
+    if top == Fit.BEGUN and table.is_against_time and chromatogram.problems:
+        rivals = {"chromatogram": chromatogram} | rivals  # a damaged one looks like such a table
     if list(rivals) != ["table"] and all(preview.problems for preview in rivals.values()):
-        return _undecided(rivals | {"table": previews["table"]}, label)
+        return _undecided(rivals | {"table": table}, label)
     kind = next(iter(rivals))
     # Nearly any table can also be read as a few peaks or slices, which is not worth a note.
     least = Fit.BEGUN if kind == "table" else Fit.READABLE

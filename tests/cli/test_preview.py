@@ -125,6 +125,12 @@ def test_a_file_of_no_kind_gets_each_readers_refusal(preview):
     assert "(1 problem)" in preview("")[2]
 
 
+def test_a_damaged_chromatogram_is_not_just_called_a_stability_table(preview):
+    status, _, err = preview(trace("time (min),RI", 0, 39.9).replace("\n5.0000,10.00", "\n5,n/a"))
+    assert status == 2
+    assert "As a chromatogram: data, line 52" in err
+
+
 def test_several_detectors_are_offered(preview):
     text = "time (min),A,B\n" + "".join(f"{n / 10},{n % 9},{n % 5}\n" for n in range(300))
     assert "chromatogram" in preview(text)[1]
@@ -148,6 +154,7 @@ def test_the_options_for_tables(preview):
         (("--as", "table", "--detector", "RI"), "--detector is for a chromatogram"),
         (("--sheet", "A3"), 'no sheet "A3"'),
         (("--sheet", "A3", "--detector", "RI"), "Give only one"),
+        (("--hidden", "yes"), "write read or skip"),
         (("--column", "lab"), "write a role and a heading"),
     ],
 )
