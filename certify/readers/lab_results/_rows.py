@@ -134,7 +134,8 @@ def _with_signs(frame: Frame, block: Block, layout: Layout, findings: Findings) 
     }
     stated = [position for position, role in roles.items() if role == "qualifier"]
     results = [result.heading.position for result in layout.results]
-    frame = join_signs(frame, results, unread, stated, block.label, findings)
+    headings = {position: block.cells[position] for position in block.positions}
+    frame = join_signs(frame, results, unread, stated, headings, block.label, findings)
     headed = {heading.position for heading in (*layout.others, *layout.duplicates) if heading.text}
     for position in unread.keys() - headed:
         if not (column := frame.columns[position]).empty.all():

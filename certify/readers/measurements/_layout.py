@@ -129,6 +129,12 @@ def find_roles(
     headings = [_with_unit(_heading(i, block.cells[i]), block.units[i]) for i in block.positions]
     stated = {i: VOCABULARY.roles.get(r, r) for i in block.positions if (r := block.stated[i])}
     headings = [_by_content(heading, columns[heading.position], reading) for heading in headings]
+    values = [heading for heading in headings if heading.role == "value"]
+    if (
+        len(values) > 1 == len({heading.text for heading in values})
+        and "value" not in stated.values()
+    ):
+        stated = dict.fromkeys((heading.position for heading in values), "value") | stated
     headings = with_stated_roles(headings, stated)
     if not headings[0].text and all(map(str.isdigit, columns[headings[0].position].distinct())):
         headings[0] = replace(headings[0], role=IGNORED)  # the rows' numbers

@@ -11,6 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from certify._arrays import Floats
 from certify._errors import InputError, suggest
 
 from .._numbers import is_number
@@ -28,7 +29,8 @@ from ._values import has_unit, kind_of
 from ._vocabulary import Use, Vocabulary
 
 IGNORED = "ignored"
-_APART = 5  # times the scatter within rows, from which two columns are not replicates
+_APART = 10  # standard errors of their difference, from which two columns are not replicates
+_FEWEST = 6  # rows that give such an error
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,12 @@ class _Division:
         self.cells = self.upper.pop(self.lowest)
         self.units = list(header.units)
         self._lower_lone_headings()
+        self.lead = next(i for i in range(self.width) if self._is_used(i))
         self._read_headings()
+
+    def _is_used(self, position: int) -> bool:
+        is_filled = self.cells[position] or not self.top.columns[position].empty.all()
+        return bool(is_filled) or position == self.width - 1
 
     def _lower_lone_headings(self) -> None:
         """Move a heading with none below it into the lowest row, as "Lab" merged over two rows."""
@@ -322,15 +329,39 @@ class _Division:
             if len(self.tables) > 1 and len({row[i] for i in filled}) == 1:
                 names[table.start : table.stop] = [tidy_name(row[filled[0]])] * len(table)
                 continue
+            if not merged.keys() & filled:
+                row = self._aligned_left(row, table, first)
+                filled = [i for i in table if row[i]]
             for start, end in pairwise([*filled, table.stop]):
                 span = merged.get(start, range(start, end))
-                if start < first and start not in merged and (start == 0 or self._is_key(start)):
+                if (
+                    start < first
+                    and start not in merged
+                    and (start <= self.lead or self._is_key(start))
+                ):
                     continue  # the row's caption
                 for i in range(start, min(span.stop, end)):
                     names[i] = tidy_name(row[start])
             if filled and filled[-1] not in merged:
                 self._end_last_label(names, table, row[filled[-1]])
         return names
+
+    def _aligned_left(self, row: list[str], table: range, first: int) -> list[str]:
+        """The row with labels that are centred above equal groups moved to their first columns."""
+        labelled = [i for i in table if row[i] and i >= first]
+        steps = set(np.diff(labelled).tolist())
+        if len(steps) != 1 or labelled[0] == first or any(row[self.lead + 1 : first]):
+            return row
+        step, start = steps.pop(), first
+        while start > table[0] and self.cells[start - 1] == self.cells[start - 1 + step]:
+            start -= 1
+        starts = range(start, start + step * len(labelled), step)
+        offsets = [[i - at for i in self.results if at <= i < at + step] for at in starts]
+        is_even = all(group == offsets[0] for group in offsets) and labelled[0] < start + step
+        if not is_even or sum(map(len, offsets)) != sum(i in table for i in self.results):
+            return row
+        moved = {at: row[i] for at, i in zip(starts, labelled, strict=True)}
+        return [moved.get(i, "" if i in labelled else cell) for i, cell in enumerate(row)]
 
     def _end_last_label(self, names: list[str], table: range, last: str) -> None:
         """Take the last label off the columns at the right that no other label has, as a remark."""
@@ -344,16 +375,23 @@ class _Division:
         return tuple(dict.fromkeys(names[i] for i in self.results))
 
     def _level(self, number: int, lower: list[list[str]]) -> list[str] | None:
-        """Each column's label, if the row tells results apart. None for a title."""
+        """Each column's label, if the row tells results apart. None for a title.
+
+        `lower` has the labels of the rows below it that do.
+        """
         names, row = self._spread(number), self.upper[number]
         distinct = [name for name in self._among_results(names) if name]
         is_sure = number in self.header.rows or self._stated_role(number) is not None
-        if len(distinct) < 2 and not (is_sure and self._is_name(distinct)):
-            self._take_unit(names, row)
-            if not (distinct and self._starts_within(number)):
+        if not is_sure and any(cell.endswith(":") for cell in list(filter(None, row))[1:]):
+            return None  # as in "Date:, 1 May, Operator:, AB"
+        if len(distinct) > 1:
+            if not (is_sure or self._tells_apart(number, names, lower)):
                 return None
-        elif not (is_sure or self._tells_apart(number, names, lower)):
-            return None
+        elif not (distinct and is_sure and not self.vocabulary.role_of(distinct[0])):
+            if not row[self.lead]:
+                self._take_unit(names)
+            if not self._differ(names, lower):
+                return None
         if bare := [i for i in self.results if not names[i] and self.stated[i] != IGNORED]:
             raise InputError(
                 f"{self.sheet.label}, row {number}: the row heads some results with "
@@ -363,67 +401,45 @@ class _Division:
             )
         return names
 
-    def _is_name(self, distinct: list[str]) -> bool:
-        """Whether a lone label in the header names something, and is no word such as "Results"."""
-        return bool(distinct) and not self.vocabulary.role_of(distinct[0])
-
-    def _starts_within(self, number: int) -> bool:
-        """Whether a lone label covers only some replicates, and these differ from the others."""
-        names = self._spread(number)
-        is_partial = not all(names[i] for i in self.results)
-        return is_partial and all(self.roles[i] for i in self.results) and self._differ(names)
-
-    def _take_unit(self, names: list[str], row: list[str]) -> None:
-        """Give the results the unit of a lone label that begins above them: "Cd (mg/kg)"."""
-        for i in self.results if row and not row[0] else ():
+    def _take_unit(self, names: list[str]) -> None:
+        """Give the results the unit in a label that is otherwise not needed: "Cd (mg/kg)"."""
+        for i in self.results:
             if not (self.units[i] or split_unit(self.cells[i])[1]):
                 self.units[i] = _name_and_unit(names[i])[1]
 
     def _tells_apart(self, number: int, names: list[str], lower: list[list[str]]) -> bool:
         """Whether a row above the header, with several labels over the results, is part of it."""
-        distinct, row = list(filter(None, self._among_results(names))), self.upper[number]
-        tables = {i: table.start for table in self.tables for i in table}
+        sizes = Counter(filter(None, (names[i] for i in self.results)))
+        kind = self._caption_role(number) or self.vocabulary.role_of_names(list(sizes))
         headed = [(self.cells[i], *(level[i] for level in lower)) for i in self.results]
-        is_plain = self.vocabulary.role_of_names(distinct) is not None
-        caption = self._caption_role(number)
-        if max(Counter(headed).values()) > 1 and not any(c.endswith(":") for c in row[1:]):
-            # Equal headings need labels, unless they are replicates that agree.
-            is_apart = len(set(tables.values())) > 1 or len(set(headed)) > 1
-            if is_apart or is_plain or caption or self._differ(names):
-                return True
-        if not all(self.roles[i] for i in self.results):
+        if len(set(headed)) < len(headed) and (len(set(headed)) > 1 or len(self.tables) > 1):
+            return True  # the headings repeat, so they need it
+        if not all(self.roles[i] for i in self.results) or lower:
             # Columns with names of their own are not pooled, so a label can only add to them.
-            if is_plain or caption:
-                return len({name for name, *_ in headed}) < len(headed) or not self._all_same(names)
-            self._take_unit(names, [""])
+            below = lower[-1] if lower else self.cells
+            names_below = [name for name in self._among_results(below) if name]
+            adds = kind not in (None, self.vocabulary.role_of_names(names_below))
+            if (adds and len(sizes) < len(names_below)) or self._differ(names, lower):
+                return True
+            self._take_unit(names)
             return False
-        if is_plain or caption or self._differ(names):
+        is_even = len(set(sizes.values())) == 1 and min(sizes.values()) > 1
+        if kind or is_even or not self.upper[number][self.lead] or self._differ(names, lower):
             return True
-        is_title = any(cell.endswith(":") for cell in row) or any(
-            row[i] for i in range(self.results[0])
+        self.findings.notes.append(
+            f"{self.sheet.label}: row {number} is taken for a title. If {listed(sizes)} tell the "
+            f"results below apart, add {offer_role('measurand', f'row {number}')}."
         )
-        if is_title and not any(cell.endswith(":") for cell in row):
-            self.findings.notes.append(
-                f"{self.sheet.label}: row {number} is taken for a title. If {listed(distinct)} "
-                f"tell the results below apart, add {offer_role('measurand', f'row {number}')}."
-            )
-        return not is_title
+        return False
 
-    def _all_same(self, names: list[str]) -> bool:
-        """Whether the labels are of the same kind as the headings below, as "Pb" above "Lead"."""
-        labels = list(filter(None, self._among_results(names)))
-        below = self.vocabulary.role_of_names([self.cells[i] for i in self.results])
-        return len(labels) == len(self.results) or below == self.vocabulary.role_of_names(labels)
-
-    def _differ(self, names: list[str]) -> bool:
-        """Whether the results under different labels lie further apart than replicates do."""
-        values = {i: rough_numbers(self.top.columns[i]) for i in self.results}
+    def _differ(self, names: list[str], lower: list[list[str]]) -> bool:
+        """Whether columns that would pass for replicates disagree where their labels change."""
         for left, right in pairwise(self.results):
-            gaps = values[left] - values[right]
-            if names[left] != names[right] and len(gaps := gaps[~np.isnan(gaps)]):
-                middle = np.median(gaps)
-                scatter = 1.5 * np.median(np.abs(gaps - middle)) / np.sqrt(len(gaps))
-                if abs(middle) > _APART * scatter and (np.sign(gaps) == np.sign(middle)).all():
+            are_pooled = self.roles[left] and all(level[left] == level[right] for level in lower)
+            are_pooled = are_pooled and any(left in t and right in t for t in self.tables)
+            if are_pooled and names[left] != names[right]:
+                pair = [rough_numbers(self.top.columns[i]) for i in (left, right)]
+                if _disagree(*pair):
                     return True
         return False
 
@@ -450,6 +466,17 @@ class _Division:
             or self._caption_role(number)
             or self.vocabulary.role_of_names(distinct)
         )
+
+
+def _disagree(first: Floats, second: Floats) -> bool:
+    """Whether two columns differ, row by row, by more than replicates do."""
+    both = ~np.isnan(first + second)
+    gaps = (first - second)[both]
+    if len(gaps) < _FEWEST:
+        return bool(len(gaps) and (np.abs(gaps) > np.abs(first[both]) / 4).all())
+    middle = np.median(gaps)
+    error = 1.5 * np.median(np.abs(gaps - middle)) / np.sqrt(len(gaps))
+    return bool(abs(middle) > _APART * error and np.mean(gaps * middle > 0) > 0.9 - 2 / len(gaps))
 
 
 def _name_and_unit(label: str) -> tuple[str, str]:

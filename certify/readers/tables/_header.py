@@ -104,8 +104,8 @@ def _divides(row: list[str], upper: list[str], keys: list[int], vocabulary: Voca
     words = [cell for cell in filled.values() if not is_number(cell)]
     if not counts_up or any(kind_of(word) != "text" for word in words):
         return False
-    if is_shared:
-        return len(set(filled.values())) > 1
+    if is_shared and len(set(filled.values())) > 1:
+        return True
     uses = {vocabulary.use_of(vocabulary.role_of(word)) for word in words}
     return not numbers and "result" in uses and uses <= {"result", "figure"}
 

@@ -1,7 +1,7 @@
 """Cells that change what a number means: a "<" beside it, or a code such as -999 in its place."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -72,20 +72,25 @@ def join_signs(
     results: Sequence[int],
     unread: dict[int, str],
     stated: Collection[int],
+    headings: Mapping[int, str],
     label: str,
     findings: Findings,
 ) -> Frame:
     """The frame with "<" and 0.5 joined to "<0.5", and the column of signs empty.
 
     `unread` has the name of each column that has no other use. Those in `stated` qualify results
-    by the user's word, and may also hold flags such as "n.d." or "yes".
+    by the user's word, and may also hold flags such as "n.d." or "yes". `headings` are those of
+    all the table's columns.
     """
     columns = list(frame.columns)
     signs = [i for i in unread if i in stated or is_signs(columns[i])]
     for i, name in unread.items():
         if i not in signs:
             _refuse_flags(frame, i, name, results, label, findings)
-    steps = [step for step in (1, -1) if all(i + step in results for i in signs)]
+    # Empty columns with the same heading show on which side of its results each stands.
+    names = {headings.get(i) for i in signs} - {""}
+    alike = [i for i, heading in headings.items() if heading in names and i not in results]
+    steps = [step for step in (1, -1) if all(i + step in results for i in (*signs, *alike))]
     for i in signs:
         if len(results) > 1 and len(steps) != 1:
             findings.problems.append(

@@ -155,4 +155,5 @@ def _rank(cells: list[str], score: Score) -> float:
         return 0
     # Beside a single known word, as in "Material:, steel", two cells may be a title.
     is_title = len(filled) <= 2 and any(cell.endswith(":") for cell in filled[:1])
+    is_title |= all(cell.endswith(":") != i % 2 for i, cell in enumerate(filled))
     return (known / 2 if is_title else known) + len(filled) / (len(filled) + 1) / 2
