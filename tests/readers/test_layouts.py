@@ -1,4 +1,4 @@
-"""One simulated data set in random layouts: the clean table's results or a refusal, nothing else."""
+"""One simulated data set in random layouts gives the clean table's results, or a refusal."""
 
 import csv
 from collections import Counter
@@ -27,7 +27,7 @@ TITLES = [["Round 7"], ["Date:", "2024-03-01", "Operator:", "AB"], ["Material:",
 
 @dataclass
 class Data:
-    """`values` has the shape (groups, rows, replicates), in mg/kg. `limits` marks entries of "<"."""
+    """`values` has the shape (groups, rows, replicates), in mg/kg. `limits` marks each "<"."""
 
     kind: str
     labels: list
@@ -201,4 +201,4 @@ def outcome(seed, kind, path):
 def test_any_layout_gives_the_clean_results_or_a_refusal(tmp_path, kind):
     outcomes = [outcome(seed, kind, tmp_path / "t") for seed in range(200)]
     assert [seed for seed, result in enumerate(outcomes) if result == "wrong"] == []
-    assert outcomes.count("right") >= 180
+    assert outcomes.count("right") >= 190

@@ -1,12 +1,13 @@
 """Read and check the columns beside the results, and reshape a wide table to a long one."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 
 from certify._arrays import Mask
 
-from .._units import unit_key
+from .._units import Conversion, unit_key
 from ..tables import (
     IGNORED,
     Column,
@@ -14,6 +15,7 @@ from ..tables import (
     Frame,
     column_letters,
     constant,
+    find_conversion,
     first_in_group,
     group_codes,
     join_columns,
@@ -29,6 +31,7 @@ from ._layout import Layout
 
 _YES = frozenset(["true", "t", "yes", "y", "x", "1", "1.0", "ja", "j", "wahr", "oui", "vrai", "✓"])
 _NO = frozenset(["false", "f", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux", "-"])
+_IN_PARTS = re.compile("[%‰]|pp[mbt]")
 _CELL = ("lab", "material", "measurand")
 
 
@@ -136,8 +139,13 @@ def _read_marks(
     return yes, no
 
 
-def check_units(frame: Frame, layout: Layout, label: str, findings: Findings) -> None:
-    """Refuse a unit in a heading that is not that of the results in the same rows."""
+def check_units(
+    frame: Frame, layout: Layout, label: str, findings: Findings
+) -> dict[str, Conversion]:
+    """By role, the conversion of each column of uncertainties or spreads to the results' unit.
+
+    A unit in a heading is refused if it does not fit that of the results in the same rows.
+    """
     headed = [result.heading for result in layout.results if result.heading.unit]
     stated = {unit_key(heading.unit): heading.unit for heading in headed}
     if "unit" in layout.roles:
@@ -151,17 +159,24 @@ def check_units(frame: Frame, layout: Layout, label: str, findings: Findings) ->
                     f"{quoted(unit)} in the header. Correct one of them."
                 )
         stated |= {unit_key(text): text for text in column.distinct() if text}
+    conversions = {}
     for role in ("u", "expanded", "sd", "range"):
         if not (heading := layout.roles.get(role)) or not heading.unit:
             continue
         start = f"{label}: the column {quoted(heading.text)}"
-        if set(stated) != {unit_key(heading.unit)}:
+        is_same = set(stated) == {unit_key(heading.unit)}
+        # A figure in % or ppm beside a mass fraction may as well be relative.
+        if not is_same and len(stated) == 1 and not _IN_PARTS.search(heading.unit):
+            if exact := find_conversion(heading.unit, *stated.values(), start, findings):
+                conversions[role] = exact
+        elif not is_same:
             findings.problems.append(
                 f"{start} has a unit that is not stated for all results. Give both in one unit, "
                 "and name it in both headings; relative figures are not read."
             )
         elif "%" in heading.unit:
             findings.notes.append(f"{start} is read in the results' unit, and not as relative.")
+    return conversions
 
 
 def to_long_table(

@@ -1,11 +1,13 @@
 """Convert a long table of cells, one for each result, to observations."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from certify._arrays import Ints, Mask
 
+from .._units import Conversion
 from ..tables import (
     MAX_NAME,
     Column,
@@ -43,6 +45,8 @@ class Entries:
     positions: Ints | None
     columns: dict[str, Column]
     excluded: Mask
+    conversions: Mapping[str, Conversion] = field(default_factory=dict)
+    """For a role such as "u", the way from its column's unit to that of the results."""
 
     def place(self, index: int) -> str:
         if self.positions is None:
@@ -68,6 +72,7 @@ def to_observations(entries: Entries, mark: str, findings: Findings) -> Observat
             for role, column in entries.columns.items()
             if role in STATED
         },
+        entries.conversions,
         mark,
         lambda index: f"{entries.label}, row {rows[index]}",
         entries.label,

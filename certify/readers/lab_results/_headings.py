@@ -66,6 +66,7 @@ _UNIT_STARTS = re.compile(r"[(\[/]| in ")
 _STATISTICS = ("summary", "mean", "sd", "n", "range")
 _SPREAD_IN = re.compile(rf"(?:^|_)(?:{_SPREAD})(?:_|$)")
 _OF_WHAT = re.compile(r"_(?:of|between|within)_\w+|_(?:r|pt)$")
+_PHRASE = re.compile(r"[A-Z]\w+ +[a-z+±=-]")
 _QUALIFIERS = frozenset(
     ["robust", "rel", "relative", "overall", "grand", "pooled", "between", "within", "lab", "value"]
 )
@@ -199,6 +200,8 @@ def statistic_naming(label: str) -> Naming:
     is_whole = role_of(key) in _STATISTICS and not (len(words) > 1 and _SPREAD_IN.search(key))
     # The last word is the noun: "Interlaboratory mean" is a mean, and "Mean Valley Water" is not.
     is_whole |= role_of(words[-1]) == "mean" or words[-1] == "median"
+    # A phrase goes on in small letters, as "Mean without outliers" does, and a name does not.
+    is_whole |= named[0] and bool(_PHRASE.match(label))
     if is_whole or (
         any(named) and all(n or w in _QUALIFIERS for w, n in zip(words, named, strict=True))
     ):

@@ -284,7 +284,7 @@ def _is_setting(column: Column) -> bool:
         return False
     if any(mark in text for text in column.distinct() for mark in ".,") and len(levels) == 1:
         return False
-    in_runs = np.count_nonzero(np.diff(values)) == len(levels) - 1
+    in_runs = np.count_nonzero(np.diff(values)) == len(levels) - 1 and counts.min() > 1
     is_cycle = (values[len(levels) :] == values[: -len(levels)]).all()
     is_sparse = counts.min() >= 3 and np.ptp(levels) > np.abs(levels).max() / 2 > len(levels)
     return bool(in_runs or is_cycle or is_sparse)

@@ -6,9 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
+from certify._arrays import Mask
 from certify._errors import InputError
 
 from ..tables import (
+    ELEMENTS,
     IGNORED,
     Block,
     Column,
@@ -32,6 +34,7 @@ from ._layout import Layout
 
 _REMARK = re.compile(r"(#|//)(?!\d|[A-Z/0]+[!?]?$).*|[`~=_*-]{3,}\w*", re.DOTALL)
 _SENTENCE = re.compile(r"\*.*|.*:.*|(\S+\s+){4}.*|(?i:end|ende)", re.DOTALL)
+_MOST_PARTS = 100
 _GROUPS = ("material", "measurand", "part", "temperature")
 _KEYS = ("lab", "item", "date", "time", "block", "replicate")
 
@@ -154,13 +157,14 @@ def _without_non_data(frame: Frame, block: Block, layout: Layout, findings: Find
     for column in frame.columns:
         filled += ~column.empty
     label, start = block.label, block.table[0]
-    repeated = np.ones(len(frame.rows), bool)
-    for position in block.positions:
-        if repeated.any() and (text := block.header.rows[block.header.anchor][position]):
-            repeated &= frame.columns[position].where(text.__eq__)
+    repeated = _repeat_the_header(frame, block)
     no_data = (filled == 0) | repeated
     first = frame.columns[start]
     lone = (filled == 1) & ~first.empty & ~repeated
+    is_keyed = any(heading.position == start for heading in layout.roles.values())
+    if is_keyed and block.cells[start] in first.texts:
+        lower = first.where(block.cells[start].__eq__) & ~repeated
+        _refuse_further_table(frame, lower, block, findings)
     if not lone.any():
         return frame.take(~no_data)
     remark = lone & first.where(_REMARK.fullmatch)
@@ -179,17 +183,51 @@ def _without_non_data(frame: Frame, block: Block, layout: Layout, findings: Find
     above_header = np.zeros(len(lone), bool)
     above_header[used[:-1]] = repeated[used[1:]]
     is_title = above_header & lone
+    if is_keyed and not any(map(layout.gives, ("measurand", "material"))):
+        is_title |= _divide_equal_rows(first, lone & ~remark, ~no_data & ~lone)
     if "lab" in layout.roles and layout.roles["lab"].position == start:
         is_title |= lone & ~remark & first.where(lambda text: is_one_of(MATERIAL, text))
+    _refuse_further_table(frame, is_title & ~closing, block, findings)
+    return frame.take(~(no_data | remark | closing))
+
+
+def _repeat_the_header(frame: Frame, block: Block) -> Mask:
+    """The rows that are equal to one of the header's, as at the top of a further page."""
+    header = block.header
+    rows = [*header.rows.values(), *(header.above.get(label.row) for label in block.labels)]
+    repeated = np.zeros(len(frame.rows), bool)
+    for row in filter(None, rows):
+        is_equal = np.ones(len(frame.rows), bool)
+        for position in block.positions:
+            if is_equal.any():
+                column, text = frame.columns[position], row[position]
+                is_equal &= column.where(text.__eq__) if text else column.empty
+        repeated |= is_equal
+    return repeated
+
+
+def _divide_equal_rows(names: Column, lone: Mask, full: Mask) -> Mask:
+    """The `lone` rows, if they are titles: each is followed by names that the others are too."""
+    parts, count = np.cumsum(lone)[full], np.count_nonzero(lone)
+    if count > _MOST_PARTS or len(np.unique(parts)) < max(count, 2):
+        return np.zeros_like(lone)
+    sets = [set(names.codes[full][parts == part].tolist()) for part in np.unique(parts)]
+    is_recurring = 2 * len(set.intersection(*sets)) > max(map(len, sets))
+    is_new = not np.isin(names.codes[lone], names.codes[full]).any()
+    is_plain = parts[0] > 0 or bool(names.where(ELEMENTS.__contains__)[lone].all())
+    return lone & (is_recurring and is_new and is_plain)
+
+
+def _refuse_further_table(frame: Frame, rows: Mask, block: Block, findings: Findings) -> None:
     findings.refuse(
-        is_title & ~closing,
+        rows,
         lambda i: (
-            f"{label}, row {frame.rows[i]}: {quoted(first[i])} seems to begin another table. Keep "
-            'one table, and tell its parts apart in a column "material" or "measurand"; if the '
-            f"parts belong together, add {offer('ignore_rows', first[i])}."
+            f"{block.label}, row {frame.rows[i]}: {quoted(frame.columns[block.table[0]][i])} seems "
+            "to begin another table. Keep one table, and tell its parts apart in a column "
+            '"material" or "measurand"; if they are of one kind, add '
+            f"{offer('ignore_rows', f'row {frame.rows[i]}')}."
         ),
     )
-    return frame.take(~(no_data | remark | closing))
 
 
 def fill_down(

@@ -9,6 +9,7 @@ import numpy as np
 
 from certify._arrays import Floats, Mask
 
+from .._units import Conversion
 from ..tables import Column, Findings, Place, kind_of, quoted, read_numbers
 
 MAX_N = 1_000_000
@@ -30,12 +31,18 @@ _INFINITE = ("inf", "+inf", "infinity", "infinite", "∞")
 
 
 def read_stated(
-    columns: Mapping[str, Column], mark: str, place: Place, label: str, findings: Findings
+    columns: Mapping[str, Column],
+    conversions: Mapping[str, Conversion],
+    mark: str,
+    place: Place,
+    label: str,
+    findings: Findings,
 ) -> dict[str, Floats]:
     """Those of "n", "sd", "u", "expanded" and "dof" that the columns give or imply; NaN in gaps."""
     stated = {role: _read(role, column, mark, place, findings) for role, column in columns.items()}
     if findings.problems:
         return {}
+    stated |= {role: exact.difference(stated[role]) for role, exact in conversions.items()}
     _derive_uncertainty(stated, place, label, findings)
     _derive_sd(stated, place, label, findings)
     return stated

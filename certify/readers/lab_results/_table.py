@@ -154,9 +154,10 @@ def _read_table(
     if "lab" not in columns and layout.across != "lab":
         columns["lab"] = _implied_lab(frame, table, stem, one_of_many, findings)
     check_unread_columns(frame, layout, columns, label, findings)
-    check_units(frame, layout, label, findings)
+    conversions = check_units(frame, layout, label, findings)
     excluded = read_excluded(frame, layout, label, findings)
-    return to_observations(to_long_table(frame, layout, columns, excluded, label), mark, findings)
+    entries = to_long_table(frame, layout, columns, excluded, label)
+    return to_observations(replace(entries, conversions=conversions), mark, findings)
 
 
 def _add_k(

@@ -150,11 +150,15 @@ class _Division:
 
     def _lower_lone_headings(self) -> None:
         """Move a heading with none below it into the lowest row, as "Lab" merged over two rows."""
+        uses = (self.vocabulary.use_of(self.vocabulary.role_of(cell)) for cell in self.cells)
+        has_results = bool(self.upper) and "result" in uses
         for number, row in reversed(self.upper.items()):
             for i, cell in enumerate(row):
                 is_filled = cell and not self.top.columns[i].empty.all()
                 if is_filled and not self.cells[i]:
-                    if number in self.header.rows or self.vocabulary.role_of(cell):
+                    if has_results and self.vocabulary.role_of_names([cell]) == "measurand":
+                        self.cells[i] = "value"  # a measurand without replicates
+                    elif number in self.header.rows or self.vocabulary.role_of(cell):
                         self.cells[i], row[i] = cell, ""
                 elif cell == self.cells[i]:
                     row[i] = ""
@@ -195,6 +199,9 @@ class _Division:
             lead = next(i for i, cell in enumerate(self.cells) if cell)
             lead = lead if self.cells.count(self.cells[lead]) > 1 else first
             starts += [i for i, c in enumerate(self.cells) if i > lead and c == self.cells[lead]]
+        if first is not None and len(starts) == 1:  # or another word for it, after a gap
+            again = (i for i in range(first + 1, self.width) if self.roles[i] == self.roles[first])
+            starts += [i for i in again if not self._is_used(i - 1)]
         tables = [range(start, end) for start, end in pairwise([*starts, self.width])]
         are_whole = all(
             any(i in table for i in self.results) and any(map(self._is_key, table))
@@ -207,6 +214,7 @@ class _Division:
 
     def blocks(self) -> list[Block]:
         self._turn_if_upside_down()
+        self._raise_names_with_uncertainties()
         levels: dict[int, list[str]] = {}
         for number in sorted(self.upper, reverse=True):
             if (names := self._level(number, list(levels.values()))) is not None:
@@ -273,6 +281,17 @@ class _Division:
         for i in results if len(stated) == 1 else ():
             if self.roles[i] and not split_unit(self.cells[i])[1]:
                 (units[i],) = stated
+        for left, right in pairwise(results):
+            if self.roles[right] and not (units[right] or split_unit(self.cells[right])[1]):
+                units[right] = units[left]
+        has_unit_stated = any(units[i] or split_unit(self.cells[i])[1] for i in results)
+        if self.header.title_unit and not has_unit_stated and "unit" not in self.roles:
+            number, unit = self.header.title_unit
+            units = [unit if i in results else other for i, other in enumerate(units)]
+            self.findings.notes.append(
+                f'{self.sheet.label}: the unit "{unit}" is taken from the title; '
+                f"{offer('ignore_rows', f'row {number}')} prevents that."
+            )
         start = f", from {column_name(table[0])}" * (len(self.tables) > 1)
         return Block(
             self.sheet,
@@ -318,6 +337,16 @@ class _Division:
                 self.upper[self.lowest] = lower
                 self._read_headings()
                 return
+
+    def _raise_names_with_uncertainties(self) -> None:
+        """Make labels of the names in "Cd, U (k=2), Pb, U (k=2)", each over its value and U."""
+        after = {self.cells[i + 1] if i + 1 < self.width else "" for i in self.results}
+        if len(self.results) < 2 or any(self.roles[i] for i in self.results) or len(after) > 1:
+            return
+        if self.roles[min(self.results[0] + 1, self.width - 1)] in ("u", "expanded", "uncertainty"):
+            self.upper[self.lowest] = [c * (i in self.results) for i, c in enumerate(self.cells)]
+            self.cells = ["value" if i in self.results else c for i, c in enumerate(self.cells)]
+            self._read_headings()
 
     def _spread(self, number: int) -> list[str]:
         """The label that a row gives each column: as far as it is merged, or else to the next."""

@@ -15,7 +15,7 @@ _BOUND = re.compile(r"([^\d.,−-]*)([-−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*")
 
 def find_conversion(old: str, new: str, place: str, findings: Findings) -> Conversion | None:
     """The conversion for results of which the first is at `place`: noted, or else refused."""
-    start = f"{place}: the unit is {quoted(old)}, but {quoted(new)} for others of the measurand"
+    start = f"{place}: the unit is {quoted(old)}, but {quoted(new)} for other results"
     try:
         exact = conversion(old, new)
     except AmbiguousUnitError as error:
@@ -27,7 +27,7 @@ def find_conversion(old: str, new: str, place: str, findings: Findings) -> Conve
         findings.notes.append(f"{start}. The two are equal, so the numbers stay as they are.")
     else:
         findings.notes.append(
-            f"{start}. Such results are converted: 1 {old} is {exact.value(1.0):.12g} {new}."
+            f"{start}. The numbers are converted: 1 {old} is {exact.value(1.0):.12g} {new}."
         )
     return exact
 

@@ -1,10 +1,12 @@
 """Tell a sheet's rows of headings and of units from the titles above and the results below."""
 
+import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 from .._numbers import is_number
-from .._units import bare_unit, is_unit, split_unit, unit_key
+from .._units import AmbiguousUnitError, bare_unit, conversion, is_unit, split_unit, unit_key
 from ._options import TableOptions, columns_named, row_numbers
 from ._sheets import Sheet
 from ._values import has_unit, kind_of
@@ -12,6 +14,10 @@ from ._vocabulary import Vocabulary
 
 _MOST_ROWS = 3  # above the row with the most known headings, and below it
 _LONGEST_WORD = 7  # letters of a unit that is known only by its place
+_LONGEST_TITLE = 500
+_TITLE_UNIT = re.compile(
+    r"(?:\bin |(?i:units?|einheit):? |[(\[])([^\W\d]{1,4}/(?:100 ?)?[^\W\d]{1,2})(?=[)\].,;]|$)"
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,8 @@ class Header:
     above: dict[int, list[str]]
     units: list[str]
     last: int
+    title_unit: tuple[int, str] | None = None
+    """The number of a title's row, and the unit that it gives all results."""
 
 
 def find_header(sheet: Sheet, vocabulary: Vocabulary, options: TableOptions) -> Header | None:
@@ -43,6 +51,11 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, options: TableOptions) -> 
         row = sheet.cells(number)
         return row + [""] * (width - len(row))
 
+    for number in numbers[at + 1 : at + 1 + _MOST_ROWS]:
+        if not _holds_only_headings(cells(number)):
+            break
+        if _goes_on_with_headings(cells(anchor), cells(number), vocabulary):
+            anchor, at = number, numbers.index(number)
     headings = cells(anchor)
     roles = [vocabulary.role_of(cell) if cell else None for cell in headings]
     for role, name in options.named:
@@ -74,7 +87,33 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, options: TableOptions) -> 
             units = ["" if i in keys else bare_unit(c).strip("-–") for i, c in enumerate(row)]
             _spread_merged(sheet, number, units)
             del above[number]
-    return Header(anchor, rows, above, units, last)
+    titles = [number for number in numbers[:at] if number not in rows]
+    return Header(anchor, rows, above, units, last, _unit_in_titles(sheet, titles))
+
+
+def _unit_in_titles(sheet: Sheet, numbers: list[int]) -> tuple[int, str] | None:
+    """The row and the unit of a title such as "All results in µg/kg", if they name only one."""
+    stated = {}
+    for number in numbers:
+        for unit in _TITLE_UNIT.findall(" ".join(sheet.cells(number))[:_LONGEST_TITLE]):
+            with suppress(AmbiguousUnitError):
+                if any(conversion(unit, content) for content in ("g/g", "g/L", "mol/L")):
+                    stated[unit_key(unit)] = number, unit
+    return next(iter(stated.values())) if len(stated) == 1 else None
+
+
+def _holds_only_headings(row: list[str]) -> bool:
+    """Whether a row has no number, other than 1, 2, 3 and so on."""
+    numbers = {cell for cell in row if is_number(cell)}
+    return numbers == {str(i + 1) for i in range(len(numbers))} and numbers != {"1"}
+
+
+def _goes_on_with_headings(upper: list[str], row: list[str], vocabulary: Vocabulary) -> bool:
+    """Whether the upper row's first cell is only a caption, as "Analyte" is above "Lab"."""
+    first = next(i for i, cell in enumerate(upper) if cell)
+    roles = [vocabulary.role_of(cells[first]) for cells in (upper, row)]
+    are_keys = all(vocabulary.use_of(role) in ("key", "condition") for role in roles)
+    return are_keys and roles[0] != roles[1] and vocabulary.score(upper[first + 1 :]) == 0
 
 
 def _without_fillers(

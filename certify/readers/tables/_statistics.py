@@ -20,7 +20,7 @@ from certify._arrays import Floats, Ints, Mask
 
 from ._computed import chance_of_agreement, is_at_level, last_digit
 from ._findings import Findings, listed, quoted
-from ._frame import Frame
+from ._frame import Column, Frame
 from ._labels import tidy_name
 from ._marks import rough_numbers
 from ._options import TableOptions, offer, row_numbers
@@ -139,17 +139,19 @@ class _Signs:
     """The other labels have a pattern, such as "Lab 01", and this one has not."""
     chance: float
     """That results would agree so well with a statistic of those above; infinite for none."""
-    sums_up_a_label: bool
-    """It is a statistic of the replicates just above it."""
+    sums_up_replicates: bool
+    """It is a statistic of one laboratory's or unit's replicates just above it."""
     is_off_level: bool
     has_gaps: bool
     """It leaves a column empty that all results above it fill."""
     is_last: bool
-    """No result follows it in its group."""
+    """It stands beyond the results of its group."""
     is_apart: bool
     """An empty row precedes it."""
-    follows: bool
-    """A statistic precedes it."""
+    follows: int
+    """How many statistics precede it, up to two."""
+    follows_computed: bool
+    """The row before it agrees with a statistic too."""
 
     @property
     def is_computed(self) -> bool:
@@ -158,20 +160,22 @@ class _Signs:
     @property
     def verdict(self) -> Verdict:
         stands_out = self.is_named or self.is_foreign
-        if self.chance < _RARE or (self.is_named and self.sums_up_a_label):
+        if self.chance < _RARE or (self.sums_up_replicates and stands_out):
             return "statistic"
         if self.follows and self.is_last:
-            is_sure = self.is_computed or self.is_off_level or self.has_gaps or self.is_named
-            return "statistic" if is_sure else "unclear"
+            is_odd = self.is_computed or self.is_off_level or self.has_gaps or self.is_named
+            return "statistic" if is_odd or (self.is_foreign and self.follows > 1) else "unclear"
         if self.is_computed and self.is_off_level:
-            return "statistic" if stands_out else "unclear" if self.is_last else "result"
+            is_sure = stands_out or self.follows_computed
+            return "statistic" if is_sure else "unclear" if self.is_last else "result"
         if not self.is_last:
             return "odd" if self.is_named and self.is_foreign else "result"
-        if self.is_computed and self.is_named and self.is_foreign:
+        if self.is_computed and self.is_named:
             return "statistic"
-        if (self.is_computed or self.is_off_level) and (stands_out or self.is_apart):
+        if self.is_off_level and (stands_out or self.is_apart):
             return "unclear"
-        return ("unclear" if self.has_gaps and self.is_named else "odd") if stands_out else "result"
+        # A mean that passes for one more result hardly moves the value, so a note is enough.
+        return "odd" if stands_out or (self.is_computed and self.is_apart) else "result"
 
 
 class _Judge:
@@ -188,7 +192,10 @@ class _Judge:
     ) -> None:
         self.frame, self.where, self.kept, self.out = frame, where, kept, out
         self.column = frame.columns[position]
-        self.labels = _Labels.of(self.column.texts, naming)
+        # Replicates are compared with those of their laboratory.
+        outer = where.keys[: where.keys.index(position)]
+        self.groups, self.is_within = [*where.groups, *outer], bool(outer)
+        self.labels = _Labels.of(self.column, naming)
         self.fits = self.labels.fits.take(self.column.codes)
         self.unsure = np.zeros(len(out), bool)
 
@@ -236,19 +243,27 @@ class _Judge:
         codes, labels, is_open = self.column.codes, self.labels, ~self.out & ~self.kept
         is_suspect = (labels.naming > 0) | (labels.is_foreign & labels.is_uniform)
         foot = np.flatnonzero(is_open)[-_FOOT:]
-        is_suspect[codes[foot[~self.fits[foot]]]] = True
+        after = foot[self.out[foot - 1] & (foot > 0)].tolist()
+        lettered = [
+            i for i in foot.tolist() if after and i >= after[0] and self.column[i].isalpha()
+        ]
+        is_suspect[codes[[*foot[~self.fits[foot]], *lettered]]] = True
         rows = np.flatnonzero(is_suspect.take(codes) & is_open & ~self.column.empty)
         last = {int(codes[i]): i for i in rows[-_WINDOW:].tolist()}
         latest = sorted(last, key=last.__getitem__)[-_MOST_LABELS:]
         suspects = [rows[codes[rows] == code] for code in latest]
         # A label with several rows in one group has replicates.
         suspects = [r for r in suspects if self._same_group(r[-1])[r].sum() == 1]
+        if self.column.empty.sum() > _FOOT // 2:  # there, names are written once for a block
+            suspects = [r for r in suspects if not self.column.empty[r[-1] + 1 :][:1].any()]
         suspects += [np.array([i]) for i in foot[self.column.empty[foot]].tolist()]
         return sorted(suspects, key=lambda rows: int(rows[-1]))
 
     def _verdict(self, rows: Ints, signs: _Signs) -> Verdict:
         if self.fits[rows[0]]:  # a code such as N or SD among others like it
-            return "statistic" if signs.is_computed and signs.is_off_level else "result"
+            if signs.is_off_level and signs.is_computed:
+                return "statistic"
+            return "unclear" if signs.is_off_level and signs.follows and signs.is_last else "result"
         if not self.column.empty[rows[0]]:
             return signs.verdict
         # Without a label, a row may as well be a replicate of the one above.
@@ -262,47 +277,69 @@ class _Judge:
             return verdict
         if signs.is_computed and (signs.is_named or signs.is_foreign):
             return "statistic"
-        counted = self._chance(index + 1, self._above(index + 1)) <= 1
-        if signs.is_computed and not self.labels.naming[self.column.codes[index + 1]]:
-            return "unclear" if counted else "statistic"
+        others = self._above(index + 1)
+        counted = self._chance(index + 1, others) <= 1
+        others[index] = False
+        if signs.is_computed and self._chance(index + 1, others) <= 1:
+            if not counted:
+                return "statistic"
+            if not self._is_at_level(index + 1):  # a spread, which usually follows a mean
+                return "unclear"
         if counted:
             return "result" if verdict == "odd" else verdict
         return "unclear" if signs.is_last and signs.is_foreign else verdict
 
     def _signs(self, rows: Ints) -> _Signs:
-        code, numbers, codes = self.column.codes[rows[0]], self.frame.rows, self.column.codes
-        is_named, aboves = (
-            bool(self.labels.naming[code]),
-            {i: self._above(i) for i in rows.tolist()},
-        )
-        chances, sums_up = [], is_named
+        code, numbers = self.column.codes[rows[0]], self.frame.rows
+        is_named = bool(self.labels.naming[code])
+        aboves = {i: self._above(i) for i in rows.tolist()}
+        chances = []
         for i, above in aboves.items():
             sets = [above, *[above & ~self.unsure] * bool((above & self.unsure).any())]
             chances.append(min(self._chance(i, rows_above) for rows_above in sets))
-            if sums_up and (sums_up := bool(above.any())):
-                replicates = above & (codes == codes[np.flatnonzero(above)[-1]])
-                sums_up = replicates.sum() > 1 and self._chance(i, replicates) <= 1
+        is_computed = bool(np.isfinite(chances).all())
+        sums_up = is_computed and len(rows) > 1
         return _Signs(
             is_named=is_named,
             is_foreign=bool(self.labels.is_foreign[code] and self.labels.is_uniform),
-            chance=float(np.prod(chances)) if np.isfinite(chances).all() else np.inf,
-            sums_up_a_label=sums_up,
-            is_off_level=not any(
-                is_at_level(self._values[i], self._values[a]) for i, a in aboves.items()
-            ),
+            chance=float(np.prod(chances)) if is_computed else np.inf,
+            sums_up_replicates=(sums_up and self.is_within)
+            or (is_named and all(self._sums_up_label(i, a) for i, a in aboves.items())),
+            is_off_level=not any(map(self._is_at_level, aboves)),
             has_gaps=all(self._has_gaps(i, above) for i, above in aboves.items()),
             is_last=all(map(self._is_last, aboves)),
             is_apart=all(i > 0 and numbers[i] > numbers[i - 1] + 1 for i in aboves),
-            follows=all(i > 0 and self.out[i - 1] for i in aboves),
+            follows_computed=all(i > 0 and self.unsure[i - 1] for i in aboves),
+            follows=min(int(np.cumprod(self.out[max(i - 2, 0) : i][::-1]).sum()) for i in aboves),
         )
 
+    def _sums_up_label(self, index: int, above: Mask) -> bool:
+        """Whether the row is a statistic of the rows with the label just above it."""
+        if not above.any():
+            return False
+        replicates = above & (self.column.codes == self.column.codes[np.flatnonzero(above)[-1]])
+        return replicates.sum() > 1 and self._chance(index, replicates) <= 1
+
+    def _is_at_level(self, index: int) -> bool:
+        """Whether the row's numbers are of the size of the results above it, or else below."""
+        others = self._above(index)
+        if others.sum() < _FEWEST:
+            others = self._same_group(index) & ~self.out & self.fits
+        return is_at_level(self._values[index], self._values[others])
+
     def _is_last(self, index: int) -> bool:
-        """Whether no row below it in its group is plainly a result."""
-        below = self._same_group(index) & ~self.out
-        below[: index + 1] = False
-        if self.labels.is_foreign.any():
-            return not (below & self.fits).any()
-        return not below.any() or (index > 0 and self.out[index - 1] and below.sum() < _FOOT)
+        """Whether the row stands beyond the plain results of its group: below them, or above."""
+        others = self._same_group(index) & ~self.out
+        if self.labels.is_uniform and not self.fits[index]:
+            others &= self.fits
+            return not (others[:index].any() and others[index + 1 :].any())
+        below = index + 1 + np.flatnonzero(others[index + 1 :])
+        if len(below) >= _FOOT:
+            return False
+        above = self._values[self._above(index)]
+        unnamed = below[self.labels.naming[self.column.codes[below]] == 0]
+        plain = sum(is_at_level(self._values[i], above) for i in unnamed.tolist())
+        return plain == 0
 
     def _has_gaps(self, index: int, above: Mask) -> bool:
         columns = [column for column in self.frame.columns if column.empty[index]]
@@ -330,7 +367,7 @@ class _Judge:
     @cached_property
     def _groups(self) -> list[Ints]:
         """The codes of each column of groups, with each gap filled from above."""
-        columns = [self.frame.columns[position] for position in self.where.groups]
+        columns = [self.frame.columns[position] for position in self.groups]
         index = np.arange(len(self.column))
         return [c.codes[np.maximum.accumulate(np.where(c.empty, 0, index))] for c in columns]
 
@@ -350,11 +387,11 @@ class _Labels:
     """Whether it is a code like the others."""
     is_foreign: Mask
     is_uniform: bool
-    """Whether the pattern holds for so many that an exception stands out."""
+    """Whether the exceptions to the pattern are few, and stand before or after the others."""
 
     @classmethod
-    def of(cls, texts: Sequence[str], naming: Callable[[str], Naming]) -> "_Labels":
-        joined = "\0".join(texts) if len(texts) > 1 else texts[0]
+    def of(cls, column: Column, naming: Callable[[str], Naming]) -> "_Labels":
+        joined = "\0".join(texts := column.texts)
         if joined.count("\0") >= len(texts):
             joined = "\0".join(text.replace("\0", " ") for text in texts)
         shapes = _CAPITALS.sub("A", _NUMBER.sub("9", joined)).split("\0")
@@ -368,7 +405,7 @@ class _Labels:
         ]
         plain = Counter(s for s, name in zip(shapes, names, strict=True) if s and not name)
         pattern, count = plain.most_common(1)[0] if plain else ("", 0)
-        has_pattern = count >= _FEWEST or (count == plain.total() and pattern in ("9", "A"))
+        has_pattern = count >= _FEWEST or (pattern in ("9", "A") and count >= min(plain.total(), 2))
         codes = {s for s in plain if is_number[s] or (plain[s] > 1 and "9" in s)}
         codes |= {pattern} if has_pattern else set()
         fits = np.array([shape in codes for shape in shapes]) & (np.array(names) == 0)
@@ -378,5 +415,13 @@ class _Labels:
             }
             fits[named] = [len(texts[i]) <= 3 and shapes[i] in lettered & {"9", "A"} for i in named]
         is_foreign = ~fits & np.array(list(map(bool, texts))) & has_pattern
-        others = sum(times for shape, times in plain.items() if shape not in codes)
-        return cls(shapes, np.array(names), fits, is_foreign, has_pattern and others <= count)
+        others = np.flatnonzero(is_foreign & (np.array(names) == 0))
+        is_uniform = has_pattern and len(others) <= _FOOT
+        if is_uniform and len(others) and fits.any():
+            first = np.full(len(texts), -1)
+            first[column.codes[::-1]] = np.arange(len(column))[::-1]
+            used = first[fits & (first >= 0)]
+            is_uniform = (
+                len(used) and ((first[others] > used.max()) | (first[others] < used.min())).all()
+            )
+        return cls(shapes, np.array(names), fits, is_foreign, bool(is_uniform))

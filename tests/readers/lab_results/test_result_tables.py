@@ -119,7 +119,7 @@ REFUSALS = [
     ("lab,Cu,u(Cu),Zn | A,1,0.1,2", "about uncertainty"),
     ("lab,value,u (%) | A,1,5", "relative"),
     ("lab,value,u_rel | A,1,5", "relative"),
-    ("lab,value (g),u (mg) | A,1,5", "one unit"),
+    ("lab,value (g),u (mL) | A,1,5", "one unit"),
     ("lab,value,u | A,1,0", "over zero"),
     ("lab,value,u | A,1,<0.1", "standard uncertainty"),
     ("lab,value,U,k | A,1,0.1,0", "coverage factor"),
@@ -189,6 +189,7 @@ def test_wide_table_reports_an_empty_cell_once(read):
         ("lab,value,Expanded uncertainty | A,1,0.2", {"expanded": 0.2}),
         ("lab,Cu,U,k | A,1,0.2,2", {"u": 0.1, "expanded": 0.2}),
         ("lab,x1,x2,Standard uncertainty | A,1,2,0.1", {"u": 0.1}),
+        ("lab,value (g),u (mg) | A,1,5", {"u": 0.005}),
         ("lab,mean,sd,n | A,1,0.1,4", {"n": 4, "sd": 0.1}),
         ("lab,mean,range | A,1.5,1", {"n": 2, "sd": np.std([1, 2], ddof=1)}),
         # The mean range of three standard normal values is 3 / sqrt(pi).
