@@ -193,6 +193,18 @@ def sec(
         float | None, typer.Option(help="The internal standard's elution in the calibration.")
     ] = None,
     detector: Annotated[str | None, typer.Option(help="Where a file holds several.")] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ROLE=HEADING",
+            help="What a table's column holds: time, volume, mass, log_mass, signal, height, area, "
+            "differential or extrapolated. A number may stand for the heading. Repeatable.",
+        ),
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, typer.Option(metavar="HEADING", help="A column to leave out; repeatable.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="A workbook's sheet.")] = None,
     unit: Annotated[
         str | None, typer.Option(help="Of the elutions given here: min or mL; else the files'.")
     ] = None,
@@ -231,11 +243,26 @@ def sec(
         standards_mark_houwink=standards_mark_houwink,
         marker=marker,
         detector=detector,
+        columns=_column_roles(column or []) or None,
+        ignore_columns=ignore or None,
+        sheet=sheet,
         unit="mL" if unit == "ml" else unit,
         flow_ml_min=flow,
         lab=lab,
     )
     evaluate_and_report(study, out, pdf=not no_pdf, as_json=as_json)
+
+
+def _column_roles(entries: list[str]) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for entry in entries:
+        role, _, heading = (part.strip() for part in entry.partition("="))
+        if not (role and heading) or role in columns:
+            raise InputError(
+                f"--column {entry}: write each role once, with a heading, as in signal=UV."
+            )
+        columns[role] = heading
+    return columns
 
 
 def _numbers(text: str) -> list[float]:

@@ -6,6 +6,7 @@ from pytest import approx
 
 import certify
 from certify import sec_study
+from certify.readers.chromatograms import read_chromatogram
 
 VENDORS = {
     "wingpc-linear.txt": (31_710, 58_840, 87_280),
@@ -78,3 +79,20 @@ def test_waters_standards_calibrate_from_their_own_files(shared_data, example):
     intercept, slope = calibration["coefficients"]
     case.check("intercept", intercept, 10.840, rel=0.005)
     case.check("slope", slope, -0.8189, rel=0.005)
+
+
+@pytest.mark.parametrize("name", VENDORS)
+def test_proposed_limits_on_raw_traces_agree_with_the_vendors(shared_data, tmp_path, name):
+    run = read_chromatogram(shared_data / "sec" / name, name)
+    flow = run.marker[0] / run.marker[1] if run.marker else 1
+    file, stored = tmp_path / "raw.csv", run.calibration
+    np.savetxt(file, np.c_[run.raw.elution * flow, run.raw.signal], "%.9g", ",")
+    standards, sample = stored.mark_houwink or (None, None)
+    keys = {"standards_mark_houwink": standards, "mark_houwink": sample, "span": stored.span}
+    content = evaluated(file, coefficients=list(stored.coefficients), **keys)
+    assert "fail" not in {check["status"] for check in content["checks"]}
+    # The cubic file's own baseline cuts off the front of its peak, so its Mw is no reference.
+    keys = ["mn"] if "cubic" in name else ["mn", "mw"]
+    for key, theirs in zip(keys, VENDORS[name], strict=False):
+        ours = content["sec"]["samples"][0][key]
+        assert abs(ours["value"] - theirs) < ours["U"] < 0.15 * ours["value"]

@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import PurePosixPath
 from typing import Annotated, Any, ClassVar, Literal
@@ -28,7 +29,13 @@ from certify.fields import (
 from certify.interface import AVERAGE_KEYS, AnalysisSection, Assigned, Measurand, References
 from certify.polymer import AVERAGES
 from certify.readers import read_bytes
-from certify.readers.chromatograms import AxisUnit, Chromatogram, read_chromatogram
+from certify.readers.chromatograms import (
+    AxisUnit,
+    Chromatogram,
+    ColumnRole,
+    TableChoices,
+    read_chromatogram,
+)
 
 # The averages that can be certified, with their keys in results.json. Mv and the intrinsic
 # viscosity are not among them, since they take the Mark-Houwink constants as exact.
@@ -36,9 +43,11 @@ CERTIFIABLE = AVERAGE_KEYS | {"Mp": "mp"}
 
 
 @lru_cache(maxsize=64)
-def _read(file: DataFile, detector: str | None, digest: bytes) -> Chromatogram:
+def _read(
+    file: DataFile, detector: str | None, choices: TableChoices, digest: bytes
+) -> Chromatogram:
     """Read a file once for both validation and evaluation. `digest` tells if it has changed."""
-    return read_chromatogram(file.path, file.name, detector=detector)
+    return read_chromatogram(file.path, file.name, detector=detector, choices=choices)
 
 
 def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
@@ -218,6 +227,13 @@ class Sec(AnalysisSection):
     "Mw" under `[[properties]]` then mean [its averages](sec.md#certifying-an-average)."""
     detector: Name | None = None
     """Which trace to read, where files hold several."""
+    columns: dict[ColumnRole, Name] = Field(default_factory=dict)
+    """[Which column is what](chromatograms.md#choosing-columns-and-sheets) in chromatograms that
+    are plain tables, by heading or number, as in `{ time = "x", signal = "2" }`."""
+    ignore_columns: list[Name] = Field(default_factory=list)
+    """The headings or numbers of columns in those tables that are not to be read."""
+    sheet: Name | None = None
+    """The sheet to read, in chromatograms that are workbooks."""
     unit: AxisUnit | None = None
     """The unit of all elutions in this section, `min` or `mL`. By default, that of the files."""
     trace: Literal["auto", "raw"] = "auto"
@@ -308,7 +324,11 @@ class Sec(AnalysisSection):
 
     def read(self, file: DataFile) -> Chromatogram:
         digest = hashlib.sha256(read_bytes(file.path, file.name)).digest()
-        return _read(file, self.detector, digest)
+        choices = TableChoices(tuple(self.columns.items()), tuple(self.ignore_columns), self.sheet)
+        content = _read(file, self.detector, choices, digest)
+        if self.rules == 1 and content.raw and content.details.get("Format") == "LabSolutions":
+            return replace(content, corrected=None, limits=None)  # 0.1.0 read no slices from these
+        return content
 
     def problems(self, references: References) -> Iterator[str]:
         yield from self._key_problems()

@@ -4,5 +4,6 @@
 They take their numbers from `_rows`, and `_trace` checks them.
 """
 
+from ._choices import ColumnRole, TableChoices
 from ._chromatogram import AxisUnit, Chromatogram, Standard, StoredCalibration, Trace
 from ._read import read_chromatogram

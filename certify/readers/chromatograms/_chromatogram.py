@@ -21,7 +21,10 @@ class Standard:
 
 @dataclass(frozen=True)
 class StoredCalibration:
-    """The column calibration that a file stores: a polynomial, the standards, or both."""
+    """The column calibration that a file stores: a polynomial, the standards, or both.
+
+    With neither, it is the span in which the masses of the file's slices were not extrapolated.
+    """
 
     coefficients: tuple[float, ...] = ()
     """Of lg(M / (g/mol)) as a polynomial of the elution, lowest power first."""
@@ -74,6 +77,8 @@ class Chromatogram:
     """The peak molar masses, in g/mol, that the file gives for standards in this injection."""
     stated: Mapping[str, float] = field(default_factory=dict)
     """The vendor's results: "mn", "mw", "mz", "mp", "mv" (g/mol), "intrinsic_viscosity" (mL/g)."""
+    has_elution: bool = True
+    """False for a table of masses and amounts alone, whose axis only places its slices."""
     details: Mapping[str, str] = field(default_factory=dict)
     """Descriptive fields for the report, such as the format and the operator."""
     notes: tuple[str, ...] = ()

@@ -7,8 +7,19 @@ from typing import Literal
 from ._chromatogram import AxisUnit
 
 Role = Literal[
-    "unused", "differential", "lg mass", "mass", "area", "height", "volume", "time", "signal"
+    "unused",
+    "differential",
+    "log_mass",
+    "mass",
+    "area",
+    "height",
+    "volume",
+    "time",
+    "signal",
+    "extrapolated",
 ]
+
+AXES: tuple[Role, ...] = ("volume", "time", "mass", "log_mass")
 
 # The spellings of each unit, with the unit that it is converted to and the factor.
 _UNITS: dict[str, tuple[AxisUnit, float]] = {
@@ -27,9 +38,13 @@ _ROLES: tuple[tuple[Role, str], ...] = (
         "unused",
         r".*\b(?:cum\w*|integral|percent)\b.*|(?:slice|point|index|no|nr|i)(?: no| number)?",
     ),
+    ("extrapolated", r".*\b(?:extrapolat\w*|out(?:side| of) (?:the )?(?:cal\w*|range))\b.*"),
     ("differential", rf"(?:d ?)?(?:w|wt|wf|weight fraction) (?:d ?)?(?:log|lg) ?(?:10)? ?{_MASS}"),
-    ("lg mass", rf"(?:slice )?{_LOG}{_MASS}(?: (?:k?g mol(?: 1)?|k?da))?"),
-    ("mass", rf"(?:slice )?{_MASS}(?: (?:k?g mol(?: 1)?|k?da|daltons?))?"),
+    ("log_mass", rf"(?:slice )?{_LOG}{_MASS}(?: (?:k?g mol(?: 1)?|k?da))?"),
+    (
+        "mass",
+        rf"(?:slice )?{_MASS}(?: (?:k?g mol(?: 1)?|k?da|daltons?))?|k?g mol(?: 1)?|k?da|daltons?",
+    ),
     ("area", r".*\barea\b.*|(?:weight|mass) fraction"),
     ("height", r".*\bheight\b.*"),
     ("volume", r".*\b(?:\w*volumen?|vol)\b.*|(?:(?:v[er]?|elution|retention) )?ml|v[er]"),

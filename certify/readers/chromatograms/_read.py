@@ -1,5 +1,7 @@
 """Recognise a chromatogram's format by the file's content, and call that format's reader."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
 from certify._errors import InputError
@@ -7,13 +9,15 @@ from certify._errors import InputError
 from .._text import decode, read_bytes
 from ..tables import is_workbook, workbook_grids
 from ._andi import read_andi
+from ._choices import TableChoices, text_option
 from ._chromatogram import Chromatogram
 from ._chromeleon import is_chromeleon, read_chromeleon
-from ._detectors import choose_detector
+from ._detectors import matching
 from ._labsolutions import is_labsolutions, read_labsolutions
+from ._layout import headings_and_body, holds_table
 from ._polymer_char import is_polymer_char, read_polymer_char
 from ._rows import Rows, text_rows
-from ._table import holds_table, read_plain_table
+from ._table import read_plain_table
 from ._tosoh import is_tosoh, read_tosoh
 from ._waters import is_waters, read_waters
 from ._wingpc import is_wingpc, read_wingpc
@@ -30,12 +34,15 @@ _EXPORTS = (
 )
 
 
-def read_chromatogram(path: Path, label: str, *, detector: str | None = None) -> Chromatogram:
+def read_chromatogram(
+    path: Path, label: str, *, detector: str | None = None, choices: TableChoices | None = None
+) -> Chromatogram:
     """Read one injection from a text export, a workbook or an ANDI file.
 
     `label` names the file in messages. `detector` picks a channel, column or sheet by name.
+    `choices` apply to plain tables; a vendor's format says itself what its columns are.
     """
-    data = read_bytes(path, label, MAX_BYTES)
+    data, choices = read_bytes(path, label, MAX_BYTES), choices or TableChoices()
     if data.startswith((b"CDF\x01", b"CDF\x02")):
         return read_andi(data, label, detector)
     if data.startswith((b"CDF\x05", b"\x89HDF")):
@@ -44,33 +51,61 @@ def read_chromatogram(path: Path, label: str, *, detector: str | None = None) ->
             "chromatogram as ANDI (AIA) or as text."
         )
     if is_workbook(data, label):
-        return _read_workbook(data, label, detector)
-    return _read_rows(text_rows(decode(data, label), label), detector)
+        return _read_workbook(data, label, detector, choices)
+    try:
+        text, notes = decode(data, label), []
+    except InputError:
+        # The numbers and keywords are ASCII in every encoding; other letters are not guessed.
+        text = re.sub(r"[^\x00-\x7f]+", "\ufffd", decode(data, label, numbers_only=True))
+        notes = ["Its encoding is not known, so letters outside ASCII are shown as \ufffd."]
+    return _with_notes(_read_rows(text_rows(text, label), detector, choices), *notes)
 
 
-def _read_rows(rows: Rows, detector: str | None) -> Chromatogram:
-    read = next((read for fits, read in _EXPORTS if fits(rows)), read_plain_table)
-    return read(rows, detector)
+def _with_notes(chromatogram: Chromatogram, *notes: str) -> Chromatogram:
+    return replace(chromatogram, notes=(*chromatogram.notes, *notes))
 
 
-def _read_workbook(data: bytes, label: str, detector: str | None) -> Chromatogram:
-    """Read a Polymer Char workbook, or else the one sheet with a table, or the named one."""
+def _read_rows(rows: Rows, detector: str | None, choices: TableChoices) -> Chromatogram:
+    read = next((read for fits, read in _EXPORTS if fits(rows)), None)
+    if read is None:
+        return read_plain_table(rows, detector, choices)
+    if not (choices.columns or choices.ignored):
+        return read(rows, detector)
+    note = "It is a vendor's export, so the choice of columns does not apply to it."
+    return _with_notes(read(rows, detector), note)
+
+
+def _read_workbook(
+    data: bytes, label: str, detector: str | None, choices: TableChoices
+) -> Chromatogram:
+    """Read the chosen sheet, a Polymer Char workbook, or the one sheet that fits the detector."""
     sheets = {
         name: Rows(f'{label}, sheet "{name}"', list(grid.rows.items()), None)
         for name, grid in workbook_grids(data, label).items()
     }
-    if is_polymer_char(sheets):
+    if is_polymer_char(sheets) and not choices.sheet:
         return read_polymer_char(sheets, detector)
     names = [name for name, rows in sheets.items() if holds_table(rows)]
     if not names:
         raise InputError(
             f"{label}: no sheet has two columns of numbers. Give a table of elution and signal."
         )
-    if len(names) == 1:
-        return _read_rows(sheets[names[0]], None if detector == names[0] else detector)
-    if detector is None:
+    if choices.sheet in names:
+        return _read_rows(sheets[choices.sheet], detector, choices)
+    if choices.sheet:
         raise InputError(
-            f"{label}: there are tables on several sheets: {', '.join(names)}. Name one as the "
-            "detector, or save it alone."
+            f'{label}: there is no sheet "{choices.sheet}" with a table, only {", ".join(names)}. '
+            f"Name one, as in {text_option('sheet', names[0])}."
         )
-    return _read_rows(sheets[names[choose_detector(names, detector, label)[0]]], None)
+    if len(names) == 1:
+        return _read_rows(sheets[names[0]], None if detector == names[0] else detector, choices)
+    if detector and len(named := matching(names, detector)) == 1:
+        return _read_rows(sheets[names[named[0]]], None, choices)
+    having = [n for n in names if detector and matching(headings_and_body(sheets[n])[0], detector)]
+    if len(having) != 1:
+        raise InputError(
+            f"{label}: there are tables on several sheets: {', '.join(names)}. Name one, as in "
+            f"{text_option('sheet', (having or names)[0])}."
+        )
+    note = f'The sheet "{having[0]}" was read, since no other has the detector "{detector}".'
+    return _with_notes(_read_rows(sheets[having[0]], detector, choices), note)

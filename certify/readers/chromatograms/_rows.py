@@ -59,6 +59,13 @@ class Rows:
         pairs = (row for _, row in reversed(self.lines) if len(row) > 1)
         return {str(row[0]).rstrip(" :"): str(row[1]) for row in pairs}
 
+    def filled(self, position: int) -> "Rows":
+        """The rows from the first to the last that has a cell at `position`; all if none has."""
+        inside = [
+            i for i, (_, row) in enumerate(self.lines) if any(c != "" for c in row[position:][:1])
+        ]
+        return self[inside[0] : inside[-1] + 1] if inside else self
+
     def columns(self, positions: Sequence[int], width: int) -> list[Floats]:
         """The columns at `positions` as numbers, each of shape (rows,).
 

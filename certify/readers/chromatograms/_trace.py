@@ -62,11 +62,19 @@ def checked_trace(
     return Trace(elution[::direction], signal[::direction], masses, areas)
 
 
-def distribution_trace(rows: Rows, masses: Floats, weights: Floats) -> Trace:
-    """A trace of slices without an elution, which are numbered from the highest mass instead."""
+def distribution_trace(rows: Rows, masses: Floats, weights: Floats, *, even: bool = False) -> Trace:
+    """A trace of slices without an elution, on an axis from 1 at the highest mass to their number.
+
+    The axis is linear in lg M, so that a weight over its slice's width is in proportion to
+    dw/d(lg M). The slices are just numbered if they are `even` in elution, or if masses repeat.
+    """
     numbers = np.arange(1.0, len(masses) + 1)
     rising = len(masses) > 1 and masses[-1] > masses[0]
-    return checked_trace(rows, numbers[::-1] if rising else numbers, weights, masses, areas=True)
+    trace = checked_trace(rows, numbers[::-1] if rising else numbers, weights, masses, areas=True)
+    fall = np.log(masses.max() / np.sort(masses)[::-1])
+    if even or not np.diff(fall).all():
+        return trace
+    return replace(trace, elution=1 + (len(masses) - 1) * fall / fall[-1])
 
 
 def slice_weights(rows: Rows, masses: Floats, differential: Floats) -> Floats:

@@ -74,7 +74,9 @@ def read_wingpc(rows: Rows, detector: str | None) -> Chromatogram:
         body, width = first_block[1:], len(first_block.words(0))
         masses, density = body.columns([0, _column(first_block, name)], width)
         trace = distribution_trace(body, masses, slice_weights(body, masses, density))
-        return replace(chromatogram, corrected=trace, notes=(*notes, SLICES_NUMBERED))
+        return replace(
+            chromatogram, corrected=trace, has_elution=False, notes=(*notes, SLICES_NUMBERED)
+        )
     raw = _trace(blocks["RAW"], name, flow) if "RAW" in blocks else None
     corrected = _trace(blocks["ELU"], name, flow) if "ELU" in blocks else None
     calibration, calibration_notes = _calibration(header, corrected)
@@ -132,12 +134,12 @@ def _trace(block: Rows, detector: str, flow: float | None) -> Trace:
             "with its header."
         )
     picked = [0, _column(block, detector)]
+    body = body.filled(picked[1])  # a detector's delay leaves blank cells at an end
     if "mass" in roles:
         # Only the slices between the integration limits have a mass.
         column = roles.index("mass")
-        inside = [i for i, (_, row) in enumerate(body.lines) if row[column : column + 1] != [""]]
-        if inside:
-            body, picked = body[inside[0] : inside[-1] + 1], [*picked, column]
+        if any(row[column:][:1] not in ([], [""]) for _, row in body.lines):
+            body, picked = body.filled(column), [*picked, column]
     elution, signal, *masses = map(nan_if_huge, body.columns(picked, len(headings)))
     return checked_trace(body, elution * factor, signal, *masses)
 

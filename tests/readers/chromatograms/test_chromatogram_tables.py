@@ -79,7 +79,7 @@ def test_an_unevenly_sampled_log_normal_distribution_has_its_averages(read, head
     rows = (f"{x:.9f},{y:.9f}\n" for x, y in zip(scale(masses), density, strict=True))
     run = read(f"{heading},dW/dlogM\n" + "".join(rows))
     trace = run.corrected
-    assert trace.elution.tolist() == list(range(1, 301))
+    assert np.interp(np.log10(trace.masses), [3.04, 7], [300, 1]) == pytest.approx(trace.elution)
     assert "numbered" in run.notes[-1]
     mw = np.average(trace.masses, weights=trace.signal)
     assert mw == pytest.approx(1e5 * np.exp(0.6**2 / 2), rel=1e-4)
@@ -119,7 +119,7 @@ def test_a_detector_is_chosen_only_where_that_is_clear(read):
         ("log M,area\n100,2\n200,3\n300,4\n", "line 2: the molar mass is not between"),
         ("volume,M,area\n1,300,2\n2,200,3\n3,250,4\n", "line 4: the molar mass does not fall"),
         ("volume,Mw,RI\n1,300,2\n2,300,3\n3,300,4\n", "the same molar mass"),
-        ("time,RI,time,UV\n1,2,1,2\n2,3,2,3\n3,4,3,4\n", "both give the time"),
+        ("time,time,RI\n1,2,1\n2,3,2\n3,4,3\n", "both give the time"),
         pytest.param("1,2\n" * 200_001, "more than 200000 points", id="points"),
         pytest.param("1\n" * 1_000_001, "more than 1000000 lines", id="lines"),
         pytest.param("1," * 10_001, "more than 20000 characters", id="line"),

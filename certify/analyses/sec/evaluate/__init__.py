@@ -157,7 +157,10 @@ def _calibration_record(injection: Injection) -> SecCalibrationRecord:
         calibration.curve.coefficients,
         calibration.known_span,
         injection.standards_mark_houwink,
-        [FittedStandard(s.name, s.source, s.mp, s.elution, s.width, r) for s, r in fitted],
+        [
+            FittedStandard(s.name, s.source, s.mp, s.elution, s.width, r, s.concentration)
+            for s, r in fitted
+        ],
     )
 
 
@@ -214,7 +217,9 @@ def _check_against_vendor(section: Sec, injections: Sequence[Injection]) -> Iter
     recalibrated = any(
         (section.degree, section.marker, section.mark_houwink, section.standards_mark_houwink)
     )
-    gaps, misread, far = [], [], []
+    gaps = []
+    misread: list[str] = []
+    far: list[str] = []
     for injection in injections:
         ours, stated = injection.run.integration.averages, injection.stated
         differences = {

@@ -78,7 +78,8 @@ def stored_calibration(section: Sec, file: LoadedFile, needed: Span) -> SecCalib
     if not (coefficients or sliced):
         raise InputError(
             "the file holds no calibration. Give narrow standards (--calibration or --standards; "
-            "in a study, standards), coefficients or a certified material."
+            "in a study, standards), coefficients or a certified material. If the file is a "
+            "distribution, say so, as in --column mass=1 --column differential=2."
         )
     if section.degree not in (None, len(coefficients) - 1):
         raise InputError("it holds no standards to fit with another degree. Leave degree out.")

@@ -40,10 +40,8 @@ class LoadedFile:
 
     @property
     def has_elution(self) -> bool:
-        """False for a table of masses and amounts alone, whose axis only numbers its slices."""
-        trace = self.trace
-        numbered = np.array_equal(trace.elution, np.arange(len(trace.elution)) + 1)
-        return bool(self.content.unit) or trace.masses is None or not numbered
+        """False for a table of masses and amounts alone, whose axis only places its slices."""
+        return self.content.has_elution
 
     @property
     def vendor_flow_factor(self) -> float:

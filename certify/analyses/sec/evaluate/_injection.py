@@ -113,7 +113,7 @@ def evaluate_injection(
         chosen = given or stored_calibration(section, file, needed)
         return for_sample(chosen, section, file, stored=stored)
 
-    if section.rules > 1 and prepared.limits_from == "proposed":
+    if section.rules > 1 and "proposed" in (prepared.baseline_from, prepared.limits_from):
         prepared = clear_of_system_peaks(prepared, calibrate(prepared.limits)[0])
     trace, baseline, limits = prepared.trace, prepared.baseline, prepared.limits
     calibration, standards_constants, constants = calibrate(limits)

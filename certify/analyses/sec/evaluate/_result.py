@@ -63,6 +63,8 @@ class FittedStandard:
     """The distance between the feet of its peak's tangents."""
     residual: float
     """Its molar mass over the curve's, less one."""
+    concentration_mg_ml: float | None = None
+    """The concentration injected; zero if the elution was extrapolated to that (D5296, 13.3)."""
 
 
 @dataclass(frozen=True)

@@ -101,15 +101,17 @@ def prepare_trace(
 
 
 def clear_of_system_peaks(prepared: PreparedTrace, calibration: SecCalibration) -> PreparedTrace:
-    """Propose the limits again, now that the calibration tells which peaks are small molecules."""
+    """Improve what was proposed, now that the calibration tells which peaks are small molecules."""
     x, y, baseline = prepared.trace.elution, prepared.trace.signal, prepared.baseline
-    if prepared.limits_from != "proposed" or not baseline:
+    if not baseline:
         return prepared
+    is_proposed, factor = prepared.limits_from == "proposed", prepared.flow.factor
+    within = prepared.within if is_proposed else prepared.limits
     if prepared.baseline_from == "proposed":
-        baseline = method.with_bow(x, y, method.nearer_front(x, y, baseline, prepared.within))
-    window = method.propose_window(
-        x, y, baseline, calibration, prepared.within, prepared.flow.factor
-    )
+        baseline = method.with_bow(x, y, method.nearer_front(x, y, baseline, within))
+    if not is_proposed:
+        return replace(prepared, baseline=baseline)
+    window = method.propose_window(x, y, baseline, calibration, within, factor)
     left_out = method.peaks_left_out(x, y, window.limits, _before(prepared.marker))
     return replace(
         prepared, baseline=baseline, limits=window.limits, left_out=left_out, doubts=window.doubts

@@ -131,7 +131,8 @@ def check_dispersities(runs: Sequence[SecRun]) -> Iterator[Check]:
     only a little too broad: √(Mw Mn) is the apex of a log-normal distribution alone.
     """
     stated = {s: s.dispersity for run in runs for s in run.calibration.standards if s.dispersity}
-    failing, others = [], []
+    failing: list[str] = []
+    others: list[str] = []
     for standard, dispersity in stated.items():
         if round(dispersity, 6) > _NARROW:
             lg_mass = np.log10([standard.mp])

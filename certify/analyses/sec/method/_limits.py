@@ -119,27 +119,26 @@ def propose_window(
     tail = np.flatnonzero(between(elution, (last.elution, min(neighbour, end))))
     if not tail.size:
         return Window((float(start), end))
-    top = int(np.abs(elution - min(neighbour, elution[-1])).argmin())
     if (smooth[tail] <= 0).any():
         end = elution[tail[(smooth[tail] <= 0).argmax()]]
     elif np.isfinite(neighbour):
         end = elution[tail[smooth[tail].argmin()]]
     limits = (float(start), float(end))
 
+    level = max(_FAINT * polymer.height, _CLEAR / 2 * noise)
     taken = net * between(elution, limits)
-    distinct = (taken != 0) & (smooth > max(_FAINT * polymer.height, _CLEAR / 2 * noise))
-    faint = elution[distinct].max(initial=last.elution)
-    hidden = (faint, min(neighbour, end + last.half_width))
+    faint = float(elution[(taken != 0) & (smooth > level)].max(initial=last.elution))
+    hidden, doubts = (faint, limits[1] + last.half_width), [-taken * (elution > faint)]
     if np.isfinite(neighbour):
-        front = _front_of(elution, smooth, top, last, _UNDISTURBED * polymer.height)
-        hidden = (min(faint, front), hidden[1])
-    continued = _continued_tail(elution, smooth, last, hidden)
-    doubts = [-taken * (elution > faint), np.nan_to_num(continued - taken)]
-    if np.isfinite(neighbour):
+        top = int(np.abs(elution - neighbour).argmin())
+        onset = _front_of(elution, smooth, top, last, _UNDISTURBED * polymer.height)
+        # The last chains elute with the system peak, and spread as far as it does.
+        hidden = (min(faint, onset), min(hidden[1], neighbour + (neighbour - onset) / 2))
         is_calibrated = not within or neighbour <= within[1]
         if is_calibrated and 0 < smooth[top] < 2 * np.interp(end, elution, smooth):
             # A bump that is not resolved to half its height may as well be part of the tail.
             doubts.append(net.clip(0) * ((elution > end) & (elution < 2 * neighbour - end)))
+    doubts.append(np.nan_to_num(_continued_tail(elution, smooth, last, hidden) - taken))
     return Window(limits, tuple(doubts))
 
 
@@ -188,7 +187,7 @@ def _front_of(elution: Floats, smooth: Floats, top: int, mode: Peak, level: floa
         return float(elution[top])
     height = y[-1]
     half = x[y <= (height + max(y.min(), 0)) / 2][-1]
-    widths = math.sqrt(math.log2(max(height / level, 2)))
+    widths = max(math.sqrt(math.log2(max(height / level, 1))), 3)
     front = float(x[-1] - widths * (x[-1] - half))
     if smooth[top] > 0:
         return front

@@ -1,5 +1,6 @@
 """The variables of the templates, for the report that ASTM D5296, section 16, asks for."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 
@@ -82,6 +83,12 @@ def _apparatus(result: SecResult, injections: Sequence[Injection]) -> list[tuple
         "Plate count": plates,
         "Resolution, eq. 3": _joined(pairs),
     }
+    then = [
+        number(given.calibration_temperature_c, "°C"),
+        number(given.calibration_injection_ul, "µL"),
+    ]
+    if any(then):
+        facts["At the calibration"] = _joined(then)
     return [(name, text or "not stated") for name, text in facts.items()]
 
 
@@ -107,6 +114,7 @@ def _calibration(
         "origin": record.origin,
         "coefficients": ", ".join(f"{c:.9g}".replace("-", "−") for c in record.coefficients),
         "span": [f"{end:.5g}" for end in record.span] if record.span else None,
+        "at_zero": ", ".join(f"{s.mp:.0f}" for s in record.standards if s.concentration_mg_ml == 0),
         "universal": _constants(record.standards_mark_houwink),
         "standards": table(
             [s.name, s.source, *map(fixed, (s.mp, s.elution, s.width, 100 * s.residual), _DECIMALS)]
@@ -134,10 +142,29 @@ def _sample(sample: SampleAverages, policy: Rounding, axis: str) -> View:
             for key, q in averages.items()
         ),
         "budget": budget_table({k: averages[k] for k in AVERAGES}, policy) if averages else None,
+        "has_broadening": any(injection.broadening for injection in sample.injections),
+        "dilution": {
+            key: fixed(100 * math.expm1(change), 1)
+            for key, change in sample.dilution.changes.items()
+        }
+        if sample.dilution
+        else None,
+        "stated": table(
+            _stated_row(i) for i in sample.injections if i.stated.keys() & {"mn", "mw", "mz"}
+        ),
         "lacks": "; ".join(sample.u_lacks),
         "injections": table(map(_injection_row, sample.injections)),
         "plot": plot_sample(sample.injections, axis),
     }
+
+
+def _stated_row(injection: Injection) -> list[Entry]:
+    """Each average that the file states, and ours over it less one, in per cent."""
+    row: list[Entry] = [injection.file]
+    for key, ours in (("mn", injection.mn), ("mw", injection.mw), ("mz", injection.mz)):
+        theirs = injection.stated.get(key)
+        row += [fixed(theirs, 0), fixed(100 * (ours / theirs - 1), 1) if ours and theirs else None]
+    return row
 
 
 def _injection_row(injection: Injection) -> list[Entry]:
