@@ -50,6 +50,14 @@ def _read(
     return read_chromatogram(file.path, file.name, detector=detector, choices=choices)
 
 
+def _as_first_read(content: Chromatogram) -> Chromatogram:
+    """Without what release 0.1.0 passed over: LabSolutions' slices, and marks of extrapolation."""
+    if content.raw and content.details.get("Format") == "LabSolutions":
+        return replace(content, corrected=None, limits=None)
+    stored = content.calibration
+    return content if not stored or stored.coefficients else replace(content, calibration=None)
+
+
 def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
     if pair[0] >= pair[1]:
         raise ValueError("the first elution must be below the second. Write [from, to].")
@@ -326,9 +334,7 @@ class Sec(AnalysisSection):
         digest = hashlib.sha256(read_bytes(file.path, file.name)).digest()
         choices = TableChoices(tuple(self.columns.items()), tuple(self.ignore_columns), self.sheet)
         content = _read(file, self.detector, choices, digest)
-        if self.rules == 1 and content.raw and content.details.get("Format") == "LabSolutions":
-            return replace(content, corrected=None, limits=None)  # 0.1.0 read no slices from these
-        return content
+        return _as_first_read(content) if self.rules == 1 else content
 
     def problems(self, references: References) -> Iterator[str]:
         yield from self._key_problems()

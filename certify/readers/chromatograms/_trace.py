@@ -15,6 +15,7 @@ MIN_POINTS = 3
 MAX_VALUE = 1e30
 MAX_LG_MASS = 15
 SLICES_NUMBERED = "The file gives no elution, so the slices are numbered from the highest mass."
+_ROUNDED = 0.3  # of a slice: how far rounding may move the masses of even steps in lg M
 _LG_MASS_TOLERANCE = 0.002  # 0.5 % in M, which leaves room for constants that the files round
 
 
@@ -72,9 +73,10 @@ def distribution_trace(rows: Rows, masses: Floats, weights: Floats, *, even: boo
     rising = len(masses) > 1 and masses[-1] > masses[0]
     trace = checked_trace(rows, numbers[::-1] if rising else numbers, weights, masses, areas=True)
     fall = np.log(masses.max() / np.sort(masses)[::-1])
-    if even or not np.diff(fall).all():
+    places = 1 + (len(masses) - 1) * fall / fall[-1]
+    if even or not np.diff(fall).all() or np.abs(places - numbers).max() < _ROUNDED:
         return trace
-    return replace(trace, elution=1 + (len(masses) - 1) * fall / fall[-1])
+    return replace(trace, elution=places)
 
 
 def slice_weights(rows: Rows, masses: Floats, differential: Floats) -> Floats:
