@@ -223,6 +223,23 @@ CORRECTIONS: tuple[Correction, ...] = (
         uncertainty_only=True,
         origin=("properties*.budget[*as stated].dof", "comparisons*.difference.dof"),
     ),
+    Correction(
+        name="Mp of a distribution with uneven steps",
+        versions=("0.1.0",),
+        runs="`[sec]` read a table of masses and amounts without elutions, whose steps in lg M are "
+        "uneven. Mp was the mass of the slice with the most weight, not the maximum of "
+        "dw/d(lg M).",
+        values=("sec.samples", "properties", "comparisons"),
+        derived=(
+            "sec.samples*.injections",
+            "sec.calibrations",
+            "checks[sec-baseline]",
+            "checks[sec-tail]",
+            *_FROM_TERMS,
+        ),
+        marker="slices are numbered",
+        origin=("sec.samples*.distribution.elution",),
+    ),
 )
 
 REVISED_CHECKS: tuple[RevisedCheck, ...] = (
@@ -280,6 +297,13 @@ REVISED_CHECKS: tuple[RevisedCheck, ...] = (
         versions=("0.1.0",),
         verdicts=(("pass", "warn"), ("warn", "pass")),
         reason="It tells a scale's zero from the data.",
+    ),
+    RevisedCheck(
+        ids=("sec-baseline", "sec-resolution", "sec-stated"),
+        versions=("0.1.0",),
+        verdicts=(("pass", "warn"), ("pass", "fail"), ("warn", "fail")),
+        reason="A dropped mode of the polymer fails, as do slices that contradict their file's "
+        "averages. The resolution counts only where the sample elutes.",
     ),
 )
 
