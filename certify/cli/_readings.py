@@ -17,7 +17,7 @@ from certify.readers import (
     as_command_line,
     preview_table,
 )
-from certify.readers.chromatograms import Chromatogram, Trace, read_chromatogram
+from certify.readers.chromatograms import Chromatogram, TableChoices, Trace, read_chromatogram
 from certify.readers.spectra import (
     TextLayout,
     describe_spectrum_file,
@@ -136,10 +136,14 @@ def _spectrum_lines(spectrum: RawSpectrum) -> Iterator[str]:
     )
 
 
-def as_chromatogram(path: Path, label: str, detector: str | None, sheet: str | None) -> Preview:
-    """The reader takes a sheet's name in place of a detector's."""
+def as_chromatogram(
+    path: Path, label: str, keys: Mapping[str, Any], detector: str | None
+) -> Preview:
+    """Of `keys`, those for the columns and the sheet count."""
+    columns, ignored = keys.get("columns", {}), keys.get("ignore_columns", ())
+    choices = TableChoices(tuple(columns.items()), tuple(ignored), keys.get("sheet"))
     try:
-        run = read_chromatogram(path, label, detector=detector or sheet)
+        run = read_chromatogram(path, label, detector=detector, choices=choices)
     except InputError as error:
         # The reader asks for a detector once it has found several traces.
         has_traces = any("detector" in problem for problem in error.problems)
@@ -150,7 +154,7 @@ def as_chromatogram(path: Path, label: str, detector: str | None, sheet: str | N
     format_name = run.details.get("Format")
     lines = [f"{label}: a chromatogram ({format_name or 'plain table'})", *_settings(run)]
     for name, trace in traces.items():
-        lines += _trace_lines(name, trace, run.unit) if trace else ()
+        lines += _trace_lines(name, trace, run) if trace else ()
     lines += [f"Note: {note}" for note in run.notes]
 
     main = run.raw or run.corrected
@@ -178,11 +182,13 @@ def _settings(run: Chromatogram) -> Iterator[str]:
         calibration.append("lg M by " + ", ".join(f"{c:.6g}" for c in stored.coefficients))
     if stored and stored.standards:
         calibration.append(f"{len(stored.standards)} standards")
+    if stored and stored.span:
+        calibration.append(f"holds from {span(stored.span)}")
     settings = {
         "Sample": run.name and _quoted(run.name),
         "Signal": run.detector and _quoted(run.detector),
         **{name: _quoted(text) for name, text in run.details.items() if name != "Format"},
-        "Unit of elution": run.unit or "none stated",
+        "Unit of elution": run.has_elution and (run.unit or "none stated"),
         "Flow": run.flow_ml_min and f"{run.flow_ml_min:g} mL/min",
         "Stored calibration": "; ".join(calibration),
         "Stored baseline": span(run.baseline),
@@ -193,13 +199,13 @@ def _settings(run: Chromatogram) -> Iterator[str]:
     return (f"{name}: {text}" for name, text in settings.items() if text)
 
 
-def _trace_lines(name: str, trace: Trace, unit: str | None) -> Iterator[str]:
-    elution = trace.elution
-    span = f"from {elution[0]:.6g} to {elution[-1]:.6g}"
-    yield f"A {name} trace of {len(elution)} points {span}, which begin:"
+def _trace_lines(name: str, trace: Trace, run: Chromatogram) -> Iterator[str]:
+    elution = trace.elution if run.has_elution else None
+    span = "" if elution is None else f" from {elution[0]:.6g} to {elution[-1]:.6g}"
+    yield f"A {name} trace of {len(trace.signal)} points{span}, which begin:"
     yield from _first_values(
         {
-            f"elution/{unit}" if unit else "elution": elution,
+            f"elution/{run.unit}" if run.unit else "elution": elution,
             "area" if trace.areas else "signal": trace.signal,
             "M/(g/mol)": trace.masses,
         }

@@ -5,43 +5,57 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from certify._errors import InputError
+from certify.readers.chromatograms import ColumnRole
 
 from ._readings import Fit, Preview, as_chromatogram, as_spectrum, as_table
 
 
 def preview_of(
-    file: str, kind: str | None, table_keys: Mapping[str, Any], detector: str | None
+    file: str, kind: str | None, keys: Mapping[str, Any], detector: str | None
 ) -> Preview:
     """How a file is read as `kind`, or else as the kind that fits best.
 
-    `table_keys` are the options for tables. Their "sheet" also serves the other two kinds.
+    `keys` are the options for tables, of which some also serve the other kinds.
     """
     path, part = _path_and_part(file)
-    label, sheet = str(path), table_keys.get("sheet")
-    if sheet and (part or detector):
-        other = f"#{part}" if part else "--detector"
-        raise InputError(f"{label}: both --sheet and {other} choose what to read. Give only one.")
+    label, sheet = str(path), keys.get("sheet")
+    if sheet and part:
+        raise InputError(f"{label}: both --sheet and #{part} choose what to read. Give only one.")
     purpose = None if kind in (None, "spectrum", "chromatogram", "table") else kind
     readers: dict[str, Callable[[], Preview]] = {
         "spectrum": partial(as_spectrum, path, label, part, sheet),
-        "chromatogram": partial(as_chromatogram, path, label, detector, sheet),
-        "table": partial(as_table, path, label, table_keys, purpose),
+        "chromatogram": partial(as_chromatogram, path, label, keys, detector),
+        "table": partial(as_table, path, label, keys, purpose),
     }
-    # What is given beside the file may serve only one kind, and then says which it is.
-    asked = {
-        "spectrum": part and f"#{part}",
-        "chromatogram": detector and "--detector",
-        "table": set(table_keys) - {"sheet"} and "an option for columns, rows or cells",
-    }
+    uses = _uses_of_keys(keys)
+    if part:
+        uses[f"#{part}"] = ["spectrum"]
+    if detector:
+        uses["--detector"] = ["chromatogram"]
     if kind:
-        asked["table" if purpose else kind] = f"--as {kind}"
-    if len(asked := {name: option for name, option in asked.items() if option}) > 1:
-        uses = ", and ".join(f"{option} is for a {name}" for name, option in asked.items())
-        raise InputError(f"{label}: {uses}. Give only what fits the file.")
-    return readers[next(iter(asked))]() if asked else _best_fit(readers, label)
+        uses[f"--as {kind}"] = ["table" if purpose else kind]
+    readers = {k: read for k, read in readers.items() if all(k in use for use in uses.values())}
+    if not readers:
+        causes = (f"{option} is for a {' or a '.join(use)}" for option, use in uses.items())
+        raise InputError(f"{label}: {', and '.join(causes)}. Give only what fits the file.")
+    return _best_fit(readers, label) if len(readers) > 1 else readers.popitem()[1]()
+
+
+def _uses_of_keys(keys: Mapping[str, Any]) -> dict[str, list[str]]:
+    """For each option among `keys` that does not serve every kind, those that it serves."""
+    uses = {}
+    for role, heading in keys.get("columns", {}).items():
+        option = f"--column {role}" if isinstance(heading, str) else f"--column {role}, repeated,"
+        is_shared = role in get_args(ColumnRole) and isinstance(heading, str)
+        uses[option] = ["chromatogram", "table"] if is_shared else ["table"]
+    if "ignore_columns" in keys:
+        uses["--ignore"] = ["chromatogram", "table"]
+    if set(keys) - {"columns", "ignore_columns", "sheet"}:
+        uses["an option for rows or cells"] = ["table"]
+    return uses
 
 
 def _path_and_part(file: str) -> tuple[Path, str | None]:

@@ -139,6 +139,13 @@ def test_several_detectors_are_offered(preview):
     assert 'Signal: "B"' in out
 
 
+def test_a_chromatograms_columns_can_be_named(preview):
+    text = "Run,X (mL),Y\n" + "".join(f"7,{n / 10},{n % 9}\n" for n in range(300))
+    status, out, _ = preview(text, "--column", "volume=X (mL)", "--ignore", "Run")
+    assert status == 0
+    assert "elution/mL signal 0 0 0.1 1 0.2 2" in " ".join(out.split())
+
+
 def test_the_options_for_tables(preview):
     text = "Firm,Room,Found\nA,12,10.1\nA,12,10.3\nB,7,9.8\nB,7,9.9\n"
     options = ("--column", "lab=Firm", "--column", "value=Found", "--ignore", "Room")
@@ -150,10 +157,10 @@ def test_the_options_for_tables(preview):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (("--as", "spectrum", "--ignore", "S/N"), "is for a table"),
+        (("--as", "spectrum", "--ignore", "S/N"), "--ignore is for a chromatogram or a table"),
         (("--as", "table", "--detector", "RI"), "--detector is for a chromatogram"),
         (("--sheet", "A3"), 'no sheet "A3"'),
-        (("--sheet", "A3", "--detector", "RI"), "Give only one"),
+        (("--as", "chromatogram", "--column", "lab=A"), "--column lab is for a table"),
         (("--hidden", "yes"), "write read or skip"),
         (("--column", "lab"), "write a role and a heading"),
     ],
@@ -173,6 +180,7 @@ def test_a_sheet_is_picked_by_its_name(cli, tmp_path):
     assert "from 2001 to 2133" in cli("preview", file, "--sheet", "1")[1]
     assert "from 1001 to 1133" in cli("preview", f"{file}#1")[1]
     assert "a round robin table" in cli("preview", file, "--sheet", "Cd")[1]
+    assert "Give only one" in cli("preview", f"{file}#1", "--sheet", "1")[2]
     status, out, _ = cli("preview", file)
     assert status == 2
     assert '3 spectra: #1 "2", #2 "1"' in out
