@@ -133,7 +133,7 @@ def test_a_method_that_gives_no_value_fails(cli, table):
     ("text", "options", "message"),
     [
         ("lab,value\n", [], "results.csv"),
-        ("lab,value,unit\nA,1,g\nB,1000,mg\n", [], '"mg"'),
+        ("lab,value,unit\nA,1,g\nB,1000,mL\n", [], '"mL"'),
         ("lab,value,unit\nA,1,g\nB,2,g\n", ["--unit", "mg"], "Nothing is converted"),
         (PLAIN, ["--consensus", "mode"], "mean-of-means"),
         (PLAIN, ["--sigma-pt", "0"], "sigma_pt"),
@@ -159,3 +159,13 @@ def test_without_a_column_of_laboratories_their_names_are_null(tmp_path, cli):
         (None, 2),
         (None, 4),
     ]
+
+
+def test_a_refusal_prints_the_option_that_settles_it(cli, table):
+    path = table("Firm,value,se\nA,10,1\nB,12,1\nC,14,1\nD,11,1\nE,-999,1\n")
+    assert "--column lab=Firm" in cli("interlab", path)[2]
+    options = ["--column", "lab=Firm", "--column", "u=se"]
+    assert "--missing -999" in cli("interlab", path, *options)[2]
+    done = cli("interlab", path, *options, "--missing", "-999", "--ignore-row", "D", "--json")
+    group = json.loads(done[1])["interlab"]["groups"][0]
+    assert (group["labs"], group["mean"], group["method"]) == (3, 12, "mandel-paule")

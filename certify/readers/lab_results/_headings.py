@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from .._units import split_brackets, split_unit
 from ..tables import IGNORED, Naming, column_key, column_name, tidy_name
@@ -106,6 +107,7 @@ def count_known(cells: list[str]) -> int:
     return sum(bool(_ANCHOR.fullmatch(key)) for key in set(map(column_key, names)))
 
 
+@lru_cache(maxsize=10_000)
 def role_of(name: str) -> str | None:
     """The key of the first of `_PATTERNS` that a heading without its unit fits."""
     role = _ROLES.fullmatch(column_key(name[:_LONGEST]))

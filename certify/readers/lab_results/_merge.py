@@ -105,6 +105,11 @@ def _unify(
 ) -> Observations:
     """Give all names of a role that have the same `key` the spelling of the first."""
     labels: Labels = getattr(observations, role)
+    names = list(filter(None, labels.names))
+    # Names that differ even without any case, space or full stop need no closer look.
+    bare = "\n".join(names).casefold().replace(" ", "").replace(".", "").split("\n")
+    if len(set(bare)) == len(names):
+        return observations
     first: dict[str, str] = {}
     spelling = {name: name and first.setdefault(key(name), name) for name in labels.names}
     changed = [name for name, kept in spelling.items() if name != kept]

@@ -37,9 +37,10 @@ from ._labels import (
 )
 from ._marks import code_problems, is_signs, join_signs, rough_numbers, without_codes
 from ._options import Hidden, TableOptions, as_command_line, column_name, offer, offer_role
+from ._patterns import Naming
 from ._ranges import CellRange, check_range, column_letters, parse_range
 from ._sheets import Sheet, chosen_sheets, open_sheets
-from ._statistics import Naming, RowLabels, drop_statistics, rows_named
+from ._statistics import RowLabels, drop_statistics, rows_named
 from ._table import MAX_TABLE_BYTES, Row, column_key, read_table
 from ._values import MAX_VALUE, Place, find_mark, has_unit, kind_of, read_numbers, split_units
 from ._vocabulary import Use, Vocabulary

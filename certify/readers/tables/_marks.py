@@ -160,7 +160,8 @@ def _suspected_codes(values: Floats, groups: Ints, among: Mask) -> Iterator[int]
     That is a number such as -999, or 0 or -1 more than once, far from all central results of its
     group. Only the entries that `among` picks are looked at.
     """
-    is_code = np.isin(values, _CODES) & among
+    is_code = ((values <= 0) | (values >= _CODES[_CODES > 0].min())) & among
+    is_code[is_code] = np.isin(values[is_code], _CODES)
     if not is_code.any():
         return
     kept = np.flatnonzero(among & ~is_code & ~np.isnan(values))

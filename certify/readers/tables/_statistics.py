@@ -6,11 +6,9 @@ the row's label, whether that fits the pattern of the other labels, whether its 
 from the rows above, which of its cells are filled, and where it stands.
 """
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
 from typing import Literal
 
@@ -20,10 +18,11 @@ from certify._arrays import Floats, Ints, Mask
 
 from ._computed import chance_of_agreement, is_at_level, last_digit
 from ._findings import Findings, listed, quoted
-from ._frame import Column, Frame
+from ._frame import Frame
 from ._labels import tidy_name
 from ._marks import rough_numbers
 from ._options import TableOptions, offer, row_numbers
+from ._patterns import Naming, are_numbered_alike, label_pattern
 
 _FOOT = 12  # rows at the end of a table that are looked at whatever their labels
 _MOST_LABELS = 40  # that are judged
@@ -31,18 +30,8 @@ _MOST_ROWS = 5  # of each
 _WINDOW = 50_000  # rows above a row, from which it may be computed
 _FEWEST = 3  # rows that make a pattern, or a statistic
 _RARE = 1e-4  # the chance below which an agreement with a statistic is no accident
-_NUMBER = re.compile(r"\d+[a-z]?\b|\d+|\b[A-Z]\b")
-_CAPITALS = re.compile(r"(?<![^\0])[A-Z]{2,5}(?![^\0])")
 
 Verdict = Literal["result", "odd", "unclear", "statistic"]
-
-
-class Naming(IntEnum):
-    """How far a label is that of a statistic: "Alpha", "Median Analytics", "Robust mean"."""
-
-    NOT = 0
-    PARTLY = 1
-    WHOLLY = 2
 
 
 @dataclass(frozen=True)
@@ -91,6 +80,9 @@ def drop_statistics(
         out[-1] = True
         names.append(closing)
     for position in where.keys if len(frame.rows) else ():
+        column = frame.columns[position]
+        if are_numbered_alike(column, naming) and not column.empty[-_FOOT:].any():
+            continue
         judge = _Judge(frame, position, where, naming, kept, out.copy())
         for index, verdict in judge.verdicts().items():
             name = judge.column[index] or f"row {frame.rows[index]}"
@@ -195,7 +187,7 @@ class _Judge:
         # Replicates are compared with those of their laboratory.
         outer = where.keys[: where.keys.index(position)]
         self.groups, self.is_within = [*where.groups, *outer], bool(outer)
-        self.labels = _Labels.of(self.column, naming)
+        self.labels = label_pattern(self.column, naming)
         self.fits = self.labels.fits.take(self.column.codes)
         self.unsure = np.zeros(len(out), bool)
 
@@ -375,53 +367,3 @@ class _Judge:
     def _values(self) -> Floats:
         """The results; shape (rows, columns)."""
         return np.column_stack([rough_numbers(self.frame.columns[i]) for i in self.where.results])
-
-
-@dataclass(frozen=True)
-class _Labels:
-    """What each distinct label of a column looks like. The shape of "Lab 07" is "Lab 9"."""
-
-    shapes: list[str]
-    naming: Ints
-    fits: Mask
-    """Whether it is a code like the others."""
-    is_foreign: Mask
-    is_uniform: bool
-    """Whether the exceptions to the pattern are few, and stand before or after the others."""
-
-    @classmethod
-    def of(cls, column: Column, naming: Callable[[str], Naming]) -> "_Labels":
-        joined = "\0".join(texts := column.texts)
-        if joined.count("\0") >= len(texts):
-            joined = "\0".join(text.replace("\0", " ") for text in texts)
-        shapes = _CAPITALS.sub("A", _NUMBER.sub("9", joined)).split("\0")
-        counts = Counter(shapes)
-        is_number = {shape: not any(map(str.isalpha, shape)) for shape in counts}
-        # Of codes such as "Lab 9", one tells of all; a lone capital may be the count N.
-        of_shape = {s: naming(s) for s in counts if "9" in s and not is_number[s]}
-        names = [
-            of_shape[s] if s in of_shape else naming(t) if t.isalpha() or not is_number[s] else 0
-            for t, s in zip(texts, shapes, strict=True)
-        ]
-        plain = Counter(s for s, name in zip(shapes, names, strict=True) if s and not name)
-        pattern, count = plain.most_common(1)[0] if plain else ("", 0)
-        has_pattern = count >= _FEWEST or (pattern in ("9", "A") and count >= min(plain.total(), 2))
-        codes = {s for s in plain if is_number[s] or (plain[s] > 1 and "9" in s)}
-        codes |= {pattern} if has_pattern else set()
-        fits = np.array([shape in codes for shape in shapes]) & (np.array(names) == 0)
-        if named := np.flatnonzero(names).tolist():
-            lettered = {
-                s for t, s, n in zip(texts, shapes, names, strict=True) if not n and t.isalpha()
-            }
-            fits[named] = [len(texts[i]) <= 3 and shapes[i] in lettered & {"9", "A"} for i in named]
-        is_foreign = ~fits & np.array(list(map(bool, texts))) & has_pattern
-        others = np.flatnonzero(is_foreign & (np.array(names) == 0))
-        is_uniform = has_pattern and len(others) <= _FOOT
-        if is_uniform and len(others) and fits.any():
-            first = np.full(len(texts), -1)
-            first[column.codes[::-1]] = np.arange(len(column))[::-1]
-            used = first[fits & (first >= 0)]
-            is_uniform = (
-                len(used) and ((first[others] > used.max()) | (first[others] < used.min())).all()
-            )
-        return cls(shapes, np.array(names), fits, is_foreign, bool(is_uniform))
