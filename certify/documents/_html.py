@@ -64,7 +64,7 @@ def _views(results: Results) -> View:
         properties = properties_view(
             results.properties,
             results.comparisons,
-            results.study,
+            results.study.assignment_plan,
             results.analyses,
             context.rounding,
         )

@@ -8,7 +8,15 @@ from ._earlier_results import earlier_results, read_certified_distribution
 from ._image import read_image
 from ._limits import Limit, read_limit
 from ._text import decode, read_bytes, read_text
-from ._units import AmbiguousUnitError, Conversion, conversion, unit_key
+from ._units import (
+    AmbiguousUnitError,
+    Conversion,
+    conversion,
+    conversion_problem,
+    is_in_parts,
+    sure_conversion,
+    unit_key,
+)
 from .lab_results import (
     FormLayout,
     Observations,

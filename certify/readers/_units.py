@@ -205,6 +205,28 @@ def conversion(from_unit: str, to_unit: str) -> Conversion | None:
     return Conversion(old.size / new.size, (old.zero - new.zero) / new.size)
 
 
+def sure_conversion(from_unit: str, to_unit: str) -> Conversion | None:
+    """As `conversion`, but None for an ambiguous pair too."""
+    try:
+        return conversion(from_unit, to_unit)
+    except AmbiguousUnitError:
+        return None
+
+
+def conversion_problem(from_unit: str, to_unit: str, remedy: str) -> str | None:
+    """Why two units do not convert, with what to do; None if they do."""
+    try:
+        return None if conversion(from_unit, to_unit) else f"No exact factor links them. {remedy}"
+    except AmbiguousUnitError as error:
+        return str(error)
+
+
+def is_in_parts(unit: str) -> bool:
+    """Whether the unit is %, ppm or the like without a basis, and so may mean parts of a value."""
+    measure = _measure(unit)
+    return bool(measure and not measure.above)
+
+
 def _spelling(unit: str) -> str:
     """The unit with ^ before exponents, u for micro and L for litre."""
     text = _SUPERSCRIPT.sub(r"^\g<0>", bare_unit(unit.strip())).replace("º", "°")

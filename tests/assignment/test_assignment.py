@@ -163,7 +163,7 @@ def test_an_information_value_stands_apart(study, cli):
     [
         ([LEAD, ZINC, term("T", u=1.0)], "name the measurand"),
         ([LEAD, term("T", u=1.0, measurand="Pbb")], 'Did you mean "Pb"'),
-        ([LEAD, term("T", u=1.0, unit="g/kg")], "Add sensitivity"),
+        ([LEAD, term("T", u=1.0, unit="g/L")], "Add sensitivity"),
         ([LEAD.replace("mg/kg", "%"), term("T", u=1.0, unit="%")], "relative = false"),
         ([LEAD, term("T", half_width=1.0)], "needs its distribution"),
         ([LEAD, term("T", U=1.0)], "go together"),

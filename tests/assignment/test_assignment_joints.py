@@ -148,7 +148,7 @@ def test_per_cent_may_be_the_unit_however_that_is_spelt(study, results_of):
     ("parts", "message"),
     [
         ([stated("Mn", 6e3, "g/mol"), homogeneity("Mn"), 'unit = "mg/kg"\n'], "wrong scale"),
-        ([stated("T", 5.5, "°C"), homogeneity("T", level=278), 'unit = "K"\n'], "wrong scale"),
+        ([stated("T", 5.5, "°C"), homogeneity("T", level=278), 'unit = "ohm"\n'], "wrong scale"),
         ([stated(value=5.0), homogeneity(), 'unit = "mg/kg"\n'], "wrong scale"),
         ([stated(value=5e4), homogeneity(), ABSOLUTE], "wrong scale"),
         ([stated(), homogeneity("pb")], "no term for the homogeneity of Pb"),
@@ -170,10 +170,10 @@ def test_evidence_that_does_not_fit_is_warned_of(study, results_of, check_of, pa
         ([stated(value=0.0), term(u=1.0, unit="%")], "is zero"),
         ([stated(value=0.0), homogeneity(), "relative = true\n"], "is zero"),
         ([stated("Mn"), homogeneity("Mn", "M_n")], 'spellings of "Mn"'),
-        ([stated(), homogeneity(), ABSOLUTE, 'unit = "g/kg"\n'], "Convert them"),
+        ([stated(), homogeneity(), ABSOLUTE, 'unit = "g/L"\n'], "Convert them"),
         (
-            [stated(), stated("Fe", unit="%", u=1.0, evidence_from="Pb"), homogeneity(), ABSOLUTE],
-            'Fe is in "%"',
+            [stated(), stated("Fe", unit="g", u=1.0, evidence_from="Pb"), homogeneity(), ABSOLUTE],
+            'Fe is in "g"',
         ),
         (
             [stated(u=1.0, status="omitted"), entry("comparisons", method="X", value=1.0, u=1.0)],
@@ -181,7 +181,7 @@ def test_evidence_that_does_not_fit_is_warned_of(study, results_of, check_of, pa
         ),
         ([stated(), stability(), "start = 2026-02-01\n", CERTIFICATE], "after the certificate"),
         ([stated(), stated("Zn"), stability(), monitoring("")], "several properties"),
-        ([stated(), stability(), monitoring(', unit = "g/kg"')], "monitored in"),
+        ([stated(), stability(), monitoring(', unit = "g/L"')], "monitored in"),
     ],
 )
 def test_check_finds_what_would_be_lost_or_misread(study, parts, message):
@@ -197,7 +197,7 @@ def test_manganese_does_not_replace_the_average(simulate):
 def test_an_omitted_mn_still_needs_its_results_in_its_unit(simulate):
     """They tilt the certified fractions."""
     file, omitted = simulate(), entry("properties", measurand="Mn", status="omitted")
-    file.write_text(f'{file.read_text()}\n{omitted}{homogeneity("Mn")}{ABSOLUTE}unit = "kg/mol"\n')
+    file.write_text(f'{file.read_text()}\n{omitted}{homogeneity("Mn")}{ABSOLUTE}unit = "mg/kg"\n')
     assert "Convert them" in "\n".join(certify.check_study(file))
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from certify._checks import Check, Finding, Status, findings_on, listing, percent, verdict
+from certify.readers import unit_key
 
 from ..section import ComparisonEntry, Plan, PropertyEntry
 from ._comparisons import Comparison
@@ -33,7 +34,36 @@ def check_assignment(
         *_completeness(certified),
         *_targets(properties),
         *_coverage_factors(plan, certified),
+        *_conversions(plan, properties, comparisons),
     ]
+
+
+def _conversions(
+    plan: Plan, properties: Sequence[Property], comparisons: Sequence[Comparison]
+) -> list[Check]:
+    """A note on all that was converted to a property's unit; no check if nothing was."""
+    units = plan.units | plan.influences
+    given = [
+        *((c.method, c.converted_from, c.of.plan.measurand) for c in comparisons),
+        *(
+            (e.source.cause, e.converted_from, p.plan.measurand)
+            for p in properties
+            for e in p.all_evidence
+        ),
+        *(
+            (term.source, term.unit, name)
+            for term in plan.keys.terms
+            for name in plan.targets_of(term)
+            if name and term.sensitivity is None and not term.is_relative
+        ),
+    ]
+    notes = [
+        f"{source} for {name}, from {unit} to {units[name]}"
+        for source, unit, name in given
+        if unit and unit_key(unit) != unit_key(units[name])
+    ]
+    text = f"These were converted: {'; '.join(dict.fromkeys(notes))}."
+    return [Check("converted-units", "pass", text)] if notes else []
 
 
 def _values(certified: Sequence[Property]) -> Check:

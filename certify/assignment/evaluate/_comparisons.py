@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from certify._checks import Check, findings_on, verdict
 from certify.interface import find_name
-from certify.readers import read_limit
+from certify.readers import read_limit, sure_conversion, unit_key
 from certify.uncertainty import CONTRADICTING, Contribution, Quantity
 
 from ..section import Plan
@@ -21,6 +21,8 @@ class Comparison:
     other: Quantity
     is_complete: bool = True
     """Whether that method's budget covers all that is known to bias it."""
+    converted_from: str = ""
+    """That method's own unit, if `other` was converted from it."""
 
     @property
     def difference(self) -> Quantity:
@@ -88,16 +90,31 @@ def _independent_values(
     for row in plan.keys.comparisons:
         if assigned := by_name.get(find_name(row.measurand, by_name) or ""):
             line = Contribution(row.method, "B", row.standard_u or 0.0, row.degrees)
-            stated = Quantity(row.value, (line,), assigned.plan.unit, row.k)
-            yield Comparison(assigned, row.method, stated)
+            stated = Quantity(row.value, (line,), row.unit or assigned.plan.unit, row.k)
+            yield _converted(Comparison(assigned, row.method, stated))
     for origin, measurand in plan.offers:
         assigned = by_name.get(find_name(measurand.name, by_name) or "")
         other = measured[origin].get(measurand.name)
         if not (measurand.is_compared and assigned and other) or assigned.plan.origin == origin:
             continue
-        # The plan has refused a default measurand in another unit.
+        # The plan has refused a default measurand in a unit that does not convert.
         if measurand.is_default or other.quantity.unit == assigned.plan.unit:
-            yield Comparison(assigned, other.label or other.method, other.quantity, not other.lacks)
+            method = other.label or other.method
+            comparison = Comparison(assigned, method, other.quantity, not other.lacks)
+            is_other = measurand.unit and unit_key(measurand.unit) != unit_key(assigned.plan.unit)
+            yield _converted(comparison) if is_other else comparison
+
+
+def _converted(comparison: Comparison) -> Comparison:
+    """The comparison with the other method's value in the property's unit."""
+    other, unit = comparison.other, comparison.of.plan.unit
+    if unit_key(other.unit) == unit_key(unit):
+        return replace(comparison, other=replace(other, unit=unit))
+    to = sure_conversion(other.unit, unit)
+    assert to  # the plan has refused any other pair
+    budget = tuple(replace(line, u=to.difference(line.u)) for line in other.budget)
+    converted = Quantity(to.value(other.value), budget, unit, other.given_k)
+    return replace(comparison, other=converted, converted_from=other.unit)
 
 
 def _joined(comparisons: Sequence[Comparison]) -> Comparison:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from certify.evidence.evaluate import Evidence
 from certify.interface import canonical, find_name, is_molar_mass
-from certify.readers import unit_key
+from certify.readers import Conversion, sure_conversion, unit_key
 from certify.uncertainty import Contribution
 
 from ..section import Plan, Planned
@@ -32,6 +32,8 @@ class ScaledEvidence:
     infinite if neither way is possible."""
     is_of_another_quantity: bool = False
     """Whether the results seem not to be what their name and unit say."""
+    converted_from: str = ""
+    """The results' own unit, if `source` was converted from it."""
 
     @property
     def terms(self) -> tuple[Contribution, ...]:
@@ -50,6 +52,16 @@ def scale_to(evidence: Evidence, plan: Plan, planned: Planned, value: float) -> 
     lender = find_name(evidence.measurand, plan.units) if is_borrowed else None
     unit = evidence.unit or (plan.units[lender] if lender else "")
     fits_unit = unit_key(unit) in ("", unit_key(planned.unit))
+    if (
+        not fits_unit
+        and evidence.relative is not True
+        and (to := sure_conversion(unit, planned.unit))
+    ):
+        # Results far from the value are not what their unit says, as recoveries in % are not.
+        is_near = abs(value) / _FAR <= abs(to.value(level)) <= abs(value) * _FAR
+        if is_near or to.offset or evidence.relative is False:
+            scaled = scale_to(_converted(evidence, to, planned.unit), plan, planned, value)
+            return replace(scaled, converted_from=unit)
     is_positive = level > 0 and value > 0
     has_true_zero = bool(_QUOTIENT.search(unit_key(planned.unit))) or (is_borrowed and is_positive)
     ratio = value / level if level else math.inf
@@ -77,3 +89,16 @@ def scale_to(evidence: Evidence, plan: Plan, planned: Planned, value: float) -> 
     if has_true_zero:
         return ScaledEvidence(evidence, ratio, None, is_other)
     return ScaledEvidence(evidence, ratio, 1.0, is_other or ratio < 1 / _FAR)
+
+
+def _converted(evidence: Evidence, to: Conversion, unit: str) -> Evidence:
+    """The evidence in another unit. Between scales of temperature, nothing is in proportion."""
+    return replace(
+        evidence,
+        unit=unit,
+        level=to.value(evidence.level),
+        relative=False if to.offset else evidence.relative,
+        terms=tuple(replace(term, u=to.difference(term.u)) for term in evidence.terms),
+        change=evidence.change and to.difference(evidence.change),
+        outlying_units={name: to.difference(d) for name, d in evidence.outlying_units.items()},
+    )

@@ -19,12 +19,12 @@ _DOMINATED = 0.3  # the other terms together, relative to one that decides the s
 
 def stated_terms(plan: Plan, measurand: str, value: float = 0.0) -> Terms:
     """The rows of [[terms]] that bear on one measurand. Relative ones are scaled by `value`."""
+    unit = (plan.units | plan.influences).get(measurand, "")
     terms = tuple(
         Term(
             entry.source,
             entry.size,
-            (1.0 if entry.sensitivity is None else entry.sensitivity)
-            * (value / 100 if entry.is_relative else 1.0),
+            entry.sensitivity_in(unit) * (value / 100 if entry.is_relative else 1.0),
             entry.distribution,
             entry.degrees,
             entry.type,

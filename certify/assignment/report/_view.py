@@ -22,18 +22,19 @@ from certify.stability.evaluate import StabilityResult
 from certify.uncertainty import Quantity, Rounding, round_like, round_result, round_significant
 
 from ..evaluate import PARTS, Comparison, Property
-from ..section import EVIDENCE, AssignmentKeys, TermEntry
+from ..section import EVIDENCE, Plan, TermEntry
 from ._notes import known_changes, notes_on
 
 
 def properties_view(
     properties: Sequence[Property],
     comparisons: Sequence[Comparison],
-    keys: AssignmentKeys,
+    plan: Plan,
     analyses: Mapping[str, Result],
     policy: Rounding,
 ) -> View:
     """The variable `properties` of the templates."""
+    keys = plan.keys
     given = [assigned for assigned in properties if assigned.quantity or assigned.limit]
     certified = [assigned for assigned in given if assigned.is_certified]
     has_symbols = any(assigned.plan.average_key for assigned in given)
@@ -80,7 +81,7 @@ def properties_view(
             if assigned.quantity and assigned.quantity.u
         ),
         "lines": table(row for assigned in given for row in _added_lines(assigned)),
-        "terms": table(_term(term) for term in keys.terms),
+        "terms": table(_term(term, plan) for term in keys.terms),
         "correlations": [(c.first, c.second, as_given(c.r)) for c in keys.correlations],
         "comparisons": table(_comparison(comparison, policy) for comparison in comparisons),
     }
@@ -203,7 +204,9 @@ def _added_lines(assigned: Property) -> list[list[Entry]]:
     ]
 
 
-def _term(term: TermEntry) -> list[Entry]:
+def _term(term: TermEntry, plan: Plan) -> list[Entry]:
+    units = plan.units | plan.influences
+    factors = {term.sensitivity_in(units.get(name or "", "")) for name in plan.targets_of(term)}
     if term.half_width is not None:
         given = f"±{as_given(term.half_width):f}"
     elif term.U is not None:
@@ -217,7 +220,7 @@ def _term(term: TermEntry) -> list[Entry]:
         given,
         round_significant(term.size, 3),
         "% of the value" if term.is_relative else term.unit or "",
-        as_given(1.0 if term.sensitivity is None else term.sensitivity),
+        as_given(factors.pop()) if len(factors) == 1 else None,
         degrees(term.degrees),
     ]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from certify._checks import listing
 from certify.evidence.section import MaterialStudy
 from certify.interface import canonical, find_name
-from certify.readers import Measurements, unit_key
+from certify.readers import Measurements, conversion_problem
 from certify.stability.section import Stability
 
 from ._plan import Plan
@@ -76,10 +76,11 @@ def _scales(key: str, section: MaterialStudy, plan: Plan) -> Iterator[str]:
         # Results without a unit are in that of their property, also when they are borrowed.
         source = find_name(rows[0].measurand, units)
         unit = rows[0].unit or section.unit or (source and units[source])
-        if unit and unit_key(unit) != unit_key(planned.unit):
+        remedy = "Convert them, or remove relative = false."
+        if unit and (cause := conversion_problem(unit, planned.unit, remedy)):
             yield (
                 f'{key}.relative: {planned.measurand} is in "{planned.unit}", and the results for '
-                f'it in "{unit}". Convert them, or remove relative = false.'
+                f'it in "{unit}". {cause}'
             )
 
 
@@ -89,8 +90,12 @@ def _monitoring(table: Measurements, plan: Plan) -> Iterator[str]:
         name = find_name(measurand, units)
         if measurand is None and len(units) > 1:
             yield f'{first.place}: several properties are certified. Add a column "measurand".'
-        elif name and first.unit and unit_key(first.unit) != unit_key(units[name]):
+        elif (
+            name
+            and first.unit
+            and (cause := conversion_problem(first.unit, units[name], "Convert the results."))
+        ):
             yield (
                 f'{first.place}: {name} is monitored in "{first.unit}" and certified in '
-                f'"{units[name]}". Convert the results.'
+                f'"{units[name]}". {cause}'
             )

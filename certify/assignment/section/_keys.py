@@ -21,6 +21,7 @@ from certify.fields import (
     table_of,
 )
 from certify.interface import Status
+from certify.readers import sure_conversion
 from certify.uncertainty import DIVISORS, Shape, coverage_factor
 
 _NORMAL_K = 1.96
@@ -141,14 +142,14 @@ class TermEntry(Stated):
         None
     )
     """One or a list of the measurands that it bears on, or `"Q/k0"`. It is needed where there are
-    several. Those of a list have one unit, unless the term is relative."""
+    several. Those of a list have one unit, unless the term is relative or names its own."""
     distribution: Shape = "normal"
     """`"normal"`, `"rectangular"` or `"triangular"`."""
     half_width: Size | None = None
     """The half-width of a rectangular or triangular distribution, in place of `u`."""
     unit: Name | None = None
-    """By default the property's unit. `"%"` is per cent of the value, and another unit needs
-    `sensitivity`."""
+    """By default the property's unit. `"%"` is per cent of the value, and a unit that does not
+    [convert](workbooks.md#units) needs `sensitivity`."""
     relative: Flag | None = None
     """Whether `"%"` is per cent of the value. It is needed for a property that is itself in %, wt%
     or g/100 g."""
@@ -174,6 +175,13 @@ class TermEntry(Stated):
             if self.relative is None
             else self.relative
         )
+
+    def sensitivity_in(self, unit: str) -> float:
+        """The stated sensitivity, or else the factor from the term's unit to a measurand's."""
+        if self.sensitivity is not None:
+            return self.sensitivity
+        to_unit = None if self.is_relative else sure_conversion(self.unit or unit, unit)
+        return float(to_unit.factor) if to_unit else 1.0
 
     @model_validator(mode="after")
     def _has_one_size(self) -> "TermEntry":
@@ -210,7 +218,7 @@ class ComparisonEntry(_AsCertified):
     value: Number
     """The method's value."""
     unit: Name | None = None
-    """The value's unit, which must be the property's."""
+    """The value's unit, which must [convert](workbooks.md#units) to the property's."""
 
     @model_validator(mode="after")
     def _has_uncertainty(self) -> "ComparisonEntry":

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from certify._checks import listing
 from certify._errors import suggest
 from certify.interface import canonical, find_name, is_molar_mass
-from certify.readers import unit_key
+from certify.readers import conversion_problem
 
 from ._evidence_problems import evidence_problems, studied_measurands
 from ._keys import PropertyEntry
@@ -117,16 +117,14 @@ def _comparisons(plan: Plan) -> Iterator[str]:
             )
         elif name in omitted:
             yield f"{place}: {name} is omitted, so there is nothing to compare with. Remove it."
-        elif row.unit and unit_key(row.unit) != unit_key(units[name]):
-            yield (
-                f'{place}: it is in "{row.unit}", and {name} in "{units[name]}". Convert the value.'
-            )
+        elif row.unit and (cause := conversion_problem(row.unit, units[name], "Convert it.")):
+            yield (f'{place}: it is in "{row.unit}", and {name} in "{units[name]}". {cause}')
     for origin, measurand in plan.offers:
         if not (measurand.is_default and measurand.is_compared and measurand.name):
             continue
         name, unit = find_name(measurand.name, units), measurand.unit
-        if name and unit and unit_key(unit) != unit_key(units[name]):
+        if name and unit and (cause := conversion_problem(unit, units[name], "Convert it.")):
             yield (
                 f'{origin}: {measurand.name} is in "{unit}", and the property in '
-                f'"{units[name]}". Convert it.'
+                f'"{units[name]}". {cause}'
             )

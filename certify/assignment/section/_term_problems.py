@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from certify._checks import listing
 from certify._errors import suggest
-from certify.readers import unit_key
+from certify.readers import is_in_parts, sure_conversion, unit_key
 from certify.uncertainty import correlation_problem
 
 from ._keys import TermEntry
@@ -48,7 +48,8 @@ def _term(term: TermEntry, plan: Plan) -> Iterator[str]:
                 "property, or take it out of the term."
             )
     kinds = {unit_key(units[name]): units[name] for name in targets if name in units}
-    if len(kinds) > 1 and not term.is_relative and not influence:
+    is_converted = term.unit and term.sensitivity is None
+    if len(kinds) > 1 and not (term.is_relative or is_converted or influence):
         yield (
             f"{place}: one figure cannot hold for properties in {listing(kinds.values())}. Give "
             "each its own term, or this one in per cent of the value."
@@ -67,10 +68,17 @@ def _unit_problem(term: TermEntry, target: str, unit: str) -> str | None:
     if term.is_relative:
         return None
     is_other = term.unit and not in_per_cent and unit_key(term.unit) != unit_key(unit)
-    if is_other and term.sensitivity is None:
+    if not (term.unit and is_other and term.sensitivity is None):
+        return None
+    if not sure_conversion(term.unit, unit):
         return (
             f'it is in "{term.unit}", and {target} in "{unit}". Add sensitivity: the change of '
             f"{target} for one {term.unit}."
+        )
+    if is_in_parts(term.unit) and term.relative is None:
+        return (
+            f'"{term.unit}" may mean a content or parts of the value of {target}. Add relative = '
+            'false for the first, or give the term in "%" for the second.'
         )
     return None
 

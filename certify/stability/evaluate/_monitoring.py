@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from certify._checks import NOT_TESTED, Check, verdict
 from certify._errors import InputError, suggest
@@ -11,7 +11,7 @@ from certify._records import Internal
 from certify.evidence.evaluate import fail_for, table_findings, values_of, warn_for
 from certify.evidence.method import label_of
 from certify.interface import canonical
-from certify.readers import Measurement, Measurements
+from certify.readers import Conversion, Measurement, Measurements, conversion, unit_key
 from certify.uncertainty import CONTRADICTING, Contribution, Quantity
 
 _MOST_OVER_CERTIFIED = 3  # the U of a difference over the certified U, for a test with power
@@ -50,23 +50,29 @@ def compare_monitoring(
     spelling = {canonical(name): name for name in table.by_measurand if name}
     certified = {spelling.get(canonical(name), name): value for name, value in certified.items()}
     points, unmatched, failed, beyond, weak = [], [], [], [], []
+    notes = []
     for measurand, rows in table.by_measurand.items():
         name = next(iter(certified)) if measurand is None and len(certified) == 1 else measurand
         if name is None or name not in certified:
             hint = suggest(name or "", certified)
             unmatched.append(label_of(name) + (f" ({hint})" if hint.startswith("Did") else ""))
             continue
-        results = _results_by_date([row for row in rows if row.counts], certified[name].unit)
+        unit = certified[name].unit
+        to = conversion(rows[0].unit or unit, unit)
+        assert to  # the study's plan has refused any other pair
+        if unit_key(rows[0].unit) not in ("", unit_key(unit)):
+            notes.append(f"The results for {name} were converted from {rows[0].unit} to {unit}.")
+        results = _results_by_date([_converted(row, to) for row in rows if row.counts], unit)
         history = [_compare(name, day, measured, certified[name]) for day, measured in results]
         latest = [point for point in history if point.date == history[-1].date]
         if _is_refuted(history):
             failed.append(name)
         if not all(point.has_power for point in latest):
             weak.append(name)
-        beyond += [f'"{r.text}" ({r.place})' for r in rows if _is_beyond(r, certified[name])]
+        beyond += [f'"{r.text}" ({r.place})' for r in rows if _is_beyond(r, to, certified[name])]
         points += history
     differing = [f"{point.measurand} on {point.date}" for point in points if not point.agrees]
-    return points, verdict(
+    check = verdict(
         "monitoring",
         fail_for("The latest results contradict the certified value of {}.", failed)
         + fail_for("These limits exclude the whole certified interval: {}.", beyond)
@@ -82,6 +88,12 @@ def compare_monitoring(
         remedy="Measure again, with more replicates. If a difference stays, withdraw or revise "
         "the certificate.",
     )
+    return points, replace(check, message=" ".join([*notes, check.message]))
+
+
+def _converted(row: Measurement, to: Conversion) -> Measurement:
+    assert row.value is not None
+    return replace(row, value=to.value(row.value), u=row.u and to.difference(row.u))
 
 
 def _is_refuted(history: Sequence[MonitoringPoint]) -> bool:
@@ -92,7 +104,7 @@ def _is_refuted(history: Sequence[MonitoringPoint]) -> bool:
     return len(differing) > 1 or any(point.contradicts for point in since)
 
 
-def _is_beyond(row: Measurement, certified: Quantity) -> bool:
+def _is_beyond(row: Measurement, to: Conversion, certified: Quantity) -> bool:
     """Whether the row is a limit that leaves no room for the certified value ± U.
 
     Without a number, a limit is taken to deny a value that is clearly above zero.
@@ -101,7 +113,7 @@ def _is_beyond(row: Measurement, certified: Quantity) -> bool:
         return False
     if limit.bound is None:
         return limit.side < 0 and certified.value > _MOST_OVER_CERTIFIED * certified.expanded
-    return limit.side * (limit.bound - certified.value) > certified.expanded
+    return limit.side * (to.value(limit.bound) - certified.value) > certified.expanded
 
 
 def _compare(
