@@ -223,6 +223,24 @@ CORRECTIONS: tuple[Correction, ...] = (
         uncertainty_only=True,
         origin=("properties*.budget[*as stated].dof", "comparisons*.difference.dof"),
     ),
+    Correction(
+        name="Workbooks that were misread",
+        versions=("0.1.0",),
+        runs="A workbook shows a limit, a unit or a word through a number format, or has cells "
+        "merged over rows, placeholder zeros for formulas, or names with `_x000D_`. The stored "
+        "numbers were taken as results. Some such files are now refused.",
+        values=(
+            "interlab",
+            "homogeneity",
+            "stability",
+            "gravimetric",
+            "blend",
+            "ratio",
+            *_ASSIGNED,
+        ),
+        derived=("interlab", "homogeneity", "stability", "checks", *_FROM_U),
+        marker=r'(?i)\.xls[xm]"',
+    ),
 )
 
 REVISED_CHECKS: tuple[RevisedCheck, ...] = (
