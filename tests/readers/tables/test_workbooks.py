@@ -3,6 +3,7 @@
 import io
 import re
 import shutil
+import struct
 import subprocess
 import zipfile
 from datetime import datetime, time, timedelta
@@ -321,7 +322,26 @@ def test_refusal(words):
     assert words in refusal_of(REFUSED[words]())
 
 
+def ring_of_sectors() -> bytes:
+    """A compound file whose stream "Workbook" begins at a short sector that follows itself."""
+
+    def sector(*numbers):
+        return struct.pack(f"<{len(numbers)}i", *numbers).ljust(512, b"\xff")
+
+    def entry(name, kind, child, first):
+        links = struct.pack("<HBBiii", 2 * len(name) + 2, kind, 1, -1, -1, child)
+        start = name.encode("utf-16-le").ljust(64, b"\0") + links + bytes(36)
+        return start + struct.pack("<iii", first, 64, 0)
+
+    header = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(16)
+    header += struct.pack("<5H10x9i", 62, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, 2, 1, -2, 0, 0)
+    folder = entry("Root Entry", 5, 1, 3) + entry("Workbook", 2, -1, 0)
+    parts = header.ljust(512, b"\xff"), sector(-3, -2, -2, -2), folder.ljust(512, b"\0"), sector(0)
+    return b"".join(parts) + bytes(512)
+
+
 DAMAGED = {
+    "a ring of sectors": ring_of_sectors,
     "cut short": lambda: xlsx([[1]])[:-100],
     "another zip": lambda: zipped({"a.txt": "1"}),
     "entities": lambda: rewritten(xlsx([[1]]), ("<worksheet", "<!DOCTYPE a []><worksheet")),

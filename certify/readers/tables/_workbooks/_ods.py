@@ -6,7 +6,6 @@ A cell stores the text that it shows beside its value, so its number format is t
 import re
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
-from decimal import Decimal
 from typing import Any
 from zipfile import ZipFile
 
@@ -115,23 +114,28 @@ def _value(element: Any) -> tuple[Cell, str]:
     paragraphs = [_text(child) for child in element.children if child.tag == "text:p"]
     shown = "\n".join(paragraphs).strip()
     kind = element.get_attribute_string("office:value-type")
+    # odfdo would expand an exponent of any size to a whole number.
+    stored = element.get_attribute_string("office:value")
+    number = float(stored) if stored else None
     if formula := element.get_attribute_string("table:formula"):
         # Libraries that cannot calculate store no text, and at most a zero.
-        if not paragraphs and (kind != "string" and not element.value):
+        if not paragraphs and kind in (None, "float") and not number:
             return "=" + formula.partition("=")[2], "General"
         if shown.startswith(("#", "Err:")):
             return shown, "General"
-    if kind in (None, "string", "void"):
+    if kind in ("boolean", "date", "time"):
+        return _as_in_xlsx(element.value), "General"
+    if kind == "string" or number is None:
         return shown or element.get_attribute_string("office:string-value") or "", "General"
-    value = element.value
+    code = _format_of(shown, number, kind == "percentage") if paragraphs else "General"
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number, code
+
+
+def _as_in_xlsx(value: Cell) -> Cell:
+    """A date with its time, and a duration of less than a day as a time of day."""
     if isinstance(value, timedelta) and timedelta() <= value < timedelta(days=1):
-        return (datetime.min + value).time(), "General"
-    if isinstance(value, date) and not isinstance(value, datetime):
-        return datetime.combine(value, time()), "General"
-    if isinstance(value, bool) or not isinstance(value, int | float | Decimal):
-        return shown if value is None else value, "General"
-    number = value if isinstance(value, int) and abs(value) < 1e15 else float(value)
-    return number, _format_of(shown, number, kind == "percentage") if paragraphs else "General"
+        return (datetime.min + value).time()
+    return datetime.combine(value, time()) if type(value) is date else value
 
 
 def _text(element: Element) -> str:

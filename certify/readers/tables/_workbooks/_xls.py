@@ -6,6 +6,7 @@ from typing import Any
 
 import xlrd
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
+from xlrd import compdoc
 
 from .._cells import Cell
 from .._ranges import CellRange
@@ -18,6 +19,8 @@ _ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")
 
 def xls_pages(data: bytes, room: Room) -> Iterator[Page]:
     """The worksheets in their order."""
+    if data.startswith(compdoc.SIGNATURE):
+        _require_ending_streams(data)
     try:
         book = xlrd.open_workbook(
             file_contents=data,
@@ -54,6 +57,19 @@ def xls_pages(data: bytes, room: Room) -> Iterator[Page]:
         ]
         book.unload_sheet(index)
         yield page
+
+
+def _require_ending_streams(data: bytes) -> None:
+    """Refuse a short stream whose sectors form a ring, which xlrd would follow without end."""
+    file = compdoc.CompDoc(data, logfile=io.StringIO())
+    for entry in file.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < file.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("a ring of sectors")
+                seen.add(sector)
+                sector = file.SSAT[sector]
 
 
 def _value(stored: Any, kind: int, code: str, counts_from_1904: int) -> Cell:
