@@ -2,6 +2,7 @@
 
 from ._cells import Cell, Grid
 from ._findings import Findings, in_full, listed, quoted
+from ._formatted import counted_once, with_units_in_headings
 from ._frame import Column, Frame, constant, grid_column, join_columns
 from ._grid import (
     DELIMITERS,
@@ -27,4 +28,4 @@ from ._labels import (
 from ._ranges import CellRange, check_range, column_letters, parse_range
 from ._sheets import Sheet, open_sheets
 from ._table import MAX_TABLE_BYTES, Row, column_key, read_table
-from ._values import MAX_VALUE, Place, find_mark, has_unit, kind_of, read_numbers, split_units
+from ._values import MAX_VALUE, Place, find_mark, has_unit, kind_of, read_numbers

@@ -19,6 +19,9 @@ class Grid:
     rows that has other content; its other columns are empty. `copies` has the places below the
     first. A name or an uncertainty holds there too, but a result must not count again.
 
+    A number whose format adds a unit that the table does not state is text in `rows`, such as
+    "5.2 mg/kg". `with_units` has the number and the unit of each such cell.
+
     Hidden cells are in `rows` like any others; `hidden_rows` (row numbers) and `hidden_columns`
     (positions) name the filled ones.
     """
@@ -31,6 +34,7 @@ class Grid:
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
     copies: frozenset[tuple[int, int]] = frozenset()
+    with_units: dict[tuple[int, int], tuple[float, str]] = field(default_factory=dict)
 
     def without_copies(self) -> "Grid":
         """The grid with each merged range's value only in its first cell."""

@@ -12,7 +12,7 @@ from certify._errors import InputError
 from .._numbers import AmbiguousNumberError, decimal_mark, is_number, parse_number
 from .._units import is_unit
 from ._findings import Findings, quoted
-from ._frame import Column, join_columns
+from ._frame import Column
 
 MAX_VALUE = 1e100
 MIN_VALUE = 1e-100
@@ -33,7 +33,7 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _STARTS_AS_NUMBER = re.compile(r"['\"(]?[+\-−–]? ?[.,]?\d")
-_WITH_UNIT = re.compile(r"([+\-−]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(.+)")
+_WITH_UNIT = re.compile(r"[+\-−]?[\d.,]+\s*(.+)")
 
 
 def kind_of(text: str) -> Kind:
@@ -48,22 +48,7 @@ def kind_of(text: str) -> Kind:
 def has_unit(text: str) -> bool:
     """Whether a cell is a number followed by a unit."""
     with_unit = _WITH_UNIT.fullmatch(text[:80])
-    return bool(with_unit and is_unit(with_unit[2]))
-
-
-def split_units(column: Column) -> tuple[Column, Column]:
-    """The column with "5.2" for "5.2 mg/kg", and a column of these units, empty in other rows.
-
-    A number whose format adds a unit comes as such text, unless its heading states that unit. The
-    caller must use the units; without this step `read_numbers` refuses the cells.
-    """
-    matches = [_WITH_UNIT.fullmatch(text) if has_unit(text) else None for text in column.texts]
-    numbers = [match[1] if match else t for match, t in zip(matches, column.texts, strict=True)]
-    units = [match[2] if match else "" for match in matches]
-    return (
-        join_columns([Column(column.codes, numbers, column.numbers)]),
-        join_columns([Column(column.codes, units)]),
-    )
+    return bool(with_unit and is_unit(with_unit[1]))
 
 
 def find_mark(

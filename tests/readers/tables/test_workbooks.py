@@ -16,7 +16,13 @@ from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.styles.numbers import NumberFormat
 
 from certify import InputError
-from certify.readers.tables import grid_column, is_workbook, split_units, workbook_grids
+from certify.readers.tables import (
+    counted_once,
+    grid_column,
+    is_workbook,
+    with_units_in_headings,
+    workbook_grids,
+)
 from certify.readers.tables._workbooks import _page
 
 SHOWN = [
@@ -245,11 +251,29 @@ def test_a_unit_in_the_format_is_text_unless_the_table_states_it(rows, read):
     assert only_grid(xlsx(rows, change)).rows[len(rows)][0] == read
 
 
-def test_units_are_split_from_their_numbers():
-    grid = only_grid(xlsx([["2.5 mg/kg"], ["2.5 %"], [3], ["<1 mg/kg"]]))
-    numbers, units = split_units(grid_column(grid, [(n, 0) for n in grid.rows]))
-    assert [numbers[i] for i in range(4)] == ["2.5", "2.5", "3", "<1 mg/kg"]
-    assert [units[i] for i in range(4)] == ["mg/kg", "%", "", ""]
+@pytest.mark.parametrize(
+    ("above", "last", "read"),
+    [
+        (["Cu", "n.d."], '0" mg/kg"', ["Cu (mg/kg)", "n.d.", 2.5, 3]),
+        (["Cu"], '0" µg/kg"', ["Cu", "2.5 mg/kg", "3 µg/kg"]),
+        (["Cu"], "0", ["Cu", "2.5 mg/kg", 3]),
+        (["Cu (%)"], '0" mg/kg"', ["Cu (%)", "2.5 mg/kg", "3 mg/kg"]),
+        (["Cu", "lost"], '0" mg/kg"', ["Cu", "lost", "2.5 mg/kg", "3 mg/kg"]),
+    ],
+)
+def test_a_unit_in_all_formats_of_a_column_moves_to_its_heading(above, last, read):
+    def change(page):
+        page.cell(len(above) + 1, 1).number_format = '0" mg/kg"'
+        page.cell(len(above) + 2, 1).number_format = last
+
+    grid = with_units_in_headings(only_grid(xlsx([[c] for c in (*above, 2.5, 3)], change)))
+    assert [row[0] for row in grid.rows.values()] == read
+
+
+def test_a_merged_result_counts_once():
+    grid = only_grid(xlsx([[1, 5], [2], [3, 6]], lambda page: page.merge_cells("B1:B2")))
+    column = counted_once(grid_column(grid, [(n, 1) for n in (1, 2, 3)]), [1, 2, 3], 1, grid)
+    assert [column[i] for i in range(3)] == ["5", "", "6"]
 
 
 @pytest.mark.parametrize(

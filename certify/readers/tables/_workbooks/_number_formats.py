@@ -10,7 +10,7 @@ from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
 
-from ..._units import is_unit, unit_key
+from ..._units import is_unit
 from .._cells import Cell
 
 _TOKEN = re.compile(r'(?is)"[^"]*"?|[\\_*].|\[[^\]]*\]?|General|(?<=[0#?.])E[+-]|.')
@@ -65,13 +65,13 @@ def shown_text(cell: Cell, code: str) -> str | None:
 
 
 def unit_in_format(cell: Cell, code: str) -> str:
-    """The key of the unit that follows a number, if the format does nothing else to it."""
+    """The unit that follows a number, if the format does nothing else to it."""
     section = None if isinstance(cell, str) else _section_for(cell, code)
     if not section or not section.has_value or section.power_of_ten:
         return ""
     unit = section.after.strip()
     is_plain = _ORNAMENT.fullmatch(section.before) and (is_unit(unit) or unit.isalpha())
-    return unit_key(unit) if is_plain else ""
+    return unit if is_plain else ""
 
 
 def dated(number: float, code: str, epoch: datetime) -> Cell:

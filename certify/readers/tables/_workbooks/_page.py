@@ -47,6 +47,7 @@ class Page:
     hidden_columns: list[range] = field(default_factory=list)
     _rows: dict[int, list[Cell]] = field(default_factory=dict)
     _formats: dict[tuple[int, int], str] = field(default_factory=dict)
+    _with_units: dict[tuple[int, int], tuple[float, str]] = field(default_factory=dict)
 
     def put(self, number: int, position: int, cell: Cell, number_format: str = "General") -> None:
         """Store a cell's value with the code of its number format (ECMA-376, 18.8.31)."""
@@ -99,6 +100,7 @@ class Page:
             self._among(list(rows), self.hidden_rows),
             self._among(filled, self.hidden_columns),
             copies,
+            self._with_units,
         )
 
     def _within(self, ascending: list[int], span: range) -> list[int]:
@@ -134,8 +136,11 @@ class Page:
             if (text := shown_text(cell, code)) is not None:
                 if (unit := unit_in_format(cell, code)) and position not in headed:
                     headed[position] = self._unit_in_heading(position)
-                if not unit or not (headed[position] == unit or self._states(row, unit)):
+                if not unit:
                     row[position] = text
+                elif headed[position] != (key := unit_key(unit)) and not self._states(row, key):
+                    row[position] = text
+                    self._with_units[number, position] = cell, unit
             if isinstance(row[position], str):
                 del self._formats[number, position]
 
@@ -167,4 +172,6 @@ class Page:
             for number in self._within(numbers, cells.rows[1:]):
                 self.put(number, position, cell, code)
                 copies.add((number, position))
+                if (top, position) in self._with_units:
+                    self._with_units[number, position] = self._with_units[top, position]
         return frozenset(copies)
