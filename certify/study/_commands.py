@@ -91,11 +91,12 @@ def spectrum_study(
 def interlab_study(tables: Tables, **keys: Any) -> Study:
     """A round robin, as `certify interlab` builds it. `keys` are those of [interlab].
 
-    With `forms`, the tables are the laboratories' forms.
+    Among them, `columns`, `ignore_columns` and `sheet` say what is what in the tables. With
+    `forms`, the tables are the laboratories' forms.
     """
     folder, names = _from_one_folder(_as_list(tables))
     if isinstance(forms := keys.get("forms"), Mapping):
-        keys["forms"] = {**forms, "files": names}
+        keys["forms"] = {"sheet": keys.pop("sheet", None), **forms, "files": names}
     else:
         keys["results"] = names
     return _build({"interlab": keys}, folder, r"interlab(\.results|\.forms\.files)?")

@@ -317,6 +317,32 @@ def test_hidden_results_need_the_users_word(book, hidden, shown):
     assert len(read_observations(files, TableOptions(hidden="read", sheet="Sheet")).value) == 6
 
 
+def test_merged_cells_and_units_in_formats(tmp_path):
+    workbook = openpyxl.Workbook()
+    page = workbook.active
+    for row in (["lab", "value", "excluded"], ["A", 1], ["B", 2, "x"], ["B", 3], ["C", 4], ["C"]):
+        page.append(row)
+        page.cell(page.max_row, 2).number_format = '0.0" mg/kg"'
+    page.merge_cells("C3:C4")
+    page.merge_cells("B5:B6")
+    workbook.save(tmp_path / "b.xlsx")
+    table = read_observations([(tmp_path / "b.xlsx", "b")])
+    assert entries(table) == "A=1mg/kg B=2mg/kg B=3mg/kg C=4mg/kg"
+    assert table.excluded.tolist() == [False, True, True, False]
+
+
+def test_cells_between_spaces(read):
+    assert entries(read("lab  value|A  1.5|B  2.5")) == "A=1.5 B=2.5"
+
+
+def test_codes_in_forms(save):
+    paths = [save(f"Result,{x},10.2\n", f"{i}.csv") for i, x in enumerate([10.1, 9.9, 10, -999])]
+    with pytest.raises(InputError, match=r"missing_values = \[-999\]"):
+        certify.interlab_study(paths, forms={"values": "B1:C1"})
+    study = certify.interlab_study(paths, forms={"values": "B1:C1"}, missing_values=[-999])
+    assert study.interlab.reported.value.tolist() == [10.1, 10.2, 9.9, 10.2, 10, 10.2, 10.2]
+
+
 def test_offered_keys_become_options():
     message = 'Add columns = { value = ["Rep A", "$B"] }, missing_values = [-999] or sheet = "X".'
     assert shlex.split(as_command_line(message)) == [

@@ -29,6 +29,7 @@ from ..tables import (
     parse_range,
     quoted,
     text_grid,
+    without_codes,
     workbook_grids,
 )
 from ._entries import Entries, to_observations
@@ -78,14 +79,18 @@ class _Plan:
     spread: dict[str, Ints]
 
 
-def read_forms(files: Sequence[tuple[Path, str]], layout: FormLayout) -> Observations:
+def read_forms(
+    files: Sequence[tuple[Path, str]],
+    layout: FormLayout,
+    missing_values: Sequence[float | str] = (),
+) -> Observations:
     """Read and join the forms, each given with the label that names it in messages."""
     plan = _plan(layout)
     findings, parts, stems = Findings(), [], []
     for (path, label), stem in zip(files, file_names(files), strict=True):
         with findings.part() as of_form:
             grid = _open(path, label, layout.sheet, of_form)
-            parts.append(_read_form(grid, plan, label, stem, of_form))
+            parts.append(_read_form(grid, plan, missing_values, label, stem, of_form))
             stems.append(stem)
     return join_and_check(resolve_namesakes(parts, stems, findings), findings)
 
@@ -158,9 +163,22 @@ def _count_whole_cells(cells: list[str]) -> float:
     return sum(map(is_number, cells)) + (len(cells) > 1) / 2
 
 
-def _read_form(grid: Grid, plan: _Plan, label: str, stem: str, findings: Findings) -> Observations:
+def _read_form(
+    grid: Grid,
+    plan: _Plan,
+    missing_values: Sequence[float | str],
+    label: str,
+    stem: str,
+    findings: Findings,
+) -> Observations:
     places = np.array(plan.values.places(), np.int32)
-    value = grid_column(grid, plan.values.places())
+    value = without_codes(grid_column(grid.without_copies(), plan.values.places()), missing_values)
+    is_hidden = np.isin(places[:, 0], list(grid.hidden_rows))
+    is_hidden |= np.isin(places[:, 1], list(grid.hidden_columns))
+    if hidden := [_name(*place) for place in places[is_hidden & ~value.empty]]:
+        findings.notes.append(
+            f"{label}: the results in {listed(hidden, str)} are hidden, and count."
+        )
     if value.empty.all():
         findings.problems.append(
             f"{label}: the cells {_name(*places[0])}:{_name(*places[-1])} are empty. Check the "

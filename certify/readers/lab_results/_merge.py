@@ -27,9 +27,15 @@ from ._units import unify_units
 _SYMBOL = re.compile(r"[A-Z][a-z]?|[^\d\s]")
 
 
-def merge_observations(parts: Sequence[Observations]) -> Observations:
-    """Join observations that were read separately, and check them as a whole."""
-    return parts[0] if len(parts) == 1 else join_and_check(parts, Findings())
+def merge_observations(
+    parts: Sequence[Observations], options: TableOptions | None = None
+) -> Observations:
+    """Join observations that were read separately, and check them as a whole.
+
+    With `options`, results that look like codes for missing ones are refused too.
+    """
+    is_checked = len(parts) == 1 and options is None
+    return parts[0] if is_checked else join_and_check(parts, Findings(), options)
 
 
 def join_and_check(

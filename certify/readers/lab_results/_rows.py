@@ -19,6 +19,7 @@ from ..tables import (
     RowLabels,
     TableOptions,
     column_name,
+    counted_once,
     drop_statistics,
     find_mark,
     join_columns,
@@ -55,6 +56,10 @@ def result_rows(
         columns = list(block.only(frame, {i for b in blocks for i in b.positions}).columns)
         for position in {position for layout in layouts for position in layout.numeric}:
             columns[position] = without_codes(columns[position], options.missing_values)
+        for position in results:
+            columns[position] = counted_once(
+                columns[position], frame.rows, position, block.sheet.grid
+            )
         rows, where = Frame(frame.rows, columns), _row_labels(block, layout, results)
         if not block.is_inline:
             rows = _without_unwanted(rows, block, where, options)

@@ -10,8 +10,9 @@ from certify._errors import InputError, suggest
 from .._numbers import AmbiguousNumberError, decimal_mark, is_number
 from .._text import decode, read_bytes
 from ._findings import Findings, listed
+from ._formatted import with_units_in_headings
 from ._frame import Frame, cell_text, grid_frame, join_frames, require_size
-from ._grid import Grid, find_delimiter, is_workbook, text_grid, workbook_grids
+from ._grid import Grid, find_delimiter, is_workbook, tab_separated, text_grid, workbook_grids
 from ._large_csv import Dialect, block_end, count_lines, read_blocks
 from ._options import TableOptions, offer
 
@@ -92,7 +93,11 @@ def open_sheets(path: Path, label: str, score: Score) -> list[Sheet]:
     if is_workbook(data, label):
         grids = {name: grid for name, grid in workbook_grids(data, label).items() if grid.rows}
         return [
-            Sheet(f'{label}, sheet "{name}"' if len(grids) > 1 else label, name, grid)
+            Sheet(
+                f'{label}, sheet "{name}"' if len(grids) > 1 else label,
+                name,
+                with_units_in_headings(grid),
+            )
             for name, grid in grids.items()
         ]
     if len(data) > MAX_SHEET_ROWS and count_lines(data) > MAX_SHEET_ROWS:
@@ -100,7 +105,7 @@ def open_sheets(path: Path, label: str, score: Score) -> list[Sheet]:
             f"{label}: the table has more than {MAX_SHEET_ROWS} rows. Check that it is the right "
             "file, or divide it."
         )
-    text = decode(data, label)
+    text = tab_separated(decode(data, label), label)
     first_lines = text[: _after_lines(text, _HEADER_WITHIN)]
     delimiter = find_delimiter(first_lines, lambda cells: _rank(cells, score))
     _require_width(text, delimiter, label)

@@ -13,6 +13,7 @@ from certify.fields import Name, Text, context_of, files_of, rows_field, table_o
 from certify.interface import Assigned, Measurand, References, TableSection, table_options
 from certify.readers import (
     Observations,
+    TableOptions,
     merge_observations,
     observations_from_rows,
     read_observations,
@@ -26,6 +27,7 @@ from ._roster import GroupKey, Roster, roster_of_results, roster_of_submissions
 from ._tables import TABLES, ExclusionRow, ForGroups, Forms, Proficiency, ReferenceValue, ResultPair
 
 _MOST_ROWS = 10_000
+_OF_TABLES = ("columns", "ignore_columns", "sheet", "ignore_rows", "hidden")
 
 
 def _results(value: Any, info: ValidationInfo) -> Observations:
@@ -99,6 +101,10 @@ class Interlab(TableSection):
     def _has_results(self) -> "Interlab":
         if not (self.reported or self.polymer):
             raise ValueError('the section names no results. Add results = "results.csv".')
+        if not self.results and (unused := [key for key in _OF_TABLES if getattr(self, key)]):
+            raise InputError(
+                f"interlab.{unused[0]}: it says how to read results, and there are none. Remove it."
+            )
         if self.reported and self.polymer:
             raise InputError(
                 "interlab.polymer: its results are processed alike, so they cannot be pooled with "
@@ -109,9 +115,12 @@ class Interlab(TableSection):
     @cached_property
     def reported(self) -> Observations | None:
         """What the tables and forms hold. None with `polymer`, whose results are computed later."""
-        if self.results and self.forms:
-            return merge_observations([self.results, self.forms.observations])
-        return self.forms.observations if self.forms else self.results
+        if not self.forms:
+            return self.results
+        codes = self.missing_values
+        forms = self.forms.read(codes) if codes else self.forms.observations
+        parts = [self.results, forms] if self.results else [forms]
+        return merge_observations(parts, TableOptions(keep_rows=self.keep_rows))
 
     @property
     def submissions(self) -> Sequence[Submission]:

@@ -1,5 +1,6 @@
 """The tables within [interlab]: the layout of forms, and rows about materials and measurands."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated
 
@@ -50,9 +51,12 @@ class Forms(Section):
 
     @cached_property
     def observations(self) -> Observations:
+        return self.read(())
+
+    def read(self, missing_values: Sequence[float | str]) -> Observations:
         ranges = self.model_dump(exclude={"files", "U"})
         layout = FormLayout(**ranges, expanded=self.U)
-        return read_forms([(file.path, file.name) for file in self.files], layout)
+        return read_forms([(file.path, file.name) for file in self.files], layout, missing_values)
 
     @model_validator(mode="after")
     def _can_be_read(self) -> "Forms":
