@@ -241,6 +241,21 @@ CORRECTIONS: tuple[Correction, ...] = (
         derived=("interlab", "homogeneity", "stability", "checks", *_FROM_U),
         marker=r'(?i)\.xls[xm]"',
     ),
+    Correction(
+        name="Tables of results that were misread",
+        versions=("0.1.0",),
+        runs="A table has labels or a unit above its header, a column of signs such as `<`, a "
+        "hidden sheet, a footer with an unusual name, or a laboratory named like a statistic. "
+        "Different results were pooled, or the wrong rows counted. Tables with hidden results, "
+        "codes such as −999 or unclear rows are now refused until a key settles them.",
+        values=("interlab", "homogeneity", "stability", *_WITH_FRACTIONS),
+        derived=("interlab", "homogeneity", "stability", "checks", *_FROM_TERMS),
+        origin=tuple(
+            f"{rows}*.{key}"
+            for rows in ("interlab.groups", "homogeneity.studies", "stability.measurands")
+            for key in ("results", "unit")
+        ),
+    ),
 )
 
 REVISED_CHECKS: tuple[RevisedCheck, ...] = (
@@ -298,6 +313,12 @@ REVISED_CHECKS: tuple[RevisedCheck, ...] = (
         versions=("0.1.0",),
         verdicts=(("pass", "warn"), ("warn", "pass")),
         reason="It tells a scale's zero from the data.",
+    ),
+    RevisedCheck(
+        ids=("reading", "homogeneity-table", "stability-table"),
+        versions=("0.1.0",),
+        verdicts=(("pass", "warn"), ("warn", "pass")),
+        reason="It notes titles, rows and columns whose reading is in doubt.",
     ),
 )
 
