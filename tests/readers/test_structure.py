@@ -68,6 +68,7 @@ def entries(table):
         (",Major,,Trace|Lab,Si,Al,Cd,Pb|A,1,2,3,4", "A/Si=1 A/Al=2 A/Cd=3 A/Pb=4"),
         (",Results,,Statistics|Lab,Rep 1,Rep 2,Mean,SD|A,1,3,2,1.4", "A=1 A=3"),
         ("Date:,1 May,By:,AB|Lab,Rep 1,Rep 2,Rep 3|A,1,2,3", "A=1 A=2 A=3"),
+        ("Details,Values|Lab,Cd|A,1", "A/Cd=1"),
         ("All results in µg/kg|Lab,Result|A,1", "A=1µg/kg"),
         ("Spiked with 5 mg/kg|Lab,Result|A,1", "A=1"),
     ],

@@ -112,8 +112,11 @@ def _goes_on_with_headings(upper: list[str], row: list[str], vocabulary: Vocabul
     """Whether the upper row's first cell is only a caption, as "Analyte" is above "Lab"."""
     first = next(i for i, cell in enumerate(upper) if cell)
     roles = [vocabulary.role_of(cells[first]) for cells in (upper, row)]
-    are_keys = all(vocabulary.use_of(role) in ("key", "condition") for role in roles)
-    return are_keys and roles[0] != roles[1] and vocabulary.score(upper[first + 1 :]) == 0
+    is_key = [vocabulary.use_of(role) in ("key", "condition") for role in roles]
+    if is_key[0]:
+        return is_key[1] and roles[0] != roles[1] and vocabulary.score(upper[first + 1 :]) == 0
+    are_words = all(kind_of(cell) == "text" and not is_number(cell) for cell in row)
+    return is_key[1] and roles[0] is None and are_words
 
 
 def _without_fillers(

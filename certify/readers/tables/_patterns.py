@@ -16,7 +16,7 @@ _FEWEST = 3  # labels that make a pattern
 _MOST_EXCEPTIONS = 12
 _LONGEST_CODE = 3  # letters, up to which a statistic's name may be a laboratory's code
 _NUMBER = re.compile(r"\d+[a-z]?\b|\d+|\b[A-Z]\b")
-_CAPITALS = re.compile(r"(?<![^\0])[A-Z]{2,5}(?![^\0])")
+_CAPITALS = re.compile(r"(?<![^\0])[A-Z]{2,}(?![^\0])")
 
 
 class Naming(IntEnum):
