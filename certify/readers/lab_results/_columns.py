@@ -167,7 +167,8 @@ def check_units(
         is_same = set(stated) == {unit_key(heading.unit)}
         # A figure in % or ppm beside a mass fraction may as well be relative.
         if not is_same and len(stated) == 1 and not _IN_PARTS.search(heading.unit):
-            if exact := find_conversion(heading.unit, *stated.values(), start, findings):
+            (unit,) = stated.values()
+            if exact := find_conversion(heading.unit, unit, start, findings):
                 conversions[role] = exact
         elif not is_same:
             findings.problems.append(

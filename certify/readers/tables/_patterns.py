@@ -72,7 +72,8 @@ def label_pattern(column: Column, naming: Callable[[str], Naming]) -> LabelPatte
     codes |= {pattern} if has_pattern else set()
     fits = np.array([shape in codes for shape in shapes]) & is_plain
     if named := np.flatnonzero(names).tolist():
-        lettered = {shapes[i] for i in np.flatnonzero(is_plain) if texts[i].isalpha()} & {"9", "A"}
+        unnamed = np.flatnonzero(is_plain).tolist()
+        lettered = {shapes[i] for i in unnamed if texts[i].isalpha()} & {"9", "A"}
         fits[named] = [len(texts[i]) <= _LONGEST_CODE and shapes[i] in lettered for i in named]
     is_foreign = ~fits & np.array(list(map(bool, texts))) & has_pattern
     is_uniform = has_pattern and _stand_outside(column, is_foreign & is_plain, fits)
