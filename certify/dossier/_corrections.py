@@ -224,6 +224,39 @@ CORRECTIONS: tuple[Correction, ...] = (
         origin=("properties*.budget[*as stated].dof", "comparisons*.difference.dof"),
     ),
     Correction(
+        name="Workbooks that were misread",
+        versions=("0.1.0",),
+        runs="A workbook shows a limit, a unit or a word through a number format, or has cells "
+        "merged over rows, placeholder zeros for formulas, or names with `_x000D_`. The stored "
+        "numbers were taken as results. Some such files are now refused.",
+        values=(
+            "interlab",
+            "homogeneity",
+            "stability",
+            "gravimetric",
+            "blend",
+            "ratio",
+            *_ASSIGNED,
+        ),
+        derived=("interlab", "homogeneity", "stability", "checks", *_FROM_U),
+        marker=r'(?i)\.xls[xm]"',
+    ),
+    Correction(
+        name="Tables of results that were misread",
+        versions=("0.1.0",),
+        runs="A table has labels or a unit above its header, a column of signs such as `<`, a "
+        "hidden sheet, a footer with an unusual name, or a laboratory named like a statistic. "
+        "Different results were pooled, or the wrong rows counted. Tables with hidden results, "
+        "codes such as −999 or unclear rows are now refused until a key settles them.",
+        values=("interlab", "homogeneity", "stability", *_WITH_FRACTIONS),
+        derived=("interlab", "homogeneity", "stability", "checks", *_FROM_TERMS),
+        origin=tuple(
+            f"{rows}*.{key}"
+            for rows in ("interlab.groups", "homogeneity.studies", "stability.measurands")
+            for key in ("results", "unit")
+        ),
+    ),
+    Correction(
         name="Mp of a distribution with uneven steps",
         versions=("0.1.0",),
         runs="`[sec]` read a table of masses and amounts without elutions, whose steps in lg M are "
@@ -297,6 +330,12 @@ REVISED_CHECKS: tuple[RevisedCheck, ...] = (
         versions=("0.1.0",),
         verdicts=(("pass", "warn"), ("warn", "pass")),
         reason="It tells a scale's zero from the data.",
+    ),
+    RevisedCheck(
+        ids=("reading", "homogeneity-table", "stability-table"),
+        versions=("0.1.0",),
+        verdicts=(("pass", "warn"), ("warn", "pass")),
+        reason="It notes titles, rows and columns whose reading is in doubt.",
     ),
     RevisedCheck(
         ids=("sec-baseline", "sec-resolution", "sec-stated"),

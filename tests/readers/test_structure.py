@@ -68,6 +68,7 @@ def entries(table):
         (",Major,,Trace|Lab,Si,Al,Cd,Pb|A,1,2,3,4", "A/Si=1 A/Al=2 A/Cd=3 A/Pb=4"),
         (",Results,,Statistics|Lab,Rep 1,Rep 2,Mean,SD|A,1,3,2,1.4", "A=1 A=3"),
         ("Date:,1 May,By:,AB|Lab,Rep 1,Rep 2,Rep 3|A,1,2,3", "A=1 A=2 A=3"),
+        ("Details,Values|Lab,Cd|A,1", "A/Cd=1"),
         ("All results in µg/kg|Lab,Result|A,1", "A=1µg/kg"),
         ("Spiked with 5 mg/kg|Lab,Result|A,1", "A=1"),
     ],
@@ -315,6 +316,32 @@ def test_hidden_results_need_the_users_word(book, hidden, shown):
         read_observations(files)
     assert read_observations(files, TableOptions(hidden="skip")).value.tolist() == shown
     assert len(read_observations(files, TableOptions(hidden="read", sheet="Sheet")).value) == 6
+
+
+def test_merged_cells_and_units_in_formats(tmp_path):
+    workbook = openpyxl.Workbook()
+    page = workbook.active
+    for row in (["lab", "value", "excluded"], ["A", 1], ["B", 2, "x"], ["B", 3], ["C", 4], ["C"]):
+        page.append(row)
+        page.cell(page.max_row, 2).number_format = '0.0" mg/kg"'
+    page.merge_cells("C3:C4")
+    page.merge_cells("B5:B6")
+    workbook.save(tmp_path / "b.xlsx")
+    table = read_observations([(tmp_path / "b.xlsx", "b")])
+    assert entries(table) == "A=1mg/kg B=2mg/kg B=3mg/kg C=4mg/kg"
+    assert table.excluded.tolist() == [False, True, True, False]
+
+
+def test_cells_between_spaces(read):
+    assert entries(read("lab  value|A  1.5|B  2.5")) == "A=1.5 B=2.5"
+
+
+def test_codes_in_forms(save):
+    paths = [save(f"Result,{x},10.2\n", f"{i}.csv") for i, x in enumerate([10.1, 9.9, 10, -999])]
+    with pytest.raises(InputError, match=r"missing_values = \[-999\]"):
+        certify.interlab_study(paths, forms={"values": "B1:C1"})
+    study = certify.interlab_study(paths, forms={"values": "B1:C1"}, missing_values=[-999])
+    assert study.interlab.reported.value.tolist() == [10.1, 10.2, 9.9, 10.2, 10, 10.2, 10.2]
 
 
 def test_offered_keys_become_options():

@@ -27,9 +27,15 @@ from ._units import unify_units
 _SYMBOL = re.compile(r"[A-Z][a-z]?|[^\d\s]")
 
 
-def merge_observations(parts: Sequence[Observations]) -> Observations:
-    """Join observations that were read separately, and check them as a whole."""
-    return parts[0] if len(parts) == 1 else join_and_check(parts, Findings())
+def merge_observations(
+    parts: Sequence[Observations], options: TableOptions | None = None
+) -> Observations:
+    """Join observations that were read separately, and check them as a whole.
+
+    With `options`, results that look like codes for missing ones are refused too.
+    """
+    is_checked = len(parts) == 1 and options is None
+    return parts[0] if is_checked else join_and_check(parts, Findings(), options)
 
 
 def join_and_check(
@@ -105,6 +111,11 @@ def _unify(
 ) -> Observations:
     """Give all names of a role that have the same `key` the spelling of the first."""
     labels: Labels = getattr(observations, role)
+    names = list(filter(None, labels.names))
+    # Names that differ even without any case, space or full stop need no closer look.
+    bare = "\n".join(names).casefold().replace(" ", "").replace(".", "").split("\n")
+    if len(set(bare)) == len(names):
+        return observations
     first: dict[str, str] = {}
     spelling = {name: name and first.setdefault(key(name), name) for name in labels.names}
     changed = [name for name, kept in spelling.items() if name != kept]

@@ -19,6 +19,7 @@ from ..tables import (
     RowLabels,
     TableOptions,
     column_name,
+    counted_once,
     drop_statistics,
     find_mark,
     join_columns,
@@ -55,6 +56,10 @@ def result_rows(
         columns = list(block.only(frame, {i for b in blocks for i in b.positions}).columns)
         for position in {position for layout in layouts for position in layout.numeric}:
             columns[position] = without_codes(columns[position], options.missing_values)
+        for position in results:
+            columns[position] = counted_once(
+                columns[position], frame.rows, position, block.sheet.grid
+            )
         rows, where = Frame(frame.rows, columns), _row_labels(block, layout, results)
         if not block.is_inline:
             rows = _without_unwanted(rows, block, where, options)
@@ -212,7 +217,7 @@ def _divide_equal_rows(names: Column, lone: Mask, full: Mask) -> Mask:
     if count > _MOST_PARTS or len(np.unique(parts)) < max(count, 2):
         return np.zeros_like(lone)
     sets = [set(names.codes[full][parts == part].tolist()) for part in np.unique(parts)]
-    is_recurring = 2 * len(set.intersection(*sets)) > max(map(len, sets))
+    is_recurring = 2 * len(set.intersection(*sets)) > max(len(of_part) for of_part in sets)
     is_new = not np.isin(names.codes[lone], names.codes[full]).any()
     is_plain = parts[0] > 0 or bool(names.where(ELEMENTS.__contains__)[lone].all())
     return lone & (is_recurring and is_new and is_plain)
