@@ -54,7 +54,12 @@ def headings_and_body(rows: Rows) -> tuple[list[str], Rows]:
         if index + 1 < start and _is_units(units := rows.words(index + 1)):
             index += 1
             units += [""] * len(cells)
-            cells = [f"{cell} {unit}".strip() for cell, unit in zip(cells, units, strict=False)]
+            cells = [
+                cell
+                if re.search(rf"[(\[]{re.escape(unit)}[)\]]", cell)
+                else f"{cell} {unit}".strip()
+                for cell, unit in zip(cells, units, strict=False)
+            ]
         # Under a heading, a row that is damaged is refused and not taken for a title.
         first = next(i for i in range(index + 1, start + 1) if any(map(is_numeric, rows.words(i))))
         return cells, rows[first:end]

@@ -70,8 +70,8 @@ def read_plain_table(rows: Rows, detector: str | None, choices: TableChoices) ->
                 f"{column_option(headings, ('mass', int(signal == 0)))}."
             )
         values = slice_weights(body, masses, values)
-    if masses is not None and texts:
-        notes += (f"The text under {', '.join(texts)} is not read.",)
+    if texts:
+        notes += (f"There are no numbers under {', '.join(texts)}, so that is not read.",)
     name = (headings[signal] or None) if kind == "signal" else None
     run = Chromatogram(None, None, None, detector=name, stated=_stated_averages(above))
     if axis is not None:
@@ -101,11 +101,12 @@ def read_plain_table(rows: Rows, detector: str | None, choices: TableChoices) ->
 
 
 def _roles(headings: list[str], body: Rows, choices: TableChoices) -> tuple[list[Role], list[str]]:
-    """Each column's role, and the quoted headings of those that are left out for holding text."""
+    """Each column's role, and the quoted headings of those that are left out for want of numbers."""
     roles, remarks = [role(heading) for heading in headings], []
     for index, kind in enumerate(roles):
-        if kind == "extrapolated" and not set(_answers(body, index)) <= {*_YES, *_NO}:
-            roles[index] = "signal"
+        if kind == "extrapolated":
+            answers = set(_answers(body, index))
+            roles[index] = kind if any(answers) and answers <= {*_YES, *_NO} else "signal"
     if len(roles) > 2:  # a column of remarks is not a second signal
         numeric = {
             i for _, row in body.lines[:HEAD_ROWS] for i, c in enumerate(row) if is_numeric(c)

@@ -149,9 +149,14 @@ def test_slices_marked_as_extrapolated_are_counted(run, check_of, order, heading
     assert check_of(content, "sec-extrapolation")["status"] == "warn"
 
 
-def test_other_text_beside_slices_is_named(run, check_of):
-    content = run(text("time,M,height,Flag", TIME, MASS, PEAK, TIME > 15.61))
-    assert 'under "Flag" is not read' in check_of(content, "sec-reading")["message"]
+def test_a_unit_may_stand_both_in_a_heading_and_below_it(run):
+    assert run(text("RT (min),M,area\nmin,g/mol,-", TIME, MASS, PEAK))["sec"]["unit"] == "min"
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Flag", "yes"), ("Extrapolated", ""), ("RI", "")])
+def test_a_column_without_numbers_is_named(run, check_of, heading, cell):
+    content = run(text(f"time,M,{heading},height", TIME, MASS, [cell] * len(TIME), PEAK))
+    assert f'no numbers under "{heading}"' in check_of(content, "sec-reading")["message"]
 
 
 @pytest.mark.parametrize(("factor", "status"), [(1, "pass"), (1.03, "warn"), (1.2, "fail")])
