@@ -52,6 +52,9 @@ def draw(scenario, rng):
         case "overlap":
             modes = {LogNormal(log_uniform(rng, 4e3, 1.2e4), rng.uniform(1.4, 2.2)): 1.0}
             keys["system_peaks"] = system_peaks(rng, either)
+        case "buried":
+            modes = {LogNormal(log_uniform(rng, 2e3, 5e3), rng.uniform(1.4, 2.2)): 1.0}
+            keys["system_peaks"] = system_peaks(rng, either, (300, 900))
         case "bimodal":
             share, light = rng.uniform(0.05, 0.7), polymer.mn / log_uniform(rng, 5, 30)
             pair = LogNormal(polymer.mn, rng.uniform(1.03, 1.4)), LogNormal(light, 1.1)
@@ -120,6 +123,7 @@ SCENARIOS = [
     "negative",
     "wander",
     "overlap",
+    "buried",
     "bimodal",
 ]
 

@@ -101,7 +101,7 @@ def read_plain_table(rows: Rows, detector: str | None, choices: TableChoices) ->
 
 
 def _roles(headings: list[str], body: Rows, choices: TableChoices) -> tuple[list[Role], list[str]]:
-    """Each column's role, and the quoted headings of those that are left out for want of numbers."""
+    """Each column's role, and the quoted headings of those that hold no numbers."""
     roles, remarks = [role(heading) for heading in headings], []
     for index, kind in enumerate(roles):
         if kind == "extrapolated":

@@ -79,8 +79,9 @@ def test_a_tail_that_a_system_peak_cuts_off_fails(evaluate):
 
 
 def test_a_rippling_bent_baseline_is_anchored_at_the_foot(evaluate):
-    ripple = 0.4 * np.sin(X * 25) + 0.04 * (X - 18) ** 2 * (X < 18)
-    sample, _ = evaluate(peak(21, 0.5) + ripple)
+    ripple = 0.7 * np.sin(X * 25) + 0.04 * (X - 18) ** 2 * (X < 18)
+    sample, checks = evaluate(peak(21, 0.5) + ripple)
+    assert checks["sec-baseline"].status != "fail"
     assert sample.injections[0].baseline[0] > 17.5
     assert sample.mw.value == approx(truth(21, 0.5)["mw"], rel=0.02)
 

@@ -112,7 +112,8 @@ def clear_of_system_peaks(prepared: PreparedTrace, calibration: SecCalibration) 
     if not is_proposed:
         return replace(prepared, baseline=baseline)
     window = method.propose_window(x, y, baseline, calibration, within, factor)
-    left_out = method.peaks_left_out(x, y, window.limits, _before(prepared.marker))
+    outside = method.peaks_left_out(x, y, window.limits, _before(prepared.marker))
+    left_out = [peak for peak in outside if peak.height > window.ripple]
     return replace(
         prepared, baseline=baseline, limits=window.limits, left_out=left_out, doubts=window.doubts
     )

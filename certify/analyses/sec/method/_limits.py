@@ -36,11 +36,13 @@ class Window:
     """Proposed integration limits.
 
     `doubts` are changes of the integrated signal that the trace cannot rule out, each with the
-    shape of the whole trace.
+    shape of the whole trace. `ripple` is the height, over the polymer's, up to which a peak may be
+    the baseline's noise.
     """
 
     limits: Span
     doubts: tuple[Floats, ...] = ()
+    ripple: float = 0.0
 
 
 def nearer_front(
@@ -139,7 +141,7 @@ def propose_window(
             # A bump that is not resolved to half its height may as well be part of the tail.
             doubts.append(net.clip(0) * ((elution > end) & (elution < 2 * neighbour - end)))
     doubts.append(np.nan_to_num(_continued_tail(elution, smooth, last, hidden) - taken))
-    return Window(limits, tuple(doubts))
+    return Window(limits, tuple(doubts), _CLEAR * noise / polymer.height)
 
 
 def may_be_polymer(peak: LeftOut, lg_mass: float, *, is_late: bool) -> bool:

@@ -144,7 +144,7 @@ def _sample(sample: SampleAverages, policy: Rounding, axis: str) -> View:
         "budget": budget_table({k: averages[k] for k in AVERAGES}, policy) if averages else None,
         "has_broadening": any(injection.broadening for injection in sample.injections),
         "dilution": {
-            key: fixed(100 * math.expm1(change), 1)
+            key: f"{100 * math.expm1(change):+.1f}".replace("-", "−")
             for key, change in sample.dilution.changes.items()
         }
         if sample.dilution
