@@ -66,6 +66,13 @@ def test_a_system_peak_inside_the_calibration_stays_out(evaluate, keys, height):
         )
 
 
+def test_a_sharp_peak_on_a_light_polymers_tail_is_no_oligomer(evaluate):
+    sample, _ = evaluate(peak(21.8, 0.8) + peak(23.7, 0.1, 80))
+    assert (
+        abs(sample.mn.value - truth(21.8, 0.8)["mn"]) < sample.mn.expanded < 0.1 * sample.mn.value
+    )
+
+
 def test_the_earlier_rules_took_that_peak_in(evaluate):
     sample, _ = evaluate(peak(20.5, 1.1) + peak(24.3, 0.2, 40), rules=1)
     assert sample.mn.value < 0.7 * truth(20.5, 1.1)["mn"]

@@ -17,7 +17,8 @@ from ._peaks import Peak, find_peaks, noise_of, smoothed
 
 LOWEST_MASS = 2000  # g/mol; D5296 does not hold below it (14.3.4)
 HIGHEST_MASS = 1e8  # g/mol; what elutes earlier is not polymer
-_OLIGOMERS = 5  # a peak within this factor of the polymer's apex is polymer, however light
+_OLIGOMERS = 5  # a light peak within this factor of the polymer's apex may be an oligomer's,
+_SHARP = 0.5  # unless it has less than this share of the polymer's width
 _DOUBTFUL_MASS, _SMALL_MOLECULE = 1000, 300  # g/mol
 LARGE_PEAK = 0.1  # a peak's area over the integrated area
 
@@ -84,9 +85,9 @@ def propose_window(
 ) -> Window:
     """Limits from the polymer's foot to its end, or to the valley before the first system peak.
 
-    The polymer's apex lies `within`. A later peak is the system's if it is negative, elutes past
-    `within`, or is lighter than both 2000 g/mol and a fifth of the polymer's apex. In doubt are the
-    tail's faint end, and what the noise or the system peak hides of it.
+    The polymer's apex lies `within`. A later peak is the system's if it is negative or elutes past
+    `within`. So is one below 2000 g/mol that is much lighter or much sharper than the polymer's.
+    In doubt are the tail's faint end, and what the noise or the system peak hides of it.
     """
     net, (start, end) = signal - baseline.at(elution), baseline.anchors
     peaks = find_peaks(elution, net, (start, np.inf))
@@ -99,14 +100,15 @@ def propose_window(
     def lg_mass(peak: Peak) -> float:
         return float(calibration.sample_curve.at(peak.elution * flow_factor))
 
-    lightest = min(math.log10(LOWEST_MASS), lg_mass(polymer) - math.log10(_OLIGOMERS))
+    def is_system(peak: Peak) -> bool:
+        if within and peak.elution > within[1]:
+            return True
+        is_apart = lg_mass(peak) < lg_mass(polymer) - math.log10(_OLIGOMERS)
+        is_sharp = peak.half_width < _SHARP * polymer.half_width
+        return lg_mass(peak) < math.log10(LOWEST_MASS) and (is_apart or is_sharp)
+
     clear = [peak for peak in peaks if peak.prominence > least or peak is polymer]
-    system = [
-        peak.elution
-        for peak in clear
-        if peak.elution > polymer.elution
-        and (lg_mass(peak) < lightest or (within and peak.elution > within[1]))
-    ]
+    system = [peak.elution for peak in clear if peak.elution > polymer.elution and is_system(peak)]
     dips = find_peaks(elution, -net, (polymer.elution, np.inf))
     system += [dip.elution for dip in dips if np.interp(dip.elution, elution, smooth) < -least]
     neighbour = min(system, default=np.inf)
