@@ -66,6 +66,13 @@ def test_a_system_peak_inside_the_calibration_stays_out(evaluate, keys, height):
         )
 
 
+def test_a_sharp_peak_on_a_light_polymers_tail_is_no_oligomer(evaluate):
+    sample, _ = evaluate(peak(21.8, 0.8) + peak(23.7, 0.1, 80))
+    assert (
+        abs(sample.mn.value - truth(21.8, 0.8)["mn"]) < sample.mn.expanded < 0.1 * sample.mn.value
+    )
+
+
 def test_the_earlier_rules_took_that_peak_in(evaluate):
     sample, _ = evaluate(peak(20.5, 1.1) + peak(24.3, 0.2, 40), rules=1)
     assert sample.mn.value < 0.7 * truth(20.5, 1.1)["mn"]
@@ -79,8 +86,9 @@ def test_a_tail_that_a_system_peak_cuts_off_fails(evaluate):
 
 
 def test_a_rippling_bent_baseline_is_anchored_at_the_foot(evaluate):
-    ripple = 0.4 * np.sin(X * 25) + 0.04 * (X - 18) ** 2 * (X < 18)
-    sample, _ = evaluate(peak(21, 0.5) + ripple)
+    ripple = 0.7 * np.sin(X * 25) + 0.04 * (X - 18) ** 2 * (X < 18)
+    sample, checks = evaluate(peak(21, 0.5) + ripple)
+    assert checks["sec-baseline"].status != "fail"
     assert sample.injections[0].baseline[0] > 17.5
     assert sample.mw.value == approx(truth(21, 0.5)["mw"], rel=0.02)
 
