@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from certify._errors import InputError
 from certify._version import __version__
 
 from ._dossiers import diff, sign, verify
+from ._preview import preview
 from ._shortcuts import interlab, sec, spectrum
 from ._studies import check, new, run, schema
 from ._terminal import tell
@@ -22,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, check, new, spectrum, interlab, sec, verify, diff, sign, schema):
+for command in (run, check, preview, new, spectrum, interlab, sec, verify, diff, sign, schema):
     app.command()(command)
 
 
@@ -56,6 +58,9 @@ def main(arguments: list[str] | None = None) -> None:
     # every 700, and again at exit, is time lost.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if "numpy" not in sys.modules:
+        # Linear algebra is kept to one thread anyway, and idle ones spin while they start.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console that lacks a character

@@ -15,6 +15,7 @@ MIN_POINTS = 3
 MAX_VALUE = 1e30
 MAX_LG_MASS = 15
 SLICES_NUMBERED = "The file gives no elution, so the slices are numbered from the highest mass."
+_ROUNDED = 0.3  # of a slice: how far rounding may move the masses of even steps in lg M
 _LG_MASS_TOLERANCE = 0.002  # 0.5 % in M, which leaves room for constants that the files round
 
 
@@ -62,11 +63,20 @@ def checked_trace(
     return Trace(elution[::direction], signal[::direction], masses, areas)
 
 
-def distribution_trace(rows: Rows, masses: Floats, weights: Floats) -> Trace:
-    """A trace of slices without an elution, which are numbered from the highest mass instead."""
+def distribution_trace(rows: Rows, masses: Floats, weights: Floats, *, even: bool = False) -> Trace:
+    """A trace of slices without an elution, on an axis from 1 at the highest mass to their number.
+
+    The axis is linear in lg M, so that a weight over its slice's width is in proportion to
+    dw/d(lg M). The slices are just numbered if they are `even` in elution, or if masses repeat.
+    """
     numbers = np.arange(1.0, len(masses) + 1)
     rising = len(masses) > 1 and masses[-1] > masses[0]
-    return checked_trace(rows, numbers[::-1] if rising else numbers, weights, masses, areas=True)
+    trace = checked_trace(rows, numbers[::-1] if rising else numbers, weights, masses, areas=True)
+    fall = np.log(masses.max() / np.sort(masses)[::-1])
+    places = 1 + (len(masses) - 1) * fall / fall[-1]
+    if even or not np.diff(fall).all() or np.abs(places - numbers).max() < _ROUNDED:
+        return trace
+    return replace(trace, elution=places)
 
 
 def slice_weights(rows: Rows, masses: Floats, differential: Floats) -> Floats:

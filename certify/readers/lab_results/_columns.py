@@ -1,23 +1,28 @@
 """Read and check the columns beside the results, and reshape a wide table to a long one."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 
 from certify._arrays import Mask
 
-from .._units import unit_key
+from .._units import Conversion, unit_key
 from ..tables import (
+    IGNORED,
     Column,
     Findings,
     Frame,
     column_letters,
     constant,
+    find_conversion,
     first_in_group,
     group_codes,
     join_columns,
     labels_of,
     listed,
+    offer,
+    offer_role,
     quoted,
 )
 from ._entries import Entries
@@ -26,6 +31,7 @@ from ._layout import Layout
 
 _YES = frozenset(["true", "t", "yes", "y", "x", "1", "1.0", "ja", "j", "wahr", "oui", "vrai", "✓"])
 _NO = frozenset(["false", "f", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux", "-"])
+_IN_PARTS = re.compile("[%‰]|pp[mbt]")
 _CELL = ("lab", "material", "measurand")
 
 
@@ -41,20 +47,25 @@ def check_unread_columns(
         if len(np.unique(group_codes(*pair)[0][named])) != len(np.unique(pair[0].codes[named])):
             findings.problems.append(
                 f"{label}: both {quoted(first.text)} and {quoted(heading.text)} could name the "
-                f"{heading.role}, and they differ. Keep one, or rename the other."
+                f"{heading.role}, and they differ. Name the one that does, as in "
+                f"{offer_role(str(heading.role), first.text)}."
             )
         left_out.append(heading.text)
 
     for heading in layout.others:
         column = frame.columns[heading.position]
-        if heading.role == "comment" or column.empty.all():
+        if heading.role in ("comment", IGNORED) or column.empty.all():
             continue
         left_out.append(heading.text or f"column {column_letters(heading.position)}")
         # With numbered replicates, a column that divides a cell shows in numbers that repeat.
         if heading.role in (None, "detail") and not layout.gives("replicate"):
             _refuse_division(frame, heading, columns, label, findings)
     if left_out:
-        findings.notes.append(f"{label}: these columns are not read: {listed(left_out)}.")
+        findings.notes.append(
+            f"{label}: these columns are not read: {listed(left_out)}. "
+            f"{offer('ignore_columns', *dict.fromkeys(left_out[:8]))} confirms that, and columns "
+            "gives one a role."
+        )
 
 
 def _refuse_division(
@@ -70,8 +81,9 @@ def _refuse_division(
         findings.problems.append(
             f"{label}, row {rows[i]}: the column {quoted(heading.text)} has {quoted(column[i])} "
             f"here and {quoted(column[first[i]])} in row {rows[first[i]]}, so the rows may not be "
-            'replicates. Head it "material" or "measurand"; if they are, number them under '
-            '"replicate".'
+            f"replicates. Add {offer_role('material', heading.text)} or "
+            f"{offer_role('measurand', heading.text)}; if they are replicates, "
+            f"{offer('ignore_columns', heading.text)}."
         )
 
 
@@ -120,14 +132,20 @@ def _read_marks(
         ~(yes | no | column.empty),
         lambda i: (
             f"{label}, row {frame.rows[i]}: {quoted(column[i])} under {quoted(heading.text)} is "
-            'neither yes nor no. Write one of them, and explain it under "reason".'
+            'neither yes nor no. Write one of them, and explain it under "reason"; or add '
+            f"{offer('ignore_columns', heading.text)}."
         ),
     )
     return yes, no
 
 
-def check_units(frame: Frame, layout: Layout, label: str, findings: Findings) -> None:
-    """Refuse a unit in a heading that is not that of the results in the same rows."""
+def check_units(
+    frame: Frame, layout: Layout, label: str, findings: Findings
+) -> dict[str, Conversion]:
+    """By role, the conversion of each column of uncertainties or spreads to the results' unit.
+
+    A unit in a heading is refused if it does not fit that of the results in the same rows.
+    """
     headed = [result.heading for result in layout.results if result.heading.unit]
     stated = {unit_key(heading.unit): heading.unit for heading in headed}
     if "unit" in layout.roles:
@@ -141,17 +159,25 @@ def check_units(frame: Frame, layout: Layout, label: str, findings: Findings) ->
                     f"{quoted(unit)} in the header. Correct one of them."
                 )
         stated |= {unit_key(text): text for text in column.distinct() if text}
+    conversions = {}
     for role in ("u", "expanded", "sd", "range"):
         if not (heading := layout.roles.get(role)) or not heading.unit:
             continue
         start = f"{label}: the column {quoted(heading.text)}"
-        if set(stated) != {unit_key(heading.unit)}:
+        is_same = set(stated) == {unit_key(heading.unit)}
+        # A figure in % or ppm beside a mass fraction may as well be relative.
+        if not is_same and len(stated) == 1 and not _IN_PARTS.search(heading.unit):
+            (unit,) = stated.values()
+            if exact := find_conversion(heading.unit, unit, start, findings):
+                conversions[role] = exact
+        elif not is_same:
             findings.problems.append(
                 f"{start} has a unit that is not stated for all results. Give both in one unit, "
                 "and name it in both headings; relative figures are not read."
             )
         elif "%" in heading.unit:
             findings.notes.append(f"{start} is read in the results' unit, and not as relative.")
+    return conversions
 
 
 def to_long_table(
@@ -167,7 +193,8 @@ def to_long_table(
     }
     if len(results) == 1:
         laid = {**columns, "value": values[0]}
-        rows, positions, which = frame.rows, None, np.zeros(length, np.int32)
+        rows, which = frame.rows, np.zeros(length, np.int32)
+        positions = which + results[0].heading.position if layout.given else None
     else:
         row = np.repeat(np.arange(length, dtype=np.int32), len(results))
         which = np.tile(np.arange(len(results), dtype=np.int32), length)

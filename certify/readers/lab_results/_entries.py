@@ -1,11 +1,13 @@
 """Convert a long table of cells, one for each result, to observations."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from certify._arrays import Ints, Mask
 
+from .._units import Conversion
 from ..tables import (
     MAX_NAME,
     Column,
@@ -19,6 +21,7 @@ from ..tables import (
     labels_of,
     quoted,
     read_numbers,
+    refuse_numbers_as_units,
 )
 from ._headings import NAMES
 from ._layout import STATED
@@ -42,6 +45,8 @@ class Entries:
     positions: Ints | None
     columns: dict[str, Column]
     excluded: Mask
+    conversions: Mapping[str, Conversion] = field(default_factory=dict)
+    """For a role such as "u", the way from its column's unit to that of the results."""
 
     def place(self, index: int) -> str:
         if self.positions is None:
@@ -67,13 +72,22 @@ def to_observations(entries: Entries, mark: str, findings: Findings) -> Observat
             for role, column in entries.columns.items()
             if role in STATED
         },
+        entries.conversions,
         mark,
         lambda index: f"{entries.label}, row {rows[index]}",
         entries.label,
         findings,
     )
     unusable = () if usable.all() else _unusable(entries, labels, usable, findings)
+    refuse_numbers_as_units(labels["unit"].names, entries.label, findings)
     findings.stop_if_refused()
+    bounds = {e.text for e in unusable if e.kind == "censored" and any(map(str.isdigit, e.text))}
+    limits = cells.where(bounds.__contains__) if bounds else ()
+    limit_units = tuple(
+        (entries.place(i), unit)
+        for i in np.flatnonzero(limits).tolist()
+        if (unit := labels["unit"][i])
+    )
     labels = {role: Labels(column.codes[kept], column.names) for role, column in labels.items()}
     return Observations(
         lab=labels["lab"],
@@ -92,6 +106,7 @@ def to_observations(entries: Entries, mark: str, findings: Findings) -> Observat
         expanded=stated.get("expanded"),
         dof=stated.get("dof"),
         unusable=unusable,
+        limit_units=limit_units,
     )
 
 

@@ -13,24 +13,34 @@ from ..tables import (
     ELEMENTS,
     Findings,
     Labels,
+    TableOptions,
     in_full,
     join_labels,
     listed,
     renamed,
     without_spaces,
 )
-from ._checks import check_cells, unify_units
+from ._checks import check_cells, check_codes
 from ._observations import Observations
+from ._units import unify_units
 
 _SYMBOL = re.compile(r"[A-Z][a-z]?|[^\d\s]")
 
 
-def merge_observations(parts: Sequence[Observations]) -> Observations:
-    """Join observations that were read separately, and check them as a whole."""
-    return parts[0] if len(parts) == 1 else join_and_check(parts, Findings())
+def merge_observations(
+    parts: Sequence[Observations], options: TableOptions | None = None
+) -> Observations:
+    """Join observations that were read separately, and check them as a whole.
+
+    With `options`, results that look like codes for missing ones are refused too.
+    """
+    is_checked = len(parts) == 1 and options is None
+    return parts[0] if is_checked else join_and_check(parts, Findings(), options)
 
 
-def join_and_check(parts: Sequence[Observations], findings: Findings) -> Observations:
+def join_and_check(
+    parts: Sequence[Observations], findings: Findings, options: TableOptions | None = None
+) -> Observations:
     """Join the parts, unify names and units, and refuse contradictions and earlier problems."""
     if not parts:
         findings.stop_if_refused()
@@ -41,6 +51,8 @@ def join_and_check(parts: Sequence[Observations], findings: Findings) -> Observa
     joined = _unify(joined, "measurand", _measurand_key(joined.measurand, findings), findings)
     joined = unify_units(joined, findings)
     check_cells(joined, findings)
+    if options is not None:
+        check_codes(joined, options, findings)
     findings.stop_if_refused()
     return replace(joined, notes=tuple(dict.fromkeys([*joined.notes, *findings.notes])))
 
@@ -99,6 +111,11 @@ def _unify(
 ) -> Observations:
     """Give all names of a role that have the same `key` the spelling of the first."""
     labels: Labels = getattr(observations, role)
+    names = list(filter(None, labels.names))
+    # Names that differ even without any case, space or full stop need no closer look.
+    bare = "\n".join(names).casefold().replace(" ", "").replace(".", "").split("\n")
+    if len(set(bare)) == len(names):
+        return observations
     first: dict[str, str] = {}
     spelling = {name: name and first.setdefault(key(name), name) for name in labels.names}
     changed = [name for name, kept in spelling.items() if name != kept]

@@ -5,13 +5,16 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from certify._errors import InputError
+from certify._errors import InputError, suggest
 
 from .._numbers import AmbiguousNumberError, decimal_mark, is_number
 from .._text import decode, read_bytes
+from ._findings import Findings, listed
+from ._formatted import with_units_in_headings
 from ._frame import Frame, cell_text, grid_frame, join_frames, require_size
-from ._grid import Grid, find_delimiter, is_workbook, text_grid, workbook_grids
+from ._grid import Grid, find_delimiter, is_workbook, tab_separated, text_grid, workbook_grids
 from ._large_csv import Dialect, block_end, count_lines, read_blocks
+from ._options import TableOptions, offer
 
 MAX_SHEET_BYTES = 500_000_000
 MAX_SHEET_ROWS = 10_000_000
@@ -90,7 +93,11 @@ def open_sheets(path: Path, label: str, score: Score) -> list[Sheet]:
     if is_workbook(data, label):
         grids = {name: grid for name, grid in workbook_grids(data, label).items() if grid.rows}
         return [
-            Sheet(f'{label}, sheet "{name}"' if len(grids) > 1 else label, name, grid)
+            Sheet(
+                f'{label}, sheet "{name}"' if len(grids) > 1 else label,
+                name,
+                with_units_in_headings(grid),
+            )
             for name, grid in grids.items()
         ]
     if len(data) > MAX_SHEET_ROWS and count_lines(data) > MAX_SHEET_ROWS:
@@ -98,12 +105,36 @@ def open_sheets(path: Path, label: str, score: Score) -> list[Sheet]:
             f"{label}: the table has more than {MAX_SHEET_ROWS} rows. Check that it is the right "
             "file, or divide it."
         )
-    text = decode(data, label)
+    text = tab_separated(decode(data, label), label)
     first_lines = text[: _after_lines(text, _HEADER_WITHIN)]
     delimiter = find_delimiter(first_lines, lambda cells: _rank(cells, score))
     _require_width(text, delimiter, label)
     rest = block_end(text, 0, _after_lines(text, _TOP_LINES))
     return [Sheet(label, None, text_grid(text[:rest], delimiter, label), text, rest)]
+
+
+def chosen_sheets(
+    sheets: list[Sheet], options: TableOptions, label: str, findings: Findings
+) -> list[Sheet]:
+    """The sheet that the user names, or else those that are not hidden."""
+    names = [sheet.name for sheet in sheets if sheet.name]
+    if options.sheet is not None and names:
+        wanted = options.sheet.strip().casefold()
+        if not (named := [s for s in sheets if (s.name or "").strip().casefold() == wanted]):
+            raise InputError(
+                f'{label}: no sheet "{options.sheet}" has content. {suggest(options.sheet, names)}'
+            )
+        return named[:1]
+    shown = [sheet for sheet in sheets if not sheet.grid.is_hidden]
+    if options.hidden == "read" or not shown:
+        return sheets
+    if len(shown) < len(sheets) and options.hidden is None:
+        hidden = listed(sheet.name for sheet in sheets if sheet.grid.is_hidden)
+        findings.notes.append(
+            f"{label}: these sheets are hidden and are not read: {hidden}; "
+            f"{offer('hidden', 'read')} reads them."
+        )
+    return shown
 
 
 def _require_width(text: str, delimiter: str, label: str) -> None:
@@ -129,4 +160,5 @@ def _rank(cells: list[str], score: Score) -> float:
         return 0
     # Beside a single known word, as in "Material:, steel", two cells may be a title.
     is_title = len(filled) <= 2 and any(cell.endswith(":") for cell in filled[:1])
+    is_title |= all(cell.endswith(":") != i % 2 for i, cell in enumerate(filled))
     return (known / 2 if is_title else known) + len(filled) / (len(filled) + 1) / 2

@@ -10,9 +10,10 @@ from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 from certify._checks import listing
 from certify._errors import InputError
 from certify.fields import Name, Text, context_of, files_of, rows_field, table_of
-from certify.interface import AnalysisSection, Assigned, Measurand, References
+from certify.interface import Assigned, Measurand, References, TableSection, table_options
 from certify.readers import (
     Observations,
+    TableOptions,
     merge_observations,
     observations_from_rows,
     read_observations,
@@ -26,15 +27,17 @@ from ._roster import GroupKey, Roster, roster_of_results, roster_of_submissions
 from ._tables import TABLES, ExclusionRow, ForGroups, Forms, Proficiency, ReferenceValue, ResultPair
 
 _MOST_ROWS = 10_000
+_OF_TABLES = ("columns", "ignore_columns", "sheet", "ignore_rows", "hidden")
 
 
 def _results(value: Any, info: ValidationInfo) -> Observations:
     if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
-        return observations_from_rows(value, "interlab.results")
-    return read_observations([(f.path, f.name) for f in files_of(value, context_of(info))])
+        return observations_from_rows(value, "interlab.results", table_options(info))
+    files = [(file.path, file.name) for file in files_of(value, context_of(info))]
+    return read_observations(files, table_options(info))
 
 
-class Interlab(AnalysisSection):
+class Interlab(TableSection):
     """An interlaboratory comparison; see [Round robins](round-robin.md).
 
     It needs `results`, `forms` or both, or else `polymer`.
@@ -51,7 +54,7 @@ class Interlab(AnalysisSection):
     polymer: InterlabPolymer | None = None
     """The laboratories' spectra or distributions of a polymer, in place of reported results."""
     unit: Name | None = None
-    """The unit of all measurands, where the tables give none. Nothing is converted."""
+    """The unit of all measurands, where the tables give none."""
     units: dict[Name, Name] = Field(default_factory=dict)
     """The unit of each measurand by its name, where the tables give none. It goes before `unit`."""
     method: Text | None = None
@@ -98,6 +101,10 @@ class Interlab(AnalysisSection):
     def _has_results(self) -> "Interlab":
         if not (self.reported or self.polymer):
             raise ValueError('the section names no results. Add results = "results.csv".')
+        if not self.results and (unused := [key for key in _OF_TABLES if getattr(self, key)]):
+            raise InputError(
+                f"interlab.{unused[0]}: it says how to read results, and there are none. Remove it."
+            )
         if self.reported and self.polymer:
             raise InputError(
                 "interlab.polymer: its results are processed alike, so they cannot be pooled with "
@@ -108,9 +115,12 @@ class Interlab(AnalysisSection):
     @cached_property
     def reported(self) -> Observations | None:
         """What the tables and forms hold. None with `polymer`, whose results are computed later."""
-        if self.results and self.forms:
-            return merge_observations([self.results, self.forms.observations])
-        return self.forms.observations if self.forms else self.results
+        if not self.forms:
+            return self.results
+        codes = self.missing_values
+        forms = self.forms.read(codes) if codes else self.forms.observations
+        parts = [self.results, forms] if self.results else [forms]
+        return merge_observations(parts, TableOptions(keep_rows=self.keep_rows))
 
     @property
     def submissions(self) -> Sequence[Submission]:
