@@ -213,11 +213,12 @@ def _repeat_the_header(frame: Frame, block: Block) -> Mask:
 
 def _divide_equal_rows(names: Column, lone: Mask, full: Mask) -> Mask:
     """The `lone` rows, if they are titles: each is followed by names that the others are too."""
-    parts, count = np.cumsum(lone)[full], np.count_nonzero(lone)
+    parts, count = np.cumsum(lone)[full], int(lone.sum())
     if count > _MOST_PARTS or len(np.unique(parts)) < max(count, 2):
         return np.zeros_like(lone)
     sets = [set(names.codes[full][parts == part].tolist()) for part in np.unique(parts)]
-    is_recurring = 2 * len(set.intersection(*sets)) > max(len(of_part) for of_part in sets)
+    shared = len(set.intersection(*sets))
+    is_recurring = all(2 * shared > len(of_part) for of_part in sets)
     is_new = not np.isin(names.codes[lone], names.codes[full]).any()
     is_plain = parts[0] > 0 or bool(names.where(ELEMENTS.__contains__)[lone].all())
     return lone & (is_recurring and is_new and is_plain)
