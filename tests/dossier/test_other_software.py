@@ -14,6 +14,7 @@ import certify
 from certify.dossier import _verify
 from certify.dossier._changes import changes
 from certify.dossier._comparison import compare
+from certify.dossier._corrections import revision_of
 
 DOSSIER = Path(__file__).with_name("format-1.zip")
 AGREES = "Every result was recomputed from the raw data, and agrees."
@@ -44,11 +45,17 @@ def verify_with(monkeypatch):
 
 def test_every_check_that_is_forced_to_fail_is_found(verify_with):
     verification = verify_with(checks=lambda checks: [replace(c, status="fail") for c in checks])
+    revised = {
+        c["id"] for c in stored()["checks"] if revision_of("0.1.0", c["id"], c["status"], "fail")
+    }
     assert len(verification.differences) > 15
     assert verification.differences == [
         f"results.json, checks[{c['id']}].status: stored '{c['status']}', recomputed 'fail'."
         for c in stored()["checks"]
+        if c["id"] not in revised
     ]
+    for name in revised:
+        assert f"{name}, which the run judged otherwise, now fails" in " ".join(verification.notes)
     assert AGREES not in verification.notes
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from certify._checks import NOT_TESTED, Check, findings_on, verdict
-from certify.readers import read_limit, unit_key
+from certify.readers import read_limit, sure_conversion, unit_key
 
 from ..section import Plan
 from ._comparisons import Comparison
@@ -33,19 +33,16 @@ def check_evidence(certified: Sequence[Property], comparisons: Sequence[Comparis
 def check_stated_limits(
     plan: Plan, properties: Sequence[Property], studies: EvidenceByPart
 ) -> list[Check]:
-    """A stated limit against the level of the study's own results in the same unit."""
+    """A stated limit against the level of the study's own results, where they have a unit."""
     compared, beyond = False, []
     for assigned in properties:
         if not (assigned.limit and (limit := read_limit(assigned.limit))):
             continue
         for part, results in studies.items():
             evidence = plan.evidence_for(assigned.plan, {e.measurand: e for e in results})
-            if evidence and unit_key(evidence.unit) == unit_key(assigned.plan.unit):
-                compared = True
-                if (
-                    evidence.is_clear_of_zero
-                    and limit.side * ((limit.bound or 0) - evidence.level) > 0
-                ):
+            if evidence and (to_unit := sure_conversion(evidence.unit, assigned.plan.unit)):
+                compared, level = True, to_unit.value(evidence.level)
+                if evidence.is_clear_of_zero and limit.side * ((limit.bound or 0) - level) > 0:
                     beyond.append(f"{assigned.plan.measurand} ({part})")
     check = verdict(
         "stated-limits",

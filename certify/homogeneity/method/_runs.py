@@ -8,9 +8,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import orth
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.special import fdtrc
 
 from certify._arrays import Floats, Ints
@@ -122,6 +119,9 @@ def fit_runs(
 
 def _run_contrasts(unit: Ints, block: Ints) -> tuple[Floats, Ints]:
     """Columns for the differences between runs that units link, and each result's set of such."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     units, nodes = int(unit.max()) + 1, int(unit.max() + block.max()) + 2
     links = coo_array((np.ones(len(unit)), (unit, units + block)), shape=(nodes, nodes))
     set_of_run = connected_components(links, directed=False)[1][units:]
@@ -220,7 +220,9 @@ def _fit_within(unit: Ints, values: Floats, effects: Floats) -> _WithinFit:
 
 def _basis(effects: Floats) -> Floats:
     """An orthonormal basis of a constant and the effects; shape (results, rank)."""
-    return orth(np.column_stack([np.ones(len(effects)), effects]), rcond=1e-10)
+    design = np.column_stack([np.ones(len(effects)), effects])
+    vectors, sizes, _ = np.linalg.svd(design, full_matrices=False)
+    return vectors[:, sizes > 1e-10 * sizes[0]]
 
 
 def _less_projection(values: Floats, basis: Floats) -> Floats:

@@ -1,14 +1,13 @@
-"""The checks of a round robin: on its entries, and on its statistics over all groups."""
+"""The checks of a round robin's statistics, over all groups."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
 from certify._checks import Check, Finding, findings_on, listing, verdict
-from certify.interface import group_name
 
 from ..method import LUCKY_REPLICATES, Cells, Unavailable, agree_too_well
 from ..section import GroupKey
-from ._exclusions import ExcludedResults, UnusedEntry
+from ._entry_checks import lab_in
 from ._groups import Group
 
 _FEWEST_LABS = 6  # for a precision statement after ASTM E691
@@ -16,65 +15,6 @@ _CONSISTENCY_LEVEL = 0.05  # of the chi-square test
 # These hold for all measurands together, or a material with many of them would seldom pass.
 _GROUP_LEVEL = 0.02  # for laboratories that stand apart
 _STRICT_LEVEL = 0.01
-_MOST_NOTES = 20
-
-
-def check_reading(notes: Sequence[str], *, coded: bool) -> Check:
-    findings = [Finding("warn", note) for note in notes[:_MOST_NOTES]]
-    if (more := len(notes) - _MOST_NOTES) > 0:
-        findings.append(Finding("warn", f"There are {more} more such notes."))
-    if coded and notes:
-        # Notes quote files, sheets, rows and headings, any of which may tell a laboratory.
-        findings = [Finding("warn", "confidential/reading.csv lists assumptions made in reading.")]
-    return verdict(
-        "reading",
-        findings,
-        passed="The tables were read without any assumption.",
-        remedy="Confirm that this is what the tables mean.",
-    )
-
-
-def check_entries(unusable: Sequence[UnusedEntry]) -> Check:
-    def described(entry: UnusedEntry) -> str:
-        where = entry.place or _lab_in(entry.lab, [(entry.material, entry.measurand)])
-        return f'"{entry.text}" ({where})'
-
-    counted = [entry for entry in unusable if not entry.excluded]
-    censored = [described(e) for e in counted if e.kind == "censored"]
-    others = [described(e) for e in counted if e.kind in ("error", "text")]
-    missing = sum(entry.kind == "missing" for entry in counted)
-    empty = f" Left empty: {missing}, which the report lists." if missing else ""
-    biased = "The statistics leave out limits in place of values, which biases their mean: {}."
-    return verdict(
-        "entries",
-        findings_on("warn", biased, censored, 4)
-        + findings_on("warn", "These entries are no numbers and are not used: {}.", others, 4),
-        passed=f"Every entry that is filled in and not excluded is a number.{empty}",
-        remedy=f"Ask the laboratories for the measured values.{empty}",
-    )
-
-
-def check_exclusions(
-    excluded: Sequence[ExcludedResults], reported: int, certified: Collection[GroupKey]
-) -> Check:
-    count = sum(len(results.values) for results in excluded)
-    groups = defaultdict(list)
-    for results in excluded:
-        if not results.reason:
-            groups[results.lab].append((results.material, results.measurand))
-    is_certified = any(key in certified for keys in groups.values() for key in keys)
-    return verdict(
-        "exclusions",
-        findings_on(
-            "fail" if is_certified else "warn",
-            "Results are excluded without a reason: {}.",
-            (_lab_in(lab, keys) for lab, keys in groups.items()),
-        ),
-        passed=f"{count} of {reported} results are excluded, each with a reason."
-        if count
-        else "No result is excluded.",
-        remedy="Give the technical cause in a column named reason; a statistic alone is none.",
-    )
 
 
 def check_groups(
@@ -235,7 +175,7 @@ def _screening(groups: Sequence[Group], labs: Sequence[str | None]) -> Check:
         for lab, test in group.outliers:
             tests_by_lab[lab].append(test)
         for lab, tests in tests_by_lab.items():
-            outliers.append(f"{_lab_in(labs[lab], [group.key])} ({', '.join(tests)})")
+            outliers.append(f"{lab_in(labs[lab], [group.key])} ({', '.join(tests)})")
         if group.kept:
             stragglers += len({flag.cell for flag in group.kept.screening.flags}) - len(
                 tests_by_lab
@@ -319,13 +259,3 @@ def _relies_on_u(group: Group) -> bool:
     """Whether the means' uncertainties should explain their differences; replicates need not."""
     states_u = bool(group.kept and group.kept.cells.states_uncertainties)
     return states_u or group.method == "weighted-mean"
-
-
-def _lab_in(lab: str | None, keys: Sequence[GroupKey]) -> str:
-    """Words for a laboratory's results in some groups."""
-    # A bare number would read as a count.
-    name = f"laboratory {lab}" if lab and lab.isdigit() else lab or "the laboratory"
-    if len(keys) > 2:
-        return f"{name} in {len(keys)} groups"
-    groups = " and ".join(group_name(key) for key in keys if any(key))
-    return f"{name} for {groups}" if groups else name

@@ -13,7 +13,8 @@ from certify.interface import Characterisation, Inputs, Result
 from ..method import LevelFit, Method, Standard, precision_against_level
 from ..section import Interlab
 from ._aliases import Aliases
-from ._checks import check_entries, check_exclusions, check_groups, check_limits, check_reading
+from ._checks import check_groups, check_limits
+from ._entry_checks import check_entries, check_exclusions, check_reading
 from ._exclusions import ExcludedResults, UnusedEntry, apply_exclusions, list_excluded, list_unused
 from ._groups import Group, groups_of
 from ._polymer import PolymerComparison, PolymerRoundRobin
