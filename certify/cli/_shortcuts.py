@@ -264,26 +264,12 @@ def sec(
         standards_mark_houwink=standards_mark_houwink,
         marker=marker,
         detector=detector,
-        columns=_column_roles(column or []) or None,
-        ignore_columns=ignore or None,
-        sheet=sheet,
+        **table_keys(column, ignore, sheet),
         unit="mL" if unit == "ml" else unit,
         flow_ml_min=flow,
         lab=lab,
     )
     evaluate_and_report(study, out, pdf=not no_pdf, as_json=as_json)
-
-
-def _column_roles(entries: list[str]) -> dict[str, str]:
-    columns: dict[str, str] = {}
-    for entry in entries:
-        role, _, heading = (part.strip() for part in entry.partition("="))
-        if not (role and heading) or role in columns:
-            raise InputError(
-                f"--column {entry}: write each role once, with a heading, as in signal=UV."
-            )
-        columns[role] = heading
-    return columns
 
 
 def _numbers(text: str) -> list[float]:

@@ -37,10 +37,10 @@ def table_keys(
     column: list[str] | None,
     ignore: list[str] | None,
     sheet: str | None,
-    ignore_row: list[str] | None,
-    keep_row: list[str] | None,
-    missing: list[str] | None,
-    hidden: str | None,
+    ignore_row: list[str] | None = None,
+    keep_row: list[str] | None = None,
+    missing: list[str] | None = None,
+    hidden: str | None = None,
 ) -> dict[str, Any]:
     """The options that were given, as the keys of a study's section."""
     columns: dict[str, list[str]] = {}

@@ -29,12 +29,14 @@ Content = bytes | Path
 # The packages whose version can change a number, and those that can change a document's bytes.
 CALCULATING = (
     "numpy",
+    "odfdo",
     "openpyxl",
     "pandas",
     "periodictable",
     "scipy",
     "statsmodels",
     "uncertainties",
+    "xlrd",
 )
 _TYPESETTING = ("fonttools", "jinja2", "matplotlib", "pydyf", "pypdf", "weasyprint")
 _MAX_BYTES = 200_000_000

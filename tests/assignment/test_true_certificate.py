@@ -248,6 +248,7 @@ def test_monitoring_pools_its_repeatability(certified):
     ("results", "status", "text"),
     [
         ([[99.0, 101.0]], "warn", "too uncertain"),
+        ([["<50"]], "fail", "exclude the whole certified interval"),
         ([[89.2, 90.8]], "fail", "contradict"),
         ([[90.0, 90.1], [80.0, 120.0]], "fail", "contradict"),
         ([[100.0, 100.1, 99.9], ["<50"]], "fail", "exclude the whole certified interval"),

@@ -178,7 +178,8 @@ def _checked(
             f"{label}: the table has more than {MAX_RESULTS} results or {MAX_MEASURANDS} "
             "measurands. Check that it is the right file, or divide it."
         )
-    if not any(row.counts for row in rows):
+    # In monitoring a limit is a finding by itself.
+    if not any(row.counts or (reading.purpose == "monitoring" and row.limit) for row in rows):
         raise InputError(f"{label}: no result is a number that counts. Add the results.")
     if None in groups and len(groups) > 1:
         raise InputError(f"{groups[None][0].place}: the measurand is not named. Name it.")
