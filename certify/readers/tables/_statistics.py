@@ -164,7 +164,7 @@ class _Signs:
             return "odd" if self.is_named and self.is_foreign else "result"
         if self.is_computed and self.is_named:
             return "statistic"
-        if self.is_off_level and (stands_out or self.is_apart):
+        if self.is_off_level + stands_out + self.is_apart > 1:
             return "unclear"
         # A mean that passes for one more result hardly moves the value, so a note is enough.
         return "odd" if stands_out or (self.is_computed and self.is_apart) else "result"
@@ -278,7 +278,7 @@ class _Judge:
             if not self._is_at_level(index + 1):  # a spread, which usually follows a mean
                 return "unclear"
         if counted:
-            return "result" if verdict == "odd" else verdict
+            return "result" if verdict == "odd" and not signs.is_foreign else verdict
         return "unclear" if signs.is_last and signs.is_foreign else verdict
 
     def _signs(self, rows: Ints) -> _Signs:
