@@ -246,9 +246,8 @@ CORRECTIONS: tuple[Correction, ...] = (
         name="Tables of results that were misread",
         versions=("0.1.0",),
         runs="A table has labels or a unit above its header, a column of signs such as `<`, a "
-        "hidden sheet, a footer with an unusual name, or a laboratory named like a statistic. "
-        "Different results were pooled, or the wrong rows counted. Tables with hidden results, "
-        "codes such as −999 or unclear rows are now refused until a key settles them.",
+        "footer with an unusual name, or a laboratory named like a statistic. "
+        "Different results were pooled, or the wrong rows counted.",
         values=("interlab", "homogeneity", "stability", *_WITH_FRACTIONS),
         derived=("interlab", "homogeneity", "stability", "checks", *_FROM_TERMS),
         origin=tuple(

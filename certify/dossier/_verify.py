@@ -210,7 +210,8 @@ def recompute(
     folder: Path, manifest: Manifest, progress: Progress, *, same_software: bool
 ) -> Results:
     """Evaluate the copied study with the manifest's settings, whatever today's defaults are."""
-    study = load_copied_study(folder / COPIES, manifest.study_name, manifest.redirects)
+    recorded = None if same_software else manifest.settings
+    study = load_copied_study(folder / COPIES, manifest.study_name, manifest.redirects, recorded)
     if unlisted := [c for c in study.sources.used if f"{COPIES}/{c}" not in manifest.inputs]:
         raise InputError(f"{COPIES}/{unlisted[0]}: the study uses it, but the manifest lacks it.")
     if same_software:  # it arrives at the same settings, and a manifest with others was altered

@@ -1,7 +1,8 @@
 """The keys that say how a section's tables of results are read."""
 
+from collections.abc import Mapping
 from dataclasses import fields
-from typing import Annotated
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, ValidationInfo
 
@@ -39,6 +40,14 @@ class TableSection(AnalysisSection):
     hidden: Hidden | None = None
     """`"read"` or `"skip"`, for a workbook's hidden sheets, rows and columns. By default, hidden
     sheets are skipped, and results in hidden rows or columns are refused."""
+    doubtful_results: Literal["refused", "counted"] = "refused"
+    """What becomes of a row that may be a statistic, and of a number that may be a code, unless
+    the keys above settle them."""
+
+    before_the_setting: ClassVar[Mapping[str, Any]] = {
+        "hidden": "read",
+        "doubtful_results": "counted",
+    }
 
 
 def table_options(info: ValidationInfo) -> TableOptions:

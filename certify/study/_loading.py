@@ -18,6 +18,7 @@ from certify.spectra.plan import spectrum_problems
 
 from ._in_memory import as_toml_data
 from ._messages import explain
+from ._recorded import with_earlier_reading
 from ._references import reference_problems
 from ._study import Study
 
@@ -62,15 +63,21 @@ def study_from_keys(keys: Mapping[str, Any], folder: Path) -> Study:
     return study
 
 
-def load_copied_study(folder: Path, name: str, redirects: Redirects) -> Study:
-    """The study in a dossier, with the dossier's copies of all its files."""
+def load_copied_study(
+    folder: Path, name: str, redirects: Redirects, recorded: Mapping[str, Any] | None = None
+) -> Study:
+    """The study in a dossier, with the dossier's copies of all its files.
+
+    `recorded` are the settings of an earlier version's manifest.
+    """
     content = read_bytes(folder / name, name, _MAX_BYTES)
-    return _load(DossierSources(folder.absolute(), name, content, recorded=redirects))
+    return _load(DossierSources(folder.absolute(), name, content, recorded=redirects), recorded)
 
 
-def _load(sources: Sources) -> Study:
+def _load(sources: Sources, recorded: Mapping[str, Any] | None = None) -> Study:
     name = sources.study_name
     data = _parse(decode(sources.study_bytes, name), name)
+    data = with_earlier_reading(data, recorded) if recorded else data
     if isinstance(version := data.get("format"), int) and version > FORMAT:
         raise InputError(
             f"{name}, format: this version of certify reads format {FORMAT}, not {version}. "

@@ -6,7 +6,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from certify._errors import InputError
+from certify.analyses import ANALYSES
 from certify.fields import Context, Section
+from certify.interface import TableSection
 
 from ._study import Study
 
@@ -63,6 +65,22 @@ def as_recorded(
 
     result: Study = fill(study, dict(recorded), in_force, ())
     return result
+
+
+def with_earlier_reading(data: Mapping[str, Any], recorded: Mapping[str, Any]) -> dict[str, Any]:
+    """A parsed study file with the keys that read its tables as the `recorded` run's version did.
+
+    Tables are read while a study is loaded, which is too early for `as_recorded`.
+    """
+    keys = dict(data)
+    for analysis in ANALYSES:
+        section, then = data.get(analysis.name), recorded.get(analysis.name)
+        if not (isinstance(section, dict) and isinstance(then, dict)):
+            continue
+        if issubclass(analysis.section_type, TableSection):
+            earlier = TableSection.before_the_setting
+            keys[analysis.name] = {k: v for k, v in earlier.items() if k not in then} | section
+    return keys
 
 
 def _assign(section: Section, key: str, value: Any, context: Context, name: str) -> None:

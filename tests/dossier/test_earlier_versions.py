@@ -10,6 +10,7 @@ from types import SimpleNamespace
 from typing import get_args
 
 import numpy as np
+import openpyxl
 import pytest
 from pydantic import TypeAdapter
 
@@ -144,6 +145,27 @@ def test_each_earlier_behaviour_is_a_value_of_a_setting():
     assert len(behaviours) >= 2
     for annotation, value in behaviours:
         assert TypeAdapter(annotation).validate_python(value) == value
+
+
+def test_a_table_that_is_refused_today_is_read_as_it_was(tmp_path, no_plots):
+    book = openpyxl.Workbook()
+    for row in [
+        ["lab", "value"],
+        *([f"L{i // 2}", 40 + i % 3 / 10] for i in range(16)),
+        ["L7", -999],
+    ]:
+        book.active.append(row)
+    book.active.row_dimensions[3].hidden = True
+    book.save(tmp_path / "labs.xlsx")
+    keys = 'hidden = "read"\ndoubtful_results = "counted"\n'
+    (tmp_path / "study.toml").write_text(ROBIN.replace("csv", "xlsx") + keys)
+
+    def without(settings):
+        del settings["interlab"]["hidden"], settings["interlab"]["doubtful_results"]
+
+    out = backdate(run(tmp_path, tmp_path / "out"), settings=without, omit=keys)
+    assert certify.check_study(out / "inputs")
+    assert certify.verify(out).differences == []
 
 
 def test_new_keys_and_failing_new_checks_are_no_difference(small_study, edit, tmp_path, no_plots):

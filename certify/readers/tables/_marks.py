@@ -190,7 +190,7 @@ def code_problems(
     """The refusal of each suspected code, unless `keep_rows` names that number."""
     for index in _suspected_codes(values, groups, among):
         code = int(values[index]) if values[index].is_integer() else float(values[index])
-        if str(code) not in options.keep_rows:
+        if str(code) not in options.keep_rows and options.doubtful_results == "refused":
             yield (
                 f"{place(index)}: {code} lies far from the other results and may be a code for a "
                 f"missing one. If it is, add {offer('missing_values', code)}; if it is a result, "

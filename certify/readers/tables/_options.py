@@ -45,6 +45,7 @@ class TableOptions:
     missing_values: Sequence[float | str] = ()
     sheet: str | None = None
     hidden: Hidden | None = None
+    doubtful_results: Literal["refused", "counted"] = "refused"
 
     @property
     def named(self) -> list[tuple[str, str]]:

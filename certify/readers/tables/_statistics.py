@@ -87,13 +87,13 @@ def drop_statistics(
         for index, verdict in judge.verdicts().items():
             name = judge.column[index] or f"row {frame.rows[index]}"
             ways = offer("keep_rows", name), offer("ignore_rows", name)
-            if verdict == "unclear":
+            if verdict == "unclear" and options.doubtful_results == "refused":
                 findings.problems.append(
                     f"{label}, row {frame.rows[index]}: {quoted(name)} may be a result or a "
                     f"statistic of the rows above. If it is a result, add {ways[0]}; if not, "
                     f"{ways[1]}."
                 )
-            elif verdict == "odd":
+            elif verdict in ("odd", "unclear"):
                 findings.notes.append(
                     f"{label}: {quoted(name)} in row {frame.rows[index]} counts as a result, "
                     f"although its name stands out; {ways[0]} confirms that, and {ways[1]} leaves "

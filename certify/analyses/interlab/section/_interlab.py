@@ -44,7 +44,10 @@ class Interlab(TableSection):
     """
 
     assigns_by_default = True
-    before_the_setting: ClassVar[Mapping[str, Any]] = {"outlying_groups": "ignored"}
+    before_the_setting: ClassVar[Mapping[str, Any]] = {
+        **TableSection.before_the_setting,
+        "outlying_groups": "ignored",
+    }
 
     results: Annotated[Observations, PlainValidator(_results)] | None = None
     """[Tables of results](files.md#round-robin-tables): a path, a glob, a list of them, or inline
