@@ -34,7 +34,8 @@ def verdict(check_id: str, findings: Sequence[Finding], *, passed: str, remedy: 
     """The check that sums up `findings`, as severe as the worst of them."""
     if not findings:
         return Check(check_id, "pass", passed)
-    ranked = sorted(findings, key=lambda finding: -_SEVERITY[finding.status])
+    # What was not tested comes last, so that it does not make the whole check pass for untested.
+    ranked = sorted(findings, key=lambda f: (-_SEVERITY[f.status], f.text.startswith(NOT_TESTED)))
     return Check(check_id, ranked[0].status, " ".join([*(f.text for f in ranked), remedy]))
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from certify._checks import NOT_TESTED, Check, findings_on, verdict
+from certify._checks import Check, findings_on, verdict
 from certify.readers import read_limit, sure_conversion, unit_key
 
 from ..section import Plan
@@ -172,20 +172,20 @@ def _power(properties: Sequence[Property], comparisons: Sequence[Comparison]) ->
         "power",
         findings_on(
             "warn",
-            f"{NOT_TESTED} the study could not have shown a variation of {_DOMINANT} times all "
+            f"The study could not have shown a variation of {_DOMINANT} times all "
             "other terms for {}. U covers what it may hide.",
             imprecise,
         )
         + findings_on(
             "warn",
-            f"{NOT_TESTED} these comparisons could not have shown a bias of {_DOMINANT} times the "
+            f"These comparisons could not have shown a bias of {_DOMINANT} times the "
             "certified U: {}.",
             loose,
         )
         + [
             finding
             for clause, names in untested.items()
-            for finding in findings_on("warn", f"{NOT_TESTED} {clause} for {{}}.", names)
+            for finding in findings_on("warn", f"For {{}}, {clause}.", names)
         ],
         passed="The studies were precise enough to show a variation that would dominate a budget.",
         remedy="Do not read these tests as confirmation. Measure more precisely, more often or in "

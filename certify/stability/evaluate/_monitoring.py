@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from certify._checks import NOT_TESTED, Check, verdict
+from certify._checks import Check, verdict
 from certify._errors import InputError, suggest
 from certify._records import Internal
 from certify.evidence.evaluate import fail_for, table_findings, values_of, warn_for
@@ -77,7 +77,7 @@ def compare_monitoring(
         fail_for("The latest results contradict the certified value of {}.", failed)
         + fail_for("These limits exclude the whole certified interval: {}.", beyond)
         + warn_for(
-            f"{NOT_TESTED} the latest result is too uncertain to show a change of "
+            "The latest result is too uncertain to show a change of "
             f"{_MOST_OVER_CERTIFIED} times the certified U of {{}}.",
             weak,
         )
