@@ -3,14 +3,13 @@
 from ._blocks import (
     IGNORED,
     Block,
-    find_blocks,
     holds_results,
-    inline_block,
     name_labels,
     require_columns,
 )
 from ._cells import Cell, Grid
 from ._conversion import converted_limit, find_conversion, refuse_numbers_as_units
+from ._division import find_blocks, inline_block
 from ._findings import Findings, in_full, listed, quoted
 from ._formatted import counted_once, with_units_in_headings
 from ._frame import Column, Frame, constant, grid_column, join_columns
