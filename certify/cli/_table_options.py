@@ -47,7 +47,7 @@ def table_keys(
     for entry in column or ():
         role, _, heading = entry.partition("=")
         if not (role.strip() and heading.strip()):
-            raise InputError(f"--column {entry}: write a role and a heading, as in lab=Firm.")
+            raise InputError(f"--column {entry}: write a role and a heading, as ROLE=HEADING.")
         columns.setdefault(role.strip(), []).append(heading)
     keys = {
         "columns": {

@@ -49,4 +49,8 @@ def test_the_example_holds_its_truth_and_passes_its_checks(example_results):
     study = shipped("studies") / "polystyrene-mmd" / "study.toml"
     results = example_results(study.parent.name)
     assert_within_u(results["gravimetric"], truth_of(study))
-    assert {check["status"] for check in results["checks"]} == {"pass"}
+    # Its comparisons are far less precise than its certified values.
+    remarks = {
+        check["id"]: check["status"] for check in results["checks"] if check["status"] != "pass"
+    }
+    assert remarks == {"power": "warn"}

@@ -91,7 +91,7 @@ def test_ignoring_a_column_leaves_the_other(run):
     [
         (["--column", "signal=IR"], 'no column "IR". Give the number or the heading of one: 1 "t'),
         (["--ignore", "4"], 'no column "4"'),
-        (["--column", "signal"], "write each role once"),
+        (["--column", "signal"], "write a role and a heading"),
         (["--column", "sgnal=UV"], "sgnal"),
         (["--column", "signal=UV", "--column", "time=UV"], "two roles"),
         (["--column", "signal=UV", "--ignore", "UV"], "has a role and is ignored"),
