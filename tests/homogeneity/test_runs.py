@@ -52,6 +52,16 @@ def test_runs_are_found_under_any_heading(heading, labels, keys):
     assert study["u_bb"] == pytest.approx(study_of(table)[0]["u_bb"])
 
 
+@pytest.mark.parametrize("is_ditto", [True, False])
+def test_gaps_among_the_days_do_not_lose_the_runs(tmp_path, is_ditto):
+    table = crossed(2)
+    is_gap = table.run.duplicated() if is_ditto else table.index == 20
+    with_gaps = table.assign(run=table.run.astype(str).mask(is_gap, ""))
+    with_gaps.rename(columns={"run": "day"}).to_csv(tmp_path / "h.csv", index=False)
+    study, _ = study_of(tmp_path / "h.csv")
+    assert study["u_bb"] == pytest.approx(study_of(table)[0]["u_bb"], rel=0 if is_ditto else 0.05)
+
+
 def test_a_column_that_divides_the_results_is_offered_as_runs():
     with pytest.raises(certify.InputError, match='block_by = "plate"'):
         study_of(crossed(2).rename(columns={"run": "plate"}))

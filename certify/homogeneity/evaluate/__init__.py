@@ -201,7 +201,7 @@ def _blocks(rows: Sequence[Measurement]) -> tuple[Ints | None, bool]:
     often measured one to a day, but their numbers may be mere labels. Words, such as "top" and
     "bottom", are no runs.
     """
-    if all(row.block for row in rows):
+    if any(row.block for row in rows):
         return number_groups(row.block for row in rows), True
     places = {row.run for row in rows}
     if None not in places and len(places) <= len(rows) / 3:

@@ -274,11 +274,7 @@ def _with_one_block(
     def blocks_in(heading: Heading) -> int:
         column, key = columns[heading.position], column_key(heading.text)
         is_run = heading.role == "replicate" and key.startswith("run")
-        if (
-            heading.is_stated
-            or column.empty.any()
-            or not (is_run or heading.role in ("date", "time"))
-        ):
+        if heading.is_stated or not (is_run or heading.role in ("date", "time")):
             return 0
         return count if (count := len(column.distinct())) <= len(column) / 2 else 0
 

@@ -119,6 +119,13 @@ def _read_rows(
         columns[role] = fill_down(
             frame, roles[role], label, findings, allowed=not table.block.is_inline
         )
+    if "block" in roles:
+        # Gaps that do not stand for the run above are no error: such results form a run together.
+        of_runs = Findings()
+        columns["block"] = fill_down(
+            frame, roles["block"], label, of_runs, allowed=not table.block.is_inline
+        )
+        findings.notes += of_runs.notes
     check_unread_columns(label, table.headings, frame, columns, reading, findings)
     findings.stop_if_refused()
 
