@@ -1,5 +1,6 @@
 """What homogeneity and stability hand to value assignment, and what their checks share."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -40,6 +41,11 @@ class Evidence:
     """Whether the series behind a term for storage or transport has results at time zero."""
     outlying_units: Mapping[str, float] = field(default_factory=dict)
     """The units that stand apart from the others, each with how far such units reach from them."""
+
+    @property
+    def u(self) -> float:
+        """The combined standard uncertainty of the terms."""
+        return math.hypot(*(term.u for term in self.terms))
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ._properties import Property
 from ._terms import EvidenceByPart
 
 _PLAIN_K = 2.1  # up to it, a stated k means about 95 % however it came about
-_LEAST_PROBABILITY: dict[Status, float] = {"fail": 0.90, "warn": 0.93}
+_WARNING_PROBABILITY, _FAILING_PROBABILITY = 0.93, 0.90
 
 
 def check_assignment(
@@ -196,13 +196,9 @@ def _coverage_factors(plan: Plan, certified: Sequence[Property]) -> list[Check]:
     ]
     low: dict[Status, list[str]] = {"fail": [], "warn": []}
     for assigned in certified:
-        if assigned.has_fixed_k:
-            for status, least in _LEAST_PROBABILITY.items():
-                if assigned.probability < least:
-                    low[status].append(
-                        f"{assigned.plan.measurand} ({percent(assigned.probability)})"
-                    )
-                    break
+        if assigned.has_fixed_k and (probability := assigned.probability) < _WARNING_PROBABILITY:
+            status: Status = "fail" if probability < _FAILING_PROBABILITY else "warn"
+            low[status].append(f"{assigned.plan.measurand} ({percent(probability)})")
     text = "With the fixed k, the coverage probability falls well short of 95 % for {}."
     check = verdict(
         "coverage-factor",

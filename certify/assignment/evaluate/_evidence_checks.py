@@ -83,7 +83,7 @@ def _scale(properties: Sequence[Property]) -> Check:
         assert assigned.quantity
         u = assigned.quantity.u
         growth = sum(
-            (math.hypot(*(term.u for term in e.source.terms)) * e.other_factor) ** 2 - e.u**2
+            (e.source.u * e.other_factor) ** 2 - e.u**2
             for e in assigned.all_evidence
             if e.other_factor and e.other_factor > abs(e.factor)
         )

@@ -41,7 +41,7 @@ class ScaledEvidence:
 
     @property
     def u(self) -> float:
-        return math.hypot(*(term.u for term in self.terms))
+        return self.source.u * abs(self.factor)
 
 
 def scale_to(evidence: Evidence, plan: Plan, planned: Planned, value: float) -> ScaledEvidence:
@@ -81,7 +81,7 @@ def scale_to(evidence: Evidence, plan: Plan, planned: Planned, value: float) -> 
         return ScaledEvidence(evidence, ratio, None if is_plausible else 1.0, is_other)
     if not (evidence.is_clear_of_zero and value):
         # Without a unit, results about zero may be deviations from the value, or raw signals.
-        scatter = abs(level) + math.hypot(*(term.u for term in evidence.terms))
+        scatter = abs(level) + evidence.u
         is_known = fits_unit and (bool(unit) or abs(value) <= _NEAR_ZERO * scatter)
         return ScaledEvidence(evidence, 1.0, None if is_known else math.inf)
     if fits_unit and (level < 0 or not (has_true_zero or (is_positive and is_far))):
