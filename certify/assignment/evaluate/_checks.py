@@ -171,14 +171,14 @@ def _targets(properties: Sequence[Property]) -> list[Check]:
             if whole.expanded > target * (1 + 1e-9):
                 largest = max(whole.budget, key=lambda line: line.u).source.lower()
                 missed.append(
-                    f"{assigned.plan.measurand} ({whole.expanded:.3g} for {target:.3g}, with "
-                    f"{largest} as the largest term)"
+                    f"{assigned.plan.measurand} (U = {whole.expanded:.3g}, target {target:.3g}; "
+                    f"the largest term is {largest})"
                 )
     check = verdict(
         "target-uncertainty",
         findings_on("fail", "U exceeds its target for {}.", missed),
         passed="Each U is within its target.",
-        remedy="Reduce the largest term, or give the value for information with another target.",
+        remedy="Reduce the largest term, or review the target.",
     )
     return [check] if targeted else []
 
@@ -207,7 +207,8 @@ def _coverage_factors(plan: Plan, certified: Sequence[Property]) -> list[Check]:
             *findings_on(
                 "warn",
                 "It is not known whether k is Student's t for 95 % or is for a higher probability "
-                "for {}. A property is treated as the first, and a comparison as the second.",
+                "for {}. To be safe, a property's U is taken to be for only 95 %, and a comparison "
+                "is judged by its standard uncertainty U/k.",
                 unexplained,
             ),
         ],

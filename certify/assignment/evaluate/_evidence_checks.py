@@ -93,8 +93,8 @@ def _scale(properties: Sequence[Property]) -> Check:
         "scale",
         findings_on(
             "fail",
-            "The results on homogeneity or stability are on another scale than the value, and "
-            "nothing shows that the two are proportional, for {}. If not, U is too small.",
+            "For {}, the results on homogeneity or stability are on another scale than the value. "
+            "The data do not show how to carry them over, so U may be too small.",
             doubtful,
         ),
         passed="The terms for homogeneity and stability are on the scale of each value.",
@@ -106,7 +106,7 @@ def _scale(properties: Sequence[Property]) -> Check:
 
 def _units(properties: Sequence[Property]) -> Check:
     outside = [
-        f"{unit} for {assigned.plan.measurand}"
+        f"unit {unit} for {assigned.plan.measurand}"
         for assigned in properties
         for evidence in assigned.evidence["homogeneity"]
         for unit, distance in evidence.source.outlying_units.items()
